@@ -1,0 +1,66 @@
+/* What a run is measured against, and the meter that measures it. */
+#pragma once
+
+#include "solver/base/monitor.h"
+#include "solver/estimate/norms.h"
+#include "solver/march/uniform.h"
+#include "solver/mesh/box.h"
+
+typedef struct ReferenceKind ReferenceKind;
+typedef struct Reference Reference;
+typedef struct Meter Meter;
+
+/* Nothing here is owned; all of it outlives the reference. */
+typedef struct {
+    const Problem *problem;
+    const Box *box; /* NULL on a mesh file */
+    double end_time;
+    const char *cache_folder; /* it exists */
+    const Monitor *monitor;
+    Mesh *mesh;          /* fine: its mesh */
+    MarchSettings march; /* fine: its step, tolerance and traced instants */
+    double accuracy;     /* spectral: how far the errors may move under refinement, relative */
+} ReferenceSetup;
+
+const ReferenceKind *reference_kind(int index); /* NULL past the end */
+const ReferenceKind *reference_find(const char *name);
+const char *reference_name(const ReferenceKind *kind);
+
+/* Does no long work. Fails with FAILURE_INPUT, the reason and an alternative where the kind does not apply. */
+Reference *reference_create(const ReferenceKind *kind, const ReferenceSetup *setup, Failure *failure);
+void reference_destroy(Reference *reference);
+
+/* Builds the cache, resumes building it, or checks the one that is there. Cheap when called again. */
+bool reference_prepare(Reference *reference, Failure *failure);
+
+typedef struct {
+    double t;
+    NewtonHistory history;
+} NewtonTrace;
+
+/* The traced steps of a prepared fine reference; none for other kinds. */
+int reference_traces(const Reference *reference, const NewtonTrace **traces);
+
+/* One meter measures one trajectory against a prepared reference. Meters of one reference may run side by side. */
+Meter *meter_create(const Reference *reference, Failure *failure);
+void meter_destroy(Meter *meter);
+
+/* Takes every step in order, from step 0, and gives the error over (0, t). */
+bool meter_observe(Meter *meter, const Step *step, ErrorSquares *error, Failure *failure);
+
+/* The error at the end of the step just observed. Either may be NULL.
+ * cells: [cell_count] ‖e_u‖²_H1 + ‖e_w‖²_L2 on each cell. nodes: [node_count] e_u = reference − computed. */
+bool meter_local_error(Meter *meter, const Step *step, double *cells, double *nodes, Failure *failure);
+
+/* Saves, or restores into a new meter; `step` is what trajectory_persist gave. */
+bool meter_persist(Meter *meter, const Step *step, Archive *archive, Failure *failure);
+
+typedef struct {
+    bool measure_again; /* the reference has raised its resolution: prepare it, and repeat the run with a new meter */
+    double accuracy;    /* how far the reference's own error may move the run's, relative; NaN when unknown */
+    bool is_too_coarse; /* to judge this run */
+    char description[256]; /* the resolution and the accuracy, in words for a table's notes */
+} ReferenceVerdict;
+
+/* After the last step, and while no other meter of this reference is running. */
+bool reference_judge(Reference *reference, const Meter *meter, ReferenceVerdict *verdict, Failure *failure);

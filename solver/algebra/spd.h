@@ -1,0 +1,23 @@
+/* Solves with a symmetric positive definite matrix: algebraic multigrid above a sparse Cholesky factor.
+ * A matrix that is small enough is factorised whole. One solver serves one caller at a time. */
+#pragma once
+
+#include "solver/algebra/sparse.h"
+
+typedef struct SpdSolver SpdSolver;
+
+typedef enum {
+    SPD_PRECONDITIONER, /* cheap cycles, at a cost in proportion to the size */
+    SPD_MANY_SOLVES,    /* accurate solves, for which a larger factor pays in 1D and 2D */
+    SPD_MASS,           /* a mass matrix, which needs smoothing only */
+} SpdUse;
+
+/* The matrix must outlive the solver. `dimension` is the mesh's: it tells how much a factor fills in. */
+SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure);
+void spd_destroy(SpdSolver *solver);
+
+/* x ≈ A⁻¹ b by one symmetric cycle. */
+void spd_cycle(SpdSolver *solver, const double *b, double *x);
+
+/* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
+bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, Failure *failure);

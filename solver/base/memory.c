@@ -1,0 +1,35 @@
+#include "solver/base/memory.h"
+
+#include <limits.h>
+
+static void record_shortage(double bytes, Failure *failure) {
+    failure_record(failure, FAILURE_MACHINE, "out of memory: could not allocate %.3g MB", bytes / 1e6);
+}
+
+void *memory_allocate(size_t count, size_t size, Failure *failure) {
+    void *memory = calloc(count > 0 ? count : 1, size);
+    if (memory == NULL) {
+        record_shortage((double)count * (double)size, failure);
+    }
+    return memory;
+}
+
+void *memory_grow(void *array, int *capacity, long needed, size_t size, Failure *failure) {
+    if (needed <= *capacity) {
+        return array;
+    }
+    const long wanted = needed < INT_MAX / 2 ? needed + needed / 2 + 8 : INT_MAX;
+    void *grown = needed <= INT_MAX ? realloc(array, (size_t)wanted * size) : NULL;
+    if (grown == NULL) {
+        record_shortage((double)needed * (double)size, failure);
+        return array;
+    }
+    *capacity = (int)wanted;
+    return grown;
+}
+
+char *text_copy(const char *text, Failure *failure) {
+    const size_t size = strlen(text) + 1;
+    char *copy = ALLOCATE(char, size, failure);
+    return copy != NULL ? memcpy(copy, text, size) : NULL;
+}

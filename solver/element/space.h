@@ -1,0 +1,35 @@
+/* Continuous P1 elements on one mesh. Nodal values are laid out as [node][field], with u as field 0. */
+#pragma once
+
+#include "solver/algebra/sparse.h"
+#include "solver/mesh/mesh.h"
+#include "solver/problem/problem.h"
+
+typedef struct Blocks Blocks;
+
+/* The three matrices are owned and have one pattern. */
+typedef struct {
+    Mesh *mesh; /* retained */
+    const Problem *problem;
+    int size;          /* node_count × fields */
+    Sparse *mass;      /* (φ_j, φ_i) */
+    Sparse *laplacian; /* (∇φ_j, ∇φ_i) */
+    Sparse *stiffness; /* (M∇φ_j, ∇φ_i) */
+    Blocks *blocks;    /* owned: the cells as the kernels read them */
+} Space;
+
+Space *space_create(Mesh *mesh, const Problem *problem, Failure *failure);
+void space_destroy(Space *space);
+
+/* Replaces loads (v, φ_i), laid out as nodal values, by the L2 projection of v. */
+bool space_project(const Space *space, double *values, Failure *failure);
+
+/* The L2 projection of the initial data, and the squared L2 norm, over all fields, of what it misses. */
+bool space_project_initial(const Space *space, double *values, double *error_squared, Failure *failure);
+
+typedef struct {
+    double u, w; /* squared L2 norms; w sums over the states */
+    double gradient;
+} SquaredNorms;
+
+SquaredNorms space_norms(const Space *space, const double *values);

@@ -1,0 +1,35 @@
+/* An estimator reads a trajectory and gives an estimate of the error over (0, t) after every step. */
+#pragma once
+
+#include "solver/estimate/norms.h"
+#include "solver/march/uniform.h"
+
+typedef struct EstimatorKind EstimatorKind;
+typedef struct Estimator Estimator;
+
+typedef struct {
+    const Problem *problem;
+    MarchSettings march; /* the run's; under adaptivity tau is only the first step's */
+    bool wants_cells;
+} EstimatorSetup;
+
+typedef struct {
+    double estimate;
+    const ErrorSquares *parts; /* the norm's parts, from an estimator that approximates the error itself; or NULL */
+    /* [cell_count] when wanted: the local squared error at the step's end, up to a common factor. */
+    const double *cells;
+} Estimate;
+
+/* The kinds in the order of their table; NULL past the end. */
+const EstimatorKind *estimator_kind(int index);
+const EstimatorKind *estimator_find(const char *name);
+const char *estimator_name(const EstimatorKind *kind);
+
+Estimator *estimator_create(const EstimatorKind *kind, const EstimatorSetup *setup, Failure *failure);
+void estimator_destroy(Estimator *estimator);
+
+/* Takes every step in order, from step 0. The estimate's pointers hold until the next call. */
+bool estimator_observe(Estimator *estimator, const Step *step, Estimate *estimate, Failure *failure);
+
+/* Saves, or restores into a new estimator; `step` is what trajectory_persist gave. */
+bool estimator_persist(Estimator *estimator, const Step *step, Archive *archive, Failure *failure);

@@ -1,0 +1,20 @@
+/* Finds the cell that holds a point, and the cells near a box. Queries are thread-safe. */
+#pragma once
+
+#include "solver/mesh/mesh.h"
+
+typedef struct Locator Locator;
+
+typedef struct {
+    int cell; /* -1 outside the mesh; a point outside by no more than rounding counts as inside */
+    double barycentric[MAX_CORNERS];
+} Location;
+
+/* The mesh must outlive the locator. */
+Locator *locator_create(const Mesh *mesh, Failure *failure);
+void locator_destroy(Locator *locator);
+
+Location locator_find(const Locator *locator, Point point);
+
+/* Counts the cells whose bounding boxes meet [lower, upper], and writes the first `capacity` of them, once each. */
+int locator_cells_near(const Locator *locator, Point lower, Point upper, int *cells, int capacity);

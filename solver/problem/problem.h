@@ -1,0 +1,48 @@
+/* The continuous problem ∂t u − div(M∇u) + f = 0, ∂t w + g = 0 and its data. It is independent of the mesh size,
+ * does not change once created, and is evaluated without allocating, from any thread. */
+#pragma once
+
+#include "solver/mesh/mesh.h"
+#include "solver/problem/reaction.h"
+#include "solver/problem/spec.h"
+
+typedef struct Conductivity Conductivity;
+typedef struct ProblemData ProblemData;
+
+/* The tissue of one region. Material 0 is that of every region without a section of its own. */
+typedef struct {
+    int region;
+    Reaction reaction;
+    Conductivity *conductivity; /* owned */
+    bool varies_in_cell;        /* M depends on position through a formula */
+} Material;
+
+typedef struct {
+    int dimension;
+    int fields; /* u and the states */
+    char field_names[MAX_FIELDS][32];
+    int material_count;
+    Material *materials; /* [material_count], owned */
+    bool has_exact;      /* then the boundary flux is M∇u·ν of the exact u; otherwise it is zero */
+    int switch_count;
+    double *switch_times; /* [switch_count], owned, ascending: where a comparison on t changes, as at a pulse's edge */
+    uint64_t hash;        /* of all that determines the problem; stable between versions */
+    ProblemData *data;    /* owned */
+} Problem;
+
+/* The mesh gives the dimension, the regions that exist and any fibres; any refinement of it may be used later. */
+Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_time, Failure *failure);
+void problem_destroy(Problem *problem);
+
+const Material *problem_material(const Problem *problem, int region);
+
+/* values: [fields][count]. */
+void problem_initial(const Problem *problem, const Points *points, double *values);
+
+/* M at points of one cell: tensor is [dimension × dimension][count]. `divergence`, unless NULL, receives
+ * Σ_i ∂_i M_ij as [dimension][count]. Both are NaN where a fibre is zero. */
+void problem_conductivity(const Problem *problem, const Mesh *mesh, int cell, const Points *points, double *tensor,
+                          double *divergence);
+
+/* The exact solution. values, rates (∂t): [fields][count]; gradient of u: [dimension][count]. Each may be NULL. */
+void problem_exact(const Problem *problem, const Points *points, double *values, double *rates, double *gradient);

@@ -1,0 +1,55 @@
+/* The reaction terms (f, g_1, ..., g_s) of one material, with its constants, the stimulus and any manufactured
+ * source. They are evaluated in batches, without allocating, from any thread.
+ * Field 0 is u, or f; field i is state i, or g_i. An array marked [a][count] holds `a` rows of points->count values. */
+#pragma once
+
+#include "solver/base/limits.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    int count;
+    const double *x[MAX_DIMENSION]; /* [count] each; may be NULL beyond the dimension, or if nothing uses position */
+    double t;
+} Points;
+
+/* term = a0 + a1 u + a2 u² + a3 u³ + w (b0 + b1 u). The element kernels evaluate this form inline. */
+typedef struct {
+    double a[4];
+    double b[2];
+} CubicTerm;
+
+typedef struct ReactionPrograms ReactionPrograms;
+
+typedef struct {
+    int fields;
+    int degree; /* as a polynomial in the fields, or -1 when it is none */
+    bool uses_position;
+    bool uses_time;
+    bool is_cubic; /* one state, and f and g are `cubic`, with constant coefficients */
+    CubicTerm cubic[2];
+    ReactionPrograms *programs; /* owned */
+} Reaction;
+
+/* state, values: [fields][count]. */
+void reaction_values(const Reaction *reaction, const Points *points, const double *state, double *values);
+
+/* jacobian: [fields × fields][count], with ∂(term i)/∂(field j) in row i·fields + j. */
+void reaction_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
+                       double *jacobian);
+
+/* What the indicators need of a step that ends at points->t. */
+typedef struct {
+    double tau;
+    const double *previous; /* [fields][count] */
+    const double *current;  /* [fields][count] */
+    const double *update;   /* [fields][count] the last Newton update */
+    double *values;         /* [fields][count] out: the terms at `current` */
+    /* [fields][count] out: values − their linearisation about current − update. It is a Taylor remainder, so it keeps
+     * its relative accuracy however small the update is. */
+    double *remainder;
+    /* [count] out: the mean over the step of Σ (term(t) − value)², by max(4, degree + 1) Gauss points. */
+    double *variation;
+} ReactionStep;
+
+void reaction_over_step(const Reaction *reaction, const Points *points, const ReactionStep *step);

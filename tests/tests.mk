@@ -1,0 +1,32 @@
+# Every tests/**/test_*.c is one Check program. `make test T=mesh` runs those with "mesh" in their path.
+PACKAGES += check sqlite3 python3-meshio gmsh
+
+TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c' -path '*$(T)*'))
+TEST_PROGRAMS := $(TEST_SOURCES:%.c=$(BUILD)/%)
+TEST_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
+TEST_RUNS := $(TEST_PROGRAMS:%=%.run)
+
+$(TEST_PROGRAMS): %: %.o $(TEST_SUPPORT) $(LIBRARY)
+	$(call say,LINK,$@)
+	$(Q)$(LINK) $^ $(TEST_LDFLAGS) $(LDLIBS) $(shell $(PKG_CONFIG) --libs check) -o $@
+
+.PHONY: test $(TEST_RUNS)
+test: $(TEST_RUNS)
+$(TEST_RUNS): %.run: % $(if $(MAIN),$(PROGRAM))
+	$(Q)MONOVERIFY=$(abspath $(PROGRAM)) $<
+
+LINT_PACKAGES := clang-format clang-tidy libomp-dev
+F ?= $(sort $(shell find $(MODULES) tests -name '*.[ch]'))
+TIDY_RUNS := $(patsubst %,%.tidy,$(filter %.c,$(F)))
+
+.PHONY: setup-lint format lint $(TIDY_RUNS)
+setup-lint:
+	$(Q)$(call install_packages,$(LINT_PACKAGES))
+format:
+	$(Q)clang-format -i $(F)
+lint: $(TIDY_RUNS)
+	$(Q)clang-format --dry-run -Werror $(F)
+# The analyser's budget per function is a tenth of its default, which keeps CI inside ten minutes.
+$(TIDY_RUNS): %.tidy: %
+	$(Q)clang-tidy --quiet $< -- -std=c11 -fopenmp -fno-caret-diagnostics $(INCLUDES) \
+		-Xclang -analyzer-config -Xclang max-nodes=22500
