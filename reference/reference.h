@@ -16,6 +16,8 @@ typedef struct {
     const Box *box; /* NULL on a mesh file */
     double end_time;
     const char *cache_folder; /* it exists */
+    bool needs_this_build;    /* trust no cache or checkpoint that another build of the program wrote */
+    uint64_t build;           /* stands for this build */
     const Monitor *monitor;
     Mesh *mesh;          /* fine: its mesh */
     MarchSettings march; /* fine: its step, tolerance and traced instants */
