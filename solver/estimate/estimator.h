@@ -6,11 +6,14 @@
 
 typedef struct EstimatorKind EstimatorKind;
 typedef struct Estimator Estimator;
+typedef struct Transport Transport; /* solver/transport/transport.h */
 
 typedef struct {
     const Problem *problem;
     MarchSettings march; /* the run's; under adaptivity tau is only the first step's */
     bool wants_cells;
+    bool wants_split;  /* of the error into space, time and linearisation, from an estimator that has one */
+    bool mesh_changes; /* under adaptivity; an estimator that needs one mesh and one step then refuses to be created */
 } EstimatorSetup;
 
 typedef struct {
@@ -18,12 +21,17 @@ typedef struct {
     const ErrorSquares *parts; /* the norm's parts, from an estimator that approximates the error itself; or NULL */
     /* [cell_count] when wanted: the local squared error at the step's end, up to a common factor. */
     const double *cells;
+    const Transport *transport; /* from `transport`, for its verdict, split and error field; or NULL */
 } Estimate;
 
 /* The kinds in the order of their table; NULL past the end. */
 const EstimatorKind *estimator_kind(int index);
 const EstimatorKind *estimator_find(const char *name);
 const char *estimator_name(const EstimatorKind *kind);
+const char *estimator_summary(const EstimatorKind *kind); /* one line, for lists and notes */
+
+/* True when it measures each step's own error and not how errors accumulate, so that it can under-report on fronts. */
+bool estimator_is_local(const EstimatorKind *kind);
 
 Estimator *estimator_create(const EstimatorKind *kind, const EstimatorSetup *setup, Failure *failure);
 void estimator_destroy(Estimator *estimator);

@@ -1,0 +1,25 @@
+/* What an estimator's file provides. estimator.c lists the kinds. */
+#pragma once
+
+#include "solver/estimate/estimator.h"
+
+typedef struct EstimatorState EstimatorState; /* each kind defines its own */
+
+/* A step's contribution to a local estimator, whose estimate² is the initial error² plus Σ τ · square. */
+typedef struct {
+    double square;
+    double *cells; /* [cell_count] zeroed, to receive the squares in space; NULL when they are not wanted */
+} StepSquares;
+
+/* A kind has either `local` or `observe`. The other functions may be NULL in a kind without a state. */
+struct EstimatorKind {
+    const char *name;
+    const char *summary;
+    EstimatorState *(*create)(const EstimatorSetup *setup, Failure *failure);
+    void (*destroy)(EstimatorState *state);
+    /* Takes every step after step 0. Its state may only cache work for a mesh: it is not saved. */
+    bool (*local)(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure);
+    /* Takes every step, sets the estimate, and fills `cells` as in StepSquares. */
+    bool (*observe)(EstimatorState *state, const Step *step, Estimate *estimate, double *cells, Failure *failure);
+    bool (*persist)(EstimatorState *state, const Step *step, Archive *archive, Failure *failure);
+};

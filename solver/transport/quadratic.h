@@ -1,0 +1,48 @@
+/* Continuous P2 elements with the nodal basis. The unknowns are the mesh's nodes, then the midpoints of its edges. */
+#pragma once
+
+#include "solver/algebra/sparse.h"
+#include "solver/mesh/mesh.h"
+#include "solver/mesh/refine.h"
+#include "solver/problem/problem.h"
+
+enum { MAX_QUADRATIC = 10 }; /* unknowns of a cell */
+
+/* Everything is owned. The matrices have one pattern. */
+typedef struct {
+    Mesh *mesh; /* retained */
+    int size;
+    int per_cell;
+    int *unknowns;      /* [cell_count][per_cell] the corners, then the edges 01, 02, 12, 03, 13, 23 */
+    NodeParents *edges; /* [size − node_count] */
+    Sparse *mass;       /* (φ_j, φ_i) */
+    Sparse *laplacian;  /* (∇φ_j, ∇φ_i) */
+} Quadratic;
+
+Quadratic *quadratic_create(Mesh *mesh, Failure *failure);
+void quadratic_destroy(Quadratic *space);
+
+/* (M∇φ_j, ∇φ_i), on the space's pattern. */
+Sparse *quadratic_stiffness(const Quadratic *space, const Problem *problem, Failure *failure);
+
+/* values, gradients: [per_cell]. */
+void quadratic_basis(int dimension, const double *barycentric, double *values);
+void quadratic_gradients(int dimension, const CellGeometry *geometry, const double *barycentric, Point *gradients);
+
+double quadratic_value(const Quadratic *space, const double *values, int cell, const double *barycentric);
+
+/* The P1 function with the nodal values linear[node · stride], as a P2 function. */
+void quadratic_prolong(const Quadratic *space, const double *linear, int stride, double *values);
+
+/* The transpose: from loads (v, φ_i) in P2 to those in P1. */
+void quadratic_restrict(const Quadratic *space, const double *loads, double *linear);
+
+/* Solves with a symmetric positive definite matrix on the space's pattern, such as mass + laplacian. */
+typedef struct QuadraticSolver QuadraticSolver;
+
+/* The space and the matrix must outlive the solver. */
+QuadraticSolver *quadratic_solver_create(const Quadratic *space, const Sparse *matrix, Failure *failure);
+void quadratic_solver_destroy(QuadraticSolver *solver);
+
+/* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
+bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double tolerance, Failure *failure);
