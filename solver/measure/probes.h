@@ -1,0 +1,43 @@
+/* What modellers measure at points: activation time, action potential duration and conduction velocity.
+ * Memory does not grow with the steps. Probes read a trajectory, or are fed values: a second set that is fed the
+ * corrected values u_h + e gives corrected measurements, and the difference between the sets is the signed error. */
+#pragma once
+
+#include "solver/march/trajectory.h"
+#include "solver/measure/pulse.h"
+
+typedef struct Probes Probes;
+
+/* The first point outside the mesh, or -1 when there is none or on failure: for checking input before any work. */
+int probes_first_outside(const Mesh *mesh, const Point *points, int count, Failure *failure);
+
+/* Copies the points; there may be none. */
+Probes *probes_create(const Point *points, int count, PulseLevels levels, Failure *failure);
+void probes_destroy(Probes *probes);
+
+/* Takes every step in order, from step 0. A point outside the mesh is a failure of the input. */
+bool probes_observe(Probes *probes, const Step *step, Failure *failure);
+
+/* In place of probes_observe: u is [count] at time t. Times ascend from the initial one, and need not be steps' ends.
+ */
+void probes_feed(Probes *probes, double t, const double *u);
+
+/* [count] u at the latest time. */
+const double *probes_values(const Probes *probes);
+
+typedef enum {
+    PROBE_ACTIVATION_TIME, /* the initial time where u starts at or above the level */
+    PROBE_DURATION,        /* of the action potential: from activation to recovery */
+    PROBE_VELOCITY,        /* from the probe before to this one: distance over the difference of activation times */
+    PROBE_QUANTITY_COUNT,
+} ProbeQuantity;
+
+/* "activation_time", "apd", "velocity". */
+const char *probe_quantity_name(ProbeQuantity quantity);
+
+/* Probes count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that activate
+ * together, or with a probe that was active from the start. */
+double probes_measure(const Probes *probes, ProbeQuantity quantity, int probe);
+
+/* Saves, or restores into new probes. */
+void probes_persist(Probes *probes, Archive *archive);
