@@ -28,11 +28,21 @@ typedef struct {
     Point *sheets;   /* [cell_count] unit vectors, or NULL */
     int name_count;
     RegionName *names; /* [name_count] */
-    int references;
+    _Atomic int references;
 } Mesh;
 
 /* Zeroed nodes, cells and regions for the caller to fill before mesh_finish. Refuses counts beyond the limits. */
 Mesh *mesh_create(int dimension, long node_count, long cell_count, Failure *failure);
+
+/* Gives the mesh zeroed fibres and sheets where the source has them, and its region names. */
+bool mesh_inherit(Mesh *mesh, const Mesh *source, Failure *failure);
+
+/* Copies a cell's region, fibre and sheet, after mesh_inherit. */
+void mesh_inherit_cell(Mesh *mesh, int cell, const Mesh *source, int source_cell);
+
+/* Before mesh_finish: sorts the cells by region, then along a space-filling curve, numbers the nodes in order of first
+ * use and drops those that no cell uses. Neighbours in the mesh are then near in memory. */
+bool mesh_reorder(Mesh *mesh, Failure *failure);
 
 /* Finds the neighbours; fails on degenerate cells and on a face with more than two cells. */
 bool mesh_finish(Mesh *mesh, Failure *failure);
@@ -63,10 +73,47 @@ FaceGeometry mesh_face_geometry(const Mesh *mesh, int cell, int corner);
 
 Point mesh_point(const Mesh *mesh, int cell, const double *barycentric);
 
+Point mesh_centroid(const Mesh *mesh, int cell);
+
+/* The measure alone, which is cheaper than the whole geometry. */
+double mesh_cell_measure(const Mesh *mesh, int cell);
+
 static inline const int *mesh_cell(const Mesh *mesh, int cell) {
     return mesh->cells + (mesh->dimension + 1) * cell;
 }
 
 static inline double point_dot(Point a, Point b) {
     return a.x[0] * b.x[0] + a.x[1] * b.x[1] + a.x[2] * b.x[2];
+}
+
+static inline Point point_difference(Point a, Point b) {
+    return (Point){{a.x[0] - b.x[0], a.x[1] - b.x[1], a.x[2] - b.x[2]}};
+}
+
+static inline Point point_scaled(Point a, double factor) {
+    return (Point){{factor * a.x[0], factor * a.x[1], factor * a.x[2]}};
+}
+
+static inline Point point_midway(Point a, Point b) {
+    return (Point){{0.5 * (a.x[0] + b.x[0]), 0.5 * (a.x[1] + b.x[1]), 0.5 * (a.x[2] + b.x[2])}};
+}
+
+static inline Point point_cross(Point a, Point b) {
+    return (Point){
+        {a.x[1] * b.x[2] - a.x[2] * b.x[1], a.x[2] * b.x[0] - a.x[0] * b.x[2], a.x[0] * b.x[1] - a.x[1] * b.x[0]}};
+}
+
+static inline double point_distance_squared(Point a, Point b) {
+    const Point difference = point_difference(a, b);
+    return point_dot(difference, difference);
+}
+
+/* The corners of the box around two points. */
+static inline Point point_lowest(Point a, Point b) {
+    return (Point){
+        {a.x[0] < b.x[0] ? a.x[0] : b.x[0], a.x[1] < b.x[1] ? a.x[1] : b.x[1], a.x[2] < b.x[2] ? a.x[2] : b.x[2]}};
+}
+
+static inline Point point_highest(Point a, Point b) {
+    return point_scaled(point_lowest(point_scaled(a, -1), point_scaled(b, -1)), -1);
 }

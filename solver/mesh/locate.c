@@ -1,0 +1,176 @@
+/* A binary tree of bounding boxes over the cells in curve order. Unlike a grid it does not mind graded meshes. */
+#include "solver/mesh/locate.h"
+
+#include "solver/base/memory.h"
+#include "solver/mesh/order.h"
+
+#include <math.h>
+
+enum { LEAF_CELLS = 4 };
+
+/* How far outside a cell, in barycentric coordinates, a point may lie by rounding. */
+static const double ROUNDING = 1e-9;
+
+typedef struct {
+    Point lower, upper;
+} Bounds;
+
+/* Branch 1 is the root, and branch b has the children 2b and 2b + 1. */
+struct Locator {
+    const Mesh *mesh;
+    int *order;     /* [cell_count] */
+    int leaves;     /* a power of two; branch leaves + i holds the i-th share of `order` */
+    Bounds *bounds; /* [2 × leaves] */
+    double margin;  /* ROUNDING as a length */
+};
+
+/* The cells whose bounds meet a box, one at a time. */
+typedef struct {
+    Bounds box;
+    int branch;      /* the next to look at; 0 at the end */
+    int place, stop; /* what is left of the current leaf */
+} Search;
+
+static Bounds cell_bounds(const Mesh *mesh, int cell) {
+    const int *nodes = mesh_cell(mesh, cell);
+    Bounds bounds = {mesh->nodes[nodes[0]], mesh->nodes[nodes[0]]};
+    for (int corner = 1; corner <= mesh->dimension; corner++) {
+        bounds.lower = point_lowest(bounds.lower, mesh->nodes[nodes[corner]]);
+        bounds.upper = point_highest(bounds.upper, mesh->nodes[nodes[corner]]);
+    }
+    return bounds;
+}
+
+static Bounds join(Bounds a, Bounds b) {
+    return (Bounds){point_lowest(a.lower, b.lower), point_highest(a.upper, b.upper)};
+}
+
+static inline bool meet(const Bounds *a, const Bounds *b) {
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        if (!(a->lower.x[axis] <= b->upper.x[axis] && b->lower.x[axis] <= a->upper.x[axis])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static int leaf_start(const Locator *locator, int leaf) {
+    return (int)((long)leaf * locator->mesh->cell_count / locator->leaves);
+}
+
+static void bound_branches(Locator *locator) {
+    Bounds *bounds = locator->bounds;
+    for (int leaf = 0; leaf < locator->leaves; leaf++) {
+        const int start = leaf_start(locator, leaf);
+        Bounds all = cell_bounds(locator->mesh, locator->order[start]);
+        for (int place = start + 1; place < leaf_start(locator, leaf + 1); place++) {
+            all = join(all, cell_bounds(locator->mesh, locator->order[place]));
+        }
+        bounds[locator->leaves + leaf] = all;
+    }
+    for (int branch = locator->leaves - 1; branch > 0; branch--) {
+        bounds[branch] = join(bounds[2 * branch], bounds[2 * branch + 1]);
+    }
+    locator->margin = ROUNDING * sqrt(point_distance_squared(bounds[1].lower, bounds[1].upper));
+}
+
+Locator *locator_create(const Mesh *mesh, Failure *failure) {
+    Locator *locator = ALLOCATE(Locator, 1, failure);
+    if (locator == NULL) {
+        return NULL;
+    }
+    *locator = (Locator){.mesh = mesh, .leaves = 1, .order = mesh_curve_order(mesh, false, failure)};
+    while (2 * LEAF_CELLS * locator->leaves <= mesh->cell_count) {
+        locator->leaves *= 2;
+    }
+    locator->bounds = ALLOCATE(Bounds, 2 * locator->leaves, failure);
+    if (locator->order == NULL || locator->bounds == NULL) {
+        locator_destroy(locator);
+        return NULL;
+    }
+    bound_branches(locator);
+    return locator;
+}
+
+void locator_destroy(Locator *locator) {
+    if (locator != NULL) {
+        free(locator->order);
+        free(locator->bounds);
+        free(locator);
+    }
+}
+
+/* The branch that follows all of this one's descendants, or 0. */
+static int branch_after(int branch) {
+    while (branch % 2 == 1) {
+        branch /= 2;
+    }
+    return branch == 0 ? 0 : branch + 1;
+}
+
+static int search_next(const Locator *locator, Search *search) {
+    while (search->place < search->stop || search->branch > 0) {
+        const int branch = search->branch;
+        if (search->place < search->stop) {
+            const int cell = locator->order[search->place++];
+            const Bounds bounds = cell_bounds(locator->mesh, cell);
+            if (meet(&bounds, &search->box)) {
+                return cell;
+            }
+        } else if (!meet(&locator->bounds[branch], &search->box)) {
+            search->branch = branch_after(branch);
+        } else if (branch < locator->leaves) {
+            search->branch = 2 * branch;
+        } else {
+            search->place = leaf_start(locator, branch - locator->leaves);
+            search->stop = leaf_start(locator, branch - locator->leaves + 1);
+            search->branch = branch_after(branch);
+        }
+    }
+    return -1;
+}
+
+/* Gives the lowest barycentric coordinate, which is negative outside the cell. */
+static double place_in_cell(const Mesh *mesh, int cell, Point point, Location *location) {
+    const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
+    const Point offset = point_difference(point, mesh->nodes[mesh_cell(mesh, cell)[0]]);
+    double lowest = INFINITY;
+    *location = (Location){.cell = cell, .barycentric = {1}};
+    for (int corner = 0; corner <= mesh->dimension; corner++) {
+        location->barycentric[corner] += point_dot(geometry.gradients[corner], offset);
+        lowest = location->barycentric[corner] < lowest ? location->barycentric[corner] : lowest;
+    }
+    return lowest;
+}
+
+Location locator_find(const Locator *locator, Point point) {
+    const Point margin = point_scaled((Point){{1, 1, 1}}, locator->margin);
+    Search search = {.box = {point_difference(point, margin), point_difference(point, point_scaled(margin, -1))},
+                     .branch = 1};
+    Location best = {.cell = -1};
+    double deepest = -ROUNDING;
+    for (int cell = search_next(locator, &search); cell >= 0; cell = search_next(locator, &search)) {
+        Location location;
+        const double depth = place_in_cell(locator->mesh, cell, point, &location);
+        if (depth >= 0) {
+            return location;
+        }
+        if (depth > deepest) {
+            deepest = depth;
+            best = location;
+        }
+    }
+    return best;
+}
+
+int locator_cells_near(const Locator *locator, Point lower, Point upper, int *cells, int capacity) {
+    Search search = {.box = {lower, upper}, .branch = 1};
+    int count = 0;
+    for (int cell = search_next(locator, &search); cell >= 0; cell = search_next(locator, &search)) {
+        if (count < capacity) {
+            cells[count] = cell;
+        }
+        count++;
+    }
+    return count;
+}

@@ -1,0 +1,123 @@
+/* Freudenthal's subdivision. The octahedron inside a tetrahedron is cut along its shortest diagonal, which keeps
+ * shapes bounded under repeated refinement (Kröger and Preusser 2008). */
+#include "solver/mesh/refine.h"
+
+#include "solver/base/memory.h"
+
+/* The corners of the children: the digits ij stand for the midpoint of the parent's corners i and j. */
+static const unsigned char CHILDREN[MAX_DIMENSION][8][MAX_CORNERS] = {
+    {{0x00, 0x01}, {0x01, 0x11}},
+    {{0x00, 0x01, 0x02}, {0x01, 0x02, 0x12}, {0x01, 0x11, 0x12}, {0x02, 0x12, 0x22}},
+    {{0x00, 0x01, 0x02, 0x03},
+     {0x01, 0x02, 0x03, 0x13},
+     {0x01, 0x02, 0x12, 0x13},
+     {0x01, 0x11, 0x12, 0x13},
+     {0x02, 0x03, 0x13, 0x23},
+     {0x02, 0x12, 0x13, 0x23},
+     {0x02, 0x12, 0x22, 0x23},
+     {0x03, 0x13, 0x23, 0x33}},
+};
+
+/* The fine nodes so far, in order of first use, chained by their lower parent. */
+typedef struct {
+    int *first; /* [coarse nodes] one more than the fine node that starts the chain; 0 ends a chain */
+    int *next;
+    NodeParents *parents;
+    int count, next_capacity, parent_capacity;
+} FineNodes;
+
+static int fine_node(FineNodes *fine, int a, int b, Failure *failure) {
+    const NodeParents parents = {{a < b ? a : b, a < b ? b : a}};
+    for (int link = fine->first[parents.nodes[0]]; link > 0; link = fine->next[link - 1]) {
+        if (fine->parents[link - 1].nodes[1] == parents.nodes[1]) {
+            return link - 1;
+        }
+    }
+    if (!RESERVE(fine->next, fine->next_capacity, fine->count + 1, failure) ||
+        !RESERVE(fine->parents, fine->parent_capacity, fine->count + 1, failure)) {
+        return -1;
+    }
+    fine->parents[fine->count] = parents;
+    fine->next[fine->count] = fine->first[parents.nodes[0]];
+    fine->first[parents.nodes[0]] = ++fine->count;
+    return fine->count - 1;
+}
+
+static double diagonal_squared(const Mesh *mesh, const int *nodes, const int *order) {
+    const Point *x = mesh->nodes;
+    return point_distance_squared(point_midway(x[nodes[order[0]]], x[nodes[order[2]]]),
+                                  point_midway(x[nodes[order[1]]], x[nodes[order[3]]]));
+}
+
+/* The order of the corners that makes 02–13 the shortest diagonal. A tie keeps the given order, so that the
+ * refinement of a cube's mesh is the cube's mesh of half the size. */
+static const int *corner_order(const Mesh *mesh, const int *nodes) {
+    static const int ORDERS[3][MAX_CORNERS] = {{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 1, 3, 2}};
+    const int *best = ORDERS[0];
+    for (int i = 1; mesh->dimension == 3 && i < 3; i++) {
+        if (diagonal_squared(mesh, nodes, ORDERS[i]) < (1 - 1e-6) * diagonal_squared(mesh, nodes, best)) {
+            best = ORDERS[i];
+        }
+    }
+    return best;
+}
+
+static bool split_cell(const Mesh *coarse, int cell, Mesh *mesh, FineNodes *fine, Failure *failure) {
+    const int dimension = coarse->dimension;
+    const int *nodes = mesh_cell(coarse, cell);
+    const int *order = corner_order(coarse, nodes);
+    int known[MAX_CORNERS][MAX_CORNERS];
+    memset(known, -1, sizeof known);
+    for (int child = 0; child < 1 << dimension; child++) {
+        const int index = (cell << dimension) + child;
+        mesh_inherit_cell(mesh, index, coarse, cell);
+        for (int corner = 0; corner <= dimension; corner++) {
+            const int i = order[CHILDREN[dimension - 1][child][corner] / 16];
+            const int j = order[CHILDREN[dimension - 1][child][corner] % 16];
+            known[i][j] = known[i][j] >= 0 ? known[i][j] : fine_node(fine, nodes[i], nodes[j], failure);
+            if (known[i][j] < 0) {
+                return false;
+            }
+            mesh->cells[index * (dimension + 1) + corner] = known[i][j];
+        }
+    }
+    return true;
+}
+
+static bool place_nodes(const Mesh *coarse, const FineNodes *fine, Mesh *mesh, Failure *failure) {
+    if (fine->count > MAX_NODES) {
+        return FAIL(failure, FAILURE_INPUT, "refining gives %d nodes, beyond the limit of %d", fine->count, MAX_NODES);
+    }
+    free(mesh->nodes);
+    mesh->node_count = fine->count;
+    mesh->nodes = ALLOCATE(Point, fine->count, failure);
+    for (int node = 0; mesh->nodes != NULL && node < fine->count; node++) {
+        const int *ends = fine->parents[node].nodes;
+        mesh->nodes[node] = point_midway(coarse->nodes[ends[0]], coarse->nodes[ends[1]]);
+    }
+    return mesh->nodes != NULL;
+}
+
+Mesh *mesh_refine(const Mesh *coarse, NodeParents **parents, Failure *failure) {
+    Mesh *mesh =
+        mesh_create(coarse->dimension, coarse->node_count, (long)coarse->cell_count << coarse->dimension, failure);
+    FineNodes fine = {.first = ALLOCATE(int, coarse->node_count, failure)};
+    bool ok = mesh != NULL && fine.first != NULL && mesh_inherit(mesh, coarse, failure);
+    for (int cell = 0; ok && cell < coarse->cell_count; cell++) {
+        ok = split_cell(coarse, cell, mesh, &fine, failure);
+    }
+    free(fine.first);
+    free(fine.next);
+    ok = ok && place_nodes(coarse, &fine, mesh, failure) && mesh_finish(mesh, failure);
+    if (parents != NULL) {
+        *parents = ok ? fine.parents : NULL;
+    }
+    if (parents == NULL || !ok) {
+        free(fine.parents);
+    }
+    if (!ok) {
+        mesh_release(mesh);
+        return NULL;
+    }
+    return mesh;
+}
