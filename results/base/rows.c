@@ -1,0 +1,58 @@
+#include "results/base/rows.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool owns_memory(Value value) {
+    return value.kind == VALUE_TEXT || value.kind == VALUE_BYTES;
+}
+
+bool rows_add(Rows *rows, Values values, Trouble *trouble) {
+    for (int i = 0; i < values.count; i++) {
+        Value value = values.items[i];
+        Value *cell = APPEND(rows->cells, rows->cell_count, trouble);
+        if (cell == NULL) {
+            return false;
+        }
+        if (owns_memory(value)) {
+            const size_t size = value.kind == VALUE_TEXT ? strlen(value.text) + 1 : value.size;
+            void *copy = trouble_allocate(size, 1, trouble);
+            if (copy == NULL) {
+                return false;
+            }
+            value.bytes = memcpy(copy, value.bytes, size);
+        }
+        *cell = value;
+        rows->count = rows->cell_count / rows->width;
+    }
+    return true;
+}
+
+void rows_free(Rows *rows) {
+    for (int i = 0; i < rows->cell_count; i++) {
+        if (owns_memory(rows->cells[i])) {
+            free((void *)rows->cells[i].bytes);
+        }
+    }
+    free(rows->cells);
+    *rows = (Rows){0};
+}
+
+Value rows_value(const Rows *rows, int row, int column) {
+    return row < rows->count ? rows->cells[row * rows->width + column] : (Value){.kind = VALUE_NULL};
+}
+
+double rows_number(const Rows *rows, int row, int column) {
+    const Value value = rows_value(rows, row, column);
+    return value.kind == VALUE_REAL ? value.real : value.kind == VALUE_INTEGER ? (double)value.integer : NAN;
+}
+
+int64_t rows_integer(const Rows *rows, int row, int column) {
+    const Value value = rows_value(rows, row, column);
+    return value.kind == VALUE_INTEGER ? value.integer : 0;
+}
+
+const char *rows_text(const Rows *rows, int row, int column) {
+    const Value value = rows_value(rows, row, column);
+    return value.kind == VALUE_TEXT ? value.text : "";
+}

@@ -1,0 +1,165 @@
+/* What the store keeps. Nothing here is owned. Numbers are norms, not squares; NaN and NULL stand for "none".
+ * The records that come step by step hold no pointers, so that a checkpoint can take them as bytes. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    const char *name;  /* "section.key", in lower case */
+    const char *value; /* the same for every spelling of one value */
+    bool is_gated;     /* it determines the numbers, so a baseline holds it */
+} ParameterRecord;
+
+/* One command's work on one study. Executions with the same study and key share their runs. */
+typedef struct {
+    const char *study;
+    uint64_t key; /* stands for the keys of all its runs, in order */
+    int run_count;
+    const char *path;
+    const char *text; /* of the study file, decoded */
+    int parameter_count;
+    const ParameterRecord *parameters;
+    const char *command;
+    const char *version;
+    const char *build; /* identifies the binary */
+    const char *compiler;
+    const char *machine;
+    int threads;
+} ExecutionRecord;
+
+/* Over (0, t). The store adds `energy` and `error`. */
+typedef struct {
+    double u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2;
+} NormsRecord;
+
+typedef enum { OUTCOME_NONE, OUTCOME_CONVERGED, OUTCOME_COUNTED, OUTCOME_STAGNATED } StepOutcome;
+
+typedef struct {
+    double t, tau;
+    int nodes;
+    int newton_iterations, linear_iterations;
+    StepOutcome outcome;
+    double u_l2, w_l2;
+    double u_min, u_max, w_min, w_max; /* over the nodes, and over the states */
+    double eta, eta_cell, eta_face, eta_ode, theta, gamma;
+    NormsRecord error; /* read only when the run has a reference */
+} StepRecord;
+
+typedef struct {
+    int step;
+    int iteration; /* from 1 */
+    double t;
+    double update, gamma, error;
+    int linear_iterations;
+} IterateRecord;
+
+typedef struct {
+    double estimate;
+    NormsRecord parts; /* read only when the estimator has parts */
+} EstimateRecord;
+
+typedef struct {
+    const char *name;
+    const EstimateRecord *estimates;   /* [step_count] */
+    bool has_parts;                    /* it approximates the error itself */
+    double seconds;                    /* spent on it alone */
+    double correlation;                /* of its cell values with the true local error */
+    double space, time, linearisation; /* its estimate's split by cause */
+    bool is_too_coarse;                /* it does not trust itself on this run */
+    const char *verdict;               /* why or why not, in words */
+    const char *advice;
+} EstimatorRecord;
+
+typedef struct {
+    const char *name;
+    double seconds;
+    int64_t count; /* of iterations or calls; 0 when it has none */
+} PhaseRecord;
+
+typedef struct {
+    double t, u, w;
+} SampleRecord;
+
+typedef struct {
+    const char *name;
+    double x, y, z;
+    int sample_count;
+    const SampleRecord *samples;
+} ProbeRecord;
+
+typedef enum { MEASURED_ACTIVATION, MEASURED_DURATION, MEASURED_VELOCITY } Measured;
+
+typedef struct {
+    Measured quantity;
+    const char *probe; /* for a velocity, the name of the pair */
+    double value;      /* NaN when the wave did not come or go */
+    double error;      /* estimated, true − computed; the corrected value is their sum */
+} MeasurementRecord;
+
+/* The solution on a line or in a plane; in 3D, a slice. The cells give the mesh's edges. */
+typedef struct {
+    double t;
+    int dimension; /* 1 or 2 */
+    int point_count, cell_count;
+    const double *points;          /* [point_count][dimension] */
+    const int *cells;              /* [cell_count][dimension + 1] */
+    const double *u;               /* [point_count] */
+    const double *estimated_error; /* [point_count] or NULL; true − computed */
+    const double *true_error;      /* [point_count] or NULL */
+    const char *plane;             /* of a slice, such as "z = 0.5" */
+} SnapshotRecord;
+
+typedef struct {
+    double tolerance; /* what the residual indicators were held to */
+    double estimate;  /* of the true error */
+    int steps, rejected_steps, max_nodes;
+    int64_t space_time_nodes;
+    double seconds;
+} PassRecord;
+
+typedef struct {
+    int pass; /* from 1 */
+    double t, tau;
+    int nodes;
+    const char *cause;
+} RejectionRecord;
+
+typedef struct {
+    const char *kind; /* NULL without a reference */
+    const char *description;
+    double accuracy;
+    bool is_too_coarse;
+    int iterate_count;
+    const IterateRecord *iterates; /* of its traced steps, which `t` tells apart */
+} ReferenceRecord;
+
+typedef struct {
+    int run;      /* from 1, in sweep order */
+    uint64_t key; /* stands for the build and for every input that determines what is stored here */
+    int dimension;
+    double h, tau;
+    double tol, sigma;  /* NaN unless Newton stops by it */
+    int iterations;     /* 0 unless Newton stops by it */
+    double target;      /* NaN unless adaptive */
+    bool missed_target; /* such a run is shown, but never reused and never passes the gate */
+    int nodes, cells;
+    int64_t space_time_nodes;
+    double seconds;
+    double solve_seconds; /* without estimators, errors and output: what an estimator's cost is set against */
+    double w_bound;       /* the invariant rectangle is [0, 1] × [0, w_bound]; NaN when the model has none */
+    ReferenceRecord reference;
+
+    int step_count; /* step 0 included */
+    int iterate_count, estimator_count, phase_count, probe_count, measurement_count, snapshot_count, pass_count,
+        rejection_count;
+    const StepRecord *steps;
+    const IterateRecord *iterates;
+    const EstimatorRecord *estimators; /* the first leads the convergence table */
+    const PhaseRecord *phases;
+    const ProbeRecord *probes;
+    const MeasurementRecord *measurements;
+    const SnapshotRecord *snapshots;
+    const PassRecord *passes;
+    const RejectionRecord *rejections;
+} RunRecord;

@@ -1,0 +1,106 @@
+/* A plan is a study with particular inputs, for one build. An execution is one command's work on a plan. A result is
+ * one finished run, which every plan that has the same run shares. Users read the views, which show each study's
+ * latest execution that has a run.
+ *
+ * A released migration never changes: to alter the schema, add one to MIGRATIONS. */
+#include "results/store/schema.h"
+
+#include "results/base/trouble.h"
+
+#define OF_RESULT "result INTEGER NOT NULL, "
+#define NORMS "u_l2h1 REAL, u_linf_l2 REAL, ut_l2_dual REAL, w_linf_l2 REAL, wt_l2l2 REAL, energy REAL, error REAL"
+#define NORM_NAMES "u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error"
+#define ITERATE "iteration INTEGER, update_norm REAL, gamma REAL, error REAL, linear_iterations INTEGER"
+#define KEYED(columns) ", PRIMARY KEY (result, " columns ")) WITHOUT ROWID"
+#define VIEW(name, columns, tables) "CREATE VIEW " name " AS SELECT study, run, " columns " FROM shown_run JOIN " tables
+
+// NOLINTBEGIN(bugprone-suspicious-missing-comma)
+static const char *const VERSION_1[] = {
+    "CREATE TABLE plan (id INTEGER PRIMARY KEY, study TEXT NOT NULL, key TEXT NOT NULL, run_count INTEGER, "
+    "UNIQUE (study, key))",
+    "CREATE TABLE execution (id INTEGER PRIMARY KEY, plan INTEGER NOT NULL, uid TEXT NOT NULL UNIQUE, started TEXT, "
+    "command TEXT, version TEXT, build TEXT, compiler TEXT, machine TEXT, threads INTEGER, path TEXT, text TEXT)",
+    "CREATE TABLE parameter (execution INTEGER, name TEXT, value TEXT, gated INTEGER, PRIMARY KEY (execution, name)) "
+    "WITHOUT ROWID",
+    "CREATE TABLE verdict (plan INTEGER NOT NULL, checked TEXT, kind TEXT, run INTEGER, quantity TEXT, passed INTEGER, "
+    "expected REAL, found REAL, tolerance REAL, message TEXT)",
+    "CREATE TABLE plan_run (plan INTEGER, run INTEGER, result INTEGER NOT NULL, PRIMARY KEY (plan, run)) WITHOUT ROWID",
+    "CREATE TABLE result (result INTEGER PRIMARY KEY, execution INTEGER NOT NULL, key TEXT NOT NULL UNIQUE, "
+    "dimension INTEGER, h REAL, tau REAL, tol REAL, sigma REAL, iterations INTEGER, target REAL, "
+    "missed_target INTEGER, nodes INTEGER, cells INTEGER, steps INTEGER, space_time_nodes INTEGER, seconds REAL, "
+    "solve_seconds REAL, w_bound REAL, reference TEXT, reference_description TEXT, reference_accuracy REAL, "
+    "reference_too_coarse INTEGER)",
+    "CREATE TABLE step (" OF_RESULT "step INTEGER, t REAL, tau REAL, nodes INTEGER, newton_iterations INTEGER, "
+    "u_l2 REAL, w_l2 REAL, eta REAL, eta_cell REAL, eta_face REAL, eta_ode REAL, theta REAL, gamma REAL, "
+    "outcome TEXT, linear_iterations INTEGER, u_min REAL, u_max REAL, w_min REAL, w_max REAL" KEYED("step"),
+    "CREATE TABLE step_error (" OF_RESULT "step INTEGER, t REAL, " NORMS KEYED("step"),
+    "CREATE TABLE iterate (" OF_RESULT "step INTEGER, t REAL, " ITERATE KEYED("step, iteration"),
+    "CREATE TABLE reference_iterate (" OF_RESULT "step INTEGER, t REAL, " ITERATE KEYED("t, iteration"),
+    "CREATE TABLE estimator (" OF_RESULT "position INTEGER, estimator TEXT, seconds REAL, correlation REAL, "
+    "space REAL, time REAL, linearisation REAL, too_coarse INTEGER, verdict TEXT, advice TEXT" KEYED("position"),
+    "CREATE TABLE estimate (" OF_RESULT "estimator TEXT, step INTEGER, t REAL, estimate REAL" KEYED("estimator, step"),
+    "CREATE TABLE estimated_error (" OF_RESULT "estimator TEXT, step INTEGER, t REAL, " NORMS KEYED("estimator, step"),
+    "CREATE TABLE phase (" OF_RESULT "position INTEGER, phase TEXT, seconds REAL, count INTEGER" KEYED("position"),
+    "CREATE TABLE probe (" OF_RESULT "position INTEGER, probe TEXT, x REAL, y REAL, z REAL" KEYED("position"),
+    "CREATE TABLE sample (" OF_RESULT "probe TEXT, step INTEGER, t REAL, u REAL, w REAL" KEYED("probe, step"),
+    "CREATE TABLE measurement (" OF_RESULT
+    "position INTEGER, quantity TEXT, probe TEXT, value REAL, error REAL" KEYED("position"),
+    "CREATE TABLE snapshot (" OF_RESULT "position INTEGER, t REAL, dimension INTEGER, plane TEXT, "
+    "point_count INTEGER, cell_count INTEGER, points BLOB, cells BLOB, u BLOB, estimated_error BLOB, true_error BLOB, "
+    "PRIMARY KEY (result, position))",
+    "CREATE TABLE pass (" OF_RESULT "pass INTEGER, tolerance REAL, estimate REAL, steps INTEGER, "
+    "rejected_steps INTEGER, max_nodes INTEGER, space_time_nodes INTEGER, seconds REAL" KEYED("pass"),
+    "CREATE TABLE rejection (" OF_RESULT
+    "position INTEGER, pass INTEGER, t REAL, tau REAL, nodes INTEGER, cause TEXT" KEYED("position"),
+    "CREATE TABLE benchmarks (taken TEXT NOT NULL, machine TEXT, work TEXT NOT NULL, program TEXT NOT NULL, "
+    "threads INTEGER, repeat INTEGER, quantity TEXT NOT NULL, value REAL, unit TEXT)",
+
+    "CREATE VIEW shown AS SELECT study, plan, run_count, max(execution.id) AS execution FROM execution "
+    "JOIN plan ON plan.id = plan WHERE plan IN (SELECT plan FROM plan_run) GROUP BY study",
+    "CREATE VIEW shown_run AS SELECT study, run, result FROM shown JOIN plan_run USING (plan)",
+    "CREATE VIEW executions AS SELECT study, execution.id AS execution, started, command, version, build, compiler, "
+    "machine, threads, path, text, run_count FROM execution JOIN plan ON plan.id = plan",
+    "CREATE VIEW studies AS SELECT * FROM executions WHERE execution IN (SELECT execution FROM shown)",
+    "CREATE VIEW parameters AS SELECT study, name, value FROM shown JOIN parameter USING (execution)",
+    "CREATE VIEW verdicts AS SELECT study, run, checked, kind, quantity, passed, expected, found, tolerance, message "
+    "FROM shown JOIN verdict USING (plan)",
+    VIEW("runs",
+         "h, tau, tol, nodes, cells, steps, space_time_nodes, seconds, sigma, iterations, target, missed_target, "
+         "dimension, solve_seconds, w_bound, reference, reference_description, reference_accuracy, "
+         "reference_too_coarse, execution, key",
+         "result USING (result)"),
+    VIEW("steps",
+         "step, t, tau, nodes, newton_iterations, u_l2, w_l2, eta, eta_cell, eta_face, eta_ode, theta, gamma, "
+         "outcome, linear_iterations, u_min, u_max, w_min, w_max",
+         "step USING (result)"),
+    VIEW("estimates", "estimator, step, t, estimate", "estimate USING (result)"),
+    VIEW("errors", "step, t, " NORM_NAMES, "step_error USING (result)"),
+    VIEW("estimated_errors", "estimator, step, t, " NORM_NAMES, "estimated_error USING (result)"),
+    VIEW("estimators",
+         "estimator, position, seconds, correlation, space, time, linearisation, too_coarse, verdict, advice",
+         "estimator USING (result)"),
+    VIEW("newton", "step, t, iteration, update_norm, gamma, error, linear_iterations", "iterate USING (result)"),
+    "CREATE VIEW reference_newton AS SELECT study, t, iteration, update_norm, gamma, error, linear_iterations "
+    "FROM (SELECT study, min(run), result FROM shown_run GROUP BY study) JOIN reference_iterate USING (result)",
+    VIEW("phases", "phase, position, seconds, count", "phase USING (result)"),
+    VIEW("probes", "probe, position, x, y, z", "probe USING (result)"),
+    VIEW("samples", "probe, step, t, u, w", "sample USING (result)"),
+    VIEW("measurements", "quantity, probe, value, error, value + error AS corrected", "measurement USING (result)"),
+    VIEW("snapshots", "t, dimension, plane, point_count, cell_count, points, cells, u, estimated_error, true_error",
+         "snapshot USING (result)"),
+    VIEW("passes", "pass, tolerance, estimate, steps, rejected_steps, max_nodes, space_time_nodes, seconds",
+         "pass USING (result)"),
+    VIEW("rejections", "pass, t, tau, nodes, cause", "rejection USING (result)"),
+    NULL,
+};
+// NOLINTEND(bugprone-suspicious-missing-comma)
+
+static const char *const *const MIGRATIONS[] = {VERSION_1};
+
+static const char *const RESULT_TABLES[] = {
+    "step",  "step_error", "iterate", "reference_iterate", "estimator", "estimate", "estimated_error",
+    "phase", "probe",      "sample",  "measurement",       "snapshot",  "pass",     "rejection",
+    NULL,
+};
+
+const Schema SCHEMA = {MIGRATIONS, LENGTH_OF(MIGRATIONS), RESULT_TABLES};

@@ -1,0 +1,34 @@
+/* results.db. Every call that writes is one transaction, so processes may share a folder and be killed at any time.
+ * One thread at a time may use a Store. The views are in schema.c and docs/results.md. */
+#pragma once
+
+#include "results/base/rows.h"
+#include "results/store/records.h"
+
+typedef struct Store Store;
+
+typedef enum {
+    STORE_READ,  /* the database must exist */
+    STORE_WRITE, /* creates the folder and the database, and migrates an older one */
+} StoreMode;
+
+/* Opens folder/results.db. A newer schema, or a file that is not ours, is refused untouched. */
+Store *store_open(const char *folder, StoreMode mode, Trouble *trouble);
+void store_close(Store *store);
+
+/* Records an execution, which the next two calls add to. The views show it as soon as it has a run. */
+bool store_begin(Store *store, const ExecutionRecord *execution, Trouble *trouble);
+
+/* Takes a stored result with this key as the execution's run number `run`. False without trouble when there is none. */
+bool store_reuse_run(Store *store, int run, uint64_t key, Trouble *trouble);
+
+/* Replaces a stored result with the same key. */
+bool store_add_run(Store *store, const RunRecord *run, Trouble *trouble);
+
+/* All rows of a query whose ?1, ?2, ... are `values`. Empty on trouble, and when trouble is already recorded. */
+Rows store_select(Store *store, const char *sql, Values values, Trouble *trouble);
+
+/* Joins the databases of other folders into this one, all or nothing. Merging again changes nothing. Refused: one run
+ * with different numbers, and one study with different inputs or builds, unless store_begin has announced those
+ * inputs to this store. `added` counts the runs that were new. */
+bool store_merge(Store *store, int folder_count, const char *const *folders, int *added, Trouble *trouble);

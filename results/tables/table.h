@@ -1,0 +1,50 @@
+/* A table, and its rendering in every format. */
+#pragma once
+
+#include "results/base/rows.h"
+
+#include <stdio.h>
+
+typedef enum { FORMAT_TEXT, FORMAT_CSV, FORMAT_MARKDOWN, FORMAT_LATEX, FORMAT_JSON, FORMAT_HTML } TableFormat;
+
+/* How people are shown a column. CSV and JSON give every digit. */
+typedef enum {
+    STYLE_TEXT,
+    STYLE_COUNT,
+    STYLE_INPUT,     /* 0.0125 */
+    STYLE_MAGNITUDE, /* 2.168e-01 */
+    STYLE_PRECISE,   /* seven digits */
+    STYLE_RATIO,     /* 0.845 */
+    STYLE_ORDER,     /* 0.92 */
+    STYLE_SHARE,     /* 12% */
+} ColumnStyle;
+
+typedef struct {
+    const char *key;     /* for CSV and JSON */
+    const char *heading; /* for people; NULL keeps the column from them */
+    ColumnStyle style;
+} Column;
+
+enum { MAX_COLUMNS = 40 };
+
+typedef struct {
+    const char *name;  /* not owned, like the columns' strings */
+    const char *title; /* not owned */
+    char study[256];
+    Column columns[MAX_COLUMNS];
+    Rows rows;
+    Rows orders; /* least-squares fits: quantity, what it is against, which runs, order */
+    Rows notes;  /* one sentence or two each */
+} Table;
+
+Table table_create(const char *study, const Column *columns, int column_count);
+void table_free(Table *table);
+
+/* Adds a note unless the table has it. */
+void table_note(Table *table, Trouble *trouble, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* People are not shown columns that are empty throughout. CSV has no place for the notes and orders. HTML is a
+ * <table> with a <caption>, followed by a <p class="note"> for each note. */
+void table_write(const Table *table, TableFormat format, FILE *stream);
+
+bool table_format_find(const char *name, TableFormat *format, Trouble *trouble);
