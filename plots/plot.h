@@ -1,11 +1,9 @@
 /* `plot`: every figure that a study has the data for, drawn by gnuplot from results.db alone. */
 #pragma once
 
-#include "solver/base/failure.h"
+#include "results/store/store.h"
 
 #include <stdio.h>
-
-typedef struct Store Store;
 
 typedef struct {
     const char *scripts; /* the folder of the shipped *.gp files */
@@ -13,4 +11,4 @@ typedef struct {
 } PlotFolders;
 
 /* Writes SVG, PNG and PDF files and prints the path of each figure to `listing`, which may be NULL. */
-bool plot_study(Store *store, const char *study, const PlotFolders *folders, FILE *listing, Failure *failure);
+bool plot_study(Store *store, const char *study, const PlotFolders *folders, FILE *listing, Trouble *trouble);

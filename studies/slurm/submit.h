@@ -2,7 +2,7 @@
  * Each row writes a folder of its own, because SQLite's locks are not safe on network file systems. */
 #pragma once
 
-#include "solver/base/failure.h"
+#include "results/base/trouble.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -28,4 +28,4 @@ typedef struct {
 } Submission;
 
 /* Submits the rows that are not stored, finished or in the queue, and lists the jobs. */
-bool submit(const Submission *submission, FILE *listing, Failure *failure);
+bool submit(const Submission *submission, FILE *listing, Trouble *trouble);
