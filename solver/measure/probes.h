@@ -5,6 +5,7 @@
 
 #include "solver/march/trajectory.h"
 #include "solver/measure/pulse.h"
+#include "solver/mesh/locate.h"
 
 typedef struct Probes Probes;
 
@@ -25,10 +26,13 @@ void probes_feed(Probes *probes, double t, const double *u);
 /* [count] u at the latest time. */
 const double *probes_values(const Probes *probes);
 
+/* [count] in the mesh of the step just observed: for evaluating other fields, such as w or the error, at the probes. */
+const Location *probes_locations(const Probes *probes);
+
 typedef enum {
     PROBE_ACTIVATION_TIME, /* the initial time where u starts at or above the level */
     PROBE_DURATION,        /* of the action potential: from activation to recovery */
-    PROBE_VELOCITY,        /* from the probe before to this one: distance over the difference of activation times */
+    PROBE_VELOCITY,        /* between the probe before and this one: distance over the time between their activations */
     PROBE_QUANTITY_COUNT,
 } ProbeQuantity;
 
