@@ -1,0 +1,106 @@
+/* [domain], and the mesh sizes and time steps that [sweep] and [reference] choose on it. */
+#include "studies/study/sections.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* Beyond these, measures and their squares leave the range of a double. */
+static const double SHORTEST = 1e-30, LONGEST = 1e30;
+
+static void refuse_key(const Study *study, const char *section, const char *key, const char *why, Failure *failure) {
+    const Entry *entry = study_entry(study, section, key);
+    if (entry != NULL) {
+        entry_fail(entry, failure, "%s %s", key, why);
+    }
+}
+
+static void read_box(Study *study, const Entry *shape, Failure *failure) {
+    static const char *const shapes[] = {"interval", "square", "cube", NULL};
+    static const char *const patterns[] = {"crossed", "diagonal", NULL};
+    Box *box = &study->domain.box;
+    box->dimension = 1 + read_choice(shape, shapes, failure);
+    box->pattern = (Pattern)read_choice(study_entry(study, "domain", "pattern"), patterns, failure);
+    refuse_key(study, "domain", "scale", "is for a mesh file; a shape takes size", failure);
+
+    const Entry *size = study_entry(study, "domain", "size");
+    Numbers sides;
+    read_numbers(size, NUMBER_POSITIVE, MAX_DIMENSION, &sides, failure);
+    if (sides.count > 1 && sides.count < box->dimension) {
+        entry_fail(size, failure, "size has %d values, but a %s takes 1 or %d", sides.count, shape->value,
+                   box->dimension);
+        return;
+    }
+    for (int axis = 0; axis < sides.count; axis++) {
+        if (sides.values[axis] < SHORTEST || sides.values[axis] > LONGEST) {
+            entry_fail(size, failure, "size must lie between %g and %g", SHORTEST, LONGEST);
+        }
+    }
+    if (sides.count > box->dimension) {
+        entry_fail(size, failure, "size has %d values, but the %s has %d %s", sides.count, shape->value, box->dimension,
+                   box->dimension == 1 ? "axis" : "axes");
+    }
+    for (int axis = 0; axis < box->dimension; axis++) {
+        box->size.x[axis] = sides.count == 0 ? 1 : sides.values[sides.count == 1 ? 0 : axis];
+    }
+}
+
+static void read_mesh_path(Study *study, const Entry *mesh, Failure *failure) {
+    Domain *domain = &study->domain;
+    refuse_key(study, "domain", "size", "is for a shape; a mesh file takes scale", failure);
+    refuse_key(study, "domain", "pattern", "is for a shape, not for a mesh file", failure);
+    domain->scale = read_number(study_entry(study, "domain", "scale"), NUMBER_POSITIVE, 1, failure);
+    const char *slash = strrchr(study->path, '/');
+    const int folder = slash == NULL || mesh->value[0] == '/' ? 0 : (int)(slash + 1 - study->path);
+    if (snprintf(domain->mesh_path, PATH_MAX, "%.*s%s", folder, study->path, mesh->value) >= PATH_MAX) {
+        entry_fail(mesh, failure, "the path of the mesh is too long");
+    }
+}
+
+void read_domain(Study *study, Failure *failure) {
+    const Entry *shape = study_entry(study, "domain", "shape");
+    const Entry *mesh = study_entry(study, "domain", "mesh");
+    if (shape != NULL && mesh != NULL) {
+        entry_fail(mesh, failure, "give a shape or a mesh, not both; shape is at %s", shape->place);
+    } else if (mesh != NULL) {
+        read_mesh_path(study, mesh, failure);
+    } else if (shape != NULL) {
+        read_box(study, shape, failure);
+    } else {
+        require(&study->entries, "domain", "shape or mesh", study->path, failure);
+    }
+}
+
+void read_meshes(const Study *study, const char *section, int limit, Numbers *values, Failure *failure) {
+    if (!domain_is_box(&study->domain)) {
+        refuse_key(study, section, "h", "is for a shape; a mesh file takes refine", failure);
+        read_numbers(study_entry(study, section, "refine"), NUMBER_WHOLE, limit, values, failure);
+        return;
+    }
+    refuse_key(study, section, "refine", "is for a mesh file; a shape takes h", failure);
+    const Entry *entry = require(&study->entries, section, "h", study->path, failure);
+    read_numbers(entry, NUMBER_POSITIVE, limit, values, failure);
+    for (int i = 0; i < values->count; i++) {
+        const double nodes = box_node_count(&study->domain.box, values->values[i]);
+        if (!(nodes <= MAX_NODES)) {
+            entry_fail(entry, failure, "h = %g gives %.3g nodes, and the limit is %d", values->values[i], nodes,
+                       MAX_NODES);
+        }
+    }
+}
+
+Fineness fineness_of(const Domain *domain, double value) {
+    return domain_is_box(domain) ? (Fineness){.h = value} : (Fineness){.refine = (int)value};
+}
+
+void read_time_steps(const Study *study, const char *section, int limit, Numbers *values, Failure *failure) {
+    const Entry *entry = require(&study->entries, section, "tau", study->path, failure);
+    read_numbers(entry, NUMBER_POSITIVE, limit, values, failure);
+    for (int i = 0; i < values->count; i++) {
+        values->values[i] = fmin(values->values[i], study->end_time);
+        const double steps = uniform_step_count(study->end_time, values->values[i]);
+        if (!(steps <= MAX_STEPS)) {
+            entry_fail(entry, failure, "tau = %g gives %.3g steps up to end_time = %g, and the limit is %d",
+                       values->values[i], steps, study->end_time, MAX_STEPS);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+/* What judges a run: [reference], [estimate], and the gate's [expect] and [tolerance]. */
+#include "solver/base/memory.h"
+#include "solver/formula/constant.h"
+#include "studies/relay.h"
+#include "studies/study/sections.h"
+
+static void read_fine(Study *study, Failure *failure) {
+    ReferenceChoice *reference = &study->reference;
+    if (!domain_is_box(&study->domain) && study_entry(study, "reference", "h") == NULL) {
+        require(&study->entries, "reference", "refine", study->path, failure);
+    }
+    Numbers mesh, tau;
+    read_meshes(study, "reference", 1, &mesh, failure);
+    read_time_steps(study, "reference", 1, &tau, failure);
+    reference->tol = read_number(study_entry(study, "reference", "tol"), NUMBER_POSITIVE, DEFAULT_TOL, failure);
+    if (!failed(failure)) {
+        reference->mesh = fineness_of(&study->domain, mesh.values[0]);
+        reference->tau = tau.values[0];
+    }
+}
+
+void read_reference(Study *study, Failure *failure) {
+    if (study_entry(study, "reference", "") == NULL) {
+        return;
+    }
+    const char *names[MAX_VARIANTS + 2] = {"none"};
+    for (int i = 0; i < MAX_VARIANTS && reference_kind(i) != NULL; i++) {
+        names[i + 1] = reference_name(reference_kind(i));
+    }
+    ReferenceChoice *reference = &study->reference;
+    const int choice = read_choice(require(&study->entries, "reference", "kind", study->path, failure), names, failure);
+    reference->kind = reference_kind(choice - 1);
+    reference->is_fine = strcmp(names[choice], "fine") == 0;
+    if (reference->is_fine) {
+        read_fine(study, failure);
+    }
+    const Entry *accuracy = study_entry(study, "reference", "accuracy");
+    reference->accuracy = read_number(accuracy, NUMBER_POSITIVE, 0.005, failure);
+    if (reference->accuracy >= 1) {
+        entry_fail(accuracy, failure, "accuracy is relative and must be below 1: write 0.01 for 1%%");
+    }
+}
+
+static void add_variant(Variants *variants, const EstimatorKind *kind) {
+    for (int i = 0; i < variants->count; i++) {
+        if (variants->kinds[i] == kind) {
+            return;
+        }
+    }
+    if (kind != NULL && variants->count < MAX_VARIANTS) {
+        variants->kinds[variants->count++] = kind;
+    }
+}
+
+void variants_add_all(Variants *variants) {
+    variants->are_all = true;
+    for (int i = 0; estimator_kind(i) != NULL; i++) {
+        add_variant(variants, estimator_kind(i));
+    }
+}
+
+void read_variants(Study *study, Failure *failure) {
+    const char *names[MAX_VARIANTS + 2] = {"all"};
+    for (int i = 0; i < MAX_VARIANTS && estimator_kind(i) != NULL; i++) {
+        names[i + 1] = estimator_name(estimator_kind(i));
+    }
+    Variants *variants = &study->variants;
+    variants->wanted_error = read_number(study_entry(study, "estimate", "wanted_error"), NUMBER_POSITIVE, NAN, failure);
+    const Entry *entry = study_entry(study, "estimate", "variants");
+    variants->are_listed = entry != NULL;
+    const char *list = entry != NULL        ? entry->value
+                       : study->adapt.is_on ? "transport, newton, converged"
+                                            : "newton, converged";
+    while (list != NULL && !failed(failure)) {
+        char item[MAX_WORD];
+        next_item(entry, &list, item, failure);
+        if (entry != NULL && parse_choice(entry, item, names, failure) == 0) {
+            variants_add_all(variants);
+        }
+        add_variant(variants, estimator_find(item));
+    }
+    if (study->adapt.is_on) {
+        add_variant(variants, estimator_find("transport")); /* it judges the passes */
+    }
+}
+
+static bool read_constant(const char *text, double *number) {
+    Failure ignored = {0};
+    return formula_number(text, number, &ignored);
+}
+
+void read_rules(Study *study, Failure *failure) {
+    for (int i = 0; i < study->entries.count && !failed(failure); i++) {
+        const Entry *entry = &study->entries.items[i];
+        Trouble trouble = {0};
+        if (*entry->key != '\0' && strcmp(entry->section, "tolerance") == 0) {
+            rules_add_tolerance(&study->rules, entry->key, entry->value, read_constant, &trouble);
+        } else if (*entry->key != '\0' && strcmp(entry->section, "expect") == 0) {
+            rules_add_expectation(&study->rules, entry->key, entry->value, read_constant, &trouble);
+        }
+        if (!relay(&trouble, failure)) {
+            failure_prefix(failure, "%s", entry->place);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+#include "studies/study/parameters.h"
+
+#include "results/text/text.h"
+#include "solver/base/memory.h"
+#include "solver/formula/constant.h"
+#include "studies/relay.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+
+/* "0.1, 0.05", however the numbers were written. */
+static char *spell_numbers(const double *numbers, int count, Failure *failure) {
+    const size_t size = (size_t)count * (sizeof(Digits) + 2);
+    char *text = ALLOCATE(char, size, failure);
+    size_t used = 0;
+    for (int i = 0; text != NULL && i < count; i++) {
+        used += (size_t)snprintf(text + used, size - used, "%s%s", i > 0 ? ", " : "", text_exact(numbers[i]).text);
+    }
+    return text;
+}
+
+static bool is_word_character(char letter) {
+    return isalnum((unsigned char)letter) || letter == '_' || letter == '.';
+}
+
+/* In lower case, with ^ for **, and with a space only between words and after commas. */
+static char *spell_text(const char *value, Failure *failure) {
+    char *text = ALLOCATE(char, 2 * strlen(value) + 1, failure);
+    char *end = text;
+    for (const char *at = value; text != NULL && *at != '\0'; at++) {
+        if (at[0] == '*' && at[1] == '*') {
+            *end++ = '^';
+            at++;
+        } else if (!isspace((unsigned char)*at) || (end > text && is_word_character(end[-1]) && is_word_character(at[1]))) {
+            *end++ = isspace((unsigned char)*at) ? (char)' ' : (char)tolower((unsigned char)*at);
+        }
+        if (*at == ',') {
+            *end++ = ' ';
+        }
+    }
+    return text;
+}
+
+static char *spell(const Entry *entry, bool is_path, Failure *failure) {
+    if (is_path) {
+        return text_copy(entry->value, failure);
+    }
+    Failure attempt = {0};
+    int count = 0;
+    double *numbers = formula_numbers(entry->value, &count, &attempt);
+    if (attempt.kind == FAILURE_MACHINE) {
+        *failure = attempt;
+        return NULL;
+    }
+    char *text = numbers != NULL ? spell_numbers(numbers, count, failure) : spell_text(entry->value, failure);
+    free(numbers);
+    return text;
+}
+
+static bool determines_numbers(const Entry *entry) {
+    return strcmp(entry->section, "output") != 0 && strcmp(entry->section, "expect") != 0 &&
+           strcmp(entry->section, "tolerance") != 0 && strcmp(entry->key, "wanted_error") != 0;
+}
+
+static void add_entry(Parameters *parameters, const Entry *entry, Failure *failure) {
+    const bool is_path = strcmp(entry->section, "domain") == 0 && strcmp(entry->key, "mesh") == 0;
+    Trouble trouble = {0};
+    char *name =
+        text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region, entry->key);
+    for (char *letter = name; letter != NULL && *letter != '\0'; letter++) {
+        *letter = (char)tolower((unsigned char)*letter);
+    }
+    const char *value = relay(&trouble, failure) ? spell(entry, is_path, failure) : NULL;
+    parameters->items[parameters->count++] = (ParameterRecord){name, value, !is_path && determines_numbers(entry)};
+}
+
+static int compare_names(const void *first, const void *second) {
+    return strcmp(((const ParameterRecord *)first)->name, ((const ParameterRecord *)second)->name);
+}
+
+bool parameters_of(const Study *study, const Mesh *mesh, Parameters *parameters, Failure *failure) {
+    *parameters = (Parameters){.items = ALLOCATE(ParameterRecord, study->entries.count + 1, failure)};
+    for (int i = 0; i < study->entries.count && !failed(failure); i++) {
+        if (*study->entries.items[i].key != '\0') {
+            add_entry(parameters, &study->entries.items[i], failure);
+        }
+    }
+    if (!failed(failure) && !domain_is_box(&study->domain)) {
+        char checksum[32];
+        snprintf(checksum, sizeof checksum, "xxh %016" PRIx64, mesh_hash(mesh));
+        parameters->items[parameters->count++] =
+            (ParameterRecord){text_copy("domain.mesh_checksum", failure), text_copy(checksum, failure), true};
+    }
+    if (!failed(failure)) {
+        qsort(parameters->items, (size_t)parameters->count, sizeof *parameters->items, compare_names);
+    }
+    return !failed(failure);
+}
+
+void parameters_release(Parameters *parameters) {
+    for (int i = 0; i < parameters->count; i++) {
+        free((char *)parameters->items[i].name);
+        free((char *)parameters->items[i].value);
+    }
+    free(parameters->items);
+    *parameters = (Parameters){0};
+}

@@ -1,0 +1,14 @@
+/* A study's keys in one spelling, for the store and for baselines. */
+#pragma once
+
+#include "results/store/records.h"
+#include "studies/study/study.h"
+
+typedef struct {
+    int count;
+    ParameterRecord *items; /* [count] sorted by name; owned, with their strings */
+} Parameters;
+
+/* A mesh file counts by its content, `mesh`, and not by its path. */
+bool parameters_of(const Study *study, const Mesh *mesh, Parameters *parameters, Failure *failure);
+void parameters_release(Parameters *parameters);

@@ -1,0 +1,21 @@
+/* The readers of a study's sections. study.c calls them in this order, each only while nothing has failed. */
+#pragma once
+
+#include "studies/study/study.h"
+
+void read_domain(Study *study, Failure *failure);
+void read_sweep(Study *study, Failure *failure);
+void read_reference(Study *study, Failure *failure);
+void read_variants(Study *study, Failure *failure);
+void read_probes(Study *study, Failure *failure);
+void read_output(Study *study, Failure *failure);
+void read_rules(Study *study, Failure *failure);
+
+#define DEFAULT_TOL 1e-12
+
+/* A section's `h` on a box, or its `refine` on a mesh file: up to `limit` values that keep within the limits. */
+void read_meshes(const Study *study, const char *section, int limit, Numbers *values, Failure *failure);
+Fineness fineness_of(const Domain *domain, double value);
+
+/* The same for its `tau`. */
+void read_time_steps(const Study *study, const char *section, int limit, Numbers *values, Failure *failure);

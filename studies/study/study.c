@@ -1,0 +1,94 @@
+#include "studies/study/study.h"
+
+#include "results/text/decode.h"
+#include "solver/base/memory.h"
+#include "studies/relay.h"
+#include "studies/study/known.h"
+#include "studies/study/sections.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+static void read_sections(Study *study, Overrides overrides, Failure *failure) {
+    static void (*const readers[])(Study *, Failure *) = {read_domain, read_sweep,  read_reference, read_variants,
+                                                          read_probes, read_output, read_rules};
+    entries_parse(&study->entries, study->path, study->text, failure);
+    for (int i = 0; i < overrides.count && !failed(failure); i++) {
+        entries_override(&study->entries, overrides.items[i], failure);
+    }
+    if (!failed(failure)) {
+        check_known(&study->entries, failure);
+    }
+    for (int i = 0; i < COUNT_OF(readers) && !failed(failure); i++) {
+        readers[i](study, failure);
+    }
+}
+
+Study *study_parse(const char *path, const void *bytes, size_t size, Overrides overrides, Failure *failure) {
+    if (size > MAX_STUDY_BYTES) {
+        failure_record(failure, FAILURE_INPUT, "%s: larger than the limit of %d bytes for a study file", path,
+                       MAX_STUDY_BYTES);
+        return NULL;
+    }
+    Study *study = ALLOCATE(Study, 1, failure);
+    if (study == NULL) {
+        return NULL;
+    }
+    Trouble trouble = {0};
+    study->path = text_copy(path, failure);
+    study->text = text_decode(bytes, size, path, &trouble);
+    if (relay(&trouble, failure)) {
+        read_sections(study, overrides, failure);
+    }
+    if (failed(failure)) {
+        study_destroy(study);
+        return NULL;
+    }
+    return study;
+}
+
+Study *study_read(const char *path, Overrides overrides, Failure *failure) {
+    char *bytes = ALLOCATE(char, MAX_STUDY_BYTES + 1, failure);
+    if (bytes == NULL) {
+        return NULL;
+    }
+    FILE *file = fopen(path, "rb");
+    const size_t size = file != NULL ? fread(bytes, 1, MAX_STUDY_BYTES + 1, file) : 0;
+    if (file == NULL || ferror(file)) {
+        failure_record(failure, errno == ENOMEM ? FAILURE_MACHINE : FAILURE_INPUT, "cannot read %s: %s", path,
+                       strerror(errno));
+    }
+    if (file != NULL) {
+        fclose(file);
+    }
+    Study *study = failed(failure) ? NULL : study_parse(path, bytes, size, overrides, failure);
+    free(bytes);
+    return study;
+}
+
+void study_destroy(Study *study) {
+    if (study != NULL) {
+        free(study->path);
+        free(study->text);
+        entries_release(&study->entries);
+        free(study->rows);
+        rules_free(&study->rules);
+        free(study);
+    }
+}
+
+void study_summary(const char *text, char *summary, size_t size) {
+    size_t used = 0;
+    *summary = '\0';
+    text += strspn(text, " \t\n");
+    while ((*text == ';' || *text == '#') && used < size) {
+        text += strspn(text, ";# \t");
+        const size_t length = strcspn(text, "\n");
+        used += (size_t)snprintf(summary + used, size - used, "%s%.*s", used > 0 ? " " : "", (int)length, text);
+        text += length + (text[length] == '\n');
+    }
+    char *stop = strstr(summary, ". ");
+    if (stop != NULL) {
+        stop[1] = '\0';
+    }
+}

@@ -1,0 +1,117 @@
+/* A study file, read and checked as far as that is possible without its mesh. docs/study-file.md has the keys. */
+#pragma once
+
+#include "reference/reference.h"
+#include "results/gate/rules.h"
+#include "solver/estimate/estimator.h"
+#include "solver/measure/pulse.h"
+#include "solver/measure/snapshot.h"
+#include "studies/study/values.h"
+
+#include <limits.h>
+
+enum { MAX_ROWS = MAX_LIST, MAX_MARKS = 64, MAX_VARIANTS = 32, MAX_PASSES = 100 };
+
+typedef struct {
+    Box box;                  /* its dimension is 0 when there is a mesh file */
+    char mesh_path[PATH_MAX]; /* as the program can open it */
+    double scale;
+} Domain;
+
+/* One mesh of a domain. */
+typedef struct {
+    double h;   /* on a box */
+    int refine; /* on a mesh file */
+} Fineness;
+
+typedef struct {
+    Fineness mesh;
+    double tau;
+    NewtonSettings newton;
+    double target; /* NaN unless adaptive */
+    bool has_snapshots;
+    bool has_vtu;
+} Row;
+
+typedef struct {
+    const ReferenceKind *kind; /* NULL without a reference */
+    bool is_fine;
+    Fineness mesh;
+    double tau, tol, accuracy;
+} ReferenceChoice;
+
+typedef struct {
+    int count;
+    const EstimatorKind *kinds[MAX_VARIANTS];
+    bool are_listed;     /* and not the default */
+    bool are_all;        /* then those that do not apply to the study are left out */
+    double wanted_error; /* NaN for half of each row's */
+} Variants;
+
+typedef struct {
+    bool is_on;
+    int max_nodes, max_passes;
+    double min_tau;
+} AdaptLimits;
+
+typedef struct {
+    int count;
+    const Entry *entries[MAX_MARKS]; /* their keys are the names */
+    Point points[MAX_MARKS];
+    int dimensions[MAX_MARKS]; /* how many coordinates each was given */
+    PulseLevels levels;
+} ProbePoints;
+
+typedef struct {
+    int count;
+    double values[MAX_MARKS]; /* ascending */
+} Times;
+
+typedef struct {
+    Times snapshots, newton;
+    Slice slice;
+    double vtu_interval; /* 0 for every step */
+} Output;
+
+/* Everything is owned. */
+typedef struct {
+    char *path;
+    char *text;
+    Entries entries;
+    Domain domain;
+    double end_time;
+    int row_count;
+    Row *rows; /* [row_count] */
+    ReferenceChoice reference;
+    Variants variants;
+    AdaptLimits adapt;
+    ProbePoints probes;
+    Output output;
+    Rules rules;
+} Study;
+
+typedef struct {
+    int count;
+    const char *const *items; /* [count] "section.key=value" */
+} Overrides;
+
+Study *study_read(const char *path, Overrides overrides, Failure *failure);
+
+/* The same for a file's bytes. */
+Study *study_parse(const char *path, const void *bytes, size_t size, Overrides overrides, Failure *failure);
+
+void study_destroy(Study *study);
+
+/* Appends every estimator that is not yet among them. */
+void variants_add_all(Variants *variants);
+
+/* The first sentence of a study file's opening comment. */
+void study_summary(const char *text, char *summary, size_t size);
+
+static inline bool domain_is_box(const Domain *domain) {
+    return domain->box.dimension > 0;
+}
+
+static inline const Entry *study_entry(const Study *study, const char *section, const char *key) {
+    return entries_find(&study->entries, section, key);
+}

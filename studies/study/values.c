@@ -1,0 +1,102 @@
+#include "studies/study/values.h"
+
+#include "results/text/text.h"
+#include "solver/base/memory.h"
+#include "solver/formula/constant.h"
+#include "solver/formula/spelling.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <strings.h>
+
+static bool check_kind(const Entry *entry, double value, NumberKind kind, Failure *failure) {
+    const bool is_whole = value == floor(value) && value <= INT_MAX;
+    const char *wanted = kind == NUMBER_POSITIVE && !(value > 0)             ? "positive"
+                         : kind == NUMBER_NOT_NEGATIVE && !(value >= 0)      ? "zero or more"
+                         : kind == NUMBER_WHOLE && !(is_whole && value >= 0) ? "a whole number from 0"
+                         : kind == NUMBER_COUNT && !(is_whole && value >= 1) ? "a whole number from 1"
+                                                                             : NULL;
+    return wanted == NULL || entry_fail(entry, failure, "%s must be %s, not %g", entry->key, wanted, value);
+}
+
+static void parse_numbers(const Entry *entry, const char *text, NumberKind kind, int limit, Numbers *numbers,
+                          Failure *failure) {
+    numbers->count = 0;
+    if (failed(failure)) {
+        return;
+    }
+    int count = 0;
+    double *values = formula_numbers(text, &count, failure);
+    if (values == NULL) {
+        failure_prefix(failure, "%s: %.60s", entry->place, entry->key);
+    } else if (count > 1 && limit == 1) {
+        entry_fail(entry, failure, "%.60s takes one number, not a list; a decimal takes a point", entry->key);
+    } else if (count > limit) {
+        entry_fail(entry, failure, "%.60s has %d values, and the limit is %d", entry->key, count, limit);
+    }
+    for (int i = 0; i < count && !failed(failure); i++) {
+        check_kind(entry, values[i], kind, failure);
+        numbers->values[i] = values[i];
+    }
+    numbers->count = failed(failure) ? 0 : count;
+    free(values);
+}
+
+double parse_number(const Entry *entry, const char *text, NumberKind kind, Failure *failure) {
+    Numbers numbers;
+    parse_numbers(entry, text, kind, 1, &numbers, failure);
+    return numbers.count == 1 ? numbers.values[0] : NAN;
+}
+
+double read_number(const Entry *entry, NumberKind kind, double fallback, Failure *failure) {
+    const double value = entry != NULL ? parse_number(entry, entry->value, kind, failure) : NAN;
+    return isnan(value) ? fallback : value;
+}
+
+void read_numbers(const Entry *entry, NumberKind kind, int limit, Numbers *numbers, Failure *failure) {
+    numbers->count = 0;
+    if (entry != NULL) {
+        parse_numbers(entry, entry->value, kind, limit, numbers, failure);
+    }
+}
+
+int parse_choice(const Entry *entry, const char *word, const char *const *names, Failure *failure) {
+    Spelling spelling = {.word = word};
+    char known[400] = "";
+    for (int i = 0; names[i] != NULL; i++) {
+        if (strcasecmp(names[i], word) == 0) {
+            return i;
+        }
+        spelling_offer(&spelling, names[i]);
+        const size_t used = strlen(known);
+        snprintf(known + used, sizeof known - used, "%s%s", i > 0 ? ", " : "", names[i]);
+    }
+    entry_fail(entry, failure, "%.60s cannot be \"%.60s\"; did you mean %s? The choices are: %s", entry->key, word,
+               spelling.nearest, known);
+    return 0;
+}
+
+int read_choice(const Entry *entry, const char *const *names, Failure *failure) {
+    return entry != NULL ? parse_choice(entry, entry->value, names, failure) : 0;
+}
+
+void next_item(const Entry *entry, const char **list, char item[MAX_WORD], Failure *failure) {
+    const size_t length = strcspn(*list, ",");
+    const size_t blank = strspn(*list, " \t");
+    if (snprintf(item, MAX_WORD, "%.*s", (int)(length - blank), *list + blank) >= MAX_WORD) {
+        entry_fail(entry, failure, "an item of %s is longer than %d characters", entry->key, MAX_WORD - 1);
+    }
+    text_trim(item);
+    *list = (*list)[length] == ',' ? *list + length + 1 : NULL;
+}
+
+const Entry *require(const Entries *entries, const char *section, const char *key, const char *path, Failure *failure) {
+    const Entry *entry = entries_find(entries, section, key);
+    const Entry *heading = entries_find(entries, section, "");
+    if (entry == NULL) {
+        failure_record(failure, FAILURE_INPUT, "%s: [%s] needs the key %s", heading != NULL ? heading->place : path,
+                       section, key);
+    }
+    return entry;
+}
