@@ -38,8 +38,12 @@ void rows_free(Rows *rows) {
     *rows = (Rows){0};
 }
 
+Values rows_row(const Rows *rows, int row) {
+    return (Values){&rows->cells[row * rows->width], rows->width};
+}
+
 Value rows_value(const Rows *rows, int row, int column) {
-    return row < rows->count ? rows->cells[row * rows->width + column] : (Value){.kind = VALUE_NULL};
+    return row < rows->count ? rows->cells[row * rows->width + column] : NO_VALUE;
 }
 
 double rows_number(const Rows *rows, int row, int column) {

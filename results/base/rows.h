@@ -42,6 +42,7 @@ typedef struct {
 } Values;
 
 #define VALUES(...) ((Values){(const Value[]){__VA_ARGS__}, LENGTH_OF(((const Value[]){__VA_ARGS__}))})
+#define NO_VALUE ((Value){.kind = VALUE_NULL})
 #define NO_VALUES ((Values){NULL, 0})
 
 typedef struct {
@@ -55,6 +56,10 @@ typedef struct {
 bool rows_add(Rows *rows, Values values, Trouble *trouble);
 void rows_free(Rows *rows);
 
+/* The values of one row, which the rows still own. */
+Values rows_row(const Rows *rows, int row);
+
+/* Past the last row every value is NULL. */
 Value rows_value(const Rows *rows, int row, int column);
 double rows_number(const Rows *rows, int row, int column);    /* NaN for anything but a number */
 int64_t rows_integer(const Rows *rows, int row, int column);  /* 0 for anything but an integer */

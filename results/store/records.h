@@ -63,6 +63,7 @@ typedef struct {
     const char *name;
     const EstimateRecord *estimates;   /* [step_count] */
     bool has_parts;                    /* it approximates the error itself */
+    bool is_local;                     /* it does not see errors accumulate, so it can under-report on fronts */
     double seconds;                    /* spent on it alone */
     double correlation;                /* of its cell values with the true local error */
     double space, time, linearisation; /* its estimate's split by cause */

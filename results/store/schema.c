@@ -12,7 +12,9 @@
 #define NORM_NAMES "u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error"
 #define ITERATE "iteration INTEGER, update_norm REAL, gamma REAL, error REAL, linear_iterations INTEGER"
 #define KEYED(columns) ", PRIMARY KEY (result, " columns ")) WITHOUT ROWID"
-#define VIEW(name, columns, tables) "CREATE VIEW " name " AS SELECT study, run, " columns " FROM shown_run JOIN " tables
+/* CROSS makes SQLite choose the runs first, and not scan the steps of every study. */
+#define VIEW(name, columns, table)                                                                                     \
+    "CREATE VIEW " name " AS SELECT study, run, " columns " FROM shown_run CROSS JOIN " table " USING (result)"
 
 // NOLINTBEGIN(bugprone-suspicious-missing-comma)
 static const char *const VERSION_1[] = {
@@ -37,7 +39,8 @@ static const char *const VERSION_1[] = {
     "CREATE TABLE iterate (" OF_RESULT "step INTEGER, t REAL, " ITERATE KEYED("step, iteration"),
     "CREATE TABLE reference_iterate (" OF_RESULT "step INTEGER, t REAL, " ITERATE KEYED("t, iteration"),
     "CREATE TABLE estimator (" OF_RESULT "position INTEGER, estimator TEXT, seconds REAL, correlation REAL, "
-    "space REAL, time REAL, linearisation REAL, too_coarse INTEGER, verdict TEXT, advice TEXT" KEYED("position"),
+    "space REAL, time REAL, linearisation REAL, too_coarse INTEGER, verdict TEXT, advice TEXT, "
+    "local INTEGER" KEYED("position"),
     "CREATE TABLE estimate (" OF_RESULT "estimator TEXT, step INTEGER, t REAL, estimate REAL" KEYED("estimator, step"),
     "CREATE TABLE estimated_error (" OF_RESULT "estimator TEXT, step INTEGER, t REAL, " NORMS KEYED("estimator, step"),
     "CREATE TABLE phase (" OF_RESULT "position INTEGER, phase TEXT, seconds REAL, count INTEGER" KEYED("position"),
@@ -57,40 +60,40 @@ static const char *const VERSION_1[] = {
 
     "CREATE VIEW shown AS SELECT study, plan, run_count, max(execution.id) AS execution FROM execution "
     "JOIN plan ON plan.id = plan WHERE plan IN (SELECT plan FROM plan_run) GROUP BY study",
-    "CREATE VIEW shown_run AS SELECT study, run, result FROM shown JOIN plan_run USING (plan)",
+    "CREATE VIEW shown_run AS SELECT study, run, result FROM shown CROSS JOIN plan_run USING (plan)",
     "CREATE VIEW executions AS SELECT study, execution.id AS execution, started, command, version, build, compiler, "
     "machine, threads, path, text, run_count FROM execution JOIN plan ON plan.id = plan",
     "CREATE VIEW studies AS SELECT * FROM executions WHERE execution IN (SELECT execution FROM shown)",
-    "CREATE VIEW parameters AS SELECT study, name, value FROM shown JOIN parameter USING (execution)",
+    "CREATE VIEW parameters AS SELECT study, name, value, gated FROM shown JOIN parameter USING (execution)",
     "CREATE VIEW verdicts AS SELECT study, run, checked, kind, quantity, passed, expected, found, tolerance, message "
     "FROM shown JOIN verdict USING (plan)",
     VIEW("runs",
          "h, tau, tol, nodes, cells, steps, space_time_nodes, seconds, sigma, iterations, target, missed_target, "
          "dimension, solve_seconds, w_bound, reference, reference_description, reference_accuracy, "
          "reference_too_coarse, execution, key",
-         "result USING (result)"),
+         "result"),
     VIEW("steps",
          "step, t, tau, nodes, newton_iterations, u_l2, w_l2, eta, eta_cell, eta_face, eta_ode, theta, gamma, "
          "outcome, linear_iterations, u_min, u_max, w_min, w_max",
-         "step USING (result)"),
-    VIEW("estimates", "estimator, step, t, estimate", "estimate USING (result)"),
-    VIEW("errors", "step, t, " NORM_NAMES, "step_error USING (result)"),
-    VIEW("estimated_errors", "estimator, step, t, " NORM_NAMES, "estimated_error USING (result)"),
+         "step"),
+    VIEW("estimates", "estimator, step, t, estimate", "estimate"),
+    VIEW("errors", "step, t, " NORM_NAMES, "step_error"),
+    VIEW("estimated_errors", "estimator, step, t, " NORM_NAMES, "estimated_error"),
     VIEW("estimators",
-         "estimator, position, seconds, correlation, space, time, linearisation, too_coarse, verdict, advice",
-         "estimator USING (result)"),
-    VIEW("newton", "step, t, iteration, update_norm, gamma, error, linear_iterations", "iterate USING (result)"),
+         "estimator, position, seconds, correlation, space, time, linearisation, too_coarse, verdict, advice, local",
+         "estimator"),
+    VIEW("newton", "step, t, iteration, update_norm, gamma, error, linear_iterations", "iterate"),
     "CREATE VIEW reference_newton AS SELECT study, t, iteration, update_norm, gamma, error, linear_iterations "
-    "FROM (SELECT study, min(run), result FROM shown_run GROUP BY study) JOIN reference_iterate USING (result)",
-    VIEW("phases", "phase, position, seconds, count", "phase USING (result)"),
-    VIEW("probes", "probe, position, x, y, z", "probe USING (result)"),
-    VIEW("samples", "probe, step, t, u, w", "sample USING (result)"),
-    VIEW("measurements", "quantity, probe, value, error, value + error AS corrected", "measurement USING (result)"),
+    "FROM (SELECT study, min(run), result FROM shown_run WHERE result IN (SELECT result FROM reference_iterate) "
+    "GROUP BY study) JOIN reference_iterate USING (result)",
+    VIEW("phases", "phase, position, seconds, count", "phase"),
+    VIEW("probes", "probe, position, x, y, z", "probe"),
+    VIEW("samples", "probe, step, t, u, w", "sample"),
+    VIEW("measurements", "quantity, probe, value, error, value + error AS corrected", "measurement"),
     VIEW("snapshots", "t, dimension, plane, point_count, cell_count, points, cells, u, estimated_error, true_error",
-         "snapshot USING (result)"),
-    VIEW("passes", "pass, tolerance, estimate, steps, rejected_steps, max_nodes, space_time_nodes, seconds",
-         "pass USING (result)"),
-    VIEW("rejections", "pass, t, tau, nodes, cause", "rejection USING (result)"),
+         "snapshot"),
+    VIEW("passes", "pass, tolerance, estimate, steps, rejected_steps, max_nodes, space_time_nodes, seconds", "pass"),
+    VIEW("rejections", "pass, t, tau, nodes, cause", "rejection"),
     NULL,
 };
 // NOLINTEND(bugprone-suspicious-missing-comma)

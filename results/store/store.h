@@ -16,7 +16,8 @@ typedef enum {
 Store *store_open(const char *folder, StoreMode mode, Trouble *trouble);
 void store_close(Store *store);
 
-/* Records an execution, which the next two calls add to. The views show it as soon as it has a run. */
+/* Records an execution, which the next two calls add to. The views show it as soon as it has a run. To this Store they
+ * show it from now on, whatever other processes store for the same study. */
 bool store_begin(Store *store, const ExecutionRecord *execution, Trouble *trouble);
 
 /* Takes a stored result with this key as the execution's run number `run`. False without trouble when there is none. */
@@ -27,6 +28,10 @@ bool store_add_run(Store *store, const RunRecord *run, Trouble *trouble);
 
 /* All rows of a query whose ?1, ?2, ... are `values`. Empty on trouble, and when trouble is already recorded. */
 Rows store_select(Store *store, const char *sql, Values values, Trouble *trouble);
+
+/* Replaces the verdicts on a study's shown runs. Columns: kind, run, quantity, passed, expected, found, tolerance,
+ * message. */
+bool store_set_verdicts(Store *store, const char *study, const Rows *verdicts, Trouble *trouble);
 
 /* Joins the databases of other folders into this one, all or nothing. Merging again changes nothing. Refused: one run
  * with different numbers, and one study with different inputs or builds, unless store_begin has announced those

@@ -8,6 +8,14 @@
 /* A new string for free(), or NULL. */
 char *text_format(Trouble *trouble, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Adds to a string in a buffer of `size` bytes, after the separator unless the string is empty. Cuts what is too long.
+ */
+void text_append(char *text, size_t size, const char *separator, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* Makes the ASCII letters small, in place. */
+void text_lower(char *text);
+
 /* Cuts blanks from both ends, in place. */
 char *text_trim(char *text);
 
@@ -15,6 +23,13 @@ enum { TEXT_INVALID = 0xFFFD };
 
 /* The code point at the cursor, which moves past it; TEXT_INVALID for a byte that begins none. */
 uint32_t text_next(const char **cursor);
+
+static inline bool text_is_character(uint32_t code) {
+    return code < 0xD800 || (code >= 0xE000 && code <= 0x10FFFF);
+}
+
+/* Returns the count of bytes. */
+int text_encode(uint32_t code, char bytes[4]);
 
 /* In terminal columns, taking one for each character. */
 int text_width(const char *text);
