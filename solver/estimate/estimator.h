@@ -13,7 +13,6 @@ typedef struct {
     MarchSettings march; /* the run's; under adaptivity tau is only the first step's */
     bool wants_cells;
     bool wants_split;  /* of the error into space, time and linearisation, from an estimator that has one */
-    bool mesh_changes; /* under adaptivity; an estimator that needs one mesh and one step then refuses to be created */
 } EstimatorSetup;
 
 typedef struct {

@@ -8,6 +8,9 @@
 
 enum { MAX_QUADRATIC = 10 }; /* unknowns of a cell */
 
+/* The corners at the ends of a cell's edges. A cell of dimension d has the first d(d + 1)/2. */
+extern const int EDGE_CORNERS[MAX_QUADRATIC - MAX_CORNERS][2];
+
 /* Everything is owned. The matrices have one pattern. */
 typedef struct {
     Mesh *mesh; /* retained */
@@ -21,6 +24,9 @@ typedef struct {
 
 Quadratic *quadratic_create(Mesh *mesh, Failure *failure);
 void quadratic_destroy(Quadratic *space);
+
+/* The last part of quadratic_create: builds the two matrices. */
+bool quadratic_assemble(Quadratic *space, Failure *failure);
 
 /* (M∇φ_j, ∇φ_i), on the space's pattern. */
 Sparse *quadratic_stiffness(const Quadratic *space, const Problem *problem, Failure *failure);
@@ -42,6 +48,9 @@ typedef struct QuadraticSolver QuadraticSolver;
 
 /* The space and the matrix must outlive the solver. */
 QuadraticSolver *quadratic_solver_create(const Quadratic *space, const Sparse *matrix, Failure *failure);
+
+/* The same for a few solves only: quicker to create, since it never factorises the matrix. */
+QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, Failure *failure);
 void quadratic_solver_destroy(QuadraticSolver *solver);
 
 /* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */

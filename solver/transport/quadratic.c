@@ -1,0 +1,140 @@
+#include "solver/transport/quadratic.h"
+
+#include "solver/base/memory.h"
+
+#include <limits.h>
+
+const int EDGE_CORNERS[MAX_QUADRATIC - MAX_CORNERS][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
+
+static int edges_per_cell(int dimension) {
+    return dimension * (dimension + 1) / 2;
+}
+
+typedef struct {
+    int *latest; /* [node_count] 1 + the latest edge whose lower end the node is, or 0 */
+    int *before; /* [edge count] likewise, the one before it */
+    int count;
+} EdgeLists;
+
+static int edge_number(EdgeLists *lists, NodeParents *edges, int a, int b) {
+    const int low = a < b ? a : b, high = a < b ? b : a;
+    for (int link = lists->latest[low]; link > 0; link = lists->before[link - 1]) {
+        if (edges[link - 1].nodes[1] == high) {
+            return link - 1;
+        }
+    }
+    const int edge = lists->count++;
+    edges[edge] = (NodeParents){{low, high}};
+    lists->before[edge] = lists->latest[low];
+    lists->latest[low] = edge + 1;
+    return edge;
+}
+
+static bool number_unknowns(Quadratic *space, Failure *failure) {
+    const Mesh *mesh = space->mesh;
+    const int corners = mesh->dimension + 1, sides = edges_per_cell(mesh->dimension);
+    const long most = (long)sides * mesh->cell_count;
+    space->unknowns = ALLOCATE(int, (long)space->per_cell * mesh->cell_count, failure);
+    space->edges = ALLOCATE(NodeParents, most, failure);
+    EdgeLists lists = {ALLOCATE(int, mesh->node_count, failure), ALLOCATE(int, most, failure), 0};
+    for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
+        const int *nodes = mesh_cell(mesh, cell);
+        int *unknowns = space->unknowns + cell * space->per_cell;
+        COPY(unknowns, nodes, corners);
+        for (int side = 0; side < sides; side++) {
+            const int *ends = EDGE_CORNERS[side];
+            unknowns[corners + side] =
+                mesh->node_count + edge_number(&lists, space->edges, nodes[ends[0]], nodes[ends[1]]);
+        }
+    }
+    space->size = mesh->node_count + lists.count;
+    free(lists.latest);
+    free(lists.before);
+    return !failed(failure);
+}
+
+Quadratic *quadratic_create(Mesh *mesh, Failure *failure) {
+    const int per_cell = mesh->dimension + 1 + edges_per_cell(mesh->dimension);
+    if ((long)per_cell * per_cell * mesh->cell_count > INT_MAX) {
+        failure_record(failure, FAILURE_MACHINE, "%d cells are too many for quadratic elements; the limit is %d",
+                       mesh->cell_count, INT_MAX / (per_cell * per_cell));
+        return NULL;
+    }
+    Quadratic *space = ALLOCATE(Quadratic, 1, failure);
+    if (space == NULL) {
+        return NULL;
+    }
+    space->mesh = mesh_retain(mesh);
+    space->per_cell = per_cell;
+    if (!number_unknowns(space, failure) || !quadratic_assemble(space, failure)) {
+        quadratic_destroy(space);
+        return NULL;
+    }
+    return space;
+}
+
+void quadratic_destroy(Quadratic *space) {
+    if (space == NULL) {
+        return;
+    }
+    sparse_destroy(space->laplacian);
+    sparse_destroy(space->mass);
+    free(space->edges);
+    free(space->unknowns);
+    mesh_release(space->mesh);
+    free(space);
+}
+
+void quadratic_basis(int dimension, const double *barycentric, double *values) {
+    for (int corner = 0; corner <= dimension; corner++) {
+        values[corner] = barycentric[corner] * (2 * barycentric[corner] - 1);
+    }
+    for (int side = 0; side < edges_per_cell(dimension); side++) {
+        values[dimension + 1 + side] = 4 * barycentric[EDGE_CORNERS[side][0]] * barycentric[EDGE_CORNERS[side][1]];
+    }
+}
+
+void quadratic_gradients(int dimension, const CellGeometry *geometry, const double *barycentric, Point *gradients) {
+    const Point *linear = geometry->gradients;
+    for (int corner = 0; corner <= dimension; corner++) {
+        gradients[corner] = point_scaled(linear[corner], 4 * barycentric[corner] - 1);
+    }
+    for (int side = 0; side < edges_per_cell(dimension); side++) {
+        const int a = EDGE_CORNERS[side][0], b = EDGE_CORNERS[side][1];
+        for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+            gradients[dimension + 1 + side].x[axis] =
+                4 * (barycentric[a] * linear[b].x[axis] + barycentric[b] * linear[a].x[axis]);
+        }
+    }
+}
+
+double quadratic_value(const Quadratic *space, const double *values, int cell, const double *barycentric) {
+    double basis[MAX_QUADRATIC] = {0};
+    quadratic_basis(space->mesh->dimension, barycentric, basis);
+    double sum = 0;
+    for (int i = 0; i < space->per_cell; i++) {
+        sum += basis[i] * values[space->unknowns[cell * space->per_cell + i]];
+    }
+    return sum;
+}
+
+void quadratic_prolong(const Quadratic *space, const double *linear, int stride, double *values) {
+    const int nodes = space->mesh->node_count;
+    for (int node = 0; node < nodes; node++) {
+        values[node] = linear[node * stride];
+    }
+    for (int i = nodes; i < space->size; i++) {
+        const int *ends = space->edges[i - nodes].nodes;
+        values[i] = 0.5 * (values[ends[0]] + values[ends[1]]);
+    }
+}
+
+void quadratic_restrict(const Quadratic *space, const double *loads, double *linear) {
+    const int nodes = space->mesh->node_count;
+    COPY(linear, loads, nodes);
+    for (int i = nodes; i < space->size; i++) {
+        const int *ends = space->edges[i - nodes].nodes;
+        linear[ends[0]] += 0.5 * loads[i];
+        linear[ends[1]] += 0.5 * loads[i];
+    }
+}
