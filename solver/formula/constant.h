@@ -10,3 +10,6 @@ bool formula_number(const char *text, double *value, Failure *failure);
 /* A comma-separated list of one or more finite numbers, for the caller to free; NULL on failure.
  * A comma that may be a decimal one, as in 1,5, is refused; 0.1,0.05 and 0,1,2 are lists. */
 double *formula_numbers(const char *text, int *count, Failure *failure);
+
+/* That refusal alone, for lists of other formulas. */
+bool formula_check_commas(const char *text, Failure *failure);

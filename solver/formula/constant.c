@@ -1,0 +1,70 @@
+#include "solver/formula/constant.h"
+
+#include "solver/base/memory.h"
+#include "solver/formula/parse.h"
+#include "solver/formula/token.h"
+
+bool formula_number(const char *text, double *value, Failure *failure) {
+    Scope scope = {.graph = graph_create(failure)};
+    if (scope.graph != NULL) {
+        const Expr number = formula_parse(&scope, text, NULL);
+        if (!failed(failure)) {
+            *value = expr_value(scope.graph, number);
+        }
+    }
+    graph_destroy(scope.graph);
+    return !failed(failure);
+}
+
+/* A whole number, then at once a comma and digits without a point. */
+static bool may_be_decimal(Token whole, Token *fraction) {
+    const char *comma = whole.start + whole.length;
+    if (whole.kind != TOKEN_NUMBER || strspn(whole.start, "0123456789") != (size_t)whole.length || *comma != ',') {
+        return false;
+    }
+    *fraction = token_read(comma + 1);
+    return fraction->kind == TOKEN_NUMBER && fraction->start == comma + 1 &&
+           memchr(fraction->start, '.', (size_t)fraction->length) == NULL;
+}
+
+static bool is_bare_comma(const char *at) {
+    return at[0] == ',' && at[1] != ' ' && at[1] != '\t';
+}
+
+/* Three numbers joined by commas are a list, unless one has a leading zero, as in 0,1,0,05. */
+bool formula_check_commas(const char *text, Failure *failure) {
+    int depth = 0;
+    for (Token token = token_read(text); token.kind != TOKEN_END; token = token_read(token.start + token.length)) {
+        depth += (token.kind == TOKEN_OPEN) - (token.kind == TOKEN_CLOSE);
+        Token fraction;
+        if (depth != 0 || !may_be_decimal(token, &fraction)) {
+            continue;
+        }
+        const bool is_in_run =
+            (token.start > text && token.start[-1] == ',') || is_bare_comma(fraction.start + fraction.length);
+        const bool has_leading_zero = fraction.start[0] == '0' && strspn(fraction.start, "0123456789") > 1;
+        if (!is_in_run || has_leading_zero) {
+            const int a = token.length < 20 ? token.length : 20;
+            const int b = fraction.length < 20 ? fraction.length : 20;
+            return FAIL(failure, FAILURE_INPUT,
+                        "%.*s,%.*s may have a decimal comma: write %.*s.%.*s for one number or %.*s, %.*s for two", a,
+                        token.start, b, fraction.start, a, token.start, b, fraction.start, a, token.start, b,
+                        fraction.start);
+        }
+    }
+    return true;
+}
+
+double *formula_numbers(const char *text, int *count, Failure *failure) {
+    *count = 0;
+    Scope scope = {.graph = formula_check_commas(text, failure) ? graph_create(failure) : NULL};
+    int found = 0;
+    Expr *items = scope.graph != NULL ? formula_parse_list(&scope, text, NULL, &found) : NULL;
+    double *values = items != NULL ? ALLOCATE(double, found, failure) : NULL;
+    for (; values != NULL && *count < found; ++*count) {
+        values[*count] = expr_value(scope.graph, items[*count]);
+    }
+    free(items);
+    graph_destroy(scope.graph);
+    return values;
+}

@@ -1,0 +1,108 @@
+#include "solver/formula/instruction.h"
+
+#include <string.h>
+
+/* glibc has vector forms of these, accurate to 4 ulp, but declares them only under -ffast-math. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define HAS_VECTOR_FORM __attribute__((simd("notinbranch")))
+HAS_VECTOR_FORM double exp(double), log(double), sin(double), cos(double), pow(double, double);
+#if __GLIBC_PREREQ(2, 35)
+HAS_VECTOR_FORM double tanh(double);
+#endif
+#endif
+
+typedef struct {
+    int count; /* points; the registers are padded to whole vectors */
+    int first;
+    const double *const *inputs;
+    double *outputs;
+    int stride;
+} Chunk;
+
+/* Whole vectors only, so that every point takes the same instructions. `out` may be an operand. */
+#define FOR_POINTS(value)                                                                                              \
+    for (int block = 0; block < count; block += LANES) {                                                               \
+        _Pragma("omp simd") for (int lane = 0; lane < LANES; lane++) {                                                 \
+            const long i = (long)block + lane;                                                                         \
+            __attribute__((unused)) const double a = r0[i], b = r1[i], c = r2[i];                                      \
+            out[i] = (value);                                                                                          \
+        }                                                                                                              \
+    }
+
+static inline void apply(Operation operation, int count, const double *r0, const double *r1, const double *r2,
+                         double *out) {
+    switch (operation) {
+#define X(name, operands, value)                                                                                       \
+    case name:                                                                                                         \
+        FOR_POINTS(value)                                                                                              \
+        break;
+        FOR_EACH_OPERATION(X)
+#undef X
+    default:
+        break;
+    }
+}
+
+static inline void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars,
+                           double *registers) {
+    const int count = chunk->count;
+    const double *r0 = registers + instruction->r[0];
+    const double *r1 = registers + instruction->r[1];
+    const double *r2 = registers + instruction->r[2];
+    const double s0 = scalars[instruction->s[0]];
+    const double s1 = scalars[instruction->s[1]];
+    double *out = registers + instruction->out;
+    switch (instruction->code) {
+    case CODE_LOAD:
+        memcpy(out, chunk->inputs[instruction->index] + chunk->first, (size_t)count * sizeof *out);
+        for (int i = count; i % LANES != 0; i++) {
+            out[i] = out[0];
+        }
+        break;
+    case CODE_STORE:
+        memcpy(chunk->outputs + (long)instruction->index * chunk->stride + chunk->first, r0,
+               (size_t)count * sizeof *r0);
+        break;
+    case CODE_FILL:
+        for (int i = 0; i < (count + LANES - 1) / LANES * LANES; i++) {
+            out[i] = s0;
+        }
+        break;
+    case CODE_AFFINE:
+        FOR_POINTS(s0 * a + s1)
+        break;
+    case CODE_SCALED:
+        FOR_POINTS(s0 * a + b)
+        break;
+    case CODE_PRODUCT:
+        FOR_POINTS(a * b + c)
+        break;
+    case CODE_APPLY:
+        apply(instruction->operation, count, r0, r1, r2, out);
+        break;
+    }
+}
+
+void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs, double *outputs,
+                                  int stride) {
+    double scalars[MAX_SCALARS];
+    _Alignas(64) double registers[REGISTER_DOUBLES];
+    for (int i = 0; i < program->scalar_count; i++) {
+        const ScalarStep *step = &program->scalars[i];
+        if (step->operation == OP_CONSTANT) {
+            scalars[i] = step->value;
+        } else if (step->operation == OP_VARIABLE) {
+            scalars[i] = *inputs[(int)step->value];
+        } else {
+            scalars[i] =
+                operation_value(step->operation, scalars[step->s[0]], scalars[step->s[1]], scalars[step->s[2]]);
+        }
+    }
+    for (int first = 0; first < count; first += program->chunk) {
+        const int left = count - first;
+        const Chunk chunk = {left < program->chunk ? left : program->chunk, first, inputs, outputs, stride};
+        for (int i = 0; i < program->count; i++) {
+            execute(&program->instructions[i], &chunk, scalars, registers);
+        }
+    }
+}

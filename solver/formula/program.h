@@ -1,0 +1,16 @@
+/* Expressions compiled for batches of points. A program does not change, and runs without allocating, on any thread.
+ * A point's result does not depend on its place in the batch. */
+#pragma once
+
+#include "solver/formula/graph.h"
+
+typedef struct Program Program;
+
+/* The `uniform` variables have one value for a whole batch; what depends on them alone is computed once.
+ * Failures go to the graph, which the program does not need afterwards. */
+Program *program_compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform);
+void program_destroy(Program *program);
+
+/* inputs[variable] is [count], or one value if it is uniform, and is read only if the expressions use it.
+ * Output i goes to outputs[i · stride] onwards. */
+void program_run(const Program *program, int count, const double *const *inputs, double *outputs, int stride);
