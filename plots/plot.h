@@ -3,6 +3,7 @@
 
 #include "results/store/store.h"
 
+#include <limits.h>
 #include <stdio.h>
 
 typedef struct {
@@ -12,3 +13,24 @@ typedef struct {
 
 /* Writes SVG, PNG and PDF files and prints the path of each figure to `listing`, which may be NULL. */
 bool plot_study(Store *store, const char *study, const PlotFolders *folders, FILE *listing, Trouble *trouble);
+
+/* The same for one shipped figure, such as "compare". Nothing is drawn if the study lacks its data. */
+bool plot_figure(Store *store, const char *study, const char *name, const PlotFolders *folders, FILE *listing,
+                 Trouble *trouble);
+
+typedef struct {
+    char name[NAME_MAX + 1]; /* its files are NAME.gp, NAME.svg, NAME.png and NAME.pdf */
+    char title[128];
+    char caption[1024];
+    bool is_edited; /* the user has changed or added a script that draws it */
+} Figure;
+
+typedef struct {
+    char folder[PATH_MAX];
+    int count;
+    Figure *items; /* for free(), also after trouble */
+} Figures;
+
+/* Draws the figure of that name, or with NULL the shipped figures and then the user's own, and describes them. */
+bool figures_draw(Store *store, const char *study, const char *name, const PlotFolders *folders, Figures *figures,
+                  Trouble *trouble);

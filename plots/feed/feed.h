@@ -1,0 +1,18 @@
+/* Runs a script's queries and writes their results as gnuplot variables and data blocks. */
+#pragma once
+
+#include "plots/script.h"
+#include "results/store/store.h"
+
+typedef struct {
+    Store *store;
+    const char *study;
+    const char *folder;   /* of the figures; the data goes to its data/ */
+    const Script *common; /* its queries come before each figure's own */
+} Feed;
+
+/* Whether every `when` of the script has a row. */
+bool feed_applies(const Feed *feed, const Script *script, Trouble *trouble);
+
+/* Writes data/FIGURE.gp, and the images that it names. */
+bool feed_write(const Feed *feed, const Script *script, const char *figure, Trouble *trouble);
