@@ -1,6 +1,7 @@
 #include "plots/gnuplot.h"
 
 #include "plots/bytes.h"
+#include "plots/plot.h"
 #include "plots/process.h"
 #include "results/base/file.h"
 
@@ -50,6 +51,13 @@ static void check_whole(const char *folder, const char *name, int format, const 
                        output_of(folder, name, format, "").path, name);
     }
     free(bytes.data);
+}
+
+bool plot_is_available(void) {
+    Trouble trouble = {0};
+    const Process gnuplot = {.arguments = (const char *const[]){"gnuplot", "--version", NULL}, .if_missing = ""};
+    free(process_output(&gnuplot, &trouble));
+    return !troubled(&trouble);
 }
 
 bool gnuplot_draw(const char *folder, const char *name, Trouble *trouble) {

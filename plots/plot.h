@@ -18,6 +18,9 @@ bool plot_study(Store *store, const char *study, const PlotFolders *folders, FIL
 bool plot_figure(Store *store, const char *study, const char *name, const PlotFolders *folders, FILE *listing,
                  Trouble *trouble);
 
+/* Whether gnuplot can be run. */
+bool plot_is_available(void);
+
 typedef struct {
     char name[NAME_MAX + 1]; /* its files are NAME.gp, NAME.svg, NAME.png and NAME.pdf */
     char title[128];

@@ -1,0 +1,86 @@
+# What every figure shares: queries, and the loop over the formats.
+# A figure's script calls this file with its own name, and is then loaded once for each format.
+
+#> view row(run, h, tau, target, rule, has_reference)
+#>     SELECT run, h, tau, target,
+#>            CASE WHEN tol IS NOT NULL THEN printf('tol = %g', tol) WHEN sigma IS NOT NULL THEN printf('σ = %g', sigma)
+#>                 WHEN iterations = 1 THEN '1 iteration' ELSE printf('%d iterations', iterations) END,
+#>            reference IS NOT NULL
+#>     FROM runs WHERE study = ?1
+
+# How a row is named in a panel's title.
+#> view label(run, label)
+#>     SELECT run, iif(target IS NULL, printf('h = %.4g, τ = %.4g', h, tau), printf('target = %g', target))
+#>                 || iif((SELECT count(DISTINCT rule) FROM row) > 1, ', ' || rule, '')
+#>     FROM row
+
+# The rows that figures against t show.
+#> view chosen(run)
+#>     SELECT run FROM row, parameters
+#>     WHERE study = ?1 AND name = 'output.history_rows' AND instr(',' || replace(value, ' ', '') || ',', ',' || run || ',')
+#> view history(run, label)
+#>     SELECT run, label FROM label
+#>     WHERE run IN chosen OR NOT EXISTS (SELECT 1 FROM chosen) AND run IN (SELECT min(run) FROM row UNION SELECT max(run) FROM row)
+#>     ORDER BY run LIMIT 12
+
+# The snapshots that figures show: of the rows that the study names, or else of the last that has any.
+#> view picture(run, t, title, plane, dimension, points, cells, u, estimated_error, true_error)
+#>     SELECT run, t, printf('t = %.4g', t), coalesce(plane, ''), dimension, points, cells, u, estimated_error, true_error
+#>     FROM snapshots WHERE study = ?1 AND cell_count > 0
+#>     AND (run = (SELECT max(run) FROM snapshots WHERE study = ?1)
+#>          OR EXISTS (SELECT 1 FROM parameters WHERE study = ?1 AND name = 'output.snapshot_rows'))
+#>     ORDER BY run DESC, t LIMIT 64
+
+# What the sweep varies. Rows that differ in that alone, or all rows if no two share its value, form a family.
+#> view axis(axis)
+#>     SELECT CASE WHEN count(DISTINCT target) > 1 THEN 'target' WHEN count(DISTINCT h) > 1 THEN 'h'
+#>                 WHEN count(DISTINCT tau) > 1 THEN 'τ' WHEN count(*) > 1 THEN 'row'
+#>                 WHEN count(target) THEN 'target' ELSE 'h' END FROM row
+#> view place(run, x, others)
+#>     SELECT run, CASE axis WHEN 'target' THEN target WHEN 'h' THEN h WHEN 'τ' THEN tau ELSE run END,
+#>            CASE axis WHEN 'target' THEN printf('h = %.4g, τ = %.4g, ', h, tau) WHEN 'h' THEN printf('τ = %.4g, ', tau)
+#>                      ELSE printf('h = %.4g, ', h) END || rule
+#>     FROM row, axis
+#> view sweep(run, x, family)
+#>     SELECT run, x, iif((SELECT count(DISTINCT x) = count(*) FROM place), 1, min(run) OVER (PARTITION BY others))
+#>     FROM place
+#> view family(family, title)
+#>     SELECT family, CASE WHEN axis = 'row' THEN printf('h = %.4g, τ = %.4g', h, tau)
+#>                         WHEN count(DISTINCT others) = 1 THEN others
+#>                         WHEN axis = 'h' AND min(tau) < max(tau) THEN printf('τ from %.4g to %.4g', max(tau), min(tau))
+#>                         ELSE '' END
+#>     FROM sweep JOIN place USING (run) JOIN row USING (run), axis GROUP BY family ORDER BY family LIMIT 12
+
+# Values at the end time. An estimator of the error itself has its own estimate of the energy norm.
+#> view final_error(run, u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error)
+#>     SELECT run, u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error
+#>     FROM (SELECT max(step), * FROM errors WHERE study = ?1 GROUP BY run)
+#> view variant(variant, estimator)
+#>     SELECT row_number() OVER (ORDER BY min(position), estimator), estimator FROM estimators WHERE study = ?1
+#>     GROUP BY estimator
+#> view running_estimate(run, variant, step, t, estimate, energy_estimate)
+#>     SELECT run, variant, step, e.t, estimate,
+#>            coalesce((SELECT energy FROM estimated_errors p
+#>                      WHERE (p.study, p.run, p.estimator, p.step) = (?1, e.run, e.estimator, e.step)), estimate)
+#>     FROM estimates e JOIN variant USING (estimator) WHERE study = ?1
+#> view final_estimate(run, variant, estimate, energy_estimate)
+#>     SELECT run, variant, estimate, energy_estimate FROM (SELECT max(step), * FROM running_estimate GROUP BY run, variant)
+
+#> list Study(end_time, has_errors, axis)
+#>     SELECT (SELECT max(t) FROM steps WHERE study = ?1), EXISTS (SELECT 1 FROM errors WHERE study = ?1), axis FROM axis
+#> list Variant(name)
+#>     SELECT estimator FROM variant ORDER BY variant
+#> list Tick(x, text)
+#>     SELECT DISTINCT x, iif(axis = 'row', rule, printf('%.3g', x)) FROM sweep JOIN row USING (run), axis ORDER BY x
+
+figure = ARG1
+if (!exists('suffix')) { suffix = '' }  # `monoverify plot` has each file written under another name first
+set encoding utf8
+load 'data/'.figure.'.gp'
+do for [format in 'svg png pdf'] {
+    reset
+    load 'style.gp'
+    load figure.'.gp'
+    unset multiplot
+    unset output
+}

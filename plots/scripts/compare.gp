@@ -1,0 +1,62 @@
+# Estimators side by side
+# Above, each row's effectivity at the end time: below 1 an estimator under-reports. Without a reference, the estimates.
+# Below, on the last row: the estimator's time over the solve's, and how its cell values correlate with the true error.
+
+#> when
+#>     SELECT 1 FROM variant
+#> series Point(line, x, full, energy)
+#>     SELECT 100 * family + variant, x, estimate / iif(has_reference, error, 1), energy_estimate / iif(has_reference, energy, 1)
+#>     FROM sweep JOIN row USING (run) JOIN final_estimate USING (run) LEFT JOIN final_error USING (run) ORDER BY 1, 2
+#> list Family(family, title)
+#>     SELECT family, title FROM family
+#> list Last(cost, correlation, label)
+#>     SELECT estimators.seconds / solve_seconds, correlation, label
+#>     FROM estimators JOIN runs USING (study, run) JOIN variant USING (estimator) JOIN label USING (run)
+#>     WHERE study = ?1 AND run = (SELECT max(run) FROM row) ORDER BY variant
+
+if (!exists('figure')) { call 'common.gp' 'compare'; exit }
+
+columns = Study_has_errors[1] ? 2 : 1
+w = columns == 1 ? 480 : 290; h = 260; bars_h = 20 * Last_count + 10
+LEFT = 104; GAP = 64
+eval page(LEFT + columns * (w + GAP) + 90, Family_count * (TOP + h + BOTTOM) + TOP + bars_h + 50)
+
+eval sweep_axis
+do for [f = 1:Family_count] {
+    do for [c = 1:columns] {
+        eval frame(LEFT + (c - 1) * (w + GAP), TOP + (f - 1) * (TOP + h + BOTTOM), w, h)
+        if (c == columns) { eval legend }
+        set title Family_title[f] noenhanced
+        if (Study_has_errors[1]) {
+            eval axes(sweep_name, c == 1 ? 'effectivity, full norm' : 'effectivity, energy norm')
+            eval log_axis('y', min(1, min(Point_full_least, Point_energy_least)), max(1, max(Point_full_max, Point_energy_max)))
+            set arrow from graph 0, first 1 to graph 1, first 1 nohead linestyle GUIDE
+        } else {
+            eval axes(sweep_name, 'estimate')
+            eval log_axis('y', Point_full_least, Point_full_max)
+        }
+        plot for [v = 1:Variant_count] $Point index block(100 * Family_family[f] + v) using 2:c + 2 \
+             with linespoints linestyle line(v) title Variant_name[v]
+    }
+}
+
+value(c, v) = c == 1 ? Last_cost[v] : Last_correlation[v]
+set xtics norotate center
+set grid noytics
+set style fill solid noborder
+do for [c = 1:columns] {
+    eval frame(LEFT + (c - 1) * (w + GAP), Family_count * (TOP + h + BOTTOM) + TOP, w, bars_h)
+    set title Last_label[1] noenhanced
+    eval axes(c == 1 ? 'cost, in solves' : 'correlation with the local error', '')
+    eval c == 1 ? linear_axis('x', 0, 1.12 * Last_cost_max) : exact_axis('x', Last_correlation_min < 0 ? -1 : 0, 1.18)
+    eval exact_axis('y', 0, 1)
+    set yrange [Last_count + 0.7:0.3]
+    unset ytics
+    do for [v = 1:Last_count] {
+        if (c == 1) { set label Variant_name[v] at graph 0, first v right offset -0.6, 0 noenhanced }
+        set label (is_number(value(c, v)) ? sprintf('%.2f', value(c, v)) : 'none') \
+            at max(0, otherwise(value(c, v), 0)), v offset 0.5, 0
+    }
+    plot for [v = 1:Last_count] Last_cost every ::v - 1::v - 1 using (0):(v):(0):(otherwise(value(c, v), 0)):(v - 0.32):(v + 0.32) \
+         with boxxyerror linestyle line(v)
+}

@@ -1,0 +1,80 @@
+# The solution
+# Snapshots of u, and u against time at each probe, with the times of the snapshots marked. In 3D a snapshot is a slice.
+
+#> when
+#>     SELECT 1 FROM picture UNION ALL SELECT 1 FROM probes WHERE study = ?1
+#> list Panel(t, title, label, plane, run)
+#>     SELECT t, title, label, plane, run FROM picture JOIN label USING (run) ORDER BY run, t
+#> field U
+#>     SELECT dimension, points, cells, u FROM picture ORDER BY run, t
+#> view traced(run)
+#>     SELECT coalesce((SELECT max(run) FROM picture), (SELECT max(run) FROM row))
+#> view point(point, probe, x, y, z, label)
+#>     SELECT row_number() OVER (ORDER BY position), probe, x, y, z, label FROM probes JOIN label USING (run)
+#>     WHERE study = ?1 AND run IN traced ORDER BY position LIMIT 8
+#> list Probe(name, x, y, z, label)
+#>     SELECT iif(length(probe) > 14, substr(probe, 1, 13) || '…', probe), x, y, z, label FROM point ORDER BY point
+#> series Trace(probe, t, u)
+#>     SELECT point, t, u FROM samples JOIN point USING (probe) WHERE study = ?1 AND run IN traced ORDER BY point, step
+
+if (!exists('figure')) { call 'common.gp' 'solution'; exit }
+
+ratio = Panel_count > 0 ? shape(U_right_max - U_left_min, U_top_max - U_bottom_min) : 1
+columns = max(1, picture_columns(Panel_count, ratio))
+w = min(690 / columns, 330 / ratio); h = w * ratio
+if (Panel_count == 0) { w = 560 }
+GAP = 34
+has_several_rows = Panel_run_min < Panel_run_max
+pictures_h = (Panel_count + columns - 1) / columns * (h + 66) + (Panel_count > 0 ? 26 : 0)
+eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 270 : 6))
+
+unset grid
+eval solution_palette
+do for [p = 1:Panel_count] {
+    eval frame(LEFT + (p - 1) % columns * (w + GAP), 48 + (p - 1) / columns * (h + 66), w, h)
+    if (p == 1) {
+        heading = (has_several_rows ? '' : Panel_label[1].'    ').(Panel_plane[1] eq '' ? '' : 'slice '.Panel_plane[1])
+        eval 'set label heading noenhanced at '.at(LEFT, 12)
+    }
+    set title Panel_title[p].(has_several_rows ? ', row '.Panel_run[p] : '') noenhanced
+    is_first = (p - 1) % columns == 0
+    eval axes(across(Panel_plane[p]), !is_first ? '' : U_dimension[p] == 1 ? 'u' : upward(Panel_plane[p]))
+    eval exact_axis('x', U_left[p], U_right[p])
+    eval U_dimension[p] == 1 ? linear_axis('y', U_low_min, U_high_max) : exact_axis('y', U_bottom[p], U_top[p])
+    if (!is_first) { set format y '' }
+    if (U_dimension[p] == 1) {
+        eval 'plot '.U_source[p].' with lines linestyle 1'
+    } else {
+        eval exact_axis('cb', U_low_min, max(U_high_max, U_low_min + 1e-9))
+        set cblabel 'u' norotate offset -0.5, 0
+        if (p % columns == 0 || p == Panel_count) { eval colour_bar }
+        do for [i = 1:Probe_count] {
+            a = across(Panel_plane[p]) eq 'x' ? Probe_x[i] : Probe_y[i]
+            b = upward(Panel_plane[p]) eq 'y' ? Probe_y[i] : Probe_z[i]
+            set label at a, b '' point pointtype 7 pointsize 1.9 * mark linecolor rgb 'white' front
+            set label at a, b '' point linestyle line(i) front
+        }
+        eval 'plot '.U_source[p].' with image'
+    }
+}
+
+if (Probe_count > 0) {
+    eval frame(LEFT, pictures_h + 40, page_w - LEFT - 160, 180)
+    eval legend
+    eval time_axis
+    eval linear_axis('y', Trace_u_min, Trace_u_max)
+    eval axes('t', 'u')
+    set title (Panel_count > 0 ? '' : Probe_label[1])
+    marked = -Study_end_time[1]
+    do for [p = 1:Panel_count] {
+        if (Panel_run[p] == Panel_run_max) {
+            set arrow from Panel_t[p], graph 0 to Panel_t[p], graph 1 nohead linestyle GUIDE dashtype 12
+            if (Panel_t[p] - marked > Study_end_time[1] / 34) {
+                set label sprintf('%.3g', Panel_t[p]) at Panel_t[p], graph 1 center offset 0, 0.6
+                marked = Panel_t[p]
+            }
+        }
+    }
+    plot for [i = 1:Probe_count] $Trace index block(i) using 2:3 with lines linestyle line(i) notitle, \
+         for [i = 1:Probe_count] keyentry with linespoints linestyle line(i) title Probe_name[i]
+}

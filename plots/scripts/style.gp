@@ -1,0 +1,103 @@
+# Colours, sizes and layout of every figure.
+# The functions here give commands for `eval`. Lengths are in pixels of the SVG, from the upper left corner.
+
+min(a, b) = a < b ? a : b
+max(a, b) = a > b ? a : b
+is_number(x) = x == x
+otherwise(x, fallback) = is_number(x) ? x : fallback
+block(k) = sprintf('block %d.', k)
+
+# Okabe and Ito's colours. Lines differ in dashes and marks as well, so that they survive a grey print.
+colours = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933'
+array Marks[8] = [7, 5, 9, 13, 11, 6, 4, 8]
+set dashtype 11 (6, 3); set dashtype 12 (2, 2.5); set dashtype 13 (8, 3, 2, 3); set dashtype 14 (12, 3)
+mark = format eq 'svg' ? 0.75 : format eq 'png' ? 1.5 : 0.5
+do for [i = 1:8] {
+    set style line i linecolor rgb word(colours, i) linewidth 1.7 pointtype Marks[i] pointsize mark \
+        dashtype (i % 4 == 1 ? 1 : i % 4 + 9)
+}
+line(i) = (i - 1) % 8 + 1
+ERROR = 21; ENERGY = 22; GUIDE = 23
+set style line ERROR linecolor rgb '#000000' linewidth 2 pointtype 6 pointsize 1.3 * mark
+set style line ENERGY linecolor rgb '#777777' linewidth 1.7 pointtype 4 pointsize 1.1 * mark dashtype 14
+set style line GUIDE linecolor rgb '#555555' linewidth 0.8
+
+# Both palettes keep their order in lightness. Bands show contours, and keep the images small.
+solution_palette = "set palette maxcolors 20 defined (0 '#00204d', 1 '#31446b', 2 '#666970', 3 '#a69d75', 4 '#ffea46')"
+pale_palette = "set palette maxcolors 10 defined (0 '#f4f8fc', 1 '#ffe9a8', 2 '#f5a54a')"
+signed_palette = "set palette maxcolors 21 defined (0 '#08467e', 1 '#6baed6', 2 '#eeeeee', 3 '#f5a54a', 4 '#8c2d04')"
+
+set border linewidth 0.8 linecolor rgb '#555555'
+set tics nomirror out scale 0.5, 0.25 textcolor rgb '#222222'
+set xtics offset 0, 0.25
+set ytics offset 0.4, 0
+set cbtics scale 0 offset -0.5, 0
+set format xy '%h'; set format cb '%h'
+set grid back linetype 1 linewidth 0.6 linecolor rgb '#e2e2e2'
+set title offset 0, -0.6
+unset key
+unset colorbox
+
+terminal(w, h) = \
+    format eq 'svg' ? sprintf("svg size %d, %d dynamic background 'white' font 'sans-serif,12'", w, h) : \
+    format eq 'png' ? sprintf("pngcairo size %d, %d linewidth 1.5 fontscale 1.5 font 'sans-serif,9'", 1.5 * w, 1.5 * h) : \
+    sprintf("pdfcairo size %fin, %fin linewidth 0.75 fontscale 0.75 font 'sans-serif,9'", w / 96.0, h / 96.0)
+page(w, h) = sprintf("page_w = %d.0; page_h = %d.0; set terminal %s; set output figure.'.'.format.suffix; set multiplot", \
+                     w, h, terminal(w, h))
+at(x, y) = sprintf('screen %f, screen %f', x / page_w, 1 - y / page_h)
+
+# The next plot fills this box; `legend` and `colour_bar` then stand to its right.
+frame(x, y, w, h) = sprintf('frame_x = %f; frame_y = %f; frame_w = %f; frame_h = %f; ', x, y, w, h) \
+    .sprintf('set lmargin at screen %f; set rmargin at screen %f; set tmargin at screen %f; set bmargin at screen %f; ', \
+             x / page_w, (x + w) / page_w, 1 - y / page_h, 1 - (y + h) / page_h) \
+    .'unset key; unset colorbox; unset label; unset arrow'
+legend = "eval 'set key at '.at(frame_x + frame_w + 8, frame_y).' left top Left reverse samplen 3 spacing 1.3 noenhanced'"
+colour_bar = "eval 'set colorbox vertical user origin '.at(frame_x + frame_w + 12, frame_y + frame_h)" \
+    .".sprintf(' size screen %f, screen %f', 11 / page_w, frame_h / page_h)"
+axes(x, y) = sprintf("set xlabel '%s' offset 0, 0.6; set ylabel '%s' offset 0.8, 0", x, y)
+
+# Panels of w by h in rows and columns, counted from 1, with `spare` room on the right.
+LEFT = 76; TOP = 32; BOTTOM = 50
+grid(count, columns, w, h, spare) = \
+    sprintf('grid_columns = %d; grid_w = %d; grid_h = %d; ', columns, w, h) \
+    .page(columns * (LEFT + w) + spare, (count + columns - 1) / columns * (TOP + h + BOTTOM))
+cell(i) = frame(LEFT + (i - 1) % grid_columns * (LEFT + grid_w), TOP + (i - 1) / grid_columns * (TOP + grid_h + BOTTOM), \
+                grid_w, grid_h)
+
+# Axes that hold the values from low to high, whatever those are: equal, missing, or forty decades apart.
+tick_step(span) = (unit = 10.0 ** floor(log10(span / 2.5)), unit * (span < 6.5 * unit ? 1 : span < 13 * unit ? 2 : 5))
+exact_axis(axis, low, high) = sprintf("unset logscale %s; set %srange [%.15e:%.15e]; set %stics %g; set format %s '%%h'; ", \
+                                      axis, axis, low, high, axis, tick_step(high - low), axis).'unset m'.axis.'tics'
+margin(low, high) = max(0.06 * (high - low), high == low && low == 0 ? 1 : 1e-5 * abs(high))
+linear_axis(axis, low, high) = !is_number(low + high) ? exact_axis(axis, 0, 1) : \
+    exact_axis(axis, low == 0 && high > 0 ? 0 : low - margin(low, high), high + margin(low, high))
+multiples(list, i, k, last) = k > last ? '' : i > words(list) ? multiples(list, 1, k + 1, last) : \
+    sprintf(', %g', word(list, i) * 10.0 ** k).multiples(list, i + 1, k, last)
+log_ticks(axis, a, b) = b - a > 2.6 ? \
+    sprintf("set %stics 1e%d; set format %s '10^{%%T}'", axis, ceil((b - a) / 7), axis) : \
+    sprintf("set %stics (%s); set format %s '%%h'", axis, \
+            multiples(b - a < 0.9 ? '1 1.5 2 3 5 7' : b - a < 1.8 ? '1 2 5' : '1 3', 1, floor(a), ceil(b))[3:], axis)
+decades(axis, a, b, pad) = sprintf('set %srange [%g:%g]; set logscale %s; unset m%stics; ', \
+                                   axis, 10 ** (a - pad), 10 ** (b + pad), axis, axis).log_ticks(axis, a - pad, b + pad)
+log_axis(axis, low, high) = !(low > 0 && high >= low) ? decades(axis, -1, 1, 0.1) : \
+    decades(axis, log10(low), log10(high), max(0.06 * log10(1.0 * high / low), 0.2 - log10(1.0 * high / low) / 2))
+
+time_axis = exact_axis('x', 0, Study_end_time[1])
+
+# The x axis of a sweep has a tick at each row's value, unless they crowd. Stopping rules stand side by side.
+is_by_rule = Study_axis[1] eq 'row'
+row_ticks(i, last) = i > Tick_count ? '' : \
+    is_by_rule || log(Tick_x[i] / last) > log(Tick_x_max / Tick_x_min) / 7 || i == 1 ? \
+    sprintf(', Tick_text[%d] Tick_x[%d]', i, i).row_ticks(i + 1, Tick_x[i]) : row_ticks(i + 1, last)
+sweep_axis = is_by_rule ? exact_axis('x', 0.5, Tick_x_max + 0.5) : log_axis('x', Tick_x_min, Tick_x_max)
+if (Tick_count <= 16) {
+    sweep_axis = sweep_axis.'; set xtics ('.row_ticks(1, Tick_x_min)[3:].')'.(is_by_rule ? ' rotate by 35 right' : '')
+}
+sweep_name = is_by_rule && Tick_count <= 16 ? '' : Study_axis[1]
+if (is_by_rule) { BOTTOM = 70 }
+
+# A slice across z has the axes x and y, and so on. Pictures keep their shape unless it is extreme.
+across(plane) = plane[1:1] eq 'x' ? 'y' : 'x'
+upward(plane) = plane[1:1] eq 'x' || plane[1:1] eq 'y' ? 'z' : 'y'
+shape(w, h) = h == 0 ? 0.7 : max(0.15, min(3, h / w))
+picture_columns(count, shape) = shape < 0.35 ? 1 : shape < 0.6 || count == 4 ? min(count, 2) : min(count, 3)
