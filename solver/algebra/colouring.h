@@ -1,0 +1,23 @@
+/* An order for the SHARES of a loop whose shares write to common items. Shares of one colour have no item in common and
+ * run side by side; colours run one after another. The order is the same for any number of threads. */
+#pragma once
+
+#include "solver/algebra/vector.h"
+#include "solver/base/failure.h"
+
+typedef struct {
+    int count;
+    int start[SHARES + 1]; /* colour c has shares[start[c]] to shares[start[c + 1] − 1] */
+    int shares[SHARES];
+    int colour[SHARES]; /* of each share */
+} Colouring;
+
+/* Share s touches items[first[s]] to items[first[s + 1] − 1], each below item_count. */
+bool colouring_find(Colouring *colouring, const int first[SHARES + 1], const int *items, int item_count,
+                    Failure *failure);
+
+/* Inside a parallel region: runs the statement that follows for each share `colouring->shares[i]`. */
+#define FOR_COLOURED_SHARES(colouring, i)                                                                              \
+    for (int colour_ = 0; colour_ < (colouring)->count; colour_++)                                                     \
+    _Pragma("omp for") for (int i = (colouring)->start[colour_]; i < (colouring)->start[colour_ + 1];                  \
+                            i++) /* NOLINT: OpenMP wants a bare i */

@@ -1,0 +1,320 @@
+#include "solver/march/newton.h"
+
+#include "solver/algebra/vector.h"
+#include "solver/base/memory.h"
+#include "solver/base/monitor.h"
+#include "solver/element/terms.h"
+#include "solver/march/forcing.h"
+#include "solver/march/predictor.h"
+#include "solver/march/system.h"
+
+/* Above this tolerance the iterate that is kept shows its linearisation error, so it must be Newton's own. */
+static const double INEXACT_TOL = 1e-10;
+/* Updates that stop falling below this share of the solution's norm are rounding. */
+static const double ROUNDING_LEVEL = 1e-10;
+/* An update this many times the first is divergence. */
+static const double DIVERGENCE = 1e8;
+
+/* What one step hands to the next, beside arrays. */
+typedef struct {
+    int latest; /* the buffer that holds the last step's result, or -1 */
+    double t, tau;
+    bool load_is_current; /* the reaction load is that of the result, to within the tolerance */
+    Forcing forcing;
+} Memory;
+
+struct Newton {
+    const Space *space;
+    NewtonSettings settings;
+    System *system;
+    IndicatorWork *indicator_work; /* made when first needed */
+    Predictor predictor;
+    Memory memory;
+    double *buffers[2]; /* so that a result can be the next step's `previous` */
+    double *increment, *update;
+    double *tail; /* the updates after the first: in the last step, then in this one */
+    /* [node] what rounding took from u. In H1 it is above the paper's tolerances, and no guess could foresee it. */
+    double *carry;
+    double *traced[MAX_NEWTON_ITERATIONS]; /* the updates of a traced step */
+};
+
+const char *phase_name(Phase phase) {
+    static const char *const names[PHASE_COUNT] = {"setup", "assembly", "linear_solve", "indicators"};
+    return names[phase];
+}
+
+static void free_traced(Newton *newton) {
+    for (int k = 0; k < MAX_NEWTON_ITERATIONS; k++) {
+        free(newton->traced[k]);
+        newton->traced[k] = NULL;
+    }
+}
+
+void newton_destroy(Newton *newton) {
+    if (newton == NULL) {
+        return;
+    }
+    system_destroy(newton->system);
+    indicator_work_destroy(newton->indicator_work);
+    predictor_release(&newton->predictor);
+    free_traced(newton);
+    free(newton->buffers[0]);
+    free(newton->buffers[1]);
+    free(newton->increment);
+    free(newton->update);
+    free(newton->tail);
+    free(newton->carry);
+    free(newton);
+}
+
+Newton *newton_create(const Space *space, const NewtonSettings *settings, Failure *failure) {
+    Newton *newton = ALLOCATE(Newton, 1, failure);
+    if (newton == NULL) {
+        return NULL;
+    }
+    *newton = (Newton){.space = space, .settings = *settings, .predictor.size = space->size, .memory.latest = -1};
+    newton->system = system_create(space, failure);
+    newton->buffers[0] = ALLOCATE(double, space->size, failure);
+    newton->buffers[1] = ALLOCATE(double, space->size, failure);
+    newton->increment = ALLOCATE(double, space->size, failure);
+    newton->update = ALLOCATE(double, space->size, failure);
+    newton->tail = ALLOCATE(double, space->size, failure);
+    newton->carry = ALLOCATE(double, space->mesh->node_count, failure);
+    if (failed(failure)) {
+        newton_destroy(newton);
+        return NULL;
+    }
+    return newton;
+}
+
+/* One step in progress. */
+typedef struct {
+    const NewtonTask *task;
+    NewtonResult *result;
+    double *current;
+    double clock;
+} Progress;
+
+static void charge(Progress *progress, Phase phase) {
+    const double now = clock_seconds();
+    progress->result->seconds[phase] += now - progress->clock;
+    progress->clock = now;
+}
+
+static double update_norm(const Space *space, const double *values) {
+    const SquaredNorms norms = space_norms(space, values);
+    return sqrt(norms.u + norms.gradient + norms.w);
+}
+
+/* Keeps of the last step what still holds for this one. */
+static void recall(Newton *newton, const NewtonTask *task) {
+    Memory *memory = &newton->memory;
+    const double *latest = memory->latest >= 0 ? newton->buffers[memory->latest] : NULL;
+    const bool follows =
+        latest != NULL && fabs(task->t - task->tau - memory->t) <= 1e-6 * task->tau &&
+        (latest == task->previous || memcmp(latest, task->previous, (size_t)newton->space->size * sizeof *latest) == 0);
+    const bool uses_time = terms_of(newton->space->problem).uses_time;
+    if (!follows) {
+        CLEAR(newton->carry, newton->space->mesh->node_count);
+    }
+    if (!follows || task->tau != memory->tau) {
+        predictor_rescale(&newton->predictor, follows ? task->tau / memory->tau : 0);
+        CLEAR(newton->tail, newton->space->size);
+    }
+    Forcing *forcing = &memory->forcing;
+    forcing->is_inexact = newton->settings.rule == STOP_UPDATE && newton->settings.tol <= INEXACT_TOL && !task->traced;
+    forcing->enough = 0.5 * newton->settings.tol;
+    forcing->next_residual = forcing->first_residual;
+    forcing->staleness = follows && task->tau == memory->tau && !uses_time ? forcing->staleness : INFINITY;
+    memory->load_is_current &= follows && !uses_time && forcing->is_inexact;
+    memory->latest = -1;
+}
+
+/* The predicted increment, less what the first update leaves to later ones or has already done. */
+static bool guess_update(Newton *newton, int index) {
+    if (newton->predictor.levels == 0 || index > 1 || (index == 1 && !newton->memory.forcing.is_inexact)) {
+        return false;
+    }
+    vector_combine(newton->space->size, 1, newton->predictor.guess, -1, index == 0 ? newton->tail : newton->increment,
+                   newton->update);
+    return true;
+}
+
+static void apply_update(Newton *newton, const Progress *progress, int index) {
+    const double *previous = progress->task->previous;
+    const double *update = newton->update;
+    double *increment = newton->increment, *tail = newton->tail, *current = progress->current;
+#pragma omp parallel for simd if (parallel : worth_threads(newton->space->size))
+    for (int i = 0; i < newton->space->size; i++) {
+        increment[i] = index == 0 ? update[i] : increment[i] + update[i];
+        tail[i] = index == 0 ? 0 : tail[i] + update[i];
+        current[i] = previous[i] + increment[i];
+    }
+}
+
+static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
+    Memory *memory = &newton->memory;
+    NewtonHistory *history = &progress->result->history;
+    const int index = history->count;
+    const bool keeps_jacobian = forcing_keeps_jacobian(&memory->forcing);
+    memory->load_is_current = index > 0 || !memory->load_is_current || !keeps_jacobian;
+    if (memory->load_is_current) {
+        system_assemble(newton->system, index == 0 ? progress->task->previous : progress->current, !keeps_jacobian);
+    }
+    memory->forcing.staleness = keeps_jacobian ? memory->forcing.staleness : 0;
+    const double residual = system_residual(newton->system, index == 0 ? NULL : newton->increment);
+    charge(progress, PHASE_ASSEMBLY);
+    if (!isfinite(residual)) {
+        return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite value in Newton iteration %d",
+                    index + 1);
+    }
+    const double target = forcing_advance(&memory->forcing, index, residual);
+    const int linear = system_solve(newton->system, newton->update, guess_update(newton, index), target, failure);
+    if (linear < 0) {
+        failure_prefix(failure, "Newton iteration %d", index + 1);
+        return false;
+    }
+    apply_update(newton, progress, index);
+    history->iterates[history->count++] = (NewtonIterate){update_norm(newton->space, newton->update), NAN, NAN, linear};
+    charge(progress, PHASE_LINEAR_SOLVE);
+    if (progress->task->traced && (newton->traced[index] = ALLOCATE(double, newton->space->size, failure)) != NULL) {
+        COPY(newton->traced[index], newton->update, newton->space->size);
+    }
+    return !failed(failure);
+}
+
+static void evaluate_indicators(Newton *newton, Progress *progress) {
+    const NewtonTask *task = progress->task;
+    NewtonResult *result = progress->result;
+    result->indicators = indicators_compute(newton->indicator_work, task->t, task->tau, task->previous,
+                                            progress->current, newton->update);
+    result->history.iterates[result->history.count - 1].gamma = sqrt(result->indicators.gamma);
+    charge(progress, PHASE_INDICATORS);
+}
+
+/* Two updates in a row that are rounding and fail to halve the smallest before them. */
+static bool has_stagnated(const Newton *newton, const Progress *progress) {
+    const NewtonHistory *history = &progress->result->history;
+    double smallest = INFINITY;
+    for (int k = 0; k < history->count - 2; k++) {
+        smallest = fmin(smallest, history->iterates[k].update);
+    }
+    if (history->count < 3) {
+        return false;
+    }
+    const double last = history->iterates[history->count - 1].update;
+    const double before = history->iterates[history->count - 2].update;
+    return fmin(last, before) >= 0.5 * smallest &&
+           fmax(last, before) <= ROUNDING_LEVEL * update_norm(newton->space, progress->current);
+}
+
+/* Sets the outcome and gives true when the step is over, also when it has failed. */
+static bool is_finished(const Newton *newton, const Progress *progress, Failure *failure) {
+    const NewtonSettings *settings = &newton->settings;
+    const Indicators *indicators = &progress->result->indicators;
+    NewtonHistory *history = &progress->result->history;
+    const double first = history->iterates[0].update;
+    const double last = history->iterates[history->count - 1].update;
+    if (!isfinite(last) || last > DIVERGENCE * fmax(first, 1)) {
+        failure_record(failure, FAILURE_COMPUTE, "Newton diverged: its update grew from %.3g to %.3g in %d iterations",
+                       first, last, history->count);
+    } else if (settings->rule == STOP_ITERATIONS) {
+        history->outcome = NEWTON_COUNTED;
+        return history->count >= settings->iterations || history->count == MAX_NEWTON_ITERATIONS;
+    } else if (settings->rule == STOP_UPDATE
+                   ? last <= settings->tol
+                   : sqrt(indicators->gamma) <= settings->sigma * sqrt(indicators_eta_squared(indicators))) {
+        history->outcome = NEWTON_CONVERGED;
+    } else if (has_stagnated(newton, progress)) {
+        history->outcome = NEWTON_STAGNATED;
+    } else if (history->count == MAX_NEWTON_ITERATIONS) {
+        failure_record(failure, FAILURE_COMPUTE, "Newton did not converge: its update is %.3g after %d iterations",
+                       last, history->count);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* The distance of an iterate to the last is the sum of the later updates, which has no cancellation. */
+static void trace_errors(Newton *newton, NewtonHistory *history) {
+    history->iterates[history->count - 1].error = 0;
+    for (int k = history->count - 1; k > 0; k--) {
+        history->iterates[k - 1].error = update_norm(newton->space, newton->traced[k]);
+        vector_add(newton->space->size, 1, newton->traced[k], newton->traced[k - 1]);
+    }
+}
+
+/* Knuth's exact sum of two numbers gives what rounding takes. */
+static void carry_rounding(Newton *newton, const Progress *progress) {
+    const int fields = newton->space->problem->fields;
+#pragma omp parallel for if (worth_threads(newton->space->size))
+    for (int node = 0; node < newton->space->mesh->node_count; node++) {
+        const double previous = progress->task->previous[node * fields];
+        const double change = newton->increment[node * fields] + newton->carry[node];
+        const double sum = previous + change;
+        const double absorbed = sum - previous;
+        newton->carry[node] = (previous - (sum - absorbed)) + (change - absorbed);
+        progress->current[node * fields] = sum;
+    }
+}
+
+static bool finish_step(Newton *newton, Progress *progress, bool has_indicators, Failure *failure) {
+    NewtonResult *result = progress->result;
+    carry_rounding(newton, progress);
+    predictor_learn(&newton->predictor, newton->increment, failure);
+    charge(progress, PHASE_LINEAR_SOLVE);
+    if (progress->task->traced) {
+        trace_errors(newton, &result->history);
+    }
+    if (!progress->task->wants_indicators) {
+        result->indicators = (Indicators){0};
+    } else if (!has_indicators) {
+        evaluate_indicators(newton, progress);
+    }
+    const Indicators *indicators = &result->indicators;
+    if (!isfinite(indicators_eta_squared(indicators) + indicators->theta + indicators->gamma)) {
+        failure_record(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite value in the indicators");
+    }
+    return !failed(failure);
+}
+
+bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, Failure *failure) {
+    const int buffer = task->previous == newton->buffers[0];
+    Progress progress = {task, result, newton->buffers[buffer], clock_seconds()};
+    *result = (NewtonResult){.current = progress.current, .update = newton->update};
+    const bool indicates_each = task->traced || newton->settings.rule == STOP_INDICATOR;
+    recall(newton, task);
+    if ((indicates_each || task->wants_indicators) && newton->indicator_work == NULL &&
+        (newton->indicator_work = indicator_work_create(newton->space, failure)) == NULL) {
+        return false;
+    }
+    if (!system_prepare(newton->system, task->tau, failure)) {
+        return false;
+    }
+    charge(&progress, PHASE_SETUP);
+    system_begin_step(newton->system, task->t, task->previous, newton->carry);
+    while (iterate(newton, &progress, failure)) {
+        if (indicates_each) {
+            evaluate_indicators(newton, &progress);
+        }
+        if (is_finished(newton, &progress, failure)) {
+            break;
+        }
+    }
+    if (!failed(failure) && finish_step(newton, &progress, indicates_each, failure)) {
+        newton->memory.latest = buffer;
+        newton->memory.t = task->t;
+        newton->memory.tau = task->tau;
+    }
+    free_traced(newton);
+    return !failed(failure);
+}
+
+bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
+    ARCHIVE_VALUE(archive, newton->memory);
+    ARCHIVE_ARRAY(archive, newton->buffers[newton->memory.latest == 1], newton->space->size);
+    ARCHIVE_ARRAY(archive, newton->tail, newton->space->size);
+    ARCHIVE_ARRAY(archive, newton->carry, newton->space->mesh->node_count);
+    return predictor_persist(&newton->predictor, archive, failure) && system_persist(newton->system, archive, failure);
+}
