@@ -93,10 +93,11 @@ static void draw_users_own(const Drawing *drawing, Trouble *trouble) {
     free(entries);
 }
 
-static bool require_study(Store *store, const char *study, const char *out, Trouble *trouble) {
+bool plot_require_study(Store *store, const char *study, const PlotFolders *folders, Trouble *trouble) {
     Rows rows = store_select(store, "SELECT 1 FROM studies WHERE study = ?1", VALUES(as_text(study)), trouble);
     if (rows.count == 0) {
-        trouble_record(trouble, TROUBLE_INPUT, "%s holds no results of %s: `monoverify run` computes them", out, study);
+        trouble_record(trouble, TROUBLE_INPUT, "%s holds no results of %s: `monoverify run` computes them",
+                       folders->out, study);
     }
     rows_free(&rows);
     return !troubled(trouble);
@@ -106,7 +107,7 @@ bool figures_draw(Store *store, const char *study, const char *name, const PlotF
                   Trouble *trouble) {
     *figures = (Figures){0};
     char home[PATH_MAX];
-    if (!require_study(store, study, folders->out, trouble) || !path_join(home, folders->out, study, trouble) ||
+    if (!plot_require_study(store, study, folders, trouble) || !path_join(home, folders->out, study, trouble) ||
         !path_join(figures->folder, home, "figures", trouble)) {
         return false;
     }

@@ -18,6 +18,9 @@ bool plot_study(Store *store, const char *study, const PlotFolders *folders, FIL
 bool plot_figure(Store *store, const char *study, const char *name, const PlotFolders *folders, FILE *listing,
                  Trouble *trouble);
 
+/* Trouble unless the store has a run of the study. */
+bool plot_require_study(Store *store, const char *study, const PlotFolders *folders, Trouble *trouble);
+
 /* Whether gnuplot can be run. */
 bool plot_is_available(void);
 

@@ -51,9 +51,9 @@ static bool parse_heading(const Script *script, const char *text, Query *query, 
     }
     const bool needs_columns = kind == QUERY_VIEW || kind == QUERY_LIST || kind == QUERY_SERIES;
     if (*text != '\0' || is_named != (kind != QUERY_WHEN) || needs_columns != (query->column_count > 0)) {
-        return query_fail(script, query,
-                          "expected `when`, `field Name`, `mesh Name`, or `KIND Name(column, ...)` with up to 16 columns",
-                          trouble);
+        return query_fail(
+            script, query,
+            "expected `when`, `field Name`, `mesh Name`, or `KIND Name(column, ...)` with up to 16 columns", trouble);
     }
     return true;
 }

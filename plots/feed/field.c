@@ -86,7 +86,8 @@ static void add_description(const Patch *patch, const char *source, Rows *list, 
 
 bool write_fields(FILE *stream, const char *name, const Rows *rows, const char *folder, const char *image,
                   Trouble *trouble) {
-    Query list = {.column_count = 8, .columns = {"dimension", "left", "right", "bottom", "top", "low", "high", "source"}};
+    Query list = {.column_count = 8,
+                  .columns = {"dimension", "left", "right", "bottom", "top", "low", "high", "source"}};
     Query series = {.column_count = 3, .columns = {"block", "x", "value"}};
     snprintf(list.name, sizeof list.name, "%s", name);
     snprintf(series.name, sizeof series.name, "%.40s_curve", name);

@@ -1,0 +1,91 @@
+#include "studies/slurm/job_script.h"
+
+#include <string.h>
+
+void shell_word_write(FILE *stream, const char *text) {
+    static const char PLAIN[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/%@";
+    if (text[0] != '\0' && text[strspn(text, PLAIN)] == '\0') {
+        fputs(text, stream);
+        return;
+    }
+    fputc('\'', stream);
+    for (const char *c = text; *c != '\0'; c++) {
+        if (*c == '\'') {
+            fputs("'\\''", stream);
+        } else {
+            fputc(*c, stream);
+        }
+    }
+    fputc('\'', stream);
+}
+
+static void put_word(FILE *stream, const char *before, const char *word, const char *after) {
+    fputs(before, stream);
+    shell_word_write(stream, word);
+    fputs(after, stream);
+}
+
+/* The reference and a row differ only in their command and their folder. */
+static void write_task(const Sweep *sweep, const char *command, const char *task, FILE *stream) {
+    const Submission *submission = sweep->submission;
+    put_word(stream, "study=", submission->path, "\n");
+    if (submission->cache != NULL) {
+        put_word(stream, "cache=", submission->cache, "\n");
+    } else {
+        fputs("cache=$out/cache\n", stream);
+    }
+    fprintf(stream, "task=$sweep/%s\n\n", task);
+    put_word(stream, "if [ \"$(cksum -- \"$monoverify\" \"$study\")\" != ", sweep->checksums, " ]; then\n");
+    fputs("    echo 'The program or the study file has changed since this job was submitted: submit again.' >&2\n"
+          "    exit 2\n"
+          "fi\n",
+          stream);
+    fprintf(stream,
+            "\"$monoverify\" %s --out \"$task\" --cache \"$cache\" \\\n"
+            "    --threads \"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"",
+            command);
+    for (int i = 0; i < submission->setting_count; i++) {
+        put_word(stream, " \\\n    --set ", submission->settings[i], "");
+    }
+    fputs("\nmkdir -p -- \"$task\"\ntouch -- \"$task/done\"\n", stream);
+}
+
+/* It runs however the rows ended, so that one failure does not hold back the others' results. */
+static void write_merge(const Sweep *sweep, FILE *stream) {
+    fputs("\nset --\nmissing=\nfor row in", stream);
+    for (int i = 0; i < sweep->submission->row_count; i++) {
+        if (sweep->rows[i] != ROW_STORED) {
+            fprintf(stream, " %d", i + 1);
+        }
+    }
+    fputs("; do\n"
+          "    if [ -e \"$sweep/row-$row/done\" ]; then\n"
+          "        set -- \"$@\" \"$sweep/row-$row\"\n"
+          "    else\n"
+          "        missing=\"$missing $row\"\n"
+          "    fi\n"
+          "done\n"
+          "if [ $# -gt 0 ]; then\n"
+          "    \"$monoverify\" merge \"$@\" --out \"$out\"\n"
+          "fi\n"
+          "if [ -n \"$missing\" ]; then\n"
+          "    echo \"Rows that did not finish:$missing. Their logs are beside this one; submit again to run them.\" "
+          ">&2\n"
+          "    exit 3\n"
+          "fi\n",
+          stream);
+}
+
+void job_script_write(const Sweep *sweep, JobKind kind, FILE *stream) {
+    put_word(stream, "#!/bin/sh\nset -eu\ncd ", sweep->here, "\n");
+    put_word(stream, "monoverify=", sweep->program, "\n");
+    put_word(stream, "out=", sweep->submission->out, "\n");
+    put_word(stream, "sweep=", sweep->folder, "\n");
+    if (kind == JOB_REFERENCE) {
+        write_task(sweep, "reference \"$study\"", "reference", stream);
+    } else if (kind == JOB_ROWS) {
+        write_task(sweep, "run \"$study\" --rows \"$SLURM_ARRAY_TASK_ID\"", "row-$SLURM_ARRAY_TASK_ID", stream);
+    } else {
+        write_merge(sweep, stream);
+    }
+}
