@@ -1,17 +1,10 @@
 /* Meshes from files: Gmsh MSH 2.2, 4.0 and 4.1, and openCARP. docs/meshes.md says what is taken and what refused. */
 #pragma once
 
+#include "solver/formats/notices.h"
 #include "solver/mesh/mesh.h"
 
 #include <stdio.h>
-
-enum { MAX_MESH_NOTICES = 8 };
-
-/* What was done to a file that its user should know, such as reading second-order cells by their corners. */
-typedef struct {
-    int count;
-    char lines[MAX_MESH_NOTICES][200]; /* without the file's name or a newline */
-} MeshNotices;
 
 /* A path that ends in .pts, .elem or .lon, or is the stem of a .pts file, names an openCARP mesh; any other a Gmsh
  * file. Coordinates are multiplied by `scale`. The mesh is whole and finished, or NULL with the file, place and cause.

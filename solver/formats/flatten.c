@@ -1,0 +1,141 @@
+#include "solver/formats/flatten.h"
+
+#include <math.h>
+#include <stddef.h>
+
+/* Distances below this share of the mesh's size are rounding, even in a file of single precision. */
+static const double ROUNDING = 1e-6;
+
+/* Orthonormal axes; those beyond `count` are zero. */
+typedef struct {
+    int count;
+    Point axes[MAX_DIMENSION];
+} Frame;
+
+static const Point UNITS[MAX_DIMENSION] = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+
+static double length(Point vector) {
+    return sqrt(point_dot(vector, vector));
+}
+
+/* The part of a vector that is perpendicular to the frame. */
+static Point beside(const Frame *frame, Point vector) {
+    for (int i = 0; i < frame->count; i++) {
+        vector = point_difference(vector, point_scaled(frame->axes[i], point_dot(frame->axes[i], vector)));
+    }
+    return vector;
+}
+
+static Point within(const Frame *frame, Point vector) {
+    return (Point){
+        {point_dot(frame->axes[0], vector), point_dot(frame->axes[1], vector), point_dot(frame->axes[2], vector)}};
+}
+
+/* The longest offset from the frame, laid through the first cell's first node, of a node that a cell uses. */
+static Point farthest_beside(const Mesh *mesh, const Frame *frame) {
+    Point farthest = {{0}};
+    for (int i = 0; i < (mesh->dimension + 1) * mesh->cell_count; i++) {
+        const Point offset = beside(frame, point_difference(mesh->nodes[mesh->cells[i]], mesh->nodes[mesh->cells[0]]));
+        farthest = point_dot(offset, offset) > point_dot(farthest, farthest) ? offset : farthest;
+    }
+    return farthest;
+}
+
+/* The axes of the mesh's own line or plane are the shadows of x, y and z on it, made orthonormal in that order. */
+static Frame own_frame(const Mesh *mesh, double margin) {
+    Frame span = {0};
+    while (span.count < mesh->dimension) {
+        const Point offset = farthest_beside(mesh, &span);
+        if (!(length(offset) > margin)) {
+            break;
+        }
+        span.axes[span.count++] = point_scaled(offset, 1 / length(offset));
+    }
+    Frame frame = {0};
+    for (int axis = 0; axis < MAX_DIMENSION && frame.count < span.count; axis++) {
+        const Point shadow = beside(&frame, point_difference(UNITS[axis], beside(&span, UNITS[axis])));
+        if (length(shadow) > 1e-3) {
+            frame.axes[frame.count++] = point_scaled(shadow, 1 / length(shadow));
+        }
+    }
+    return frame;
+}
+
+static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices, Failure *failure) {
+    const double margin = ROUNDING * length(farthest_beside(mesh, &(Frame){0}));
+    for (*frame = (Frame){0}; frame->count < mesh->dimension; frame->count++) {
+        frame->axes[frame->count] = UNITS[frame->count];
+    }
+    if (length(farthest_beside(mesh, frame)) <= margin) {
+        return true;
+    }
+    *frame = own_frame(mesh, margin);
+    const double bulge = length(farthest_beside(mesh, frame));
+    const double *x = frame->axes[0].x;
+    const double *y = frame->axes[1].x;
+    if (bulge > margin && mesh->dimension == 1) {
+        return FAIL(failure, FAILURE_INPUT,
+                    "its cells are lines that form a curve, %.3g from straight; if this is the outline of a surface or "
+                    "a volume, mesh that, and put it in a physical group",
+                    bulge);
+    }
+    if (bulge > margin) {
+        return FAIL(failure, FAILURE_INPUT,
+                    "its cells are triangles that form a curved surface, %.3g from flat; if this is the boundary of a "
+                    "volume, mesh that, and put it in a physical group",
+                    bulge);
+    }
+    if (mesh->dimension == 1) {
+        mesh_notice(notices, "the line is turned onto the x axis: x runs along (%.6g, %.6g, %.6g) of the file",
+                    x[0] + 0.0, x[1] + 0.0, x[2] + 0.0);
+    } else {
+        mesh_notice(notices,
+                    "the surface is turned into the xy plane: x runs along (%.6g, %.6g, %.6g) of the file, and y along "
+                    "(%.6g, %.6g, %.6g)",
+                    x[0] + 0.0, x[1] + 0.0, x[2] + 0.0, y[0] + 0.0, y[1] + 0.0, y[2] + 0.0);
+    }
+    return true;
+}
+
+static bool refuse_direction(const Mesh *mesh, int cell, const char *what, const char *cause, Failure *failure) {
+    const Point centre = mesh_centroid(mesh, cell);
+    return FAIL(failure, FAILURE_INPUT, "the %s of the cell at (%g, %g, %g) is %s", what, centre.x[0], centre.x[1],
+                centre.x[2], cause);
+}
+
+static bool turn_fibres(Mesh *mesh, const Frame *frame, MeshNotices *notices, Failure *failure) {
+    int leaning = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const double whole = length(mesh->fibres[cell]);
+        const Point fibre = within(frame, mesh->fibres[cell]);
+        if (!(length(fibre) > ROUNDING * whole)) {
+            return refuse_direction(mesh, cell, "fibre", whole > 0 ? "perpendicular to the mesh" : "zero", failure);
+        }
+        leaning += length(fibre) < (1 - ROUNDING) * whole;
+        mesh->fibres[cell] = point_scaled(fibre, 1 / length(fibre));
+        if (mesh->sheets != NULL) {
+            const double given = length(mesh->sheets[cell]);
+            const Point sheet = beside(&(Frame){1, {mesh->fibres[cell]}}, mesh->sheets[cell]);
+            if (!(length(sheet) > ROUNDING * given)) {
+                return refuse_direction(mesh, cell, "sheet", given > 0 ? "parallel to its fibre" : "zero", failure);
+            }
+            mesh->sheets[cell] = point_scaled(sheet, 1 / length(sheet));
+        }
+    }
+    if (leaning > 0) {
+        mesh_notice(notices, "fibres that leave the mesh are projected onto it (%d of them)", leaning);
+    }
+    return true;
+}
+
+bool mesh_flatten(Mesh *mesh, MeshNotices *notices, Failure *failure) {
+    Frame frame;
+    if (!find_frame(mesh, &frame, notices, failure) ||
+        (mesh->fibres != NULL && !turn_fibres(mesh, &frame, notices, failure))) {
+        return false;
+    }
+    for (int node = 0; node < mesh->node_count; node++) {
+        mesh->nodes[node] = within(&frame, mesh->nodes[node]);
+    }
+    return true;
+}
