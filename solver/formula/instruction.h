@@ -39,7 +39,7 @@ typedef struct {
     double value;
 } ScalarStep;
 
-typedef void Interpreter(const Program *program, int count, const double *const *inputs, double *outputs, int stride);
+typedef void Interpreter(const Program *program, int count, const double *const *inputs, double *const *outputs);
 SIMD_DECLARE(Interpreter, formula_interpret);
 
 struct Program {

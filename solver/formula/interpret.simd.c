@@ -15,8 +15,7 @@ typedef struct {
     int count; /* points; the registers are padded to whole vectors */
     int first;
     const double *const *inputs;
-    double *outputs;
-    int stride;
+    double *const *outputs;
 } Chunk;
 
 /* Whole vectors only, so that every point takes the same instructions. `out` may be an operand. */
@@ -60,8 +59,7 @@ static inline void execute(const Instruction *instruction, const Chunk *chunk, c
         }
         break;
     case CODE_STORE:
-        memcpy(chunk->outputs + (long)instruction->index * chunk->stride + chunk->first, r0,
-               (size_t)count * sizeof *r0);
+        memcpy(chunk->outputs[instruction->index] + chunk->first, r0, (size_t)count * sizeof *r0);
         break;
     case CODE_FILL:
         for (int i = 0; i < (count + LANES - 1) / LANES * LANES; i++) {
@@ -83,8 +81,8 @@ static inline void execute(const Instruction *instruction, const Chunk *chunk, c
     }
 }
 
-void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs, double *outputs,
-                                  int stride) {
+void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs,
+                                  double *const *outputs) {
     double scalars[MAX_SCALARS];
     _Alignas(64) double registers[REGISTER_DOUBLES];
     for (int i = 0; i < program->scalar_count; i++) {
@@ -100,7 +98,7 @@ void SIMD_NAME(formula_interpret)(const Program *program, int count, const doubl
     }
     for (int first = 0; first < count; first += program->chunk) {
         const int left = count - first;
-        const Chunk chunk = {left < program->chunk ? left : program->chunk, first, inputs, outputs, stride};
+        const Chunk chunk = {left < program->chunk ? left : program->chunk, first, inputs, outputs};
         for (int i = 0; i < program->count; i++) {
             execute(&program->instructions[i], &chunk, scalars, registers);
         }

@@ -178,7 +178,8 @@ static Expr parse_signed(Parser *parser) {
         return nested(parser, parse_signed);
     }
     const Expr base = parse_operand(parser);
-    return accept(parser, TOKEN_POWER) ? expr_binary(parser->graph, OP_POWER, base, nested(parser, parse_signed)) : base;
+    return accept(parser, TOKEN_POWER) ? expr_binary(parser->graph, OP_POWER, base, nested(parser, parse_signed))
+                                       : base;
 }
 
 static Expr parse_product(Parser *parser) {

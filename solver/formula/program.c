@@ -75,8 +75,9 @@ static Instruction add_term(Compiler *compiler, Term term, int place) {
         return (Instruction){CODE_PRODUCT, .r = {term.vector, term.factor, in_register(compiler, place)}};
     }
     const Home *addend = &compiler->homes[place];
-    return is_scalar(compiler, place) ? (Instruction){CODE_AFFINE, .r = {term.vector}, .s = {term.factor, addend->scalar}}
-                                      : (Instruction){CODE_SCALED, .r = {term.vector, addend->vector}, .s = {term.factor}};
+    return is_scalar(compiler, place)
+               ? (Instruction){CODE_AFFINE, .r = {term.vector}, .s = {term.factor, addend->scalar}}
+               : (Instruction){CODE_SCALED, .r = {term.vector, addend->vector}, .s = {term.factor}};
 }
 
 static Instruction lower(Compiler *compiler, int place) {
@@ -247,6 +248,6 @@ void program_destroy(Program *program) {
     }
 }
 
-void program_run(const Program *program, int count, const double *const *inputs, double *outputs, int stride) {
-    program->interpret(program, count, inputs, outputs, stride);
+void program_run(const Program *program, int count, const double *const *inputs, double *const *outputs) {
+    program->interpret(program, count, inputs, outputs);
 }

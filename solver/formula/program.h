@@ -12,5 +12,5 @@ Program *program_compile(Graph *graph, const Expr *outputs, int output_count, Va
 void program_destroy(Program *program);
 
 /* inputs[variable] is [count], or one value if it is uniform, and is read only if the expressions use it.
- * Output i goes to outputs[i · stride] onwards. */
-void program_run(const Program *program, int count, const double *const *inputs, double *outputs, int stride);
+ * outputs[i] is [count], and may be one of the inputs. */
+void program_run(const Program *program, int count, const double *const *inputs, double *const *outputs);

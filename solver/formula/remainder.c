@@ -1,5 +1,5 @@
-/* Taylor remainders without cancellation. Each node carries new = old + linear + rest, and each operation has a rule for
- * its rest in which no two terms of lower order are subtracted. */
+/* Taylor remainders without cancellation. Each node carries new = old + linear + rest, and each operation has a rule
+ * for its rest in which no two terms of lower order are subtracted. */
 #include "solver/formula/calculus.h"
 
 #include "solver/base/memory.h"

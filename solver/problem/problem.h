@@ -25,7 +25,7 @@ typedef struct {
     Material *materials; /* [material_count], owned */
     bool has_exact;      /* then the boundary flux is M∇u·ν of the exact u; otherwise it is zero */
     int switch_count;
-    double *switch_times; /* [switch_count], owned, ascending: where a comparison on t changes, as at a pulse's edge */
+    double *switch_times; /* [switch_count], owned, ascending: the last instant before each jump in t of f or g */
     uint64_t hash;        /* of all that determines the problem; stable between versions */
     ProblemData *data;    /* owned */
 } Problem;
@@ -43,6 +43,9 @@ void problem_initial(const Problem *problem, const Points *points, double *value
  * Σ_i ∂_i M_ij as [dimension][count]. Both are NaN where a fibre is zero. */
 void problem_conductivity(const Problem *problem, const Mesh *mesh, int cell, const Points *points, double *tensor,
                           double *divergence);
+
+/* The unit fibre at a cell's centroid: by formula, else from the mesh, else the x axis. Zero where there is none. */
+Point problem_fibre(const Problem *problem, const Mesh *mesh, int cell);
 
 /* The exact solution. values, rates (∂t): [fields][count]; gradient of u: [dimension][count]. Each may be NULL. */
 void problem_exact(const Problem *problem, const Points *points, double *values, double *rates, double *gradient);

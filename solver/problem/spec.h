@@ -24,3 +24,6 @@ typedef struct {
     int region_count;
     const Section *regions; /* [region_count] the [tissue N] and [tissue name] sections */
 } ProblemSpec;
+
+/* Its text is NULL when the key is absent. */
+Source section_value(const Section *section, const char *key);

@@ -1,0 +1,221 @@
+#include "solver/problem/model.h"
+
+#include "solver/base/memory.h"
+#include "solver/formula/spelling.h"
+#include "solver/problem/models.h"
+#include "solver/problem/tissue.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <strings.h>
+#include <xxhash.h>
+
+static const char *const coordinates[] = {"x", "y", "z"};
+
+static uint64_t hash_text(uint64_t hash, const char *text) {
+    for (; *text != '\0'; text++) {
+        const unsigned char lower = (unsigned char)tolower((unsigned char)*text);
+        hash = isspace(lower) ? hash : XXH64(&lower, 1, hash);
+    }
+    return XXH64("", 1, hash);
+}
+
+uint64_t setting_hash(const char *section, const char *key, const char *text) {
+    return hash_text(hash_text(hash_text(0, section), key), text);
+}
+
+static const char *place_of(const Section *section) {
+    return section->heading.place != NULL ? section->heading.place
+           : section->count > 0           ? section->settings[0].value.place
+                                          : "[model]";
+}
+
+static void define_variable(Model *model, const char *name, Expr value) {
+    model->scope.definitions[model->scope.count++] = (Definition){name, .state = DEFINITION_READ, .value = value};
+}
+
+static void define(Model *model, const char *name, Source source) {
+    model->scope.definitions[model->scope.count++] = (Definition){name, .text = source.text, .place = source.place};
+}
+
+static bool check_new_name(const Model *model, const char *name, const char *place, Failure *failure) {
+    if (!formula_is_name(name)) {
+        return FAIL(failure, FAILURE_INPUT,
+                    "%s: \"%.60s\" cannot be a name: use up to %d letters, digits and _, starting with a letter", place,
+                    name, MAX_NAME_LENGTH);
+    }
+    if (scope_find(&model->scope, name) != NULL || strcmp(name, "pi") == 0 || is_tissue_key(name)) {
+        return FAIL(failure, FAILURE_INPUT, "%s: the name \"%s\" already has a meaning%s", place, name,
+                    is_tissue_key(name) ? ", as a key of [tissue]" : "");
+    }
+    return true;
+}
+
+static bool read_states(Model *model, Source states, Failure *failure) {
+    const char *const separators = ", \t";
+    for (const char *at = states.text + strspn(states.text, separators); *at != '\0'; at += strspn(at, separators)) {
+        const size_t length = strcspn(at, separators);
+        char name[2 * MAX_NAME_LENGTH] = "";
+        for (size_t i = 0; i < length && i + 1 < sizeof name; i++) {
+            name[i] = (char)tolower((unsigned char)at[i]);
+        }
+        if (model->fields == MAX_FIELDS) {
+            return FAIL(failure, FAILURE_INPUT, "%s: a model has at most %d states", states.place, MAX_STATES);
+        }
+        if (!check_new_name(model, name, states.place, failure)) {
+            return false;
+        }
+        char *kept = memcpy(model->field_names[model->fields], name, length + 1);
+        define_variable(model, kept, expr_variable(model->scope.graph, VARIABLE_FIELD + model->fields++));
+        at += length;
+    }
+    return model->fields > 1 || FAIL(failure, FAILURE_INPUT, "%s: states names no state", states.place);
+}
+
+/* Only the definitions from `first_settable` on may be set. */
+static bool override(Model *model, int first_settable, const Section *section, bool is_region, Failure *failure) {
+    for (int i = 0; i < section->count; i++) {
+        const Setting *setting = &section->settings[i];
+        if (is_region ? is_tissue_key(setting->key) : strcmp(setting->key, "name") == 0) {
+            continue;
+        }
+        Definition *definition = scope_find(&model->scope, setting->key);
+        if (definition != NULL && definition - model->scope.definitions >= first_settable) {
+            *definition = (Definition){definition->name, .text = setting->value.text, .place = setting->value.place};
+            continue;
+        }
+        if (!is_region && (definition != NULL || strcmp(setting->key, "states") == 0)) {
+            return FAIL(failure, FAILURE_INPUT,
+                        "%s: %s cannot be set in a built-in model; for your own, leave out name", setting->value.place,
+                        setting->key);
+        }
+        Spelling spelling = {.word = setting->key};
+        for (int k = first_settable; k < model->scope.count; k++) {
+            spelling_offer(&spelling, model->scope.definitions[k].name);
+        }
+        for (int k = 0; is_region && tissue_key(k) != NULL; k++) {
+            spelling_offer(&spelling, tissue_key(k));
+        }
+        return FAIL(failure, FAILURE_INPUT, "%s: unknown key \"%s\" in [%s]; the nearest known is \"%s\"",
+                    setting->value.place, setting->key, is_region ? "tissue" : "model", spelling.nearest);
+    }
+    return true;
+}
+
+static const BuiltInModel *find_built_in(Source name, Failure *failure) {
+    Spelling spelling = {.word = name.text};
+    for (int i = 0; built_in_model(i) != NULL; i++) {
+        if (strcasecmp(built_in_model(i)->name, name.text) == 0) {
+            return built_in_model(i);
+        }
+        spelling_offer(&spelling, built_in_model(i)->name);
+    }
+    failure_record(failure, FAILURE_INPUT, "%s: unknown model \"%.60s\"; the nearest known is \"%s\"", name.place,
+                   name.text, spelling.nearest);
+    return NULL;
+}
+
+static void define_all(Model *model, const NamedFormula *formulas, const char *place) {
+    for (int i = 0; i < MAX_MODEL_FORMULAS && formulas[i].name != NULL; i++) {
+        define(model, formulas[i].name, (Source){formulas[i].text, place});
+    }
+}
+
+static bool define_built_in(Model *model, const Section *section, int *first_settable, Failure *failure) {
+    const Source name = section_value(section, "name");
+    const BuiltInModel *built_in = find_built_in(name, failure);
+    if (built_in == NULL || !read_states(model, (Source){built_in->states, name.place}, failure)) {
+        return false;
+    }
+    define_all(model, built_in->terms, name.place);
+    *first_settable = model->scope.count;
+    define_all(model, built_in->constants, name.place);
+    return override(model, *first_settable, section, false, failure);
+}
+
+static bool define_own(Model *model, const Section *section, int *first_settable, Failure *failure) {
+    if (section_value(section, "f").text == NULL) {
+        return FAIL(failure, FAILURE_INPUT, "%s: [model] needs a name, such as %s, or a formula f", place_of(section),
+                    built_in_model(0)->name);
+    }
+    const Source states = section_value(section, "states");
+    if (!read_states(model, states.text != NULL ? states : (Source){"w", place_of(section)}, failure)) {
+        return false;
+    }
+    *first_settable = model->scope.count;
+    for (int i = 0; i < section->count; i++) {
+        const Setting *setting = &section->settings[i];
+        if (strcmp(setting->key, "states") != 0 && check_new_name(model, setting->key, setting->value.place, failure)) {
+            define(model, setting->key, setting->value);
+        }
+    }
+    return !failed(failure);
+}
+
+/* A single state's term may be called g, and a model of u alone needs none. */
+static Expr read_state_term(Model *model, const Section *section, int field, Failure *failure) {
+    char key[MAX_NAME_LENGTH + 3];
+    snprintf(key, sizeof key, "g_%s", model->field_names[field]);
+    Definition *term = scope_find(&model->scope, key);
+    if (term == NULL && model->fields == 2) {
+        term = scope_find(&model->scope, "g");
+    }
+    if (term != NULL) {
+        return scope_value(&model->scope, term);
+    }
+    if (section_value(section, "states").text != NULL || scope_find(&model->scope, "w")->is_used) {
+        failure_record(failure, FAILURE_INPUT, "%s: the state %s needs its equation: give %s in [model]",
+                       place_of(section), model->field_names[field], key);
+    }
+    return EXPR_ZERO;
+}
+
+static void read_terms(Model *model, const Section *section, Failure *failure) {
+    for (int i = 0; i < model->scope.count; i++) {
+        Definition *definition = &model->scope.definitions[i];
+        scope_value(&model->scope, definition);
+        model->hash += definition->text != NULL ? setting_hash("model", definition->name, definition->text) : 0;
+    }
+    model->terms[0] = scope_find(&model->scope, "f")->value;
+    for (int field = 1; field < model->fields; field++) {
+        model->terms[field] = read_state_term(model, section, field, failure);
+        model->hash = hash_text(model->hash, model->field_names[field]);
+    }
+}
+
+Model *model_read(Graph *graph, const Section *section, const Section *region, int dimension) {
+    Failure *failure = graph->failure;
+    Model *model = ALLOCATE(Model, 1, failure);
+    if (model == NULL) {
+        return NULL;
+    }
+    const int capacity = MAX_DIMENSION + 1 + MAX_FIELDS + 2 * MAX_MODEL_FORMULAS + section->count;
+    *model = (Model){.dimension = dimension, .fields = 1, .field_names = {"u"}};
+    model->scope = (Scope){graph, .definitions = ALLOCATE(Definition, capacity, failure)};
+    if (model->scope.definitions != NULL) {
+        for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+            define_variable(model, coordinates[axis],
+                            axis < dimension ? expr_variable(graph, VARIABLE_X + axis) : EXPR_ZERO);
+        }
+        define_variable(model, "t", expr_variable(graph, VARIABLE_T));
+        define_variable(model, "u", expr_variable(graph, VARIABLE_FIELD));
+        int first_settable = 0;
+        const bool is_built_in = section_value(section, "name").text != NULL;
+        if ((is_built_in ? define_built_in : define_own)(model, section, &first_settable, failure) &&
+            (region == NULL || override(model, first_settable, region, true, failure))) {
+            read_terms(model, section, failure);
+        }
+    }
+    if (failed(failure)) {
+        model_destroy(model);
+        return NULL;
+    }
+    return model;
+}
+
+void model_destroy(Model *model) {
+    if (model != NULL) {
+        free(model->scope.definitions);
+        free(model);
+    }
+}

@@ -1,0 +1,22 @@
+/* Reads [model], with one region's overrides, into the terms f and g and the names that other sections may use. */
+#pragma once
+
+#include "solver/formula/parse.h"
+#include "solver/problem/spec.h"
+#include "solver/problem/variables.h"
+
+typedef struct {
+    int dimension;
+    int fields;
+    char field_names[MAX_FIELDS][MAX_NAME_LENGTH + 1];
+    Scope scope;            /* x, y, z, t, the fields and the constants; its definitions are owned */
+    Expr terms[MAX_FIELDS]; /* f, then each g */
+    uint64_t hash;          /* of the formulas in force, defaults included */
+} Model;
+
+/* `region` is a [tissue N] section, or NULL. Failures go to the graph. */
+Model *model_read(Graph *graph, const Section *section, const Section *region, int dimension);
+void model_destroy(Model *model);
+
+/* Of a key and its value, without regard to spaces and letter case. Sums of these do not depend on the keys' order. */
+uint64_t setting_hash(const char *section, const char *key, const char *text);

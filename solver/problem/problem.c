@@ -1,0 +1,286 @@
+#include "solver/problem/problem.h"
+
+#include "solver/base/memory.h"
+#include "solver/problem/data.h"
+#include "solver/problem/regions.h"
+#include "solver/problem/sample.h"
+#include "solver/problem/switches.h"
+#include "solver/problem/terms.h"
+#include "solver/problem/tissue.h"
+
+#include <xxhash.h>
+
+enum { WANTS_VALUES = 1, WANTS_RATES = 2, WANTS_GRADIENT = 4, WANTS_ALL = 7 };
+
+/* All are owned. */
+struct ProblemData {
+    Program *initial;
+    Program *exact[WANTS_ALL + 1]; /* one for each choice of outputs, which then share their subexpressions */
+};
+
+typedef struct {
+    Problem *problem;
+    const ProblemSpec *spec;
+    Graph *graph;
+    Sampling everywhere;
+    ExactSolution exact;
+    Switches switches;
+} Builder;
+
+static uint64_t section_hash(const char *title, const Section *section) {
+    uint64_t hash = 0;
+    for (int i = 0; i < section->count; i++) {
+        hash += setting_hash(title, section->settings[i].key, section->settings[i].value.text);
+    }
+    return hash;
+}
+
+/* The place of a field's key, or else of the section's first. */
+static const char *field_place(const Builder *builder, const Section *section, int field) {
+    const Source source = section_value(section, builder->problem->field_names[field]);
+    return source.text != NULL ? source.place : section->settings[0].value.place;
+}
+
+static void check_finite(const Builder *builder, const Sampling *sampling, const Expr *exprs, int count,
+                         const Section *section, const char *what) {
+    const Extreme extreme = section->count > 0 ? sample_extreme(builder->graph, sampling, exprs, count) : (Extreme){0};
+    Failure *failure = builder->graph->failure;
+    if (!failed(failure) && !isfinite(extreme.size)) {
+        failure_record(failure, FAILURE_INPUT, "%s: %s is not finite", field_place(builder, section, extreme.index),
+                       what);
+        failure_append_point(failure, extreme.at, builder->problem->dimension, extreme.t);
+    }
+}
+
+static void compile_exact(Builder *builder) {
+    Graph *graph = builder->graph;
+    const Problem *problem = builder->problem;
+    const Expr *fields = builder->exact.fields;
+    for (int wants = 1; wants <= WANTS_ALL; wants++) {
+        Expr outputs[2 * MAX_FIELDS + MAX_DIMENSION];
+        int count = 0;
+        for (int i = 0; (wants & WANTS_VALUES) != 0 && i < problem->fields; i++) {
+            outputs[count++] = fields[i];
+        }
+        for (int i = 0; (wants & WANTS_RATES) != 0 && i < problem->fields; i++) {
+            outputs[count++] = expr_derivative(graph, fields[i], VARIABLE_T);
+        }
+        for (int i = 0; (wants & WANTS_GRADIENT) != 0 && i < problem->dimension; i++) {
+            outputs[count++] = expr_derivative(graph, fields[0], VARIABLE_X + i);
+        }
+        problem->data->exact[wants] = compile_for_points(graph, outputs, count);
+    }
+}
+
+static void refuse_beside_exact(const Section *section, const char *title, const char *reason, Failure *failure) {
+    if (section->count > 0) {
+        failure_record(failure, FAILURE_INPUT, "%s: [%s] cannot go with [exact], %s", section->settings[0].value.place,
+                       title, reason);
+    }
+}
+
+/* The data that all materials share. They use the constants of [model], not a region's. */
+static void build_data(Builder *builder, Model *model) {
+    Problem *problem = builder->problem;
+    const ProblemSpec *spec = builder->spec;
+    Graph *graph = builder->graph;
+    problem->fields = model->fields;
+    COPY(problem->field_names, model->field_names, MAX_FIELDS);
+    Expr initial[MAX_FIELDS];
+    if (problem->has_exact) {
+        refuse_beside_exact(&spec->initial, "initial", "which sets the initial data", graph->failure);
+        refuse_beside_exact(&spec->stimulus, "stimulus", "whose sources would cancel it", graph->failure);
+        builder->exact = read_exact(model, &spec->exact);
+        check_finite(builder, &builder->everywhere, builder->exact.fields, model->fields, &spec->exact,
+                     "the exact solution");
+        compile_exact(builder);
+        COPY(initial, builder->exact.fields, MAX_FIELDS);
+    } else {
+        read_initial(model, &spec->initial, initial);
+    }
+    for (int i = 0; i < model->fields; i++) {
+        initial[i] = expr_substitute(graph, initial[i], VARIABLE_T, 1, &(Expr){EXPR_ZERO});
+    }
+    const Sampling at_start = {problem, builder->everywhere.mesh, .end_time = 0};
+    check_finite(builder, &at_start, initial, model->fields, problem->has_exact ? &spec->exact : &spec->initial,
+                 "the initial value");
+    problem->data->initial = compile_for_points(graph, initial, model->fields);
+}
+
+static void check_needs_no_source(const Builder *builder, const Sampling *sampling, const Expr *residuals,
+                                  const Expr *sizes) {
+    const Problem *problem = builder->problem;
+    Failure *failure = builder->graph->failure;
+    const Extreme worst = sample_extreme(builder->graph, sampling, residuals, problem->fields);
+    const Extreme scale = sample_extreme(builder->graph, sampling, sizes, problem->fields);
+    if (!failed(failure) && worst.size > 1e-9 * scale.size + 1e-13) {
+        failure_record(
+            failure, FAILURE_INPUT, "%s: the solution does need sources: it leaves %.3g in the equation of %s",
+            section_value(&builder->spec->exact, "sources").place, worst.size, problem->field_names[worst.index]);
+        failure_append_point(failure, worst.at, problem->dimension, worst.t);
+    }
+}
+
+static void add_sources(Builder *builder, Model *model, const Sampling *sampling, const Expr *tensor, Expr *terms) {
+    Graph *graph = builder->graph;
+    Expr residuals[MAX_FIELDS];
+    Expr sizes[MAX_FIELDS];
+    exact_residuals(model, &builder->exact, tensor, residuals, sizes);
+    if ((expr_uses(graph, residuals[0]) & USES_CELL) != 0) {
+        failure_record(
+            graph->failure, FAILURE_INPUT,
+            "%s: [exact] cannot go with the mesh file's directions, which jump from cell to cell; give fibre "
+            "and sheet as formulas",
+            field_place(builder, &builder->spec->exact, 0));
+    }
+    check_finite(builder, sampling, residuals, model->fields, &builder->spec->exact, "the source that it needs");
+    if (!builder->exact.has_sources) {
+        check_needs_no_source(builder, sampling, residuals, sizes);
+        return;
+    }
+    for (int i = 0; i < model->fields; i++) {
+        terms[i] = expr_subtract(graph, terms[i], residuals[i]);
+    }
+}
+
+static void build_terms(Builder *builder, Model *model, Material *material, const Expr *tensor) {
+    Graph *graph = builder->graph;
+    Sampling sampling = builder->everywhere;
+    sampling.material = material;
+    Expr terms[MAX_FIELDS];
+    COPY(terms, model->terms, MAX_FIELDS);
+    if (builder->problem->has_exact) {
+        add_sources(builder, model, &sampling, tensor, terms);
+    } else {
+        const Expr current = read_stimulus(model, &builder->spec->stimulus);
+        check_finite(builder, &sampling, &current, 1, &builder->spec->stimulus, "the stimulus");
+        terms[0] = expr_subtract(graph, terms[0], current);
+    }
+    reaction_compile(graph, terms, model->fields, &material->reaction);
+    switches_find(graph, terms, model->fields, sampling.end_time, &builder->switches);
+}
+
+/* What is read of one material before any is checked. */
+typedef struct {
+    Model *model; /* owned */
+    Expr tensor[MAX_DIMENSION * MAX_DIMENSION];
+} Draft;
+
+static void read_material(Builder *builder, int index, Draft *draft) {
+    Problem *problem = builder->problem;
+    const ProblemSpec *spec = builder->spec;
+    const Section *region = index > 0 ? &spec->regions[index - 1] : NULL;
+    Material *material = &problem->materials[index];
+    draft->model = model_read(builder->graph, &spec->model, region, problem->dimension);
+    if (draft->model == NULL) {
+        return;
+    }
+    material->conductivity =
+        conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, draft->tensor);
+    for (int i = 0; i < problem->dimension * problem->dimension; i++) {
+        material->varies_in_cell |= (expr_uses(builder->graph, draft->tensor[i]) & USES_POSITION) != 0;
+    }
+    const uint64_t parts[] = {draft->model->hash, section_hash("tissue", region != NULL ? region : &spec->tissue),
+                              (uint64_t)material->region, index > 0, (uint64_t)problem->dimension};
+    problem->hash += XXH64(parts, sizeof parts, 0);
+}
+
+static void build(Builder *builder, Draft *drafts, Failure *failure) {
+    Problem *problem = builder->problem;
+    const ProblemSpec *spec = builder->spec;
+    const Mesh *mesh = builder->everywhere.mesh;
+    regions_match(spec, mesh, problem->materials, failure);
+    for (int i = 0; i < problem->material_count && !failed(failure); i++) {
+        read_material(builder, i, &drafts[i]);
+    }
+    if (failed(failure) || !tissue_check(problem, mesh, failure)) {
+        return;
+    }
+    build_data(builder, drafts[0].model);
+    for (int i = 0; i < problem->material_count && !failed(failure); i++) {
+        build_terms(builder, drafts[i].model, &problem->materials[i], drafts[i].tensor);
+    }
+    if (!failed(failure) && problem->has_exact) {
+        check_exact_flux(&builder->everywhere, field_place(builder, &spec->exact, 0), failure);
+    }
+    problem->hash += section_hash("initial", &spec->initial) + section_hash("exact", &spec->exact) +
+                     section_hash("stimulus", &spec->stimulus);
+}
+
+Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_time, Failure *failure) {
+    Problem *problem = ALLOCATE(Problem, 1, failure);
+    if (problem == NULL) {
+        return NULL;
+    }
+    const int count = 1 + spec->region_count;
+    *problem = (Problem){.dimension = mesh->dimension, .has_exact = spec->exact.count > 0};
+    problem->materials = ALLOCATE(Material, count, failure);
+    problem->data = ALLOCATE(ProblemData, 1, failure);
+    Draft *drafts = ALLOCATE(Draft, count, failure);
+    Builder builder = {problem, spec, graph_create(failure), .everywhere = {problem, mesh, .end_time = end_time}};
+    if (!failed(failure)) {
+        problem->material_count = count;
+        build(&builder, drafts, failure);
+    }
+    for (int i = 0; i < problem->material_count; i++) {
+        model_destroy(drafts[i].model);
+    }
+    free(drafts);
+    graph_destroy(builder.graph);
+    problem->switch_count = builder.switches.count;
+    problem->switch_times = builder.switches.times;
+    if (failed(failure)) {
+        problem_destroy(problem);
+        return NULL;
+    }
+    return problem;
+}
+
+void problem_destroy(Problem *problem) {
+    if (problem == NULL) {
+        return;
+    }
+    for (int i = 0; i < problem->material_count; i++) {
+        reaction_release(&problem->materials[i].reaction);
+        conductivity_destroy(problem->materials[i].conductivity);
+    }
+    if (problem->data != NULL) {
+        program_destroy(problem->data->initial);
+        for (int wants = 1; wants <= WANTS_ALL; wants++) {
+            program_destroy(problem->data->exact[wants]);
+        }
+    }
+    free(problem->data);
+    free(problem->materials);
+    free(problem->switch_times);
+    free(problem);
+}
+
+const Material *problem_material(const Problem *problem, int region) {
+    for (int i = 1; i < problem->material_count; i++) {
+        if (problem->materials[i].region == region) {
+            return &problem->materials[i];
+        }
+    }
+    return &problem->materials[0];
+}
+
+void problem_initial(const Problem *problem, const Points *points, double *values) {
+    Batch batch;
+    batch_start(&batch, points);
+    batch_output(&batch, problem->fields, values);
+    batch_run(&batch, problem->data->initial);
+}
+
+void problem_exact(const Problem *problem, const Points *points, double *values, double *rates, double *gradient) {
+    const int wants =
+        (values != NULL) * WANTS_VALUES + (rates != NULL) * WANTS_RATES + (gradient != NULL) * WANTS_GRADIENT;
+    Batch batch;
+    batch_start(&batch, points);
+    batch_output(&batch, problem->fields, values);
+    batch_output(&batch, problem->fields, rates);
+    batch_output(&batch, problem->dimension, gradient);
+    if (wants != 0) {
+        batch_run(&batch, problem->data->exact[wants]);
+    }
+}

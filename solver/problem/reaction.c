@@ -1,0 +1,164 @@
+#include "solver/problem/terms.h"
+
+#include "solver/base/memory.h"
+#include "solver/element/quadrature.h"
+
+/* All are owned. */
+struct ReactionPrograms {
+    Program *values;
+    Program *jacobian;  /* the values, then the Jacobian */
+    Program *remainder; /* the values, then the remainders */
+    Program *variation; /* adds one Gauss point in time to the sum */
+    Quadrature *in_time;
+};
+
+/* The coefficient of u^i w^j in a polynomial of u and w alone. */
+static double coefficient(Graph *graph, Expr term, int i, int j) {
+    double factorial = 1;
+    for (int k = 0; k < i + j; k++) {
+        term = expr_derivative(graph, term, VARIABLE_FIELD + (k >= i));
+        factorial *= k < i ? k + 1 : k - i + 1;
+    }
+    const Expr origin[] = {EXPR_ZERO, EXPR_ZERO};
+    const Expr value = expr_substitute(graph, term, VARIABLE_FIELD, 2, origin);
+    return expr_value(graph, value) / factorial;
+}
+
+/* For a term of degree 3 at most. */
+static bool find_cubic(Graph *graph, Expr term, CubicTerm *cubic) {
+    bool fits = true;
+    for (int j = 0; j <= 3; j++) {
+        for (int i = 0; i + j <= 3; i++) {
+            const double value = coefficient(graph, term, i, j);
+            if (j == 0) {
+                cubic->a[i] = value;
+            } else if (j == 1 && i <= 1) {
+                cubic->b[i] = value;
+            } else {
+                fits &= value == 0;
+            }
+        }
+    }
+    return fits;
+}
+
+static void classify(Graph *graph, const Expr *terms, Reaction *reaction) {
+    VariableSet uses = 0;
+    for (int i = 0; i < reaction->fields; i++) {
+        const int degree = expr_degree(graph, terms[i], USES_FIELDS, MAX_REACTION_DEGREE);
+        if (reaction->degree != NOT_POLYNOMIAL && (degree == NOT_POLYNOMIAL || degree > reaction->degree)) {
+            reaction->degree = degree;
+        }
+        uses |= expr_uses(graph, terms[i]);
+    }
+    reaction->uses_position = (uses & USES_POSITION) != 0;
+    reaction->uses_time = (uses & USES_TIME) != 0;
+    reaction->is_cubic = reaction->fields == 2 && (uses & ~USES_FIELDS) == 0 && reaction->degree != NOT_POLYNOMIAL &&
+                         reaction->degree <= 3 && find_cubic(graph, terms[0], &reaction->cubic[0]) &&
+                         find_cubic(graph, terms[1], &reaction->cubic[1]);
+}
+
+/* sum + weight Σ (term(previous + fraction (current − previous)) − value)² */
+static Expr variation_sum(Graph *graph, const Expr *terms, int fields) {
+    Expr between[MAX_FIELDS];
+    const Expr fraction = expr_variable(graph, VARIABLE_FRACTION);
+    for (int i = 0; i < fields; i++) {
+        const Expr previous = expr_variable(graph, VARIABLE_PREVIOUS + i);
+        const Expr change = expr_subtract(graph, expr_variable(graph, VARIABLE_FIELD + i), previous);
+        between[i] = expr_add_product(graph, previous, fraction, change);
+    }
+    Expr squares = EXPR_ZERO;
+    for (int i = 0; i < fields; i++) {
+        const Expr term = expr_substitute(graph, terms[i], VARIABLE_FIELD, fields, between);
+        const Expr gap = expr_subtract(graph, term, expr_variable(graph, VARIABLE_TERM + i));
+        squares = expr_add_product(graph, squares, gap, gap);
+    }
+    const Expr sum = expr_variable(graph, VARIABLE_SUM);
+    return expr_add_product(graph, sum, expr_variable(graph, VARIABLE_WEIGHT), squares);
+}
+
+void reaction_compile(Graph *graph, const Expr *terms, int fields, Reaction *reaction) {
+    *reaction = (Reaction){.fields = fields, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
+    ReactionPrograms *programs = reaction->programs;
+    if (programs == NULL) {
+        return;
+    }
+    classify(graph, terms, reaction);
+    Expr outputs[MAX_OUTPUTS];
+    COPY(outputs, terms, fields);
+    programs->values = compile_for_points(graph, outputs, fields);
+
+    for (int i = 0; i < fields * fields; i++) {
+        outputs[fields + i] = expr_derivative(graph, terms[i / fields], VARIABLE_FIELD + i % fields);
+    }
+    programs->jacobian = compile_for_points(graph, outputs, fields + fields * fields);
+
+    Expr updates[MAX_FIELDS];
+    for (int i = 0; i < fields; i++) {
+        updates[i] = expr_variable(graph, VARIABLE_UPDATE + i);
+    }
+    for (int i = 0; i < fields; i++) {
+        outputs[fields + i] = expr_remainder(graph, terms[i], VARIABLE_FIELD, fields, updates);
+    }
+    programs->remainder = compile_for_points(graph, outputs, 2 * fields);
+
+    const Expr sum = variation_sum(graph, terms, fields);
+    programs->variation = compile_for_points(graph, &sum, 1);
+    programs->in_time = quadrature_create(1, 2 * (reaction->degree > 3 ? reaction->degree : 3) + 1, graph->failure);
+}
+
+void reaction_release(Reaction *reaction) {
+    ReactionPrograms *programs = reaction->programs;
+    if (programs != NULL) {
+        program_destroy(programs->values);
+        program_destroy(programs->jacobian);
+        program_destroy(programs->remainder);
+        program_destroy(programs->variation);
+        free(programs->in_time);
+        free(programs);
+    }
+    reaction->programs = NULL;
+}
+
+static void start(Batch *batch, const Reaction *reaction, const Points *points, const double *state, double *values) {
+    batch_start(batch, points);
+    batch_input(batch, VARIABLE_FIELD, reaction->fields, state);
+    batch_output(batch, reaction->fields, values);
+}
+
+void reaction_values(const Reaction *reaction, const Points *points, const double *state, double *values) {
+    Batch batch;
+    start(&batch, reaction, points, state, values);
+    batch_run(&batch, reaction->programs->values);
+}
+
+void reaction_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
+                       double *jacobian) {
+    Batch batch;
+    start(&batch, reaction, points, state, values);
+    batch_output(&batch, reaction->fields * reaction->fields, jacobian);
+    batch_run(&batch, reaction->programs->jacobian);
+}
+
+void reaction_over_step(const Reaction *reaction, const Points *points, const ReactionStep *step) {
+    Batch batch;
+    start(&batch, reaction, points, step->current, step->values);
+    batch_input(&batch, VARIABLE_UPDATE, reaction->fields, step->update);
+    batch_output(&batch, reaction->fields, step->remainder);
+    batch_run(&batch, reaction->programs->remainder);
+
+    batch_input(&batch, VARIABLE_PREVIOUS, reaction->fields, step->previous);
+    batch_input(&batch, VARIABLE_TERM, reaction->fields, step->values);
+    batch_input(&batch, VARIABLE_SUM, 1, step->variation);
+    batch.outputs[0] = step->variation;
+    CLEAR(step->variation, points->count);
+    const Quadrature *rule = reaction->programs->in_time;
+    for (int i = 0; i < rule->count; i++) {
+        const QuadraturePoint *point = &rule->points[i];
+        const double t = points->t - point->barycentric[0] * step->tau;
+        batch.inputs[VARIABLE_T] = &t;
+        batch.inputs[VARIABLE_FRACTION] = &point->barycentric[1];
+        batch.inputs[VARIABLE_WEIGHT] = &point->weight;
+        batch_run(&batch, reaction->programs->variation);
+    }
+}

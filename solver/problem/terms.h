@@ -1,0 +1,11 @@
+/* Makes a Reaction from the expressions of its terms. */
+#pragma once
+
+#include "solver/problem/variables.h"
+
+/* Beyond this degree, exact integration costs more than it is worth, and a model counts as no polynomial. */
+enum { MAX_REACTION_DEGREE = 7 };
+
+/* terms: [fields]. Failures go to the graph; release the reaction either way. */
+void reaction_compile(Graph *graph, const Expr *terms, int fields, Reaction *reaction);
+void reaction_release(Reaction *reaction);

@@ -1,0 +1,18 @@
+/* The conductivity M = σ_n I + (σ_f − σ_n) f fᵀ + (σ_s − σ_n) s sᵀ of one material, for unit fibres f and sheets s. */
+#pragma once
+
+#include "solver/problem/model.h"
+#include "solver/problem/problem.h"
+
+const char *tissue_key(int index); /* NULL past the end */
+bool is_tissue_key(const char *key);
+
+/* Reads [tissue] with the overrides of `region`, which may be NULL, and gives M as tensor[dimension × dimension] too.
+ * Failures go to the model's graph. */
+Conductivity *conductivity_read(Model *model, const Section *section, const Section *region, const Mesh *mesh,
+                                Expr *tensor);
+void conductivity_destroy(Conductivity *conductivity);
+
+/* Looks at the corners and the centroid of every cell for a conductivity that is not positive, a zero fibre, or a sheet
+ * along the fibre. */
+bool tissue_check(const Problem *problem, const Mesh *mesh, Failure *failure);
