@@ -41,6 +41,14 @@ static Point farthest_beside(const Mesh *mesh, const Frame *frame) {
     return farthest;
 }
 
+/* So that an axis that is x, y or z to within rounding is exactly that. */
+static Point without_noise(Point unit) {
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        unit.x[axis] = fabs(unit.x[axis]) < 1e-14 ? 0 : unit.x[axis];
+    }
+    return unit;
+}
+
 /* The axes of the mesh's own line or plane are the shadows of x, y and z on it, made orthonormal in that order. */
 static Frame own_frame(const Mesh *mesh, double margin) {
     Frame span = {0};
@@ -55,7 +63,7 @@ static Frame own_frame(const Mesh *mesh, double margin) {
     for (int axis = 0; axis < MAX_DIMENSION && frame.count < span.count; axis++) {
         const Point shadow = beside(&frame, point_difference(UNITS[axis], beside(&span, UNITS[axis])));
         if (length(shadow) > 1e-3) {
-            frame.axes[frame.count++] = point_scaled(shadow, 1 / length(shadow));
+            frame.axes[frame.count++] = without_noise(point_scaled(shadow, 1 / length(shadow)));
         }
     }
     return frame;
@@ -87,12 +95,12 @@ static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices, Fai
     }
     if (mesh->dimension == 1) {
         mesh_notice(notices, "the line is turned onto the x axis: x runs along (%.6g, %.6g, %.6g) of the file",
-                    x[0] + 0.0, x[1] + 0.0, x[2] + 0.0);
+                    x[0], x[1], x[2]);
     } else {
         mesh_notice(notices,
                     "the surface is turned into the xy plane: x runs along (%.6g, %.6g, %.6g) of the file, and y along "
                     "(%.6g, %.6g, %.6g)",
-                    x[0] + 0.0, x[1] + 0.0, x[2] + 0.0, y[0] + 0.0, y[1] + 0.0, y[2] + 0.0);
+                    x[0], x[1], x[2], y[0], y[1], y[2]);
     }
     return true;
 }
