@@ -44,6 +44,7 @@ static void judge_cell(const CellGeometry *geometry, int dimension, Quality *qua
 }
 
 static void print_regions(const Mesh *mesh, const Regions *regions, const long double *measures, FILE *file) {
+    const char *measure_name = mesh->dimension == 1 ? "length" : mesh->dimension == 2 ? "area" : "volume";
     fprintf(file, "regions    %d\n", regions->count);
     for (int region = 0; region < regions->count; region++) {
         const RegionSize size = regions->sizes[region];
@@ -53,8 +54,8 @@ static void print_regions(const Mesh *mesh, const Regions *regions, const long d
                 fprintf(file, " \"%s\"", mesh->names[name].name);
             }
         }
-        fprintf(file, ": %d cell%s, %s %.10Lg\n", size.cell_count, size.cell_count == 1 ? "" : "s",
-                (const char *[]){"length", "area", "volume"}[mesh->dimension - 1], measures[region]);
+        fprintf(file, ": %d cell%s, %s %.10Lg\n", size.cell_count, size.cell_count == 1 ? "" : "s", measure_name,
+                measures[region]);
     }
 }
 

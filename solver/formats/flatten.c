@@ -94,8 +94,8 @@ static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices, Fai
                     bulge);
     }
     if (mesh->dimension == 1) {
-        mesh_notice(notices, "the line is turned onto the x axis: x runs along (%.6g, %.6g, %.6g) of the file",
-                    x[0], x[1], x[2]);
+        mesh_notice(notices, "the line is turned onto the x axis: x runs along (%.6g, %.6g, %.6g) of the file", x[0],
+                    x[1], x[2]);
     } else {
         mesh_notice(notices,
                     "the surface is turned into the xy plane: x runs along (%.6g, %.6g, %.6g) of the file, and y along "

@@ -4,5 +4,5 @@
 #include "solver/formats/notices.h"
 #include "solver/mesh/mesh.h"
 
-/* Refuses neighbours that fold over each other, and gives notice of a mesh in several pieces. */
+/* Refuses cells as thin as rounding and folded neighbours, and gives notice of a mesh in several pieces. */
 bool mesh_inspect(const Mesh *mesh, MeshNotices *notices, Failure *failure);

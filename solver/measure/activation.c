@@ -75,16 +75,22 @@ static bool adopt_mesh(ActivationMap *map, const Step *step, Failure *failure) {
     next.times = ALLOCATE(double, mesh->node_count, failure);
     next.u = ALLOCATE(double, mesh->node_count, failure);
     Locator *locator = map->mesh != NULL ? locator_create(map->mesh, failure) : NULL;
-    const bool ok = !failed(failure);
-    for (int node = 0; ok && node < mesh->node_count; node++) {
+    if (failed(failure)) {
+        locator_destroy(locator);
+        release_mesh(&next);
+        return false;
+    }
+    for (int node = 0; node < mesh->node_count; node++) {
         const Location location = locator != NULL ? locator_find(locator, mesh->nodes[node]) : (Location){.cell = -1};
         next.u[node] = step->previous[node * fields];
         next.times[node] = interpolate(map, &location, next.u[node], step->t - step->tau);
     }
     locator_destroy(locator);
-    release_mesh(ok ? map : &next);
-    *map = ok ? next : *map;
-    return ok;
+    release_mesh(map);
+    map->mesh = next.mesh;
+    map->times = next.times;
+    map->u = next.u;
+    return true;
 }
 
 bool activation_map_observe(ActivationMap *map, const Step *step, Failure *failure) {

@@ -87,7 +87,8 @@ bool cut_mesh(const Mesh *mesh, int axis, double position, Cut *cut, Failure *fa
         for (int first = 0; ok && first + 3 <= count; first++) {
             ok = RESERVE(corners, capacity, 3L * cut->triangle_count + 3, failure);
             if (ok) {
-                COPY(corners + 3 * cut->triangle_count++, points + first, 3);
+                COPY(corners + 3 * cut->triangle_count, points + first, 3);
+                cut->triangle_count++;
             }
         }
     }

@@ -24,7 +24,8 @@ static inline void check_outcome(Mesh *mesh, Failure *failure) {
         const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
         require(geometry.measure > 0 && isfinite(point_dot(geometry.gradients[0], geometry.gradients[0])));
         require(mesh->fibres == NULL || fabs(point_dot(mesh->fibres[cell], mesh->fibres[cell]) - 1) < 1e-9);
-        require(mesh->sheets == NULL || fabs(point_dot(mesh->fibres[cell], mesh->sheets[cell])) < 1e-9);
+        require(mesh->sheets == NULL ||
+                (mesh->fibres != NULL && fabs(point_dot(mesh->fibres[cell], mesh->sheets[cell])) < 1e-9));
     }
     char text[4096];
     FILE *file = fmemopen(text, sizeof text, "w");

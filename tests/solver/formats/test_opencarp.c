@@ -76,6 +76,8 @@ static const struct {
     {POINTS, "1\nHx 0 1 2 3 4 5 0 1\n", NULL, "hexahedra"},
     {POINTS, "2\nTr 0 1 2\nTr 0 1 3\n", NULL, "curved surface"},
     {POINTS, "2\nTt 0 1 2 3 1\nTt 0 1 2 3 2\n", NULL, "given twice"},
+    {"3\n0 0 0\n0 1.51e-300 0\n0 2 0\n", "2\nLn 0 1\nLn 2 1\n", NULL, "degenerate"},
+    {"3\n0 0 0\n1 0 0\n1.000000000000001 0 0\n", "2\nLn 0 1\nLn 2 1\n", NULL, "no thicker than rounding"},
     {POINTS, "0\n", NULL, "no cells"},
     {POINTS, TETRAHEDRON, "3\n1 0 0\n", "a.lon:1: expected 1 for fibres"},
     {POINTS, TETRAHEDRON, "1\n", "a.lon:1: the file is truncated"},
