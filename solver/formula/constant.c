@@ -31,7 +31,7 @@ static bool is_bare_comma(const char *at) {
     return at[0] == ',' && at[1] != ' ' && at[1] != '\t';
 }
 
-/* Three numbers joined by commas are a list, unless one has a leading zero, as in 0,1,0,05. */
+/* 0,1,2 and 1/10,1/20 are lists, but a leading zero, as in 0,1,0,05, gives a decimal comma away. */
 bool formula_check_commas(const char *text, Failure *failure) {
     int depth = 0;
     for (Token token = token_read(text); token.kind != TOKEN_END; token = token_read(token.start + token.length)) {
@@ -43,7 +43,9 @@ bool formula_check_commas(const char *text, Failure *failure) {
         const bool is_in_run =
             (token.start > text && token.start[-1] == ',') || is_bare_comma(fraction.start + fraction.length);
         const bool has_leading_zero = fraction.start[0] == '0' && strspn(fraction.start, "0123456789") > 1;
-        if (!is_in_run || has_leading_zero) {
+        const bool joins_fractions =
+            token.start > text && token.start[-1] == '/' && fraction.start[fraction.length] == '/';
+        if (!(is_in_run || joins_fractions) || has_leading_zero) {
             const int a = token.length < 20 ? token.length : 20;
             const int b = fraction.length < 20 ? fraction.length : 20;
             return FAIL(failure, FAILURE_INPUT,
