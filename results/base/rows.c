@@ -46,9 +46,12 @@ Value rows_value(const Rows *rows, int row, int column) {
     return row < rows->count ? rows->cells[row * rows->width + column] : NO_VALUE;
 }
 
-double rows_number(const Rows *rows, int row, int column) {
-    const Value value = rows_value(rows, row, column);
+double value_number(Value value) {
     return value.kind == VALUE_REAL ? value.real : value.kind == VALUE_INTEGER ? (double)value.integer : NAN;
+}
+
+double rows_number(const Rows *rows, int row, int column) {
+    return value_number(rows_value(rows, row, column));
 }
 
 int64_t rows_integer(const Rows *rows, int row, int column) {

@@ -61,6 +61,7 @@ Values rows_row(const Rows *rows, int row);
 
 /* Past the last row every value is NULL. */
 Value rows_value(const Rows *rows, int row, int column);
+double value_number(Value value);                             /* NaN for anything but a number */
 double rows_number(const Rows *rows, int row, int column);    /* NaN for anything but a number */
 int64_t rows_integer(const Rows *rows, int row, int column);  /* 0 for anything but an integer */
 const char *rows_text(const Rows *rows, int row, int column); /* "" for anything but text */

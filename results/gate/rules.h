@@ -12,19 +12,21 @@ typedef struct {
 
 typedef enum {
     EXPECT_VALUE, /* QUANTITY = low, high */
-    EXPECT_ORDER, /* order QUANTITY = low, high */
-    EXPECT_LIMIT, /* limit QUANTITY = low, high */
-    EXPECT_ABOVE, /* above NORM = ESTIMATOR, ... */
+    EXPECT_ORDER, /* order.QUANTITY = low, high */
+    EXPECT_LIMIT, /* limit.QUANTITY = low, high */
+    EXPECT_BOUND, /* bound.ESTIMATOR = NORM */
 } ExpectationKind;
 
+/* A key's first part: none, "finest.", "trusted." or "row3.". */
 typedef enum { ROWS_ALL, ROWS_FINEST, ROWS_TRUSTED, ROWS_ONE } ExpectedRows;
 
 typedef struct {
+    char key[MAX_QUANTITY_NAME];
     ExpectationKind kind;
     ExpectedRows rows;
     int run;                          /* ROWS_ONE */
-    char quantity[MAX_QUANTITY_NAME]; /* EXPECT_ABOVE: the estimator */
-    const char *norm;                 /* EXPECT_ABOVE: "error" or "energy" */
+    char quantity[MAX_QUANTITY_NAME]; /* EXPECT_BOUND: the estimator */
+    bool is_energy;                   /* EXPECT_BOUND: the norm */
     double low, high;
 } Expectation;
 
@@ -41,5 +43,8 @@ typedef bool (*NumberReader)(const char *text, double *number);
 /* Each takes one `key = value` line. A message gives the cause; the caller knows the place. */
 bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble);
 bool rules_add_expectation(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble);
+
+/* For a quantity's full name: its own tolerance, that of the part before the dot, or the default. */
+double rules_tolerance(const Rules *rules, const char *name);
 
 void rules_free(Rules *rules);

@@ -125,6 +125,14 @@ bool database_finish(Store *store, Trouble *trouble) {
     return false;
 }
 
+void store_hold(Store *store, Trouble *trouble) {
+    database_execute(store, "SAVEPOINT held", NO_VALUES, trouble);
+}
+
+void store_release(Store *store) {
+    sqlite3_exec(store->connection, "RELEASE held", NULL, NULL, NULL);
+}
+
 void inserter_add(Inserter *inserter, Values values) {
     if (troubled(inserter->trouble)) {
         return;

@@ -132,15 +132,20 @@ static void add_snapshots(Inserter inserter, const RunRecord *run) {
     inserter_close(&inserter);
 }
 
+static Value as_bound(double bound) {
+    return isinf(bound) ? NO_VALUE : as_real(bound);
+}
+
 static void add_passes(Inserter blank, const RunRecord *run) {
     Inserter passes = into(blank, "pass");
     Inserter rejections = into(blank, "rejection");
     for (int i = 0; i < run->pass_count; i++) {
         const PassRecord *pass = &run->passes[i];
         inserter_add(&passes,
-                     VALUES(as_integer(i + 1), as_real(pass->tolerance), as_real(pass->estimate),
-                            as_integer(pass->steps), as_integer(pass->rejected_steps), as_integer(pass->max_nodes),
-                            as_integer(pass->space_time_nodes), as_real(pass->seconds)));
+                     VALUES(as_integer(i + 1), as_integer(pass->is_trial), as_bound(pass->space_tolerance),
+                            as_bound(pass->time_tolerance), as_real(pass->estimate), as_integer(pass->is_trusted),
+                            as_integer(pass->steps), as_integer(pass->rejected_steps), as_integer(pass->meshes),
+                            as_integer(pass->max_nodes), as_integer(pass->space_time_nodes), as_real(pass->seconds)));
     }
     for (int i = 0; i < run->rejection_count; i++) {
         const RejectionRecord *rejected = &run->rejections[i];

@@ -177,7 +177,7 @@ bool store_merge(Store *store, int folder_count, const char *const *folders, int
     for (int i = 0; i < folder_count && !troubled(trouble); i++) {
         merge.source = is_own_folder(store, folders[i], trouble) ? NULL : store_open(folders[i], STORE_READ, trouble);
         if (merge.source != NULL) {
-            database_execute(merge.source, "BEGIN", NO_VALUES, trouble); /* one state of it throughout */
+            store_hold(merge.source, trouble);
             refuse_other_plans(&merge);
             merge_plans(&merge);
             merge_executions(&merge);

@@ -112,9 +112,11 @@ typedef struct {
 } SnapshotRecord;
 
 typedef struct {
-    double tolerance; /* what the residual indicators were held to */
-    double estimate;  /* of the true error */
-    int steps, rejected_steps, max_nodes;
+    bool is_trial;
+    double space_tolerance, time_tolerance; /* what the residual indicators were held to; infinite for no bound */
+    double estimate;                        /* of the true error */
+    bool is_trusted;
+    int steps, rejected_steps, meshes, max_nodes;
     int64_t space_time_nodes;
     double seconds;
 } PassRecord;

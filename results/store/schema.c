@@ -51,8 +51,9 @@ static const char *const VERSION_1[] = {
     "CREATE TABLE snapshot (" OF_RESULT "position INTEGER, t REAL, dimension INTEGER, plane TEXT, "
     "point_count INTEGER, cell_count INTEGER, points BLOB, cells BLOB, u BLOB, estimated_error BLOB, true_error BLOB, "
     "PRIMARY KEY (result, position))",
-    "CREATE TABLE pass (" OF_RESULT "pass INTEGER, tolerance REAL, estimate REAL, steps INTEGER, "
-    "rejected_steps INTEGER, max_nodes INTEGER, space_time_nodes INTEGER, seconds REAL" KEYED("pass"),
+    "CREATE TABLE pass (" OF_RESULT "pass INTEGER, trial INTEGER, space_tolerance REAL, time_tolerance REAL, "
+    "estimate REAL, trusted INTEGER, steps INTEGER, rejected_steps INTEGER, meshes INTEGER, max_nodes INTEGER, "
+    "space_time_nodes INTEGER, seconds REAL" KEYED("pass"),
     "CREATE TABLE rejection (" OF_RESULT
     "position INTEGER, pass INTEGER, t REAL, tau REAL, nodes INTEGER, cause TEXT" KEYED("position"),
     "CREATE TABLE benchmarks (taken TEXT NOT NULL, machine TEXT, work TEXT NOT NULL, program TEXT NOT NULL, "
@@ -92,7 +93,10 @@ static const char *const VERSION_1[] = {
     VIEW("measurements", "quantity, probe, value, error, value + error AS corrected", "measurement"),
     VIEW("snapshots", "t, dimension, plane, point_count, cell_count, points, cells, u, estimated_error, true_error",
          "snapshot"),
-    VIEW("passes", "pass, tolerance, estimate, steps, rejected_steps, max_nodes, space_time_nodes, seconds", "pass"),
+    VIEW("passes",
+         "pass, trial, space_tolerance, time_tolerance, estimate, trusted, steps, rejected_steps, meshes, max_nodes, "
+         "space_time_nodes, seconds",
+         "pass"),
     VIEW("rejections", "pass, t, tau, nodes, cause", "rejection"),
     NULL,
 };

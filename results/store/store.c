@@ -76,11 +76,19 @@ static void link_run(Store *store, int run, int64_t result, Trouble *trouble) {
                      VALUES(as_integer(store->plan), as_integer(run), as_integer(result)), trouble);
 }
 
-bool store_reuse_run(Store *store, int run, uint64_t key, Trouble *trouble) {
+static int64_t find_reusable(Store *store, uint64_t key, Trouble *trouble) {
     const KeyText text = key_text(key);
+    return database_integer(store, "SELECT result FROM result WHERE key = ? AND NOT missed_target",
+                            VALUES(as_text(text.text)), trouble);
+}
+
+bool store_has_run(Store *store, uint64_t key, Trouble *trouble) {
+    return find_reusable(store, key, trouble) != 0;
+}
+
+bool store_reuse_run(Store *store, int run, uint64_t key, Trouble *trouble) {
     database_begin(store, trouble);
-    const int64_t result = database_integer(store, "SELECT result FROM result WHERE key = ? AND NOT missed_target",
-                                            VALUES(as_text(text.text)), trouble);
+    const int64_t result = find_reusable(store, key, trouble);
     if (result != 0) {
         link_run(store, run, result, trouble);
     }

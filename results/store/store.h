@@ -23,11 +23,18 @@ bool store_begin(Store *store, const ExecutionRecord *execution, Trouble *troubl
 /* Takes a stored result with this key as the execution's run number `run`. False without trouble when there is none. */
 bool store_reuse_run(Store *store, int run, uint64_t key, Trouble *trouble);
 
+/* Whether store_reuse_run would find one. It writes nothing, and needs no execution. */
+bool store_has_run(Store *store, uint64_t key, Trouble *trouble);
+
 /* Replaces a stored result with the same key. */
 bool store_add_run(Store *store, const RunRecord *run, Trouble *trouble);
 
 /* All rows of a query whose ?1, ?2, ... are `values`. Empty on trouble, and when trouble is already recorded. */
 Rows store_select(Store *store, const char *sql, Values values, Trouble *trouble);
+
+/* Queries between these two see one state of the database. Writers wait meanwhile. Pairs may nest. */
+void store_hold(Store *store, Trouble *trouble);
+void store_release(Store *store);
 
 /* Replaces the verdicts on a study's shown runs. Columns: kind, run, quantity, passed, expected, found, tolerance,
  * message. */

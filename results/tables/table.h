@@ -17,16 +17,23 @@ typedef enum {
     STYLE_RATIO,     /* 0.845 */
     STYLE_ORDER,     /* 0.92 */
     STYLE_SHARE,     /* 12% */
+    STYLE_FLAG,      /* yes, no */
 } ColumnStyle;
 
 typedef struct {
     const char *key;     /* for CSV and JSON */
     const char *heading; /* for people; NULL keeps the column from them */
     ColumnStyle style;
+    bool is_of_group; /* one value for all rows with the same first column, which people are shown once */
 } Column;
 
-enum { MAX_COLUMNS = 40 };
+#define COLUMN(key, style, heading) ((Column){key, heading, style, false})
+#define GROUP_COLUMN(key, style, heading) ((Column){key, heading, style, true})
 
+enum { MAX_COLUMNS = 48 };
+enum { ORDER_QUANTITY, ORDER_AGAINST, ORDER_RUNS, ORDER_VALUE, ORDER_WIDTH };
+
+/* Start it zeroed, and add the columns before the rows. */
 typedef struct {
     const char *name;  /* not owned, like the columns' strings */
     const char *title; /* not owned */
@@ -37,7 +44,7 @@ typedef struct {
     Rows notes;  /* one sentence or two each */
 } Table;
 
-Table table_create(const char *study, const Column *columns, int column_count);
+void table_add_column(Table *table, Column column);
 void table_free(Table *table);
 
 /* Adds a note unless the table has it. */

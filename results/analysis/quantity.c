@@ -1,0 +1,171 @@
+#include "results/analysis/quantity.h"
+
+#include <string.h>
+
+/* SQLite stores NaN as NULL, so only the condition tells a failed value from one that does not apply. */
+#define WHEN(condition, value) "CASE WHEN " condition " THEN ifnull(" value ", 'NaN') END"
+#define ALWAYS(value) "ifnull(" value ", 'NaN')"
+#define MEASURED(value) WHEN("r.reference IS NOT NULL", value)
+#define ESTIMATED(value) WHEN("p.step IS NOT NULL", value)
+#define RATIO(estimate, error) WHEN("r.reference IS NOT NULL AND " error " IS NOT 0", estimate " / " error)
+
+#define STEPS(aggregate) "(SELECT " aggregate " FROM step WHERE result = r.result)"
+#define PASSES(aggregate) "(SELECT " aggregate " FROM pass WHERE result = r.result GROUP BY result)"
+#define INTEGRAL(indicator) "total(tau * " indicator " * " indicator ")"
+#define CUMULATIVE(indicator) STEPS("sqrt(" INTEGRAL(indicator) ")")
+#define SHARE(part) STEPS(INTEGRAL(part) " / (" INTEGRAL("eta") " + " INTEGRAL("theta") " + " INTEGRAL("gamma") ")")
+#define EXCURSION(field, bound)                                                                                        \
+    WHEN("r.w_bound IS NOT NULL",                                                                                      \
+         "max(0.0, " STEPS("-min(" field "_min)") ", " STEPS("max(" field "_max)") " - " bound ")")
+
+/* An estimator that approximates the error itself is judged in the energy norm by its own energy norm. Steps whose
+ * error is still rounding, as before a stimulus, have no effectivity. */
+#define HISTORY(selected, norm)                                                                                        \
+    "(SELECT " selected " FROM (SELECT step, ifnull(hp." norm ", estimate) / he." norm " AS ratio "                    \
+    "FROM step_error he JOIN estimate hv USING (result, step) LEFT JOIN estimated_error hp "                           \
+    "USING (result, estimator, step) WHERE result = r.result AND estimator = member AND step > 0 "                     \
+    "AND he." norm " > 1e-9 * e." norm ") ORDER BY ratio LIMIT 1)"
+
+#define PROBED(value, quantity)                                                                                        \
+    "(SELECT " value " FROM measurement WHERE result = r.result AND probe = member AND quantity = '" quantity "')"
+
+static const char NAN_STEP[] =
+    "(SELECT min(step) FROM ("
+    "SELECT step FROM step WHERE result = r.result AND step > 0 AND (u_l2 + w_l2 + eta + theta + gamma) * 0 IS NULL "
+    "UNION ALL SELECT step FROM estimate WHERE result = r.result AND estimate * 0 IS NULL "
+    "UNION ALL SELECT step FROM step_error WHERE result = r.result AND error * 0 IS NULL))";
+
+static const char WARNING[] =
+    "(SELECT group_concat(words, '; ') FROM (SELECT 'target missed' AS words WHERE r.missed_target "
+    "UNION ALL SELECT 'reference too coarse' WHERE r.reference_too_coarse "
+    "UNION ALL SELECT 'too coarse for ' || estimator FROM estimator WHERE result = r.result AND too_coarse "
+    "UNION ALL SELECT 'Newton stagnated' WHERE " STEPS("sum(outcome IS 'stagnated')") "))";
+
+static const QuantityKind KINDS[QUANTITY_COUNT] = {
+    [Q_H] = {"h", ROLE_INPUT, "r.h"},
+    [Q_TAU] = {"tau", ROLE_INPUT, "r.tau"},
+    [Q_TOL] = {"tol", ROLE_INPUT, "r.tol"},
+    [Q_SIGMA] = {"sigma", ROLE_INPUT, "r.sigma"},
+    [Q_ITERATIONS] = {"iterations", ROLE_INPUT, "r.iterations"},
+    [Q_TARGET] = {"target", ROLE_INPUT, "r.target"},
+    [Q_NODES] = {"nodes", ROLE_GATED, "r.nodes"},
+    [Q_CELLS] = {"cells", ROLE_GATED, "r.cells"},
+    [Q_STEPS] = {"steps", ROLE_GATED, "r.steps"},
+    [Q_SPACE_TIME_NODES] = {"space_time_nodes", ROLE_GATED, "r.space_time_nodes"},
+    [Q_U_L2] = {"u_l2", ROLE_GATED, ALWAYS("s.u_l2")},
+    [Q_W_L2] = {"w_l2", ROLE_GATED, ALWAYS("s.w_l2")},
+    [Q_ETA] = {"eta", ROLE_GATED, CUMULATIVE("eta")},
+    [Q_ETA_CELL] = {"eta_cell", ROLE_GATED, CUMULATIVE("eta_cell")},
+    [Q_ETA_FACE] = {"eta_face", ROLE_GATED, CUMULATIVE("eta_face")},
+    [Q_ETA_ODE] = {"eta_ode", ROLE_GATED, CUMULATIVE("eta_ode")},
+    [Q_THETA] = {"theta", ROLE_GATED, CUMULATIVE("theta")},
+    [Q_GAMMA] = {"gamma", ROLE_FREE, CUMULATIVE("gamma")},
+    [Q_ETA_SHARE] = {"eta_share", ROLE_FREE, SHARE("eta")},
+    [Q_THETA_SHARE] = {"theta_share", ROLE_FREE, SHARE("theta")},
+    [Q_GAMMA_SHARE] = {"gamma_share", ROLE_FREE, SHARE("gamma")},
+    [Q_ERROR] = {"error", ROLE_GATED, MEASURED("e.error")},
+    [Q_ENERGY] = {"energy", ROLE_GATED, MEASURED("e.energy")},
+    [Q_U_L2H1] = {"u_l2h1", ROLE_GATED, MEASURED("e.u_l2h1")},
+    [Q_U_LINF_L2] = {"u_linf_l2", ROLE_GATED, MEASURED("e.u_linf_l2")},
+    [Q_UT_L2_DUAL] = {"ut_l2_dual", ROLE_GATED, MEASURED("e.ut_l2_dual")},
+    [Q_W_LINF_L2] = {"w_linf_l2", ROLE_GATED, MEASURED("e.w_linf_l2")},
+    [Q_WT_L2L2] = {"wt_l2l2", ROLE_GATED, MEASURED("e.wt_l2l2")},
+    [Q_NEWTON_ITERATIONS] = {"newton_iterations", ROLE_FREE, STEPS("total(newton_iterations) / r.steps")},
+    [Q_LINEAR_ITERATIONS] = {"linear_iterations", ROLE_FREE, STEPS("total(linear_iterations) / r.steps")},
+    [Q_STAGNATED_STEPS] = {"stagnated_steps", ROLE_FREE, STEPS("sum(outcome IS 'stagnated')")},
+    [Q_U_MIN] = {"u_min", ROLE_FREE, STEPS("min(u_min)")},
+    [Q_U_MAX] = {"u_max", ROLE_FREE, STEPS("max(u_max)")},
+    [Q_W_MIN] = {"w_min", ROLE_FREE, STEPS("min(w_min)")},
+    [Q_W_MAX] = {"w_max", ROLE_FREE, STEPS("max(w_max)")},
+    [Q_W_BOUND] = {"w_bound", ROLE_INTERNAL, "r.w_bound"},
+    [Q_U_EXCURSION] = {"u_excursion", ROLE_FREE, EXCURSION("u", "1")},
+    [Q_W_EXCURSION] = {"w_excursion", ROLE_FREE, EXCURSION("w", "r.w_bound")},
+    [Q_PASSES] = {"passes", ROLE_GATED, PASSES("count(*)")},
+    [Q_REJECTED_STEPS] = {"rejected_steps", ROLE_GATED, PASSES("sum(rejected_steps)")},
+    [Q_PASS_ESTIMATE] = {"pass_estimate", ROLE_GATED,
+                         "(SELECT " ALWAYS(
+                             "estimate") " FROM pass WHERE result = r.result ORDER BY pass DESC LIMIT 1)"},
+    [Q_ERROR_OVER_TARGET] = {"error_over_target", ROLE_FREE, "e.error / r.target"},
+    [Q_MISSED_TARGET] = {"missed_target", ROLE_INTERNAL, "iif(r.target IS NULL, NULL, r.missed_target)"},
+    [Q_REFERENCE_ACCURACY] = {"reference_accuracy", ROLE_FREE, "r.reference_accuracy"},
+    [Q_REFERENCE_TOO_COARSE] = {"reference_too_coarse", ROLE_FREE, "r.reference_too_coarse"},
+    [Q_SECONDS] = {"seconds", ROLE_FREE, "r.seconds"},
+    [Q_REFERENCE] = {"reference", ROLE_INTERNAL, "r.reference"},
+    [Q_REFERENCE_DESCRIPTION] = {"reference_description", ROLE_INTERNAL, "r.reference_description"},
+    [Q_NAN_STEP] = {"nan_step", ROLE_INTERNAL, NAN_STEP},
+    [Q_WARNING] = {"warning", ROLE_INTERNAL, WARNING},
+
+    [Q_ESTIMATE] = {"estimate", ROLE_GATED, ALWAYS("v.estimate")},
+    [Q_EFFECTIVITY] = {"effectivity", ROLE_GATED, RATIO("v.estimate", "e.error")},
+    [Q_EFFECTIVITY_ENERGY] = {"effectivity_energy", ROLE_GATED, RATIO("ifnull(p.energy, v.estimate)", "e.energy")},
+    [Q_EFFECTIVITY_MIN] = {"effectivity_min", ROLE_FREE, HISTORY("min(ratio)", "error")},
+    [Q_EFFECTIVITY_MAX] = {"effectivity_max", ROLE_FREE, HISTORY("max(ratio)", "error")},
+    [Q_EFFECTIVITY_ENERGY_MIN] = {"effectivity_energy_min", ROLE_FREE, HISTORY("min(ratio)", "energy")},
+    [Q_EFFECTIVITY_ENERGY_MAX] = {"effectivity_energy_max", ROLE_FREE, HISTORY("max(ratio)", "energy")},
+    [Q_ESTIMATED_ENERGY] = {"estimated_energy", ROLE_GATED, ESTIMATED("p.energy")},
+    [Q_ESTIMATED_U_L2H1] = {"estimated_u_l2h1", ROLE_GATED, ESTIMATED("p.u_l2h1")},
+    [Q_ESTIMATED_U_LINF_L2] = {"estimated_u_linf_l2", ROLE_GATED, ESTIMATED("p.u_linf_l2")},
+    [Q_ESTIMATED_UT_L2_DUAL] = {"estimated_ut_l2_dual", ROLE_GATED, ESTIMATED("p.ut_l2_dual")},
+    [Q_ESTIMATED_W_LINF_L2] = {"estimated_w_linf_l2", ROLE_GATED, ESTIMATED("p.w_linf_l2")},
+    [Q_ESTIMATED_WT_L2L2] = {"estimated_wt_l2l2", ROLE_GATED, ESTIMATED("p.wt_l2l2")},
+    [Q_SPACE] = {"space", ROLE_GATED, "k.space"},
+    [Q_TIME] = {"time", ROLE_GATED, "k.time"},
+    [Q_LINEARISATION] = {"linearisation", ROLE_FREE, "k.linearisation"},
+    [Q_TOO_COARSE] = {"too_coarse", ROLE_GATED, "iif(k.too_coarse OR p.step IS NOT NULL, k.too_coarse, NULL)"},
+    [Q_CORRELATION] = {"correlation", ROLE_FREE, "k.correlation"},
+    [Q_COST] = {"cost", ROLE_FREE, "k.seconds / r.solve_seconds"},
+    [Q_WEAKEST_STEP] = {"weakest_step", ROLE_INTERNAL, HISTORY("step", "error")},
+    [Q_WEAKEST_STEP_ENERGY] = {"weakest_step_energy", ROLE_INTERNAL, HISTORY("step", "energy")},
+    [Q_IS_LOCAL] = {"local", ROLE_INTERNAL, "k.local"},
+    [Q_VERDICT] = {"verdict", ROLE_INTERNAL, "nullif(k.verdict, '')"},
+    [Q_ADVICE] = {"advice", ROLE_INTERNAL, "nullif(k.advice, '')"},
+
+    [Q_ACTIVATION_TIME] = {"activation_time", ROLE_GATED, PROBED("value", "activation_time")},
+    [Q_APD] = {"apd", ROLE_GATED, PROBED("value", "apd")},
+    [Q_VELOCITY] = {"velocity", ROLE_GATED, PROBED("value", "velocity")},
+    [Q_CORRECTED_ACTIVATION_TIME] = {"corrected_activation_time", ROLE_GATED,
+                                     PROBED("value + error", "activation_time")},
+    [Q_CORRECTED_APD] = {"corrected_apd", ROLE_GATED, PROBED("value + error", "apd")},
+    [Q_CORRECTED_VELOCITY] = {"corrected_velocity", ROLE_GATED, PROBED("value + error", "velocity")},
+};
+
+const QuantityKind *quantity_kind(Quantity quantity) {
+    return &KINDS[quantity];
+}
+
+Quantity scope_first(Scope scope) {
+    static const Quantity FIRST[] = {Q_H, Q_ESTIMATE, Q_ACTIVATION_TIME, QUANTITY_COUNT};
+    return FIRST[scope];
+}
+
+Scope quantity_scope(Quantity quantity) {
+    return quantity >= scope_first(SCOPE_PROBE)       ? SCOPE_PROBE
+           : quantity >= scope_first(SCOPE_ESTIMATOR) ? SCOPE_ESTIMATOR
+                                                      : SCOPE_RUN;
+}
+
+Quantity quantity_whole(Quantity quantity) {
+    if (quantity >= Q_ETA_CELL && quantity <= Q_ETA_ODE) {
+        return Q_ETA;
+    }
+    if (quantity >= Q_ENERGY && quantity <= Q_WT_L2L2) {
+        return Q_ERROR;
+    }
+    if (quantity == Q_ETA || quantity == Q_THETA || (quantity >= Q_ESTIMATED_ENERGY && quantity <= Q_TIME)) {
+        return Q_ESTIMATE;
+    }
+    return quantity;
+}
+
+bool quantity_find(const char *name, Quantity *quantity, const char **member) {
+    const size_t length = strcspn(name, ".");
+    *member = name + length + (name[length] == '.');
+    for (Quantity q = 0; q < QUANTITY_COUNT; q++) {
+        if (KINDS[q].role != ROLE_INTERNAL && strlen(KINDS[q].name) == length &&
+            memcmp(KINDS[q].name, name, length) == 0) {
+            *quantity = q;
+            return quantity_scope(q) != SCOPE_RUN || name[length] == '\0';
+        }
+    }
+    return false;
+}

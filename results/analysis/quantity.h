@@ -1,0 +1,54 @@
+/* The numbers that sum up a run: what tables show, baselines hold and expectations name. */
+#pragma once
+
+#include <stdbool.h>
+
+/* What a quantity belongs to. The estimator or probe is its member, named after a dot: "effectivity.newton". */
+typedef enum { SCOPE_RUN, SCOPE_ESTIMATOR, SCOPE_PROBE, SCOPE_COUNT } Scope;
+
+/* Grouped by scope. */
+// clang-format off
+typedef enum {
+    Q_H, Q_TAU, Q_TOL, Q_SIGMA, Q_ITERATIONS, Q_TARGET,
+    Q_NODES, Q_CELLS, Q_STEPS, Q_SPACE_TIME_NODES, Q_U_L2, Q_W_L2,
+    Q_ETA, Q_ETA_CELL, Q_ETA_FACE, Q_ETA_ODE, Q_THETA, Q_GAMMA, Q_ETA_SHARE, Q_THETA_SHARE, Q_GAMMA_SHARE,
+    Q_ERROR, Q_ENERGY, Q_U_L2H1, Q_U_LINF_L2, Q_UT_L2_DUAL, Q_W_LINF_L2, Q_WT_L2L2,
+    Q_NEWTON_ITERATIONS, Q_LINEAR_ITERATIONS, Q_STAGNATED_STEPS,
+    Q_U_MIN, Q_U_MAX, Q_W_MIN, Q_W_MAX, Q_W_BOUND, Q_U_EXCURSION, Q_W_EXCURSION,
+    Q_PASSES, Q_REJECTED_STEPS, Q_PASS_ESTIMATE, Q_ERROR_OVER_TARGET, Q_MISSED_TARGET,
+    Q_REFERENCE_ACCURACY, Q_REFERENCE_TOO_COARSE, Q_SECONDS,
+    Q_REFERENCE, Q_REFERENCE_DESCRIPTION, Q_NAN_STEP, Q_WARNING,
+
+    Q_ESTIMATE, Q_EFFECTIVITY, Q_EFFECTIVITY_ENERGY,
+    Q_EFFECTIVITY_MIN, Q_EFFECTIVITY_MAX, Q_EFFECTIVITY_ENERGY_MIN, Q_EFFECTIVITY_ENERGY_MAX,
+    Q_ESTIMATED_ENERGY, Q_ESTIMATED_U_L2H1, Q_ESTIMATED_U_LINF_L2, Q_ESTIMATED_UT_L2_DUAL, Q_ESTIMATED_W_LINF_L2,
+    Q_ESTIMATED_WT_L2L2, Q_SPACE, Q_TIME, Q_LINEARISATION, Q_TOO_COARSE, Q_CORRELATION, Q_COST,
+    Q_WEAKEST_STEP, Q_WEAKEST_STEP_ENERGY, Q_IS_LOCAL, Q_VERDICT, Q_ADVICE,
+
+    Q_ACTIVATION_TIME, Q_APD, Q_VELOCITY, Q_CORRECTED_ACTIVATION_TIME, Q_CORRECTED_APD, Q_CORRECTED_VELOCITY,
+    QUANTITY_COUNT,
+} Quantity;
+// clang-format on
+
+typedef enum {
+    ROLE_INPUT,    /* a row's setting */
+    ROLE_GATED,    /* baselines hold it */
+    ROLE_FREE,     /* expectations may name it, but it follows from others or moves with rounding or the machine */
+    ROLE_INTERNAL, /* users cannot name it */
+} Role;
+
+typedef struct {
+    const char *name;
+    Role role;
+    const char *sql; /* over the tables of summary.c; NULL where it does not apply, and 'NaN' where it failed */
+} QuantityKind;
+
+const QuantityKind *quantity_kind(Quantity quantity);
+Scope quantity_scope(Quantity quantity);
+Quantity scope_first(Scope scope); /* SCOPE_COUNT gives QUANTITY_COUNT */
+
+/* The norm that this is a part of, beside which a tiny value is rounding; otherwise the quantity itself. */
+Quantity quantity_whole(Quantity quantity);
+
+/* Reads a name in small letters. `member` is what follows the dot, or "". */
+bool quantity_find(const char *name, Quantity *quantity, const char **member);

@@ -1,0 +1,82 @@
+#include "results/tables/builder.h"
+
+#include <stdlib.h>
+
+static const Field SIZES[] = {FIELD(Q_H, STYLE_INPUT, "h"), FIELD(Q_TAU, STYLE_INPUT, "τ"), LAST_FIELD};
+static const Field RULE[] = {FIELD(Q_TOL, STYLE_INPUT, "tol"), FIELD(Q_SIGMA, STYLE_INPUT, "σ"),
+                             FIELD(Q_ITERATIONS, STYLE_COUNT, "iterations"), LAST_FIELD};
+static const Field TARGET[] = {FIELD(Q_TARGET, STYLE_INPUT, "target"), LAST_FIELD};
+
+static bool rule_varies(const Summary *summary) {
+    for (const Field *field = RULE; field->quantity != QUANTITY_COUNT; field++) {
+        const Item item = {field->quantity, 0};
+        for (int row = 1; row < summary->row_count; row++) {
+            if (fmax(summary_number(summary, item, row), 0) != fmax(summary_number(summary, item, 0), 0)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void builder_input_columns(const Builder *builder, bool shows_rule) {
+    table_add_column(builder->table, COLUMN("run", STYLE_COUNT, "row"));
+    builder_columns(builder, SIZES, true);
+    builder_columns(builder, RULE, shows_rule || rule_varies(builder->summary));
+    builder_columns(builder, TARGET, true);
+}
+
+void builder_inputs(const Builder *builder, int row) {
+    builder_values(builder, VALUES(as_integer(summary_run(builder->summary, row))));
+    builder_fields(builder, SIZES, 0, row);
+    builder_fields(builder, RULE, 0, row);
+    builder_fields(builder, TARGET, 0, row);
+}
+
+void builder_columns(const Builder *builder, const Field *fields, bool are_shown) {
+    for (const Field *field = fields; field->quantity != QUANTITY_COUNT; field++) {
+        const char *key = field->key != NULL ? field->key : quantity_kind(field->quantity)->name;
+        table_add_column(builder->table, COLUMN(key, field->style, are_shown ? field->heading : NULL));
+    }
+}
+
+void builder_fields(const Builder *builder, const Field *fields, int member, int row) {
+    for (const Field *field = fields; field->quantity != QUANTITY_COUNT; field++) {
+        const Item item = {field->quantity, member};
+        builder_values(builder,
+                       VALUES(field->is_order ? as_real(sweep_order(builder->sweep, builder->summary, item, row))
+                                              : summary_value(builder->summary, item, row)));
+    }
+}
+
+void builder_values(const Builder *builder, Values values) {
+    rows_add(&builder->table->rows, values, builder->trouble);
+}
+
+void builder_order(const Builder *builder, const Series *series, Item item) {
+    const double order = series_fit(series, builder->summary, item);
+    if (isnan(order)) {
+        return;
+    }
+    const Label name = summary_item_name(builder->summary, item);
+    const Label runs = summary_label_rows(builder->summary, series->rows, series->count);
+    builder->table->orders.width = ORDER_WIDTH;
+    rows_add(
+        &builder->table->orders,
+        VALUES(as_text(name.text), as_text(quantity_kind(series->against)->name), as_text(runs.text), as_real(order)),
+        builder->trouble);
+}
+
+Label builder_rows_with(const Builder *builder, Item item) {
+    const Summary *summary = builder->summary;
+    int *rows = trouble_allocate((size_t)summary->row_count, sizeof *rows, builder->trouble);
+    int count = 0;
+    for (int row = 0; rows != NULL && row < summary->row_count; row++) {
+        if (summary_number(summary, item, row) > 0) {
+            rows[count++] = row;
+        }
+    }
+    const Label label = count > 0 ? summary_label_rows(summary, rows, count) : (Label){""};
+    free(rows);
+    return label;
+}

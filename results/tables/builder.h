@@ -1,0 +1,60 @@
+/* What the functions that fill a table share. */
+#pragma once
+
+#include "results/analysis/series.h"
+#include "results/tables/table.h"
+
+typedef struct {
+    Store *store;
+    const Summary *summary;
+    const Sweep *sweep;
+    Table *table;
+    Trouble *trouble;
+} Builder;
+
+/* A column that shows a quantity. */
+typedef struct {
+    Quantity quantity;
+    ColumnStyle style;
+    const char *heading; /* NULL keeps it from people */
+    const char *key;     /* NULL for the quantity's name */
+    bool is_order;       /* it shows the quantity's observed order */
+} Field;
+
+// clang-format off
+#define FIELD(quantity, style, heading) {quantity, style, heading, NULL, false}
+#define KEYED_FIELD(quantity, style, heading, key) {quantity, style, heading, key, false}
+#define ORDER_FIELD(quantity, key) {quantity, STYLE_ORDER, "order", key, true}
+#define LAST_FIELD {QUANTITY_COUNT, STYLE_TEXT, NULL, NULL, false} /* ends every list */
+// clang-format on
+
+/* The row's number and its inputs. People see Newton's rule only where `shows_rule` is set or the rule varies. */
+void builder_input_columns(const Builder *builder, bool shows_rule);
+void builder_inputs(const Builder *builder, int row);
+
+void builder_columns(const Builder *builder, const Field *fields, bool are_shown);
+void builder_fields(const Builder *builder, const Field *fields, int member, int row);
+void builder_values(const Builder *builder, Values values);
+
+/* Adds the item's least-squares order in one series, unless it has none. */
+void builder_order(const Builder *builder, const Series *series, Item item);
+
+/* Names the rows on which the item is positive; "" without any. */
+Label builder_rows_with(const Builder *builder, Item item);
+
+/* Notes that belong under every table with true errors, and under every table with an estimator's numbers. */
+void note_reference(const Builder *builder);
+void note_verdicts(const Builder *builder, int estimator);
+void note_local_estimators(const Builder *builder);
+
+/* The tables. Each adds its columns, and its rows where it applies. */
+void build_convergence(const Builder *builder);
+void build_errors(const Builder *builder);
+void build_range(const Builder *builder);
+void build_estimated(const Builder *builder);
+void build_split(const Builder *builder);
+void build_compare(const Builder *builder);
+void build_probes(const Builder *builder);
+void build_passes(const Builder *builder);
+void build_phases(const Builder *builder);
+void build_gate(const Builder *builder);

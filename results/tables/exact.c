@@ -1,0 +1,64 @@
+#include "results/tables/exact.h"
+
+#include "results/text/escape.h"
+#include "results/text/text.h"
+
+#include <inttypes.h>
+
+static void write_value(Value value, Escape escape, FILE *stream) {
+    if (value.kind == VALUE_INTEGER) {
+        fprintf(stream, "%" PRId64, value.integer);
+    } else if (value.kind == VALUE_REAL && (isfinite(value.real) || escape == ESCAPE_CSV)) {
+        fputs(text_exact(value.real).text, stream);
+    } else if (value.kind == VALUE_TEXT) {
+        escape_write(stream, escape, value.text);
+    } else if (escape == ESCAPE_JSON) {
+        fputs("null", stream);
+    }
+}
+
+void csv_write_row(Values values, FILE *stream) {
+    for (int i = 0; i < values.count; i++) {
+        write_value(values.items[i], ESCAPE_CSV, stream);
+        fputc(i + 1 < values.count ? ',' : '\n', stream);
+    }
+}
+
+void table_write_csv(const Table *table, FILE *stream) {
+    for (int i = 0; i < table->rows.width; i++) {
+        fprintf(stream, "%s%c", table->columns[i].key, i + 1 < table->rows.width ? ',' : '\n');
+    }
+    for (int row = 0; row < table->rows.count; row++) {
+        csv_write_row(rows_row(&table->rows, row), stream);
+    }
+}
+
+/* An array of objects; without columns, of each row's first value. */
+static void write_array(const char *name, const Rows *rows, const Column *columns, FILE *stream) {
+    fprintf(stream, ",\n  \"%s\": [", name);
+    for (int row = 0; row < rows->count; row++) {
+        fputs(row > 0 ? ",\n    " : "\n    ", stream);
+        for (int i = 0; i < rows->width; i++) {
+            if (columns != NULL) {
+                fprintf(stream, "%s\"%s\": ", i > 0 ? ", " : "{", columns[i].key);
+            }
+            write_value(rows_value(rows, row, i), ESCAPE_JSON, stream);
+        }
+        fputs(columns != NULL ? "}" : "", stream);
+    }
+    fputs(rows->count > 0 ? "\n  ]" : "]", stream);
+}
+
+void table_write_json(const Table *table, FILE *stream) {
+    static const Column ORDER_COLUMNS[] = {[ORDER_QUANTITY] = {.key = "quantity"},
+                                           [ORDER_AGAINST] = {.key = "against"},
+                                           [ORDER_RUNS] = {.key = "runs"},
+                                           [ORDER_VALUE] = {.key = "order"}};
+    fputs("{\n  \"study\": ", stream);
+    escape_write(stream, ESCAPE_JSON, table->study);
+    fprintf(stream, ",\n  \"table\": \"%s\"", table->name);
+    write_array("rows", &table->rows, table->columns, stream);
+    write_array("orders", &table->orders, ORDER_COLUMNS, stream);
+    write_array("notes", &table->notes, NULL, stream);
+    fputs("\n}\n", stream);
+}

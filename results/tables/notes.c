@@ -1,0 +1,56 @@
+/* What a reader must know before trusting a table's errors and estimates. */
+#include "results/tables/builder.h"
+
+#include <string.h>
+
+void note_reference(const Builder *builder) {
+    const Summary *summary = builder->summary;
+    const Item description = {Q_REFERENCE_DESCRIPTION, 0};
+    const char *kind = summary_text(summary, (Item){Q_REFERENCE, 0}, 0);
+    if (kind[0] == '\0') {
+        return;
+    }
+    bool is_shared = true;
+    for (int row = 1; row < summary->row_count; row++) {
+        is_shared &= strcmp(summary_text(summary, description, row), summary_text(summary, description, 0)) == 0;
+    }
+    for (int row = 0; row < (is_shared ? 1 : summary->row_count); row++) {
+        const char *words = summary_text(summary, description, row);
+        table_note(builder->table, builder->trouble, "Reference%s%s: %s.", is_shared ? "" : " of ",
+                   is_shared ? "" : summary_label_rows(summary, &row, 1).text, words[0] != '\0' ? words : kind);
+    }
+    const Label coarse = builder_rows_with(builder, (Item){Q_REFERENCE_TOO_COARSE, 0});
+    if (coarse.text[0] != '\0') {
+        table_note(builder->table, builder->trouble,
+                   "Warning: the reference is too coarse to judge %s: its own error distorts the error, effectivity "
+                   "and order there.%s",
+                   coarse.text, strcmp(kind, "fine") == 0 ? " Refine it, or use kind = spectral or exact." : "");
+    }
+}
+
+void note_verdicts(const Builder *builder, int estimator) {
+    const Summary *summary = builder->summary;
+    for (int row = 0; row < summary->row_count; row++) {
+        const char *verdict = summary_text(summary, (Item){Q_VERDICT, estimator}, row);
+        if (summary_number(summary, (Item){Q_TOO_COARSE, estimator}, row) > 0) {
+            table_note(builder->table, builder->trouble,
+                       "Warning: row %d is too coarse for the %s estimate to be trusted%s%s.",
+                       summary_run(summary, row), summary_member(summary, SCOPE_ESTIMATOR, estimator),
+                       verdict[0] != '\0' ? ": " : "", verdict);
+        }
+    }
+}
+
+void note_local_estimators(const Builder *builder) {
+    const Summary *summary = builder->summary;
+    bool are_local = !summary_has(summary, (Item){Q_REFERENCE, 0}) && !summary_has(summary, (Item){Q_PASS_ESTIMATE, 0});
+    for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
+        are_local &= summary_number(summary, (Item){Q_IS_LOCAL, i}, 0) > 0;
+    }
+    if (are_local) {
+        table_note(builder->table, builder->trouble,
+                   "There is no reference, and residual estimators can under-report the error on travelling fronts, "
+                   "tenfold or more. The transport estimator follows how errors accumulate: "
+                   "--set estimate.variants=transport.");
+    }
+}

@@ -1,0 +1,82 @@
+/* The measurements at probes, extrapolated along each series of the sweep. */
+#include "results/tables/builder.h"
+
+/* `series` is NULL for a row that belongs to none. */
+static void add_line(const Builder *builder, Item item, int row, const Series *series, int position) {
+    const Summary *summary = builder->summary;
+    const Item corrected_item = {item.quantity + (Q_CORRECTED_ACTIVATION_TIME - Q_ACTIVATION_TIME), item.member};
+    const double value = summary_number(summary, item, row);
+    const double corrected = summary_number(summary, corrected_item, row);
+    const Extrapolation trend =
+        series != NULL ? series_extrapolate(series, summary, item, position) : richardson(NULL, NULL, 0);
+    const char *remark = isnan(value) ? "did not occur" : trend_remark(trend.trend);
+    const Label name = summary_item_name(summary, item);
+    builder_values(builder, VALUES(as_text(name.text), as_text(quantity_kind(item.quantity)->name),
+                                   as_text(summary_member(summary, SCOPE_PROBE, item.member))));
+    builder_inputs(builder, row);
+    builder_values(builder, VALUES(as_real(value), as_real(corrected - value), as_real(corrected),
+                                   as_text(series != NULL ? quantity_kind(series->against)->name : NULL),
+                                   as_real(trend.order), as_real(trend.limit), as_real(trend.index), as_text(remark)));
+    if (trend.trend == TREND_ASYMPTOTIC) {
+        table_note(builder->table, builder->trouble,
+                   "Order, limit and grid convergence index (GCI, relative) come from a row and the two before it.");
+    }
+    if (trend.trend == TREND_ASYMPTOTIC && series != NULL && series->count == 3) {
+        table_note(builder->table, builder->trouble, "Three rows give an order but cannot confirm it; a fourth would.");
+    }
+}
+
+static void add_item(const Builder *builder, Item item) {
+    const Sweep *sweep = builder->sweep;
+    for (int i = 0; i < sweep->count; i++) {
+        const Series *series = &sweep->series[i];
+        for (int position = 0; (i < sweep->leading_count || series->count > 2) && position < series->count;
+             position++) {
+            add_line(builder, item, series->rows[position], series, position);
+        }
+    }
+    for (int row = 0; row < builder->summary->row_count; row++) {
+        int position = 0;
+        if (sweep_locate(sweep, row, &position) == NULL) {
+            add_line(builder, item, row, NULL, 0);
+        }
+    }
+}
+
+void build_probes(const Builder *builder) {
+    const Summary *summary = builder->summary;
+    Table *table = builder->table;
+    table_add_column(table, GROUP_COLUMN("measurement", STYLE_TEXT, "measurement"));
+    table_add_column(table, COLUMN("quantity", STYLE_TEXT, NULL));
+    table_add_column(table, COLUMN("probe", STYLE_TEXT, NULL));
+    builder_input_columns(builder, false);
+    table_add_column(table, COLUMN("value", STYLE_PRECISE, "value"));
+    table_add_column(table, COLUMN("error", STYLE_MAGNITUDE, "estimated error"));
+    table_add_column(table, COLUMN("corrected", STYLE_PRECISE, "corrected"));
+    table_add_column(
+        table, COLUMN("against", STYLE_TEXT, builder->sweep->count > builder->sweep->leading_count ? "in" : NULL));
+    table_add_column(table, COLUMN("order", STYLE_ORDER, "order"));
+    table_add_column(table, COLUMN("limit", STYLE_PRECISE, "limit"));
+    table_add_column(table, COLUMN("gci", STYLE_MAGNITUDE, "GCI"));
+    table_add_column(table, COLUMN("remark", STYLE_TEXT, "remark"));
+    for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
+        for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
+            if (summary_has(summary, (Item){quantity, probe})) {
+                add_item(builder, (Item){quantity, probe});
+            }
+        }
+    }
+    for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
+        if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe}) &&
+            !summary_has(summary, (Item){Q_VELOCITY, probe})) {
+            table_note(table, builder->trouble, "Nothing occurred at %s.", summary_member(summary, SCOPE_PROBE, probe));
+        }
+    }
+    for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
+        const Label coarse = builder_rows_with(builder, (Item){Q_TOO_COARSE, i});
+        if (coarse.text[0] != '\0') {
+            table_note(table, builder->trouble, "Warning: do not trust the corrected values of %s: too coarse for %s.",
+                       coarse.text, summary_member(summary, SCOPE_ESTIMATOR, i));
+        }
+    }
+}

@@ -1,0 +1,97 @@
+#include "results/tables/tables.h"
+
+#include "results/tables/builder.h"
+#include "results/text/text.h"
+
+#include <strings.h>
+
+typedef struct {
+    const char *name, *title;
+    void (*build)(const Builder *builder);
+    bool follows_convergence; /* it is printed unasked */
+    const char *needs;        /* to have rows */
+} TableKind;
+
+static const TableKind KINDS[] = {
+    {"convergence", "convergence", build_convergence, false, "a run"},
+    {"errors", "the parts of the error", build_errors, false, "a [reference]"},
+    {"estimated", "estimated errors", build_estimated, true, "the transport estimator"},
+    {"split", "the causes of the error", build_split, true, "the transport estimator's split"},
+    {"passes", "adaptive passes", build_passes, true, "an [adapt] section"},
+    {"probes", "measurements", build_probes, true, "[probes] that the wave reaches"},
+    {"range", "the range of the solution", build_range, false, "a run"},
+    {"compare", "estimators side by side", build_compare, false, "an estimator"},
+    {"phases", "time by phase", build_phases, false, "a run"},
+    {"gate", "verdicts of the gate", build_gate, false, "`monoverify check` with the same --out"},
+};
+
+const char *tables_name(int index) {
+    return index >= 0 && index < LENGTH_OF(KINDS) ? KINDS[index].name : NULL;
+}
+
+static const TableKind *find_kind(const char *name, Trouble *trouble) {
+    char names[256] = "";
+    for (int i = 0; i < LENGTH_OF(KINDS); i++) {
+        if (strcasecmp(name, KINDS[i].name) == 0) {
+            return &KINDS[i];
+        }
+        text_append(names, sizeof names, ", ", "%s", KINDS[i].name);
+    }
+    trouble_record(trouble, TROUBLE_INPUT, "unknown table '%s': use one of %s", name, names);
+    return NULL;
+}
+
+static bool build(Store *store, const Summary *summary, const TableKind *kind, Table *table, Trouble *trouble) {
+    *table = (Table){.name = kind->name, .title = kind->title};
+    snprintf(table->study, sizeof table->study, "%s", summary->study);
+    Sweep sweep;
+    if (sweep_find(summary, &sweep, trouble)) {
+        kind->build(&(Builder){store, summary, &sweep, table, trouble});
+    }
+    sweep_free(&sweep);
+    if (summary->row_count < summary->planned_count) {
+        table_note(table, trouble, "Warning: only %d of the %d rows are stored. Run the study again for the others.",
+                   summary->row_count, summary->planned_count);
+    }
+    return !troubled(trouble);
+}
+
+bool tables_build(Store *store, const char *study, const char *name, Table *table, Trouble *trouble) {
+    *table = (Table){0};
+    const TableKind *kind = find_kind(name, trouble);
+    Summary summary = {0};
+    if (kind != NULL && summary_load(store, study, &summary, trouble)) {
+        build(store, &summary, kind, table, trouble);
+    }
+    summary_free(&summary);
+    return !troubled(trouble);
+}
+
+static void print_table(Store *store, const Summary *summary, const TableKind *kind, bool is_asked_for,
+                        TableFormat format, FILE *stream, Trouble *trouble) {
+    Table table;
+    if (build(store, summary, kind, &table, trouble) && table.rows.count > 0) {
+        fputs(is_asked_for ? "" : "\n", stream);
+        table_write(&table, format, stream);
+    } else if (is_asked_for) {
+        trouble_record(trouble, TROUBLE_INPUT, "%s has no table '%s', which needs %s", summary->study, kind->name,
+                       kind->needs);
+    }
+    table_free(&table);
+}
+
+bool tables_print(Store *store, const char *study, const char *name, TableFormat format, FILE *stream,
+                  Trouble *trouble) {
+    const TableKind *kind = name == NULL ? &KINDS[0] : find_kind(name, trouble);
+    Summary summary = {0};
+    if (kind != NULL && summary_load(store, study, &summary, trouble)) {
+        print_table(store, &summary, kind, true, format, stream, trouble);
+        for (int i = 0; name == NULL && format != FORMAT_CSV && format != FORMAT_JSON && i < LENGTH_OF(KINDS); i++) {
+            if (KINDS[i].follows_convergence) {
+                print_table(store, &summary, &KINDS[i], false, format, stream, trouble);
+            }
+        }
+    }
+    summary_free(&summary);
+    return !troubled(trouble);
+}
