@@ -10,7 +10,8 @@ $(TEST_PROGRAMS): %: %.o $(TEST_SUPPORT) $(LIBRARY)
 	$(call say,LINK,$@)
 	$(Q)$(LINK) $^ $(TEST_LDFLAGS) $(LDLIBS) $(shell $(PKG_CONFIG) --libs check) -o $@
 
-.PHONY: test $(TEST_RUNS)
+.PHONY: test test-programs $(TEST_RUNS)
+test-programs: $(TEST_PROGRAMS)
 test: $(TEST_RUNS)
 $(TEST_RUNS): %.run: % $(if $(MAIN),$(PROGRAM))
 	$(Q)MONOVERIFY=$(abspath $(PROGRAM)) $<
@@ -26,7 +27,17 @@ format:
 	$(Q)clang-format -i $(F)
 lint: $(TIDY_RUNS)
 	$(Q)clang-format --dry-run -Werror $(F)
+	$(Q)tests/includes.sh
 # The analyser's budget per function is a tenth of its default, which keeps CI inside ten minutes.
 $(TIDY_RUNS): %.tidy: %
 	$(Q)clang-tidy --quiet $< -- -std=c11 -fopenmp -fno-caret-diagnostics $(INCLUDES) \
 		-Xclang -analyzer-config -Xclang max-nodes=22500
+
+# The share of the product's lines that the tests run; fails below 90%. The report is build/coverage/index.html.
+.PHONY: coverage
+coverage:
+	$(Q)$(call install_packages,gcovr)
+	$(Q)find $(BUILD)/coverage -name '*.gcda' -delete 2>/dev/null || true
+	$(Q)OMP_NUM_THREADS=1 $(MAKE) BUILD=$(BUILD)/coverage CC=gcc CFLAGS='-O1 --coverage' SIMD_FLAGS= test
+	$(Q)gcovr --root . $(MODULES:%=--filter %/) --print-summary --fail-under-line 90 \
+		--html-details $(BUILD)/coverage/index.html $(BUILD)/coverage
