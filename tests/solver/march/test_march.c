@@ -94,8 +94,8 @@ START_TEST(linear_iterations_do_not_grow_with_the_mesh) {
 END_TEST
 
 START_TEST(the_indicator_rule_stops_at_the_first_iterate_that_meets_it) {
-    March march = start(2, 0.1, PAPER_PROBLEM,
-                        (MarchSettings){1, 0.2, {.rule = STOP_INDICATOR, .sigma = 1e-3}, false, 0, NULL});
+    March march =
+        start(2, 0.1, PAPER_PROBLEM, (MarchSettings){1, 0.2, {.rule = STOP_INDICATOR, .sigma = 1e-3}, false, 0, NULL});
     const Step *step = advance(&march, 1);
     const double bound = 1e-3 * sqrt(indicators_eta_squared(&step->indicators));
     ck_assert_double_le(sqrt(step->indicators.gamma), bound);
