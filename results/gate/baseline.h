@@ -1,0 +1,29 @@
+/* A baseline: one line for each row of the sweep, with its number, inputs, results and the study's parameters. */
+#pragma once
+
+#include "results/analysis/summary.h"
+
+#define PARAMETER_PREFIX "parameter."
+
+typedef struct {
+    Rows names; /* of the columns, one to a row; the first is "run" */
+    Rows rows;  /* numbers; text for parameters that are none, and for "NaN"; NULL for what does not apply */
+} Baseline;
+
+/* What the store holds now. Free each baseline in any case. */
+bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Trouble *trouble);
+void baseline_free(Baseline *baseline);
+
+bool baseline_write(const Baseline *baseline, const char *path, Trouble *trouble);
+
+/* Reads decoded text, which it changes. `name` is for messages. */
+bool baseline_parse(char *text, const char *name, Baseline *baseline, Trouble *trouble);
+
+/* Adds a column's name in its plain form: small letters, and _ for a space. */
+bool baseline_add_name(Baseline *baseline, const char *name, Trouble *trouble);
+
+/* Each gives -1 when there is none. */
+int baseline_column(const Baseline *baseline, const char *name);
+int baseline_row(const Baseline *baseline, int64_t run);
+
+bool baseline_is_parameter(const char *name);

@@ -1,0 +1,169 @@
+#include "results/gate/gate.h"
+
+#include "results/gate/judge.h"
+#include "results/text/decode.h"
+#include "results/text/escape.h"
+#include "results/text/text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool is_missing(const char *path) {
+    return access(path, F_OK) != 0 && errno == ENOENT;
+}
+
+static bool read_baseline(const char *path, Baseline *baseline, Trouble *trouble) {
+    *baseline = (Baseline){0};
+    char *text = text_read_file(path, trouble);
+    const bool is_read = text != NULL && baseline_parse(text, path, baseline, trouble);
+    free(text);
+    return is_read;
+}
+
+bool gate_validate(const GateTask *task, Trouble *trouble) {
+    Baseline baseline = {0};
+    const bool is_valid = is_missing(task->baseline) || read_baseline(task->baseline, &baseline, trouble);
+    baseline_free(&baseline);
+    return is_valid;
+}
+
+static void print_line(FILE *stream, const char *study, const char *place, const char *message) {
+    escape_write(stream, ESCAPE_TERMINAL, study);
+    escape_write(stream, ESCAPE_TERMINAL, place);
+    fputs(": ", stream);
+    escape_write(stream, ESCAPE_TERMINAL, message);
+    fputc('\n', stream);
+}
+
+static void print_failures(const Judge *judge, const char *study, FILE *stream) {
+    const Rows *verdicts = &judge->verdicts;
+    for (int i = 0; i < verdicts->count; i++) {
+        if (rows_integer(verdicts, i, VERDICT_PASSED) == 0) {
+            const Label subject = verdict_subject(verdicts, i);
+            char place[sizeof subject.text + 2];
+            snprintf(place, sizeof place, "%s%s", subject.text[0] != '\0' ? ", " : "", subject.text);
+            fputs("FAIL ", stream);
+            print_line(stream, study, place, rows_text(verdicts, i, VERDICT_MESSAGE));
+        }
+    }
+}
+
+static void add_to_report(GateReport *report, const char *study, const Judge *judge) {
+    report->verdicts.width = VERDICT_WIDTH + 1;
+    report->failures += judge->failures;
+    for (int i = 0; i < judge->verdicts.count; i++) {
+        rows_add(&report->verdicts, rows_row(&judge->verdicts, i), judge->trouble);
+        rows_add(&report->verdicts, VALUES(as_text(study)), judge->trouble);
+    }
+}
+
+static int count_checks(const Judge *judge, CheckKind kind) {
+    int count = 0;
+    for (int i = 0; i < judge->verdicts.count; i++) {
+        count += strcmp(rows_text(&judge->verdicts, i, VERDICT_KIND), check_name(kind)) == 0;
+    }
+    return count;
+}
+
+enum { CONCLUSION_SIZE = 4400 };
+
+/* The part in which check and bless differ. It writes the last line of the output. */
+typedef void (*Action)(Judge *judge, const char *path, const Baseline *found, char conclusion[CONCLUSION_SIZE]);
+
+static void check(Judge *judge, const char *path, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
+    Baseline expected = {0};
+    if (is_missing(path)) {
+        judge_add(judge, (Verdict){.kind = CHECK_BASELINE},
+                  "the baseline %s is missing; if the numbers are right, write it with `monoverify bless`", path);
+    } else if (read_baseline(path, &expected, judge->trouble)) {
+        judge_drift(judge, &expected, found);
+    }
+    baseline_free(&expected);
+    if (judge->failures > 0) {
+        snprintf(conclusion, CONCLUSION_SIZE, "failed %d of %d checks against %s", judge->failures,
+                 judge->verdicts.count, path);
+    } else {
+        snprintf(conclusion, CONCLUSION_SIZE, "passed %d comparisons with the baseline and %d with theory",
+                 count_checks(judge, CHECK_DRIFT), count_checks(judge, CHECK_EXPECTATION));
+    }
+}
+
+/* How many checks the old baseline fails; -1 when there is none that can be read. */
+static int count_changes(const Judge *judge, const char *path, const Baseline *found) {
+    Trouble ignored = {0};
+    Judge trial = {.summary = judge->summary, .rules = judge->rules, .trouble = &ignored};
+    Baseline old = {0};
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && read_baseline(path, &old, &ignored)) {
+        judge_drift(&trial, &old, found);
+    }
+    const int changes = old.names.count > 0 && !troubled(&ignored) ? trial.failures : -1;
+    baseline_free(&old);
+    rows_free(&trial.verdicts);
+    return changes;
+}
+
+static void bless(Judge *judge, const char *path, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
+    if (judge->failures > 0) {
+        snprintf(conclusion, CONCLUSION_SIZE, "not blessed, since no baseline can excuse these failures");
+        return;
+    }
+    const int changes = count_changes(judge, path, found);
+    snprintf(conclusion, CONCLUSION_SIZE, "wrote the baseline %s", path);
+    if (changes >= 0) {
+        text_append(conclusion, CONCLUSION_SIZE, "; ", "differences beyond the tolerance from the one before: %d",
+                    changes);
+    }
+    if (baseline_write(found, path, judge->trouble)) {
+        judge_add(judge, (Verdict){.kind = CHECK_BASELINE, .passed = true}, "blessed as %s", path);
+    }
+}
+
+static bool run_gate(Store *store, const GateTask *task, Action action, GateReport *report, FILE *stream,
+                     Trouble *trouble) {
+    Summary summary;
+    Baseline found = {0};
+    Judge judge = {.summary = &summary, .rules = task->rules, .trouble = trouble};
+    char conclusion[CONCLUSION_SIZE] = "";
+    if (summary_load(store, task->study, &summary, trouble) && baseline_collect(store, &summary, &found, trouble)) {
+        judge_soundness(&judge);
+        judge_expectations(&judge);
+    }
+    if (!troubled(trouble)) {
+        action(&judge, task->baseline, &found, conclusion);
+    }
+    if (!troubled(trouble)) {
+        print_failures(&judge, task->study, stream);
+        print_line(stream, task->study, "", conclusion);
+        add_to_report(report, task->study, &judge);
+        store_set_verdicts(store, task->study, &judge.verdicts, trouble);
+    }
+    rows_free(&judge.verdicts);
+    baseline_free(&found);
+    summary_free(&summary);
+    return !troubled(trouble);
+}
+
+bool gate_check(Store *store, const GateTask *task, GateReport *report, FILE *stream, Trouble *trouble) {
+    return run_gate(store, task, check, report, stream, trouble);
+}
+
+bool gate_bless(Store *store, const GateTask *task, GateReport *report, FILE *stream, Trouble *trouble) {
+    return run_gate(store, task, bless, report, stream, trouble);
+}
+
+bool gate_report_error(GateReport *report, const char *study, const char *message, Trouble *trouble) {
+    Judge judge = {.trouble = trouble};
+    judge_add(&judge, (Verdict){.kind = CHECK_ERROR}, "%s", message);
+    add_to_report(report, study, &judge);
+    rows_free(&judge.verdicts);
+    return !troubled(trouble);
+}
+
+void gate_report_free(GateReport *report) {
+    rows_free(&report->verdicts);
+    report->failures = 0;
+}

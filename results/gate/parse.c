@@ -1,0 +1,198 @@
+/* Reads a baseline, also after an editor or a spreadsheet has saved it: with another delimiter or decimal mark, lines
+ * above the header, empty rows and columns, comments, or rows and columns in another order. */
+#include "results/gate/baseline.h"
+#include "results/gate/csv.h"
+#include "results/text/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { MAX_ROWS = 1000 };
+
+typedef struct {
+    const char *name;
+    char *rest; /* the text after the current line; NULL at the end */
+    int line;
+    char delimiter;
+    int width;                  /* of the header */
+    int margin;                 /* unnamed columns before the first name, such as a data frame's index */
+    int columns[MAX_CSV_CELLS]; /* each cell's column in the baseline; -1 for an unnamed one */
+    int lines[MAX_ROWS];        /* where each row stands */
+    Baseline *baseline;
+    Trouble *trouble;
+} Parser;
+
+#define REFUSE(parser, line, format, ...)                                                                              \
+    TROUBLE((parser)->trouble, TROUBLE_INPUT, "%s:%d: " format, (parser)->name, line, __VA_ARGS__)
+
+static const char *next_line(Parser *parser) {
+    char *line = parser->rest;
+    if (line == NULL || troubled(parser->trouble)) {
+        return NULL;
+    }
+    parser->rest = strchr(line, '\n');
+    if (parser->rest != NULL) {
+        *parser->rest++ = '\0';
+    }
+    parser->line++;
+    return line;
+}
+
+/* A spreadsheet that expects another delimiter keeps each line in one cell, and may quote it whole. */
+static bool split_line(const Parser *parser, const char *line, Rows *cells) {
+    bool is_split = csv_split(line, parser->delimiter, cells, parser->trouble);
+    if (is_split && cells->count == 1 && line[0] == '"') {
+        Rows whole = *cells;
+        is_split = csv_split(rows_text(&whole, 0, 0), parser->delimiter, cells, parser->trouble);
+        rows_free(&whole);
+    }
+    return is_split;
+}
+
+static bool has_cell(const Rows *cells, const char *text) {
+    for (int i = 0; i < cells->count; i++) {
+        if (strcasecmp(rows_text(cells, i, 0), text) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void take_header(Parser *parser, const Rows *cells) {
+    Baseline *baseline = parser->baseline;
+    bool has_run = false;
+    baseline_add_name(baseline, "run", parser->trouble);
+    parser->width = cells->count;
+    for (int i = 0; i < cells->count && !troubled(parser->trouble); i++) {
+        const char *name = rows_text(cells, i, 0);
+        const int column = baseline->names.count;
+        if (name[0] == '\0') {
+            parser->margin += parser->margin == i;
+            parser->columns[i] = -1;
+        } else if (!has_run && strcasecmp(name, "run") == 0) {
+            has_run = true;
+            parser->columns[i] = 0;
+        } else if (baseline_add_name(baseline, name, parser->trouble)) {
+            parser->columns[i] = column;
+            if (baseline_column(baseline, rows_text(&baseline->names, column, 0)) != column) {
+                (void)REFUSE(parser, parser->line, "the column '%s' is given twice", name);
+            }
+        }
+    }
+}
+
+static bool find_header(Parser *parser) {
+    bool is_empty = true;
+    for (const char *line = next_line(parser); line != NULL; line = next_line(parser)) {
+        is_empty &= line[strspn(line, " \t")] == '\0';
+        for (const char *delimiter = ",;\t|"; *delimiter != '\0'; delimiter++) {
+            Rows cells;
+            parser->delimiter = *delimiter;
+            const bool is_header = split_line(parser, line, &cells) && cells.count > 1 && has_cell(&cells, "run");
+            if (is_header) {
+                take_header(parser, &cells);
+            }
+            rows_free(&cells);
+            if (is_header) {
+                return !troubled(parser->trouble);
+            }
+        }
+    }
+    return TROUBLE(parser->trouble, TROUBLE_INPUT, "%s: %s; restore it, or write it anew with `monoverify bless`",
+                   parser->name,
+                   is_empty ? "the baseline is empty" : "this is not a baseline: no line names a column 'run'");
+}
+
+/* Adds the cells as text, in the baseline's order of columns. */
+static bool take_row(Parser *parser, const Rows *cells, Rows *texts) {
+    if (texts->count == MAX_ROWS) {
+        return REFUSE(parser, parser->line, "a baseline has at most %d rows", MAX_ROWS);
+    }
+    if (cells->count > parser->width || 2 * cells->count <= parser->width) {
+        return REFUSE(parser, parser->line, "the line has %d values, and the header %d%s", cells->count, parser->width,
+                      cells->count > parser->width && parser->delimiter == ',' ? "; is there a decimal comma?" : "");
+    }
+    for (int i = parser->margin; i < cells->count; i++) {
+        if (parser->columns[i] < 0 && rows_text(cells, i, 0)[0] != '\0') {
+            return REFUSE(parser, parser->line, "'%s' stands in a column without a name", rows_text(cells, i, 0));
+        }
+    }
+    parser->lines[texts->count] = parser->line;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < parser->width; i++) {
+            if (pass == 0 ? parser->columns[i] == 0 : parser->columns[i] > 0) {
+                rows_add(texts, VALUES(as_text(rows_text(cells, i, 0))), parser->trouble);
+            }
+        }
+    }
+    return !troubled(parser->trouble);
+}
+
+static bool read_rows(Parser *parser, Rows *texts) {
+    for (const char *line = next_line(parser); line != NULL; line = next_line(parser)) {
+        Rows cells;
+        if (!split_line(parser, line, &cells)) {
+            (void)REFUSE(parser, parser->line, "a quote is not closed, or the line has over %d values", MAX_CSV_CELLS);
+        } else if (cells.count > 0) {
+            take_row(parser, &cells, texts);
+        }
+        rows_free(&cells);
+    }
+    return !troubled(parser->trouble);
+}
+
+/* The mark of the numbers that reveal theirs, if they agree. */
+static DecimalMark usual_mark(const Rows *texts, char delimiter) {
+    bool is_seen[3] = {false};
+    for (int i = 0; i < texts->cell_count; i++) {
+        is_seen[csv_decimal_mark(texts->cells[i].text)] = true;
+    }
+    if (is_seen[MARK_COMMA]) {
+        return is_seen[MARK_POINT] ? MARK_UNKNOWN : MARK_COMMA;
+    }
+    return is_seen[MARK_POINT] || delimiter == ',' ? MARK_POINT : MARK_UNKNOWN;
+}
+
+static bool is_not_finite(const char *text) {
+    char *end = NULL;
+    return !isfinite(strtod(text, &end)) && *end == '\0';
+}
+
+static bool take_value(Parser *parser, const char *text, int column, int line, DecimalMark mark) {
+    Baseline *baseline = parser->baseline;
+    const char *name = rows_text(&baseline->names, column, 0);
+    double number = NAN;
+    const bool is_number = csv_number(text, mark, &number);
+    Value value = is_number ? as_real(number) : text[0] == '\0' ? NO_VALUE : as_text(text);
+    if (column == 0) {
+        if (!is_number || !(number >= 1 && number <= 1e9) || number != floor(number)) {
+            return REFUSE(parser, line, "run is '%s', which is not a row's number", text);
+        }
+        value = as_integer((int64_t)number);
+        if (baseline_row(baseline, value.integer) >= 0) {
+            return REFUSE(parser, line, "row %.0f is given twice", number);
+        }
+    } else if (value.kind == VALUE_TEXT && csv_number(text, MARK_POINT, &number)) {
+        return REFUSE(parser, line, "%s is '%s', where the file leaves open whether that mark groups thousands", name,
+                      text);
+    } else if (value.kind == VALUE_TEXT && !baseline_is_parameter(name) && !is_not_finite(text)) {
+        return REFUSE(parser, line, "%s is '%s', which is not a number", name, text);
+    }
+    return rows_add(&baseline->rows, VALUES(value), parser->trouble);
+}
+
+bool baseline_parse(char *text, const char *name, Baseline *baseline, Trouble *trouble) {
+    *baseline = (Baseline){0};
+    Parser parser = {.name = name, .rest = text, .baseline = baseline, .trouble = trouble};
+    if (!find_header(&parser)) {
+        return false;
+    }
+    Rows texts = {.width = baseline->names.count};
+    const DecimalMark mark = read_rows(&parser, &texts) ? usual_mark(&texts, parser.delimiter) : MARK_UNKNOWN;
+    for (int i = 0; i < texts.cell_count && !troubled(trouble); i++) {
+        take_value(&parser, texts.cells[i].text, i % texts.width, parser.lines[i / texts.width], mark);
+    }
+    rows_free(&texts);
+    return !troubled(trouble);
+}
