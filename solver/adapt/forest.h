@@ -43,5 +43,9 @@ Forest *forest_union(Forest *a, Forest *b, Failure *failure);
 
 bool forest_refines(const Forest *fine, const Forest *coarse);
 
+static inline bool forest_equals(const Forest *a, const Forest *b) {
+    return a->count == b->count && forest_refines(a, b);
+}
+
 /* Saves *forest, or restores a new one into it. */
 bool forest_persist(Forest **forest, Mesh *roots, Archive *archive, Failure *failure);

@@ -1,0 +1,42 @@
+/* The lengths of the steps. The time to the next landing (an output time, a stimulus's edge or the end) is divided
+ * evenly, so no sliver is left. A new length costs the solvers a new preconditioner, so it changes seldom. */
+#pragma once
+
+#include "solver/adapt/adaptive.h"
+
+typedef struct {
+    double t;
+    bool is_edge; /* of a stimulus */
+} Landing;
+
+/* Ascending, distinct, and ending with the end time. Release with free(). */
+Landing *landings_create(const AdaptSettings *settings, const Problem *problem, Failure *failure);
+
+/* It holds no pointers; each call takes the same landings. */
+typedef struct {
+    double end_time, min_tau, max_tau;
+    double wanted; /* the length that the indicators ask for */
+    double strain; /* Σ log2²(ideal / wanted) over the steps since it changed */
+    int landing;   /* the next */
+    double anchor; /* `count` steps of length `tau` lead from here to the landing, and `taken` of them are made */
+    double tau;
+    int count, taken;
+    bool was_limited; /* by min_tau */
+} Pace;
+
+typedef struct {
+    double t; /* at the end */
+    double tau;
+    double t_inside; /* t; but just before a stimulus's edge, so that the step sees its own side of it */
+    bool is_last;
+} Span;
+
+Pace pace_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau);
+
+Span pace_span(const Pace *pace, const Landing *landings);
+
+/* After a rejection. False when no shorter step is allowed. */
+bool pace_shorten(Pace *pace, const Landing *landings, double ideal);
+
+/* After an accepted step that was not the last. */
+void pace_advance(Pace *pace, const Landing *landings, double ideal);

@@ -1,0 +1,29 @@
+/* One pass of an adaptive run: a trajectory under given tolerances, watched by `transport`. */
+#pragma once
+
+#include "solver/adapt/pace.h"
+#include "solver/adapt/plan.h"
+
+/* What a pass has come to so far. It holds no pointers. */
+typedef struct {
+    Experience experience; /* its tolerances are set before the pass */
+    AdaptPass summary;
+    TransportReport report;
+    bool met_node_limit, met_tau_limit;
+    bool is_complete;
+} Tally;
+
+/* What the passes of a run share. The arrays are owned and the mesh is retained. */
+typedef struct {
+    Mesh *roots;
+    const Problem *problem;
+    AdaptSettings settings;
+    Landing *landings;
+    int number; /* of the pass that is due, from 1 */
+    Tally tally;
+    int rejection_count, rejection_capacity;
+    Rejection *rejections;
+} PassContext;
+
+/* The pass adds to the context's tally and rejections. A trial also splits its error by cause. */
+Trajectory pass_trajectory(PassContext *context, Failure *failure);

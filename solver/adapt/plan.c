@@ -1,0 +1,91 @@
+#include "solver/adapt/plan.h"
+
+/* Tolerances are powers of 2^(1/RUNGS), so that rounding in one pass does not reach the next. */
+enum { RUNGS = 32 };
+
+/* The search, in rungs: for the time tolerance around the aim, and for the space tolerance around that. */
+enum { TIGHTEST = -48 * RUNGS, LOOSEST = 16 * RUNGS, WIDEST_RATIO = 20 * RUNGS, RATIO_STEP = RUNGS / 2 };
+
+static double per_indicator(double error, double squares) {
+    return squares > 0 ? error / sqrt(squares) : 0;
+}
+
+ErrorModel error_model_fit(const Experience *experience, const ErrorSplit *split) {
+    const double error = experience->error;
+    /* Shorter steps are what reduces the linearisation error under every stopping rule. */
+    double time = hypot(split->time, split->linearisation);
+    double space = split->space;
+    if (!isnormal(space + time)) {
+        space = time = error / 2;
+    }
+    const double alignment = (error * error - space * space - time * time) / (2 * space * time);
+    /* A plan that relied on errors cancelling would be fragile. */
+    return (ErrorModel){.space = per_indicator(space, experience->effort.eta),
+                        .time = per_indicator(time, experience->effort.theta),
+                        .alignment = alignment > 0 ? fmin(alignment, 1) : 0};
+}
+
+static double model_error(const ErrorModel *model, const Effort *effort) {
+    const double space = model->space * sqrt(effort->eta);
+    const double time = model->time * sqrt(effort->theta);
+    return sqrt(space * space + time * time + 2 * model->alignment * space * time);
+}
+
+/* The factors that make a forecast for the last pass's tolerances agree with that pass. */
+typedef struct {
+    const Experience *experience;
+    const ErrorModel *model;
+    int dimension;
+    double max_tau;
+    Effort bias;
+    double error_bias;
+} Planner;
+
+static double ratio(double measured, double forecast) {
+    return isnormal(measured / forecast) ? measured / forecast : 1;
+}
+
+static Plan plan_at(const Planner *planner, int time_rung, int ratio_rung) {
+    Plan plan = {.tolerances = {.space = exp2((double)(time_rung + ratio_rung) / RUNGS),
+                                .time = exp2((double)time_rung / RUNGS),
+                                .max_tau = planner->max_tau}};
+    const Effort raw = profile_forecast(&planner->experience->profile, planner->dimension, &plan.tolerances);
+    const Effort *bias = &planner->bias;
+    plan.effort = (Effort){raw.eta * bias->eta, raw.theta * bias->theta, raw.cells * bias->cells,
+                           raw.steps * bias->steps, raw.peak_cells * bias->peak_cells};
+    plan.error = planner->error_bias * model_error(planner->model, &plan.effort);
+    return plan;
+}
+
+/* The loosest tolerances in a given ratio that reach the aim. */
+static Plan loosest_plan(const Planner *planner, int ratio_rung, double aim) {
+    int tight = RUNGS * ilogb(aim) + TIGHTEST;
+    int loose = RUNGS * ilogb(aim) + LOOSEST;
+    while (loose - tight > 1) {
+        const int middle = tight + (loose - tight) / 2;
+        *(plan_at(planner, middle, ratio_rung).error <= aim ? &tight : &loose) = middle;
+    }
+    return plan_at(planner, tight, ratio_rung);
+}
+
+Plan plan_for(const Experience *experience, const ErrorModel *model, int dimension, double max_tau, double aim) {
+    const Effort *measured = &experience->effort;
+    Planner planner = {experience, model,           dimension,
+                       max_tau,    {1, 1, 1, 1, 1}, ratio(experience->error, model_error(model, measured))};
+    if (isfinite(experience->tolerances.space)) {
+        const Effort raw = profile_forecast(&experience->profile, dimension, &experience->tolerances);
+        planner.bias = (Effort){ratio(measured->eta, raw.eta), ratio(measured->theta, raw.theta),
+                                ratio(measured->cells, raw.cells), ratio(measured->steps, raw.steps),
+                                ratio(measured->peak_cells, raw.peak_cells)};
+    }
+    Plan best = loosest_plan(&planner, -WIDEST_RATIO, aim);
+    for (int ratio_rung = RATIO_STEP - WIDEST_RATIO; ratio_rung <= WIDEST_RATIO; ratio_rung += RATIO_STEP) {
+        const Plan plan = loosest_plan(&planner, ratio_rung, aim);
+        /* Of plans that cost the same, the one that watches the mesh most closely stays. */
+        if (plan.effort.cells < 0.999 * best.effort.cells) {
+            best = plan;
+        }
+    }
+    best.tolerances.transfer = exp2(round(RUNGS * log2(aim / sqrt(best.effort.cells))) / RUNGS);
+    return best;
+}

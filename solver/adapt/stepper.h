@@ -1,0 +1,44 @@
+/* Steps on changing meshes, as in the paper. Step n is solved on the common refinement of the meshes chosen for steps
+ * n − 1 and n, from the L2 projection of uⁿ⁻¹. It is measured, and handed on, with uⁿ⁻¹ as it is. */
+#pragma once
+
+#include "solver/adapt/stage.h"
+#include "solver/march/trajectory.h"
+
+/* Set the first two fields and zero the rest; then start or restore it. Forests and stages are retained. */
+typedef struct {
+    const Problem *problem;
+    NewtonSettings newton;
+
+    Step step;      /* the last that was accepted */
+    Forest *chosen; /* for it */
+    Stage *home;    /* where it was solved; `current` there is its solution */
+    Stage *carrier; /* where `step` lives: it refines `home`, and the home before */
+
+    Forest *next;        /* chosen for the next step */
+    Forest *common;      /* the common refinement of `chosen` and `next` */
+    Stage *solved;       /* of the last attempt, on `common` */
+    Stage *joint;        /* of the last attempt: it refines `home` and `solved` */
+    NewtonTask task;     /* of the last attempt */
+    NewtonResult result; /* of the last attempt, on `solved`: its indicators take the projection for uⁿ⁻¹ */
+    double seconds[PHASE_COUNT]; /* spent since the last step */
+} Stepper;
+
+void stepper_release(Stepper *stepper);
+
+/* Makes step 0 on a forest. It may be called again, for another forest, until a step is accepted. */
+bool stepper_start(Stepper *stepper, Forest *forest, Failure *failure);
+
+/* Chooses the mesh of the following steps. */
+bool stepper_choose(Stepper *stepper, Forest *next, Failure *failure);
+
+/* Solves the task's step, whose `previous` it supplies. A failure of kind FAILURE_COMPUTE leaves room for another. */
+bool stepper_attempt(Stepper *stepper, NewtonTask task, Failure *failure);
+
+/* Before step 0 is handed on: leaves nothing of the attempts but the time that they took, which becomes the step's. */
+void stepper_forget_attempt(Stepper *stepper);
+
+/* Makes the last attempt the step that ends at t. */
+bool stepper_accept(Stepper *stepper, double t, bool is_last, Failure *failure);
+
+bool stepper_persist(Stepper *stepper, Mesh *roots, Archive *archive, Failure *failure);
