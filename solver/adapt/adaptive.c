@@ -4,6 +4,7 @@
 
 #include "solver/adapt/pass.h"
 #include "solver/base/memory.h"
+#include "solver/base/monitor.h"
 
 #include <stdio.h>
 
@@ -101,6 +102,10 @@ Trajectory adaptive_pass(Adaptive *adaptive, Failure *failure) {
 
 bool adaptive_is_trial(const Adaptive *adaptive) {
     return adaptive->context.tally.summary.is_trial;
+}
+
+const Transport *adaptive_transport(const Adaptive *adaptive) {
+    return adaptive->context.transport;
 }
 
 /* A source that varies smoothly in time has no edges to land on, and a long step could pass over it unseen. */

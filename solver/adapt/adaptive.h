@@ -10,6 +10,7 @@
 #pragma once
 
 #include "solver/march/uniform.h"
+#include "solver/transport/transport.h"
 
 typedef struct {
     MarchSettings march; /* tau is the first pass's step */
@@ -69,6 +70,9 @@ Trajectory adaptive_pass(Adaptive *adaptive, Failure *failure);
 
 /* True when the pass that is due cannot be the result, so that nothing needs to observe it. */
 bool adaptive_is_trial(const Adaptive *adaptive);
+
+/* That of the pass under way, having observed the step just given; NULL between passes. */
+const Transport *adaptive_transport(const Adaptive *adaptive);
 
 /* After a pass's last step: gives the verdict or plans the next pass. A missed target is a verdict, not a failure. */
 bool adaptive_judge(Adaptive *adaptive, Failure *failure);

@@ -15,7 +15,6 @@ struct TrajectoryState {
     Stepper stepper;
     Pace pace;
     MeshControl control;
-    Transport *transport;
 };
 
 /* An attempt that is to stand. */
@@ -171,11 +170,11 @@ static const Step *pass_next(TrajectoryState *pass, Failure *failure) {
     const Step *step = &pass->stepper.step;
     Tally *tally = &pass->context->tally;
     if (!(pass->stepper.home == NULL ? make_initial_step : make_step)(pass, failure) ||
-        !transport_observe(pass->transport, step, failure)) {
+        !transport_observe(pass->context->transport, step, failure)) {
         return NULL;
     }
     if (step->is_last) {
-        tally->report = transport_report(pass->transport);
+        tally->report = transport_report(pass->context->transport);
         tally->is_complete = true;
     }
     tally->summary.seconds += clock_seconds() - start;
@@ -186,12 +185,13 @@ static const Step *pass_persist(TrajectoryState *pass, Archive *archive, Failure
     ARCHIVE_VALUE(archive, pass->pace);
     ARCHIVE_VALUE(archive, pass->control);
     const bool ok = stepper_persist(&pass->stepper, pass->context->roots, archive, failure) &&
-                    transport_persist(pass->transport, &pass->stepper.step, archive, failure);
+                    transport_persist(pass->context->transport, &pass->stepper.step, archive, failure);
     return ok ? &pass->stepper.step : NULL;
 }
 
 static void pass_destroy(TrajectoryState *pass) {
-    transport_destroy(pass->transport);
+    transport_destroy(pass->context->transport);
+    pass->context->transport = NULL;
     stepper_release(&pass->stepper);
     free(pass);
 }
@@ -206,8 +206,8 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
         pass->pace = pace_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
                                 context->tally.experience.tolerances.max_tau);
         pass->control.scale = 1;
-        pass->transport = transport_create(context->problem, context->tally.summary.is_trial, failure);
-        if (pass->transport == NULL) {
+        pass->context->transport = transport_create(context->problem, march->end_time, context->tally.summary.is_trial, failure);
+        if (pass->context->transport == NULL) {
             pass_destroy(pass);
             pass = NULL;
         }

@@ -21,6 +21,7 @@ typedef struct {
     Landing *landings;
     int number; /* of the pass that is due, from 1 */
     Tally tally;
+    Transport *transport; /* of the pass under way, which owns it */
     int rejection_count, rejection_capacity;
     Rejection *rejections;
 } PassContext;
