@@ -42,13 +42,12 @@ Landing *landings_create(const AdaptSettings *settings, const Problem *problem, 
     int kept = 0;
     for (int i = 0; i < count && landings[i].t < march->end_time - margin; i++) {
         if (kept > 0 && landings[i].t <= landings[kept - 1].t + margin) {
-            landings[kept - 1].is_edge |= landings[i].is_edge;
+            landings[kept - 1] = landings[kept - 1].is_edge ? landings[kept - 1] : landings[i];
         } else if (landings[i].t > margin) {
             landings[kept++] = landings[i];
         }
     }
-    /* A stimulus may end with the run, and just before the end nothing else differs. */
-    landings[kept] = (Landing){march->end_time, problem->switch_count > 0};
+    landings[kept] = (Landing){.t = march->end_time};
     return landings;
 }
 
@@ -80,15 +79,8 @@ Pace pace_start(const Landing *landings, double end_time, double tau, double min
 }
 
 Span pace_span(const Pace *pace, const Landing *landings) {
-    const Landing *landing = &landings[pace->landing];
-    if (pace->taken + 1 < pace->count) {
-        const double t = pace->anchor + (pace->taken + 1) * pace->tau;
-        return (Span){.t = t, .tau = pace->tau, .t_inside = t};
-    }
-    return (Span){.t = landing->t,
-                  .tau = pace->tau,
-                  .t_inside = landing->is_edge ? landing->t - 1e-3 * ROUNDING * pace->end_time : landing->t,
-                  .is_last = landing->t == pace->end_time};
+    const double t = pace->taken + 1 < pace->count ? pace->anchor + (pace->taken + 1) * pace->tau : landings[pace->landing].t;
+    return (Span){.t = t, .tau = pace->tau, .is_last = t == pace->end_time};
 }
 
 bool pace_shorten(Pace *pace, const Landing *landings, double ideal) {

@@ -6,7 +6,7 @@
 
 typedef struct {
     double t;
-    bool is_edge; /* of a stimulus */
+    bool is_edge; /* of a stimulus: it stands for any output time within rounding of it */
 } Landing;
 
 /* Ascending, distinct, and ending with the end time. Release with free(). */
@@ -27,7 +27,6 @@ typedef struct {
 typedef struct {
     double t; /* at the end */
     double tau;
-    double t_inside; /* t; but just before a stimulus's edge, so that the step sees its own side of it */
     bool is_last;
 } Span;
 

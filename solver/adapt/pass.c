@@ -66,7 +66,7 @@ static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *fail
         const bool traced = is_traced(&context->settings.march, &span, pass->stepper.step.index == 0);
         Failure trouble = {0};
         const bool is_solved = stepper_attempt(
-            &pass->stepper, (NewtonTask){.t = span.t_inside, .tau = span.tau, .traced = traced}, &trouble);
+            &pass->stepper, (NewtonTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
         if (!is_too_long || (!is_solved && trouble.kind != FAILURE_COMPUTE) ||
