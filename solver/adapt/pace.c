@@ -2,7 +2,9 @@
 
 #include "solver/base/memory.h"
 
+#include <float.h>
 #include <math.h>
+#include <stdio.h>
 
 /* Times and lengths that differ by less than this, relative, are the same. */
 static const double ROUNDING = 1e-9;
@@ -20,9 +22,17 @@ static int compare_landings(const void *left, const void *right) {
     return (a->t > b->t) - (a->t < b->t);
 }
 
+/* The edge of `t < 1` is the last number before 1, and users will look for the step at 1. */
+static double as_written(double t) {
+    char text[32];
+    snprintf(text, sizeof text, "%.15g", t);
+    const double written = strtod(text, NULL);
+    return fabs(written - t) <= 4 * DBL_EPSILON * t ? written : t;
+}
+
 static Landing *add_landings(Landing *next, const double *times, int count, bool is_edge) {
     for (int i = 0; i < count; i++) {
-        *next++ = (Landing){times[i], is_edge};
+        *next++ = (Landing){is_edge ? as_written(times[i]) : times[i], is_edge};
     }
     return next;
 }
@@ -79,7 +89,8 @@ Pace pace_start(const Landing *landings, double end_time, double tau, double min
 }
 
 Span pace_span(const Pace *pace, const Landing *landings) {
-    const double t = pace->taken + 1 < pace->count ? pace->anchor + (pace->taken + 1) * pace->tau : landings[pace->landing].t;
+    const double t =
+        pace->taken + 1 < pace->count ? pace->anchor + (pace->taken + 1) * pace->tau : landings[pace->landing].t;
     return (Span){.t = t, .tau = pace->tau, .is_last = t == pace->end_time};
 }
 

@@ -65,8 +65,8 @@ static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *fail
         const Span span = pace_span(&pass->pace, context->landings);
         const bool traced = is_traced(&context->settings.march, &span, pass->stepper.step.index == 0);
         Failure trouble = {0};
-        const bool is_solved = stepper_attempt(
-            &pass->stepper, (NewtonTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
+        const bool is_solved =
+            stepper_attempt(&pass->stepper, (NewtonTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
         if (!is_too_long || (!is_solved && trouble.kind != FAILURE_COMPUTE) ||
@@ -206,7 +206,8 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
         pass->pace = pace_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
                                 context->tally.experience.tolerances.max_tau);
         pass->control.scale = 1;
-        pass->context->transport = transport_create(context->problem, march->end_time, context->tally.summary.is_trial, failure);
+        pass->context->transport =
+            transport_create(context->problem, march->end_time, context->tally.summary.is_trial, failure);
         if (pass->context->transport == NULL) {
             pass_destroy(pass);
             pass = NULL;

@@ -5,14 +5,12 @@
 #include "solver/element/quadrature.h"
 
 #include <math.h>
-#include <stdio.h>
-#define P(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 
 /* What a new mesh costs, in steps: two spaces, their solvers, and moving the transported error across. */
-#define MESH_COST P("COST", 8)
+static const double MESH_COST = 8;
 
 /* The steps over which what a mesh loses once is spread. */
-#define MESH_LIFE P("LIFE", 30)
+static const double MESH_LIFE = 30;
 
 /* Cells are surveyed this often, and whenever η² has grown by half. */
 enum { SURVEY_INTERVAL = 4 };

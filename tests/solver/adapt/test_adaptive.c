@@ -297,7 +297,8 @@ END_TEST
 /* The problem and the mesh are symmetric about the diagonal, so every cell ties with another. A change of the data in
  * the 13th digit breaks each tie one way or the other. */
 START_TEST(rounding_flips_no_decision) {
-    static const char *const TEXTS[] = {PAPER_PROBLEM, MODEL "[initial]\nu = exp(-((x-1)^2 + y^2)/0.25) * (1 + 1e-13*x)\n",
+    static const char *const TEXTS[] = {PAPER_PROBLEM,
+                                        MODEL "[initial]\nu = exp(-((x-1)^2 + y^2)/0.25) * (1 + 1e-13*x)\n",
                                         MODEL "[initial]\nu = exp(-((x-1)^2 + y^2)/0.25) * (1 - 1e-13*x)\n"};
     AdaptPass passes[3];
     for (int i = 0; i < 3; i++) {

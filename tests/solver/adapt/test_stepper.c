@@ -75,7 +75,8 @@ START_TEST(projection_conserves_the_integral_through_any_meshes) {
     Fixture fixture = fixture_create(_i, DIFFUSION);
     start_on(&fixture, random_forest(&fixture, 0, 3));
     const Step *step = &fixture.stepper.step;
-    const double first[] = {integral(step->space->mesh, step->current, 0), integral(step->space->mesh, step->current, 1)};
+    const double first[] = {integral(step->space->mesh, step->current, 0),
+                            integral(step->space->mesh, step->current, 1)};
     for (int round = 0; round < 6; round++) {
         step_on(&fixture, random_forest(&fixture, 0, 3), 0.01);
         ASSERT_RELATIVE(integral(step->space->mesh, step->current, 0), first[0], 1e-11);

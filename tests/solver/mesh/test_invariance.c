@@ -50,7 +50,8 @@ static int estimate_all(Mesh *mesh, Point direction, double estimates[MAX_KINDS]
     Failure failure = {0};
     Problem *problem = problem_along(mesh, direction, &failure);
     ASSERT_OK(failure);
-    const EstimatorSetup setup = {problem, .march = {.end_time = 0.2, .tau = 0.1, .newton = {STOP_UPDATE, .tol = 1e-13}}};
+    const EstimatorSetup setup = {problem,
+                                  .march = {.end_time = 0.2, .tau = 0.1, .newton = {STOP_UPDATE, .tol = 1e-13}}};
     Estimator *estimators[MAX_KINDS];
     int count = 0;
     for (; count < MAX_KINDS && estimator_kind(count) != NULL; count++) {
@@ -79,8 +80,8 @@ static void assert_same(int count, const double *found, const double *expected) 
     for (int i = 0; i < count; i++) {
         const char *name = estimator_name(estimator_kind(i));
         const double tolerance = strcmp(name, "newton") == 0 || strcmp(name, "converged") == 0 ? 1e-10 : 1e-6;
-        ck_assert_msg(expected[i] > 0 && fabs(found[i] - expected[i]) <= tolerance * expected[i], "%s: %.12g, not %.12g",
-                      name, found[i], expected[i]);
+        ck_assert_msg(expected[i] > 0 && fabs(found[i] - expected[i]) <= tolerance * expected[i],
+                      "%s: %.12g, not %.12g", name, found[i], expected[i]);
     }
 }
 
