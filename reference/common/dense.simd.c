@@ -1,0 +1,142 @@
+#include "reference/common/dense.h"
+
+#include <math.h>
+
+/* One register: a tile of sums has to fit the register file, which Lanes would overflow on narrow machines. */
+#if defined(__AVX512F__)
+enum { WIDTH = 8 };
+#elif defined(__AVX2__)
+enum { WIDTH = 4 };
+#else
+enum { WIDTH = 2 };
+#endif
+typedef double Register __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+enum { TILE = 4, PANEL = TILE * WIDTH, TALL_REGISTERS = WIDTH == 8 ? 4 : 2, THREADED_WORK = 1 << 20 };
+
+static inline const double *b_row(const Product *product, int p) {
+    return product->b + (product->b_rows != NULL ? product->b_rows[p] : p) * product->b_stride;
+}
+
+SPECIALISED void multiply_tile(const Product *product, int row, int column, int rows, int registers) {
+    Register sums[TILE][TILE];
+    double *c = product->c + row * product->c_stride + column;
+    for (int i = 0; i < rows; i++) {
+        for (int j = 0; j < registers; j++) {
+            sums[i][j] = product->adds ? ((const Register *)(c + i * product->c_stride))[j] : (Register){0};
+        }
+    }
+    for (int p = 0; p < product->depth; p++) {
+        const Register *b = (const Register *)(b_row(product, p) + column);
+        const double *a = product->a + row * product->a_row_stride + p * product->a_depth_stride;
+        for (int i = 0; i < rows; i++) {
+            for (int j = 0; j < registers; j++) {
+                sums[i][j] += a[i * product->a_row_stride] * b[j];
+            }
+        }
+    }
+    for (int i = 0; i < rows; i++) {
+        for (int j = 0; j < registers; j++) {
+            ((Register *)(c + i * product->c_stride))[j] = sums[i][j];
+        }
+    }
+}
+
+SPECIALISED void multiply_strip(const Product *product, int column, int registers) {
+    const int part = registers < TALL_REGISTERS ? registers : TALL_REGISTERS;
+    int row = 0;
+    for (; row + TILE <= product->rows; row += TILE) {
+        for (int j = 0; j < registers; j += part) {
+            multiply_tile(product, row, column + j * WIDTH, TILE, part);
+        }
+    }
+    for (; row < product->rows; row++) {
+        multiply_tile(product, row, column, 1, registers);
+    }
+}
+
+static void multiply_column(const Product *product, int column) {
+    for (int row = 0; row < product->rows; row++) {
+        double *c = product->c + row * product->c_stride + column;
+        double sum = product->adds ? *c : 0;
+        for (int p = 0; p < product->depth; p++) {
+            sum += product->a[row * product->a_row_stride + p * product->a_depth_stride] * b_row(product, p)[column];
+        }
+        *c = sum;
+    }
+}
+
+static void multiply_panel(const Product *product, int column) {
+    if (column + PANEL <= product->columns) {
+        multiply_strip(product, column, TILE);
+        return;
+    }
+    for (; column + 2 * WIDTH <= product->columns; column += 2 * WIDTH) {
+        multiply_strip(product, column, 2);
+    }
+    for (; column + WIDTH <= product->columns; column += WIDTH) {
+        multiply_strip(product, column, 1);
+    }
+    for (; column < product->columns; column++) {
+        multiply_column(product, column);
+    }
+}
+
+static void multiply(const Product *product) {
+    /* Not an `if` clause, which costs more than a small product. */
+    if ((long)product->rows * product->columns * product->depth < THREADED_WORK) {
+        for (int column = 0; column < product->columns; column += PANEL) {
+            multiply_panel(product, column);
+        }
+        return;
+    }
+#pragma omp parallel for schedule(static)
+    for (int column = 0; column < product->columns; column += PANEL) {
+        multiply_panel(product, column);
+    }
+}
+
+/* Short runs are summed first, so that rounding does not grow with the length. */
+static void dot_pair(int length, const double *row, const double *x, const double *y, double *dots) {
+    enum { RUN = 32 * WIDTH };
+    long double with_x = 0, with_y = 0;
+    int i = 0;
+    for (; i + RUN <= length; i += RUN) {
+        Register sum_x = {0}, sum_y = {0};
+        for (int j = i; j < i + RUN; j += WIDTH) {
+            sum_x += *(const Register *)(row + j) * *(const Register *)(x + j);
+            sum_y += *(const Register *)(row + j) * *(const Register *)(y + j);
+        }
+        double run_x = 0, run_y = 0;
+        for (int lane = 0; lane < WIDTH; lane++) {
+            run_x += sum_x[lane];
+            run_y += sum_y[lane];
+        }
+        with_x += run_x;
+        with_y += run_y;
+    }
+    for (; i < length; i++) {
+        with_x += row[i] * x[i];
+        with_y += row[i] * y[i];
+    }
+    dots[0] = (double)with_x;
+    dots[1] = (double)with_y;
+}
+
+static void dot_pairs(const DotPairs *pairs) {
+#pragma omp parallel for schedule(static) if ((long)pairs->rows * pairs->length >= THREADED_WORK / 16)
+    for (int row = 0; row < pairs->rows; row++) {
+        dot_pair(pairs->length, pairs->matrix + (long)row * pairs->length, pairs->x, pairs->y, pairs->dots + 2 * row);
+    }
+}
+
+static double largest(int count, const double *x) {
+    double most = 0;
+#pragma omp simd reduction(max : most)
+    for (int i = 0; i < count; i++) {
+        most = fabs(x[i]) > most ? fabs(x[i]) : most;
+    }
+    return most;
+}
+
+const DenseKernels SIMD_NAME(dense_kernels) = {multiply, dot_pairs, largest};

@@ -1,0 +1,282 @@
+/* The spectral reference. Each meter measures its run against two neighbouring levels of resolution and reports the
+ * errors against the higher. When the two differ by too much it moves up a level and measures that step again. So every
+ * step is reported to the accuracy asked for, no run is repeated, and runs do not affect one another. */
+#include "reference/kind.h"
+
+#include "reference/spectral/level.h"
+#include "reference/spectral/moments.h"
+#include "reference/spectral/pointwise.h"
+#include "reference/spectral/source.h"
+#include "solver/base/memory.h"
+
+#include <stdio.h>
+
+/* A column below this share of the full error is judged as if it were that large. */
+static const double NEGLIGIBLE = 1e-3;
+/* Squared errors differ by this share of the solution's squared norm through rounding alone. */
+static const double ROUNDING = 1e-13;
+
+struct ReferenceState {
+    const ReferenceSetup *setup;
+    BoxProblem problem;
+    int first_level; /* of the higher solution; 0 until prepared */
+};
+
+/* What a meter carries from step to step, beside the moments. */
+typedef struct {
+    int level; /* of the higher solution */
+    double t;
+    ErrorSquares against[2]; /* the lower and the higher solution, over (0, t) */
+    double norm;             /* the run's largest squared L2 norm */
+    double movement;         /* the largest so far */
+} Progress;
+
+/* The pointers after `reference` are owned. */
+struct MeterState {
+    const ReferenceState *reference;
+    Progress progress;
+    Modes modes;
+    Level *levels[2];
+    Moments *moments;
+    double *previous, *current; /* [fields][stride] the run's moments */
+    bool has_moments;           /* `current` is that of the last step */
+    Grid *grid;                 /* for local errors, once they are asked for */
+};
+
+static bool refuse(const char *reason, const char *alternative, Failure *failure) {
+    return FAIL(failure, FAILURE_INPUT, "the spectral reference does not apply: %s; use kind = %s", reason, alternative);
+}
+
+static bool read_conductivity(BoxProblem *problem, Failure *failure) {
+    const int dimension = problem->box->dimension;
+    const Point size = problem->box->size;
+    Mesh *mesh = box_mesh(problem->box, fmax(size.x[0], fmax(size.x[1], size.x[2])), failure);
+    if (mesh == NULL) {
+        return false;
+    }
+    const Point centre = mesh_centroid(mesh, 0);
+    double tensor[MAX_DIMENSION * MAX_DIMENSION];
+    problem_conductivity(problem->problem, mesh, 0, &(Points){1, {centre.x, centre.x + 1, centre.x + 2}, 0}, tensor, NULL);
+    mesh_release(mesh);
+    for (int i = 0; i < dimension; i++) {
+        problem->conductivity.x[i] = tensor[i * dimension + i];
+        for (int j = 0; j < i; j++) {
+            if (fabs(tensor[i * dimension + j]) > 1e-12 * (problem->conductivity.x[i] + problem->conductivity.x[j])) {
+                return refuse("the fibres do not run along the axes", "fine", failure);
+            }
+        }
+    }
+    return true;
+}
+
+static bool applies(BoxProblem *problem, Failure *failure) {
+    if (problem->box == NULL) {
+        return refuse("it needs an interval, a square or a cube, not a mesh file", "fine", failure);
+    }
+    if (problem->problem->has_exact) {
+        return refuse("[exact] sets a flux through the boundary, and cosines have none", "exact or kind = fine", failure);
+    }
+    if (problem_material(problem->problem, 0)->varies_in_cell) {
+        return refuse("the conductivity varies in space", "fine", failure);
+    }
+    return read_conductivity(problem, failure);
+}
+
+static ReferenceState *create(const ReferenceSetup *setup, Failure *failure) {
+    BoxProblem problem = {.problem = setup->problem, .box = setup->box, .end_time = setup->end_time};
+    ReferenceState *reference = applies(&problem, failure) ? ALLOCATE(ReferenceState, 1, failure) : NULL;
+    if (reference != NULL) {
+        *reference = (ReferenceState){.setup = setup, .problem = problem};
+    }
+    return reference;
+}
+
+static void destroy(ReferenceState *reference) {
+    free(reference);
+}
+
+static bool prepare(ReferenceState *reference, Failure *failure) {
+    int lower = 0;
+    if (reference->first_level == 0 && source_first_level(&reference->problem, &lower, failure)) {
+        reference->first_level = lower + 1;
+    }
+    return !failed(failure);
+}
+
+static void release_resolution(MeterState *meter) {
+    moments_destroy(meter->moments);
+    grid_destroy(meter->grid);
+    meter->grid = NULL;
+    free(meter->previous);
+    free(meter->current);
+}
+
+/* A solution that the meter has already is kept. */
+static bool move_to_level(MeterState *meter, int level, Failure *failure) {
+    const BoxProblem *problem = &meter->reference->problem;
+    const Monitor *monitor = meter->reference->setup->monitor;
+    const bool is_next = meter->levels[1] != NULL && level == meter->progress.level + 1;
+    level_destroy(meter->levels[0]);
+    if (!is_next) {
+        level_destroy(meter->levels[1]);
+    }
+    release_resolution(meter);
+    meter->progress.level = level;
+    meter->modes = modes_at_level(problem->box, level);
+    meter->levels[0] = is_next ? meter->levels[1] : level_create(problem, level - 1, monitor, failure);
+    meter->levels[1] = level_create(problem, level, monitor, failure);
+    const int size = problem->problem->fields * meter->modes.stride;
+    meter->moments = moments_create(&meter->modes, problem->problem->fields, failure);
+    meter->previous = ALLOCATE(double, size, failure);
+    meter->current = ALLOCATE(double, size, failure);
+    meter->has_moments = false;
+    return !failed(failure);
+}
+
+static void destroy_meter(MeterState *meter) {
+    level_destroy(meter->levels[0]);
+    level_destroy(meter->levels[1]);
+    release_resolution(meter);
+    free(meter);
+}
+
+static MeterState *create_meter(const ReferenceState *reference, Failure *failure) {
+    MeterState *meter = ALLOCATE(MeterState, 1, failure);
+    if (meter == NULL) {
+        return NULL;
+    }
+    meter->reference = reference;
+    if (!move_to_level(meter, reference->first_level, failure)) {
+        destroy_meter(meter);
+        return NULL;
+    }
+    return meter;
+}
+
+/* The largest relative difference of a column between the two levels. */
+static double movement(const Progress *progress) {
+    const ErrorSquares *low = &progress->against[0], *high = &progress->against[1];
+    const double columns[][2] = {{low->u_l2h1, high->u_l2h1},
+                                 {low->u_linf_l2, high->u_linf_l2},
+                                 {low->ut_l2_dual, high->ut_l2_dual},
+                                 {low->w_linf_l2, high->w_linf_l2},
+                                 {low->wt_l2l2, high->wt_l2l2}};
+    double largest = 0;
+    for (int i = 0; i < COUNT_OF(columns); i++) {
+        if (fabs(columns[i][0] - columns[i][1]) > ROUNDING * progress->norm * fmax(1, progress->t)) {
+            const double size = fmax(sqrt(columns[i][1]), NEGLIGIBLE * error_full_norm(high));
+            largest = fmax(largest, fabs(sqrt(columns[i][0]) - sqrt(columns[i][1])) / size);
+        }
+    }
+    return largest;
+}
+
+/* Each level may use more of the accuracy than the last, which left off with its own share spent. */
+static double allowed_movement(const MeterState *meter) {
+    const int raised = meter->progress.level - meter->reference->first_level;
+    return meter->reference->setup->accuracy * (1 - 0.5 * pow(0.75, raised));
+}
+
+/* Against the levels from `first` on. */
+static bool measure_step(MeterState *meter, const Step *step, const StepNorms *norms, int first, ErrorSquares errors[2],
+                         Failure *failure) {
+    Mesh *mesh = step->space->mesh;
+    if (meter->has_moments) {
+        COPY(meter->previous, meter->current, step->space->problem->fields * meter->modes.stride);
+    } else if (!moments_compute(meter->moments, mesh, step->previous, meter->previous, failure)) {
+        return false;
+    }
+    meter->has_moments = true;
+    const ModalStep modal = {meter->progress.t, step->t, &meter->modes, meter->previous, meter->current, *norms};
+    return moments_compute(meter->moments, mesh, step->current, meter->current, failure) &&
+           (first > 0 || level_error(meter->levels[0], &modal, &errors[0], failure)) &&
+           level_error(meter->levels[1], &modal, &errors[1], failure);
+}
+
+static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Failure *failure) {
+    if (step->index == 0) {
+        const bool ok = pointwise_initial_error(step, error, failure);
+        meter->progress.against[0] = meter->progress.against[1] = *error;
+        return ok;
+    }
+    const StepNorms norms = step_norms(step);
+    meter->progress.norm = fmax(meter->progress.norm, linear_norm_at(norms.u, 1) + linear_norm_at(norms.w, 1));
+    ErrorSquares errors[2];
+    if (!measure_step(meter, step, &norms, 0, errors, failure)) {
+        return false;
+    }
+    for (;;) {
+        Progress next = meter->progress;
+        next.t = step->t;
+        error_extend(&next.against[0], &errors[0]);
+        error_extend(&next.against[1], &errors[1]);
+        const double moved = movement(&next);
+        if (moved <= allowed_movement(meter) || next.level == modes_top_level(meter->reference->problem.box)) {
+            next.movement = fmax(next.movement, moved);
+            meter->progress = next;
+            *error = errors[1];
+            return true;
+        }
+        errors[0] = errors[1];
+        if (!move_to_level(meter, next.level + 1, failure) || !measure_step(meter, step, &norms, 1, errors, failure)) {
+            return false;
+        }
+    }
+}
+
+static bool local_error(MeterState *meter, const Step *step, double *cells, double *nodes, Failure *failure) {
+    if (meter->grid == NULL) {
+        meter->grid = grid_create(&meter->modes, meter->modes.dimension == 3 ? 2 : 4, step->space->problem->fields, failure);
+    }
+    /* The moments of the step's start are no longer needed. */
+    double *coefficients = meter->previous;
+    if (meter->grid == NULL || !level_solution(meter->levels[1], step->t, coefficients, failure)) {
+        return false;
+    }
+    grid_evaluate(meter->grid, coefficients);
+    return pointwise_local_error(meter->grid, step, cells, nodes, failure);
+}
+
+/* The solutions are not saved: marching them again gives the same bits. */
+static bool persist(MeterState *meter, const Step *step, Archive *archive, Failure *failure) {
+    Progress progress = meter->progress;
+    ARCHIVE_VALUE(archive, progress);
+    if (progress.level != meter->progress.level && !move_to_level(meter, progress.level, failure)) {
+        return false;
+    }
+    meter->progress = progress;
+    ARCHIVE_VALUE(archive, meter->has_moments);
+    ARCHIVE_ARRAY(archive, meter->current, step->space->problem->fields * meter->modes.stride);
+    return true;
+}
+
+static bool judge(ReferenceState *reference, const MeterState *meter, const ErrorSquares *error,
+                  ReferenceVerdict *verdict, Failure *failure) {
+    (void)error;
+    (void)failure;
+    char modes[48];
+    int length = 0;
+    for (int axis = 0; axis < meter->modes.dimension; axis++) {
+        length += snprintf(modes + length, sizeof modes - (size_t)length, axis == 0 ? "%d" : " × %d", meter->modes.along[axis]);
+    }
+    verdict->accuracy = meter->progress.movement;
+    verdict->is_too_coarse = verdict->accuracy > reference->setup->accuracy;
+    snprintf(verdict->description, sizeof verdict->description,
+             "spectral reference with %s modes; its last refinement moved the errors by at most %.2g%%%s", modes,
+             100 * verdict->accuracy,
+             verdict->is_too_coarse ? ", more than asked, and it is at its limit: try kind = fine" : "");
+    return true;
+}
+
+const ReferenceKind spectral_reference = {
+    .name = "spectral",
+    .create = create,
+    .destroy = destroy,
+    .prepare = prepare,
+    .meter_create = create_meter,
+    .meter_destroy = destroy_meter,
+    .observe = observe,
+    .local_error = local_error,
+    .persist = persist,
+    .judge = judge,
+};
