@@ -21,6 +21,7 @@ typedef struct {
     const Monitor *monitor;
     Mesh *mesh;          /* fine: its mesh */
     MarchSettings march; /* fine: its step, tolerance and traced instants */
+    double compression;  /* fine: the relative error allowed in each stored step; 0 for the default */
     double accuracy;     /* spectral: how far the errors may move under refinement, relative */
 } ReferenceSetup;
 

@@ -1,6 +1,7 @@
 #include "reference/common/dense.h"
 
 #include <math.h>
+#include <stddef.h>
 
 /* One register: a tile of sums has to fit the register file, which Lanes would overflow on narrow machines. */
 #if defined(__AVX512F__)

@@ -22,3 +22,8 @@ static inline double linear_norm_at(LinearNorm norm, double theta) {
 static inline double not_negative(double square) {
     return square < 0 ? 0 : square;
 }
+
+/* Over 0 ≤ θ ≤ 1. */
+static inline double linear_norm_mean(LinearNorm norm) {
+    return not_negative(norm.pp + norm.pd + norm.dd / 3);
+}

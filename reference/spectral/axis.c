@@ -14,7 +14,8 @@ static bool init_matrices(AxisTransform *transform, const Modes *modes, int axis
     transform->projection = ALLOCATE(double, transform->modes *points, failure);
     for (int k = 0; !failed(failure) && k < transform->modes; k++) {
         for (int j = 0; j < points; j++) {
-            const double value = modes_amplitude(modes, axis, k) * cos(k * (2 * j + 1) % (4 * points) * M_PI_2 / points);
+            const double value =
+                modes_amplitude(modes, axis, k) * cos(k * (2 * j + 1) % (4 * points) * M_PI_2 / points);
             transform->evaluation[k * points + j] = value;
             transform->projection[j * transform->modes + k] = value * transform->length / points;
         }

@@ -51,7 +51,8 @@ SpanWeights span_weights(const Span *span, double middle, double half_length) {
         double lagrange[SPAN_LEVELS] = {1};
         for (int other = 0; other < SPAN_LEVELS; other++) {
             for (int j = SPAN_STEPS; other != level && j >= 0; j--) {
-                lagrange[j] = (lagrange[j] * (centre - other) + (j > 0 ? lagrange[j - 1] * slope : 0)) / (level - other);
+                lagrange[j] =
+                    (lagrange[j] * (centre - other) + (j > 0 ? lagrange[j - 1] * slope : 0)) / (level - other);
             }
         }
         for (int j = 0; j < SPAN_LEVELS; j++) {
@@ -146,7 +147,8 @@ static Propagator propagator(double rate, double step) {
 static void project_reaction(Galerkin *galerkin, const double *state, double t, double *terms) {
     const double margin = INSIDE * galerkin->problem->end_time;
     grid_evaluate(galerkin->grid, state);
-    grid_react(galerkin->grid, galerkin->reaction, fmin(fmax(t, galerkin->span.start + margin), galerkin->span.end - margin));
+    grid_react(galerkin->grid, galerkin->reaction,
+               fmin(fmax(t, galerkin->span.start + margin), galerkin->span.end - margin));
     grid_project(galerkin->grid, terms);
     for (int i = 0; galerkin->reaction->uses_position && i < galerkin->size; i++) {
         terms[i] += galerkin->correction[i];

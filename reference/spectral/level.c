@@ -134,16 +134,12 @@ static ErrorSquares piece_error(const Level *level, const ModalStep *step, const
                           .wt_l2l2 = w.rate / half};
 }
 
-static double mean_over_step(LinearNorm norm) {
-    return not_negative(norm.pp + norm.pd + norm.dd / 3);
-}
-
 bool level_error(Level *level, const ModalStep *step, ErrorSquares *error, Failure *failure) {
     const StepNorms tail = take_moments(level, step);
     const double tau = step->end - step->start, since = clock_seconds();
     /* The tail's dual norm is at least ‖·‖²_L2/‖·‖_H1, with equality when it has one wavelength, as it nearly does. */
     const double l2 = not_negative(tail.u.dd), h1 = l2 + not_negative(tail.gradient.dd);
-    *error = (ErrorSquares){.u_l2h1 = tau * (mean_over_step(tail.u) + mean_over_step(tail.gradient)),
+    *error = (ErrorSquares){.u_l2h1 = tau * (linear_norm_mean(tail.u) + linear_norm_mean(tail.gradient)),
                             .ut_l2_dual = h1 > 0 ? l2 * (l2 / h1) / tau : 0,
                             .wt_l2l2 = not_negative(tail.w.dd) / tau};
     const double stop = fmin(step->end, level->problem->end_time);

@@ -172,7 +172,8 @@ static void find_jumps(const Moments *moments, const double *values) {
         for (int field = 0; field < fields; field++) {
             double sum = 0;
             for (int j = 0; j < places; j++) {
-                sum += jump->weights[j] * (values[jump->nodes[j] * fields + field] - values[jump->base * fields + field]);
+                sum +=
+                    jump->weights[j] * (values[jump->nodes[j] * fields + field] - values[jump->base * fields + field]);
             }
             moments->work[field].jumps[face] = sum;
         }

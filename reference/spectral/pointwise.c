@@ -12,12 +12,14 @@ static double run_value(const Step *step, int cell, const double *barycentric, i
     const Mesh *mesh = step->space->mesh;
     double value = 0;
     for (int corner = 0; corner <= mesh->dimension; corner++) {
-        value += barycentric[corner] * step->current[mesh_cell(mesh, cell)[corner] * step->space->problem->fields + field];
+        value +=
+            barycentric[corner] * step->current[mesh_cell(mesh, cell)[corner] * step->space->problem->fields + field];
     }
     return value;
 }
 
-static void add_initial_error(const Step *step, int cell, const QuadraturePoint *rule, int count, double *u, double *w) {
+static void add_initial_error(const Step *step, int cell, const QuadraturePoint *rule, int count, double *u,
+                              double *w) {
     const Problem *problem = step->space->problem;
     const double measure = mesh_cell_measure(step->space->mesh, cell);
     double x[MAX_DIMENSION][BATCH], values[MAX_FIELDS * BATCH];

@@ -55,7 +55,8 @@ bool source_correction(const BoxProblem *problem, Grid *grid, double start, doub
         }
     }
     CLEAR(correction, size);
-    Grid *finer = is_steady ? grid_create(&grid->modes, data_oversampling(&grid->modes, 64), grid->fields, failure) : NULL;
+    Grid *finer =
+        is_steady ? grid_create(&grid->modes, data_oversampling(&grid->modes, 64), grid->fields, failure) : NULL;
     if (finer != NULL) {
         project_stimulus(problem, finer, probed_time(start, end, 0), correction);
         for (int i = 0; i < size; i++) {
@@ -110,8 +111,9 @@ static int level_for_stimulus(const BoxProblem *problem, Grid *grid, double *coe
     /* Times all over the run, then one before each of the first switches. */
     for (int probe = 0; reaction->uses_position && probe < spread + data->switch_count && probe < 2 * spread; probe++) {
         const int pulse = probe - spread;
-        const double t = pulse < 0 ? probed_time(0, problem->end_time, probe)
-                                   : 0.5 * ((pulse > 0 ? data->switch_times[pulse - 1] : 0) + data->switch_times[pulse]);
+        const double t = pulse < 0
+                             ? probed_time(0, problem->end_time, probe)
+                             : 0.5 * ((pulse > 0 ? data->switch_times[pulse - 1] : 0) + data->switch_times[pulse]);
         project_stimulus(problem, grid, t, coefficients);
         const int needed = level_that_sees(problem, grid, coefficients);
         level = needed > level ? needed : level;

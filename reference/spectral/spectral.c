@@ -44,7 +44,8 @@ struct MeterState {
 };
 
 static bool refuse(const char *reason, const char *alternative, Failure *failure) {
-    return FAIL(failure, FAILURE_INPUT, "the spectral reference does not apply: %s; use kind = %s", reason, alternative);
+    return FAIL(failure, FAILURE_INPUT, "the spectral reference does not apply: %s; use kind = %s", reason,
+                alternative);
 }
 
 static bool read_conductivity(BoxProblem *problem, Failure *failure) {
@@ -56,7 +57,8 @@ static bool read_conductivity(BoxProblem *problem, Failure *failure) {
     }
     const Point centre = mesh_centroid(mesh, 0);
     double tensor[MAX_DIMENSION * MAX_DIMENSION];
-    problem_conductivity(problem->problem, mesh, 0, &(Points){1, {centre.x, centre.x + 1, centre.x + 2}, 0}, tensor, NULL);
+    problem_conductivity(problem->problem, mesh, 0, &(Points){1, {centre.x, centre.x + 1, centre.x + 2}, 0}, tensor,
+                         NULL);
     mesh_release(mesh);
     for (int i = 0; i < dimension; i++) {
         problem->conductivity.x[i] = tensor[i * dimension + i];
@@ -74,7 +76,8 @@ static bool applies(BoxProblem *problem, Failure *failure) {
         return refuse("it needs an interval, a square or a cube, not a mesh file", "fine", failure);
     }
     if (problem->problem->has_exact) {
-        return refuse("[exact] sets a flux through the boundary, and cosines have none", "exact or kind = fine", failure);
+        return refuse("[exact] sets a flux through the boundary, and cosines have none", "exact or kind = fine",
+                      failure);
     }
     if (problem_material(problem->problem, 0)->varies_in_cell) {
         return refuse("the conductivity varies in space", "fine", failure);
@@ -226,7 +229,8 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
 
 static bool local_error(MeterState *meter, const Step *step, double *cells, double *nodes, Failure *failure) {
     if (meter->grid == NULL) {
-        meter->grid = grid_create(&meter->modes, meter->modes.dimension == 3 ? 2 : 4, step->space->problem->fields, failure);
+        meter->grid =
+            grid_create(&meter->modes, meter->modes.dimension == 3 ? 2 : 4, step->space->problem->fields, failure);
     }
     /* The moments of the step's start are no longer needed. */
     double *coefficients = meter->previous;
@@ -257,7 +261,8 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
     char modes[48];
     int length = 0;
     for (int axis = 0; axis < meter->modes.dimension; axis++) {
-        length += snprintf(modes + length, sizeof modes - (size_t)length, axis == 0 ? "%d" : " × %d", meter->modes.along[axis]);
+        length += snprintf(modes + length, sizeof modes - (size_t)length, axis == 0 ? "%d" : " × %d",
+                           meter->modes.along[axis]);
     }
     verdict->accuracy = meter->progress.movement;
     verdict->is_too_coarse = verdict->accuracy > reference->setup->accuracy;

@@ -1,0 +1,154 @@
+#include "reference/fine/build.h"
+
+#include "reference/fine/compress.h"
+#include "solver/base/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+/* Checkpoints come no oftener than this, and take at most one part in PATIENCE of the time. */
+static const double CHECKPOINT_SECONDS = 10, PATIENCE = 50;
+
+/* All but the cache is owned. */
+typedef struct {
+    Cache *cache;
+    Trajectory trajectory;
+    Compressor *compressor;
+    Riesz riesz;
+    double next_checkpoint; /* on the clock */
+} Builder;
+
+static double checkpoint_interval(double cost) {
+    const char *setting = getenv("MONOVERIFY_CHECKPOINT_SECONDS");
+    return setting != NULL ? strtod(setting, NULL) : fmax(CHECKPOINT_SECONDS, PATIENCE * cost);
+}
+
+static uint64_t checkpoint_key(const Cache *cache) {
+    return ~(cache->key ^ cache->setup->build);
+}
+
+static void persist_march(Builder *builder, Archive *archive, Failure *failure) {
+    if (compressor_persist(builder->compressor, archive, failure)) {
+        trajectory_persist(builder->trajectory, archive, failure);
+    }
+}
+
+static bool save_checkpoint(Builder *builder, Failure *failure) {
+    const double start = clock_seconds();
+    Cache *cache = builder->cache;
+    Archive *archive = archive_create(cache_path(cache, "checkpoint").text, checkpoint_key(cache), failure);
+    if (archive != NULL && cache_persist(cache, archive, failure)) {
+        persist_march(builder, archive, failure);
+    }
+    const bool ok = archive_close(archive, failure);
+    builder->next_checkpoint = clock_seconds() + checkpoint_interval(clock_seconds() - start);
+    return ok;
+}
+
+/* A checkpoint is of use only with the windows that came before it. */
+static bool resume(Builder *builder, Failure *failure) {
+    Cache *cache = builder->cache;
+    Archive *archive = archive_open(cache_path(cache, "checkpoint").text, checkpoint_key(cache), failure);
+    if (archive != NULL && cache_persist(cache, archive, failure) && cache_windows_are_whole(cache, failure)) {
+        persist_march(builder, archive, failure);
+    } else {
+        cache_release(cache);
+    }
+    return archive_close(archive, failure);
+}
+
+static bool record_step(Builder *builder, const Step *step, Failure *failure) {
+    Cache *cache = builder->cache;
+    if (step->newton.count > 0 && !isnan(step->newton.iterates[0].error)) {
+        if (!RESERVE(cache->traces, cache->trace_capacity, cache->trace_count + 1, failure)) {
+            return false;
+        }
+        cache->traces[cache->trace_count++] = (NewtonTrace){step->t, step->newton};
+    }
+    Window window = {.nodes = step->space->mesh->node_count, .fields = step->space->problem->fields};
+    builder->riesz.space = step->space;
+    const bool ok = compressor_add(builder->compressor, step->index, step->is_last, step->previous, step->current,
+                                   &window, failure) &&
+                    (window.steps == 0 ||
+                     (window_measure(&window, &builder->riesz, failure) && cache_add_window(cache, &window, failure)));
+    window_release(&window);
+    return ok;
+}
+
+static bool march(Builder *builder, Failure *failure) {
+    const ReferenceSetup *setup = builder->cache->setup;
+    for (;;) {
+        const Step *step = trajectory_next(builder->trajectory, failure);
+        if (step == NULL) {
+            failure_prefix(failure, "the fine reference");
+            return false;
+        }
+        if (step->index > 0 && !record_step(builder, step, failure)) {
+            return false;
+        }
+        if (step->is_last) {
+            return true;
+        }
+        Failure stop = {0};
+        const bool goes_on = monitor_report(setup->monitor, "fine reference", step->t / setup->march.end_time, &stop);
+        if ((!goes_on || clock_seconds() >= builder->next_checkpoint) && !save_checkpoint(builder, failure)) {
+            return false;
+        }
+        if (!goes_on) {
+            *failure = stop;
+            return false;
+        }
+    }
+}
+
+static bool build(Cache *cache, Failure *failure) {
+    const ReferenceSetup *setup = cache->setup;
+    MarchSettings settings = setup->march;
+    settings.skips_indicators = true;
+    unlink(cache_path(cache, "index").text);
+    Builder builder = {.cache = cache, .next_checkpoint = clock_seconds() + checkpoint_interval(0)};
+    builder.trajectory = uniform_trajectory(setup->mesh, setup->problem, &settings, failure);
+    builder.compressor =
+        compressor_create(setup->mesh->node_count, setup->problem->fields, cache->compression, failure);
+    const bool ok =
+        !failed(failure) && resume(&builder, failure) && march(&builder, failure) && cache_write_index(cache, failure);
+    if (ok) {
+        unlink(cache_path(cache, "checkpoint").text);
+        unlink(cache_path(cache, "checkpoint.partial").text);
+    }
+    riesz_release(&builder.riesz);
+    compressor_destroy(builder.compressor);
+    trajectory_destroy(builder.trajectory);
+    return ok;
+}
+
+/* The lock ends with the process, however that ends. Polling lets the user interrupt the wait. */
+static bool wait_for_lock(int file, const char *path, const Monitor *monitor, Failure *failure) {
+    while (flock(file, LOCK_EX | LOCK_NB) != 0) {
+        if (errno != EWOULDBLOCK && errno != EINTR) {
+            return FAIL(failure, FAILURE_MACHINE, "cannot lock %s: %s", path, strerror(errno));
+        }
+        if (!monitor_report(monitor, "waiting for another process to finish the fine reference", 0, failure)) {
+            return false;
+        }
+        nanosleep(&(struct timespec){.tv_nsec = 50000000}, NULL);
+    }
+    return true;
+}
+
+bool build_or_open(Cache *cache, Failure *failure) {
+    if (cache_open(cache, failure) || failed(failure)) {
+        return !failed(failure);
+    }
+    const CachePath path = cache_path(cache, "lock");
+    const int file = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (file < 0) {
+        return FAIL(failure, FAILURE_MACHINE, "cannot write %s: %s", path.text, strerror(errno));
+    }
+    const bool ok = wait_for_lock(file, path.text, cache->setup->monitor, failure) &&
+                    (cache_open(cache, failure) || (!failed(failure) && build(cache, failure)));
+    close(file);
+    return ok;
+}
