@@ -5,7 +5,8 @@
 #include <strings.h>
 
 static const ReferenceKind *const kinds[] = {
-    NULL,
+    &fine_reference,
+    &spectral_reference,
 };
 
 struct Reference {
