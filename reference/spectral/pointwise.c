@@ -4,7 +4,9 @@
 #include "solver/base/memory.h"
 #include "solver/element/quadrature.h"
 
-enum { INITIAL_DEGREE = 12, LOCAL_DEGREE = 5, BATCH = 128 };
+enum { INITIAL_DEGREE = 12, BATCH = 128 };
+/* By dimension. Degree 4 is exact for the leading, quadratic part of an error. */
+static const int LOCAL_DEGREES[MAX_DIMENSION] = {11, 6, 5};
 /* Grid points per axis that the interpolation between them uses. */
 enum { STENCIL = 6 };
 
@@ -146,7 +148,7 @@ static double cell_error(const Grid *grid, const Step *step, const Quadrature *r
 
 bool pointwise_local_error(const Grid *grid, const Step *step, double *cells, double *nodes, Failure *failure) {
     const Mesh *mesh = step->space->mesh;
-    Quadrature *rule = quadrature_create(mesh->dimension, LOCAL_DEGREE, failure);
+    Quadrature *rule = quadrature_create(mesh->dimension, LOCAL_DEGREES[mesh->dimension - 1], failure);
     if (rule == NULL) {
         return false;
     }

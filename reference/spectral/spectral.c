@@ -15,6 +15,8 @@
 static const double NEGLIGIBLE = 1e-3;
 /* Squared errors differ by this share of the solution's squared norm through rounding alone. */
 static const double ROUNDING = 1e-13;
+/* With a jump in the data, errors converge as 1/modes. A third more modes then leave three times what they gained. */
+static const double STILL_TO_COME = 3;
 
 struct ReferenceState {
     const ReferenceSetup *setup;
@@ -177,7 +179,7 @@ static double movement(const Progress *progress) {
 /* Each level may use more of the accuracy than the last, which left off with its own share spent. */
 static double allowed_movement(const MeterState *meter) {
     const int raised = meter->progress.level - meter->reference->first_level;
-    return meter->reference->setup->accuracy * (1 - 0.5 * pow(0.75, raised));
+    return meter->reference->setup->accuracy / STILL_TO_COME * (1 - 0.3 * pow(0.75, raised));
 }
 
 /* Against the levels from `first` on. */
@@ -264,12 +266,12 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
         length += snprintf(modes + length, sizeof modes - (size_t)length, axis == 0 ? "%d" : " × %d",
                            meter->modes.along[axis]);
     }
-    verdict->accuracy = meter->progress.movement;
+    verdict->accuracy = STILL_TO_COME * meter->progress.movement;
     verdict->is_too_coarse = verdict->accuracy > reference->setup->accuracy;
     snprintf(verdict->description, sizeof verdict->description,
-             "spectral reference with %s modes; its last refinement moved the errors by at most %.2g%%%s", modes,
+             "spectral reference with %s modes; the errors are accurate to about %.2g%%%s", modes,
              100 * verdict->accuracy,
-             verdict->is_too_coarse ? ", more than asked, and it is at its limit: try kind = fine" : "");
+             verdict->is_too_coarse ? ", short of what was asked, at its limit of modes: try kind = fine" : "");
     return true;
 }
 

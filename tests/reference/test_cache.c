@@ -32,7 +32,8 @@ static bool report(MonitorState *state, const char *task, double fraction) {
 /* A travelling front, which fills several windows. */
 static void open_front(Subject *subject) {
     omp_set_num_threads(1); /* OpenMP's threads do not survive a fork */
-    subject_open(subject, 1, "[tissue]\nconductivity = 0.002\n[model]\nname = aliev-panfilov\n[initial]\nu = exp(-50*x^2)\n", 8);
+    subject_open(subject, 1,
+                 "[tissue]\nconductivity = 0.002\n[model]\nname = aliev-panfilov\n[initial]\nu = exp(-50*x^2)\n", 8);
     subject_set_fine(subject, 0.005, 8.0 / STEPS);
     subject->setup.march.trace_count = 2;
     subject->setup.march.trace_times = TRACED;

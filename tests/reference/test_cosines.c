@@ -25,7 +25,8 @@ static double moment_by_quadrature(const Modes *modes, int mode, const Mesh *mes
             for (int corner = 0; corner <= mesh->dimension; corner++) {
                 value += q->barycentric[corner] * values[mesh_cell(mesh, cell)[corner]];
             }
-            sum += mesh_cell_measure(mesh, cell) * q->weight * value * cosine(modes, mode, mesh_point(mesh, cell, q->barycentric));
+            sum += mesh_cell_measure(mesh, cell) * q->weight * value *
+                   cosine(modes, mode, mesh_point(mesh, cell, q->barycentric));
         }
     }
     free(rule);
@@ -33,18 +34,24 @@ static double moment_by_quadrature(const Modes *modes, int mode, const Mesh *mes
 }
 
 START_TEST(moments_match_quadrature_on_a_mesh_of_many_shapes) {
-    static const Box BOXES[] = {{1, {{2}}, PATTERN_CROSSED}, {2, {{1, 0.6}}, PATTERN_CROSSED},
-                                {2, {{0.6, 1}}, PATTERN_DIAGONAL}, {3, {{1, 0.6, 0.6}}, PATTERN_CROSSED}};
+    static const Box BOXES[] = {{1, {{2}}, PATTERN_CROSSED},
+                                {2, {{1, 0.6}}, PATTERN_CROSSED},
+                                {2, {{0.6, 1}}, PATTERN_DIAGONAL},
+                                {3, {{1, 0.6, 0.6}}, PATTERN_CROSSED}};
     Failure failure = {0};
     const Box *box = &BOXES[_i];
     Mesh *mesh = box_mesh(box, 0.34, &failure);
     double values[64];
     for (int node = 0; node < mesh->node_count; node++) {
         values[node] = sin(3.0 * node * node);
-        mesh->nodes[node].x[0] += node % 4 == 1 && mesh->nodes[node].x[0] > 0 && mesh->nodes[node].x[0] < 0.5 ? 0.03 : 0;
+        mesh->nodes[node].x[0] +=
+            node % 4 == 1 && mesh->nodes[node].x[0] > 0 && mesh->nodes[node].x[0] < 0.5 ? 0.03 : 0;
     }
-    const Modes modes = {box->dimension, box->size, {4, box->dimension > 1 ? 4 : 1, box->dimension > 2 ? 2 : 1},
-                         (int[]){4, 16, 32}[box->dimension - 1], 32};
+    const Modes modes = {box->dimension,
+                         box->size,
+                         {4, box->dimension > 1 ? 4 : 1, box->dimension > 2 ? 2 : 1},
+                         (int[]){4, 16, 32}[box->dimension - 1],
+                         32};
     Moments *moments = moments_create(&modes, 1, &failure);
     double found[32];
     ck_assert(moments_compute(moments, mesh, values, found, &failure));
@@ -58,8 +65,10 @@ END_TEST
 
 /* The second and the last have an axis that goes through the FFT. */
 START_TEST(transforms_match_the_series_and_invert) {
-    static const Modes SETS[] = {{3, {{1, 2, 3}}, {6, 4, 8}, 192, 192}, {1, {{2}}, {24, 1, 1}, 24, 24},
-                                 {2, {{1, 2}}, {48, 12, 1}, 576, 576}, {2, {{1, 2}}, {4, 384, 1}, 1536, 1536}};
+    static const Modes SETS[] = {{3, {{1, 2, 3}}, {6, 4, 8}, 192, 192},
+                                 {1, {{2}}, {24, 1, 1}, 24, 24},
+                                 {2, {{1, 2}}, {48, 12, 1}, 576, 576},
+                                 {2, {{1, 2}}, {4, 384, 1}, 1536, 1536}};
     Failure failure = {0};
     const Modes *modes = &SETS[_i];
     Grid *grid = grid_create(modes, 2.5, 1, &failure);
@@ -75,7 +84,8 @@ START_TEST(transforms_match_the_series_and_invert) {
         expected += coefficients[mode] * cosine(modes, mode, point);
     }
     grid_evaluate(grid, coefficients);
-    ck_assert_double_eq_tol(grid->values[(index[2] * grid->along[1] + index[1]) * grid->along[0] + index[0]], expected, 1e-11);
+    ck_assert_double_eq_tol(grid->values[(index[2] * grid->along[1] + index[1]) * grid->along[0] + index[0]], expected,
+                            1e-11);
     grid_project(grid, again);
     for (int mode = 0; mode < modes->count; mode++) {
         ck_assert_double_eq_tol(again[mode], coefficients[mode], 1e-13);

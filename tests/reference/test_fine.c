@@ -17,8 +17,10 @@ START_TEST(errors_match_fenics_on_meshes_and_steps_that_are_not_nested) {
     subject_set_fine(&subject, 0.04, 0.03);
     Reference *reference = prepared_reference(&subject, "fine");
     const Measured measured = measure_run(&subject, reference, (RunPlan){.h = 0.1, .tau = 0.2});
-    assert_errors(&measured.first, (double[]){0.1012805001, 0.06474562028, 0.06948037896, 0.006009054003, 0.02228867804}, 1e-6);
-    assert_errors(&measured.last, (double[]){0.1325076705, 0.07720290028, 0.14095152, 0.01870837661, 0.04345210933}, 1e-6);
+    assert_errors(&measured.first,
+                  (double[]){0.1012805001, 0.06474562028, 0.06948037896, 0.006009054003, 0.02228867804}, 1e-6);
+    assert_errors(&measured.last, (double[]){0.1325076705, 0.07720290028, 0.14095152, 0.01870837661, 0.04345210933},
+                  1e-6);
     ASSERT_RELATIVE(measured.verdict.accuracy, 0.15, 1e-9);
     ck_assert(measured.verdict.is_too_coarse);
     ck_assert(!measure_run(&subject, reference, (RunPlan){.h = 0.2, .tau = 0.3}).verdict.is_too_coarse);
@@ -27,7 +29,8 @@ START_TEST(errors_match_fenics_on_meshes_and_steps_that_are_not_nested) {
 }
 END_TEST
 
-/* u' = −u from 1. The reference is 1, 2/3, 4/9 at t = 0, 1/2, 1, and the run 1, 3/4, 1/2: the error is 0, −1/12, −1/18. */
+/* u' = −u from 1. The reference is 1, 2/3, 4/9 at t = 0, 1/2, 1, and the run 1, 3/4, 1/2: the error is 0, −1/12, −1/18.
+ */
 START_TEST(decay_matches_a_case_worked_by_hand) {
     Subject subject = {0};
     subject_open(&subject, _i, "[model]\nstates = w\nf = u\ng_w = w\n[initial]\nu = 1\nw = 2\n", 1);
@@ -71,7 +74,8 @@ static void difference_at(const Lifted *pair, const Space *common, double t, dou
             const Location *place = &pair[side].places[i / fields];
             for (int corner = 0; corner <= common->mesh->dimension; corner++) {
                 const int j = mesh_cell(step->space->mesh, place->cell)[corner] * fields + i % fields;
-                e[i] += (1 - 2 * side) * place->barycentric[corner] * (back * step->previous[j] + (1 - back) * step->current[j]);
+                e[i] += (1 - 2 * side) * place->barycentric[corner] *
+                        (back * step->previous[j] + (1 - back) * step->current[j]);
             }
         }
     }
@@ -84,7 +88,8 @@ static double dual_square(const Lifted *fine, const Space *common, Riesz *riesz,
     sparse_apply(common->mass, u, moments);
     for (int node = 0; node < nodes; node++) {
         for (int corner = 0; corner <= common->mesh->dimension; corner++) {
-            loads[mesh_cell(riesz->space->mesh, fine->places[node].cell)[corner]] += fine->places[node].barycentric[corner] * moments[node];
+            loads[mesh_cell(riesz->space->mesh, fine->places[node].cell)[corner]] +=
+                fine->places[node].barycentric[corner] * moments[node];
         }
     }
     riesz_solve(riesz, loads, u, failure);
@@ -97,13 +102,15 @@ static ErrorSquares plain_errors(const Subject *subject, double common_h, double
     Failure failure = {0};
     Mesh *mesh = box_mesh(&subject->box, common_h, &failure);
     Space *common = space_create(mesh, subject->problem, &failure);
-    Lifted pair[] = {lift(subject, mesh, fine_h, subject->setup.march.tau, &failure), lift(subject, mesh, plan.h, plan.tau, &failure)};
+    Lifted pair[] = {lift(subject, mesh, fine_h, subject->setup.march.tau, &failure),
+                     lift(subject, mesh, plan.h, plan.tau, &failure)};
     Riesz riesz = {.space = pair[0].step->space};
     double *a = ALLOCATE(double, 2 * common->size, &failure), *b = a + common->size;
     ErrorSquares total = {0};
     for (double t = 0, end; t < subject->setup.end_time - 1e-9; t = end) {
         for (int side = 0; side < 2; side++) {
-            pair[side].step = pair[side].step->t < t + 1e-9 ? trajectory_next(pair[side].trajectory, &failure) : pair[side].step;
+            pair[side].step =
+                pair[side].step->t < t + 1e-9 ? trajectory_next(pair[side].trajectory, &failure) : pair[side].step;
         }
         end = fmin(pair[0].step->t, pair[1].step->t);
         difference_at(pair, common, t, a);
@@ -151,7 +158,8 @@ START_TEST(errors_match_those_of_the_uncompressed_solution) {
     subject.setup.compression = PLAIN_CASES[_i].compression;
     Reference *reference = prepared_reference(&subject, "fine");
     const Measured measured = measure_run(&subject, reference, PLAIN_CASES[_i].plan);
-    const ErrorSquares expected = plain_errors(&subject, PLAIN_CASES[_i].common_h, PLAIN_CASES[_i].fine_h, PLAIN_CASES[_i].plan);
+    const ErrorSquares expected =
+        plain_errors(&subject, PLAIN_CASES[_i].common_h, PLAIN_CASES[_i].fine_h, PLAIN_CASES[_i].plan);
     assert_same_errors(&measured.last, &expected, 1e-6);
     reference_destroy(reference);
     subject_close(&subject);

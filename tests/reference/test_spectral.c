@@ -16,7 +16,7 @@ static Measured measure(int dimension, const char *problem, double end_time, Run
     return measured;
 }
 
-/* The expected values of these two are from an independent cosine-Galerkin code with 96 × 96 modes. */
+/* The expected values of these two are from an independent cosine-Galerkin code with 96 × 96 modes, good to 1%. */
 START_TEST(the_papers_second_row_matches_an_independent_code) {
     const Measured measured = measure(2, PAPER_PROBLEM, 16, (RunPlan){.h = 0.05, .tau = 0.1});
     assert_errors(&measured.first, (double[]){0.0556362, 0.0449353, 0.0578596, 0.00342741, 0.0157043}, 0.005);
@@ -27,15 +27,16 @@ END_TEST
 
 START_TEST(the_front_matches_an_independent_code) {
     const Measured measured = measure(2, FRONT, 4, (RunPlan){.h = 0.05, .tau = 0.1});
-    assert_errors(&measured.first, (double[]){0.0272248, 0.00105679, 0.000784709, 1.92674e-05, 6.78102e-05}, 0.005);
+    assert_errors(&measured.first, (double[]){0.0272248, 0.00105679, 0.000784709, 1.92674e-05, 6.78102e-05}, 0.01);
     assert_errors(&measured.last, (double[]){0.520218, 0.0495719, 0.017066, 0.00260957, 0.00280228}, 0.005);
 }
 END_TEST
 
-/* u = w = e^{−t} everywhere, and one implicit Euler step to t = 1 gives 1 − t/2. The error peaks at t = ln 2. A constant's
- * dual norm is its L2 norm. */
+/* u = w = e^{−t} everywhere, and one implicit Euler step to t = 1 gives 1 − t/2. The error peaks at t = ln 2. A
+ * constant's dual norm is its L2 norm. */
 START_TEST(decay_matches_a_case_worked_by_hand) {
-    const Measured measured = measure(_i, "[model]\nstates = w\nf = u\ng_w = w\n[initial]\nu = 1\nw = 1\n", 1, (RunPlan){.h = 0.5, .tau = 1});
+    const Measured measured =
+        measure(_i, "[model]\nstates = w\nf = u\ng_w = w\n[initial]\nu = 1\nw = 1\n", 1, (RunPlan){.h = 0.5, .tau = 1});
     const double square = (1 - exp(-2)) / 2, peak = (1 - log(2)) / 2;
     const double rate = sqrt(square - (1 - exp(-1)) + 0.25);
     assert_errors(&measured.last, (double[]){sqrt(square - 1 + 7.0 / 12), peak, rate, peak, rate}, 1e-4);
@@ -47,12 +48,14 @@ END_TEST
 /* With no diffusion to speak of, u = cos πx does not move. With one cell the run is the L2 projection
  * 12/π² (1 − 2x), whose L2 error is (1/2 − 48/π⁴)^½. */
 START_TEST(a_single_cell_matches_a_case_worked_by_hand) {
-    const Measured measured = measure(1, "[tissue]\nconductivity = 1e-12\n[model]\nstates = w\nf = 0\ng_w = 0\n[initial]\nu = cos(pi*x)\n", 2, (RunPlan){.h = 1, .tau = 1});
+    const Measured measured =
+        measure(1, "[tissue]\nconductivity = 1e-12\n[model]\nstates = w\nf = 0\ng_w = 0\n[initial]\nu = cos(pi*x)\n", 2,
+                (RunPlan){.h = 1, .tau = 1});
     const double l2 = 0.5 - 48 / pow(M_PI, 4), slope = 24 / (M_PI * M_PI);
     const double gradient = M_PI * M_PI / 2 - 4 * slope + slope * slope;
     ASSERT_RELATIVE(measured.last.u_linf_l2, l2, 1e-6);
     ASSERT_RELATIVE(measured.last.u_l2h1, 2 * (l2 + gradient), 1e-6);
-    ASSERT_RELATIVE(measured.cell_sum, l2 + gradient, 0.05);
+    ASSERT_RELATIVE(measured.cell_sum, l2 + gradient, 1e-4);
 }
 END_TEST
 
@@ -60,7 +63,8 @@ END_TEST
 static double logistic_error(int level, int *spans) {
     Failure failure = {0};
     Subject subject = {0};
-    subject_open(&subject, 1, "[tissue]\nconductivity = 1e-9\n[model]\nstates = w\nf = u*(u-1)\ng_w = 0\n[initial]\nu = 0.1\n", 4);
+    subject_open(&subject, 1,
+                 "[tissue]\nconductivity = 1e-9\n[model]\nstates = w\nf = u*(u-1)\ng_w = 0\n[initial]\nu = 0.1\n", 4);
     const BoxProblem problem = {subject.problem, &subject.box, {{1e-9}}, 4};
     Galerkin *galerkin = galerkin_create(&problem, level, &failure);
     for (*spans = 0; galerkin_span(galerkin)->end < 4; ++*spans) {
@@ -79,14 +83,20 @@ START_TEST(the_time_integration_has_order_four) {
 }
 END_TEST
 
+/* The tolerance allows for the fine reference's own error. */
 static const struct {
     int dimension;
     const char *problem;
     double fine_h, fine_tau, tolerance;
 } AGAINST_FINE[] = {
-    {1, FRONT_MODEL "[initial]\nu = 0\n[stimulus]\ncurrent = 3 * (x < 0.3) * (t > 0.1) * (t < 0.3)\n", 1.0 / 600, 0.0005, 0.02},
-    {1, "[model]\nname = aliev-panfilov-1996\n[initial]\nu = x\nw = x^2\n[stimulus]\ncurrent = x * sin(9*t)\n", 1.0 / 200, 0.0002, 0.02},
-    {3, "[tissue]\nconductivity = 0.1, 0.03\nfibre = 0, 1, 0\n[model]\nname = aliev-panfilov\n[initial]\nu = cos(pi*x) * cos(pi*y) + cos(pi*z)\n", 1.0 / 12, 0.025, 0.2},
+    {1, FRONT_MODEL "[initial]\nu = 0\n[stimulus]\ncurrent = 3 * (x < 0.3) * (t > 0.1) * (t < 0.3)\n", 1.0 / 600,
+     0.0005, 0.02},
+    {1, "[model]\nname = aliev-panfilov-1996\n[initial]\nu = x\nw = x^2\n[stimulus]\ncurrent = x * sin(9*t)\n",
+     1.0 / 200, 0.0002, 0.02},
+    {3,
+     "[tissue]\nconductivity = 0.1, 0.03\nfibre = 0, 1, 0\n[model]\nname = aliev-panfilov\n[initial]\nu = 0.5 + "
+     "0.2*cos(pi*x) * cos(pi*y) + 0.1*cos(pi*z)\n",
+     1.0 / 12, 0.01, 0.08},
 };
 
 START_TEST(a_much_finer_run_gives_the_same_errors) {
@@ -122,7 +132,8 @@ END_TEST
 
 START_TEST(the_accuracy_stated_is_reached_or_flagged) {
     Subject subject = {0};
-    subject_open(&subject, 1, "[tissue]\nconductivity = 0.001\n[model]\nname = aliev-panfilov\n[initial]\nu = x < 0.25\n", 0.5);
+    subject_open(&subject, 1,
+                 "[tissue]\nconductivity = 0.001\n[model]\nname = aliev-panfilov\n[initial]\nu = x < 0.25\n", 0.5);
     Measured measured[2];
     for (int strict = 0; strict < 2; strict++) {
         subject.setup.accuracy = strict ? 1e-9 : 0.005;
