@@ -92,8 +92,8 @@ static bool check_shapes(const Draft *draft, Failure *failure) {
 }
 
 static bool fill(Mesh *mesh, Draft *draft, Failure *failure) {
-    /* Below three dimensions the fibre alone fixes the tissue's axes. */
-    const bool has_sheets = draft->sheets != NULL && draft->dimension == 3;
+    /* Along a line, only the fibre counts. */
+    const bool has_sheets = draft->sheets != NULL && draft->dimension > 1;
     mesh->fibres = draft->fibres != NULL ? ALLOCATE(Point, mesh->cell_count, failure) : NULL;
     mesh->sheets = has_sheets ? ALLOCATE(Point, mesh->cell_count, failure) : NULL;
     mesh->names = draft->names;

@@ -105,10 +105,13 @@ static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices, Fai
     return true;
 }
 
-static bool refuse_direction(const Mesh *mesh, int cell, const char *what, const char *cause, Failure *failure) {
-    const Point centre = mesh_centroid(mesh, cell);
-    return FAIL(failure, FAILURE_INPUT, "the %s of the cell at (%g, %g, %g) is %s", what, centre.x[0], centre.x[1],
-                centre.x[2], cause);
+/* A plane's sheets keep their part along its normal. One that does not cross its fibre becomes zero, which is an error
+ * only for a tissue that conducts differently along and across the sheet. */
+static Point turn_sheet(const Frame *frame, Point fibre, Point given) {
+    const Point normal = frame->count == 3 ? frame->axes[2] : point_cross(frame->axes[0], frame->axes[1]);
+    const Point sheet =
+        beside(&(Frame){1, {fibre}}, within(&(Frame){3, {frame->axes[0], frame->axes[1], normal}}, given));
+    return length(sheet) > ROUNDING * length(given) ? point_scaled(sheet, 1 / length(sheet)) : (Point){{0}};
 }
 
 static bool turn_fibres(Mesh *mesh, const Frame *frame, MeshNotices *notices, Failure *failure) {
@@ -117,17 +120,14 @@ static bool turn_fibres(Mesh *mesh, const Frame *frame, MeshNotices *notices, Fa
         const double whole = length(mesh->fibres[cell]);
         const Point fibre = within(frame, mesh->fibres[cell]);
         if (!(length(fibre) > ROUNDING * whole)) {
-            return refuse_direction(mesh, cell, "fibre", whole > 0 ? "perpendicular to the mesh" : "zero", failure);
+            const Point centre = mesh_centroid(mesh, cell);
+            return FAIL(failure, FAILURE_INPUT, "the fibre of the cell at (%g, %g, %g) is %s in the .lon file",
+                        centre.x[0], centre.x[1], centre.x[2], whole > 0 ? "perpendicular to the mesh" : "zero");
         }
         leaning += length(fibre) < (1 - ROUNDING) * whole;
         mesh->fibres[cell] = point_scaled(fibre, 1 / length(fibre));
         if (mesh->sheets != NULL) {
-            const double given = length(mesh->sheets[cell]);
-            const Point sheet = beside(&(Frame){1, {mesh->fibres[cell]}}, mesh->sheets[cell]);
-            if (!(length(sheet) > ROUNDING * given)) {
-                return refuse_direction(mesh, cell, "sheet", given > 0 ? "parallel to its fibre" : "zero", failure);
-            }
-            mesh->sheets[cell] = point_scaled(sheet, 1 / length(sheet));
+            mesh->sheets[cell] = turn_sheet(frame, mesh->fibres[cell], mesh->sheets[cell]);
         }
     }
     if (leaning > 0) {

@@ -1,4 +1,5 @@
 #include "tests/solver/formats/meshes.h"
+#include "tests/support/problem_text.h"
 
 #define POINTS "6\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 1 1\n7 7 7\n"
 #define TETRAHEDRON "1\nTt 0 1 2 3 1\n"
@@ -42,8 +43,20 @@ START_TEST(fibres_turn_with_a_flat_mesh) {
     Mesh *mesh = read_mesh("a.pts", &notices);
     ASSERT_RELATIVE(region_measure(mesh, 0), 0.5, 1e-15);
     assert_direction(mesh->fibres[0], (Point){{0.6, 0.8, 0}});
-    ck_assert_ptr_null(mesh->sheets);
+    assert_direction(mesh->sheets[0], (Point){{0, 0, 1}});
     ck_assert(has_notice(&notices, "projected") && has_notice(&notices, "no line end"));
+    mesh_release(mesh);
+}
+END_TEST
+
+START_TEST(a_useless_sheet_is_refused_only_when_it_counts) {
+    write_files(POINTS, TETRAHEDRON, "2\n1 0 0 -2 0 0\n");
+    Mesh *mesh = read_mesh("a.pts", &(MeshNotices){0});
+    Failure failure = {0};
+    problem_destroy(problem_from_text(PAPER_PROBLEM "[tissue]\nconductivity = 3, 2\n", mesh, 1, &failure));
+    ASSERT_OK(failure);
+    ck_assert_ptr_null(problem_from_text(PAPER_PROBLEM "[tissue]\nconductivity = 3, 2, 1\n", mesh, 1, &failure));
+    ASSERT_CONTAINS(failure.message, "zero or parallel");
     mesh_release(mesh);
 }
 END_TEST
@@ -85,7 +98,6 @@ static const struct {
     {POINTS, TETRAHEDRON, "1\n1 0 0 0 1 0\n", "expected the end of the line"},
     {POINTS, TETRAHEDRON, "1\n1 inf 0\n", "component is inf"},
     {POINTS, TETRAHEDRON, "1\n0 0 0\n", "fibre of the cell at (0.25, 0.25, 0.25) is zero"},
-    {POINTS, TETRAHEDRON, "2\n1 0 0 -2 0 0\n", "parallel to its fibre"},
     {POINTS, TRIANGLE, "1\n0 0 1\n", "perpendicular to the mesh"},
 };
 
@@ -98,6 +110,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, directions_follow_their_cells, 0, 4);
     tcase_add_test(tests, fibres_turn_with_a_flat_mesh);
+    tcase_add_test(tests, a_useless_sheet_is_refused_only_when_it_counts);
     tcase_add_test(tests, fibres_are_optional_unless_named);
     tcase_add_loop_test(tests, refuses_with_the_cause, 0, COUNT_OF(REFUSALS));
 }
