@@ -24,13 +24,6 @@ typedef struct {
 } Parser;
 
 
-static char *lower(char *text) {
-    for (char *letter = text; letter != NULL && *letter != '\0'; letter++) {
-        *letter = (char)tolower((unsigned char)*letter);
-    }
-    return text;
-}
-
 bool entry_fail(const Entry *entry, Failure *failure, const char *format, ...) {
     char cause[sizeof failure->message];
     va_list arguments;
@@ -75,15 +68,17 @@ static Entry *append(Entries *entries, const char *section, const char *region, 
         return NULL;
     }
     Entry *entry = &entries->items[entries->count];
-    *entry = (Entry){.section = lower(text_copy(section, failure)),
+    *entry = (Entry){.section = text_copy(section, failure),
                      .region = text_copy(region, failure),
-                     .key = lower(text_copy(key, failure)),
+                     .key = text_copy(key, failure),
                      .value = text_copy(value, failure),
                      .place = text_copy(place, failure)};
     if (failed(failure)) {
         entry_release(entry);
         return NULL;
     }
+    text_lower(entry->section);
+    text_lower(entry->key);
     entries->count++;
     return entry;
 }

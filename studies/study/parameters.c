@@ -68,8 +68,8 @@ static void add_entry(Parameters *parameters, const Entry *entry, Failure *failu
     Trouble trouble = {0};
     char *name =
         text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region, entry->key);
-    for (char *letter = name; letter != NULL && *letter != '\0'; letter++) {
-        *letter = (char)tolower((unsigned char)*letter);
+    if (name != NULL) {
+        text_lower(name);
     }
     const char *value = relay(&trouble, failure) ? spell(entry, is_path, failure) : NULL;
     parameters->items[parameters->count++] = (ParameterRecord){name, value, !is_path && determines_numbers(entry)};

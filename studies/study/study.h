@@ -44,7 +44,7 @@ typedef struct {
     int count;
     const EstimatorKind *kinds[MAX_VARIANTS];
     bool are_listed;     /* and not the default */
-    bool are_all;        /* then those that do not apply to the study are left out */
+    bool are_all;
     double wanted_error; /* NaN for half of each row's */
 } Variants;
 

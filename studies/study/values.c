@@ -69,8 +69,7 @@ int parse_choice(const Entry *entry, const char *word, const char *const *names,
             return i;
         }
         spelling_offer(&spelling, names[i]);
-        const size_t used = strlen(known);
-        snprintf(known + used, sizeof known - used, "%s%s", i > 0 ? ", " : "", names[i]);
+        text_append(known, sizeof known, ", ", "%s", names[i]);
     }
     entry_fail(entry, failure, "%.60s cannot be \"%.60s\"; did you mean %s? The choices are: %s", entry->key, word,
                spelling.nearest, known);

@@ -1,0 +1,137 @@
+/* The commands that compute: run, reference, compare and submit. */
+#include "plots/plot.h"
+#include "results/tables/tables.h"
+#include "studies/cli/commands.h"
+#include "studies/cli/workload.h"
+#include "studies/relay.h"
+#include "studies/slurm/submit.h"
+
+#include <string.h>
+
+static bool print_tables(const Workload *workload, int index, const char *table, Failure *failure) {
+    const TableFormat format = workload->options->format;
+    if (index > 0 && format != FORMAT_CSV) {
+        putchar('\n');
+    }
+    Trouble trouble = {0};
+    tables_print(workload->store, workload->plans[index]->name, table, format, stdout, &trouble);
+    fflush(stdout);
+    return relay(&trouble, failure);
+}
+
+bool command_run(const Options *options, Failure *failure) {
+    Workload *workload = workload_create(options, false, failure);
+    if (workload == NULL) {
+        return false;
+    }
+    bool chosen[MAX_ROWS];
+    workload->execution.chosen = chosen;
+    for (int i = 0; i < workload->count; i++) {
+        options_rows(options, workload->plans[i]->study->row_count, chosen, failure);
+    }
+    for (int i = 0; i < workload->count && !failed(failure); i++) {
+        if (options_rows(options, workload->plans[i]->study->row_count, chosen, failure) &&
+            workload_run(workload, i, failure)) {
+            print_tables(workload, i, options->values[OPTION_TABLE], failure);
+        }
+    }
+    workload_destroy(workload);
+    return !failed(failure);
+}
+
+bool command_reference(const Options *options, Failure *failure) {
+    Workload *workload = workload_create(options, false, failure);
+    if (workload == NULL) {
+        return false;
+    }
+    const Plan *plan = workload->plans[0];
+    if (plan->study->reference.kind == NULL) {
+        failure_record(failure, FAILURE_INPUT, "%s has no [reference]", plan->study->path);
+    } else if (workload_run_reference(workload, 0, failure)) {
+        printf("%s: the %s reference is ready\n", plan->name, reference_name(plan->study->reference.kind));
+    }
+    workload_destroy(workload);
+    return !failed(failure);
+}
+
+static void draw_comparison(const Workload *workload, Failure *failure) {
+    FILE *notices = workload->execution.is_quiet ? NULL : stderr;
+    if (!plot_is_available()) {
+        if (notices != NULL) {
+            fputs("The figure needs gnuplot (Debian: gnuplot-nox); with it, `monoverify plot` draws it.\n", notices);
+        }
+        return;
+    }
+    char scripts[PATH_MAX];
+    Trouble trouble = {0};
+    if (shipped_path(&workload->shipped, SHIPPED_SCRIPTS, scripts, failure)) {
+        const PlotFolders folders = {scripts, workload->options->out};
+        plot_figure(workload->store, workload->plans[0]->name, "compare", &folders, notices, &trouble);
+    }
+    relay(&trouble, failure);
+}
+
+bool command_compare(const Options *options, Failure *failure) {
+    Workload *workload = workload_create(options, true, failure);
+    if (workload != NULL && workload_run(workload, 0, failure) && print_tables(workload, 0, "compare", failure)) {
+        draw_comparison(workload, failure);
+    }
+    workload_destroy(workload);
+    return !failed(failure);
+}
+
+/* A dry run writes nothing, and without a database that it can read it takes no row as stored. */
+static bool peek_stored(const Workload *workload, bool *is_stored, Failure *failure) {
+    const Plan *plan = workload->plans[0];
+    Trouble missing = {0}, trouble = {0};
+    Store *store = store_open(workload->options->out, STORE_READ, &missing);
+    for (int i = 0; i < plan->study->row_count; i++) {
+        is_stored[i] = store != NULL && store_has_run(store, plan->run_keys[i], &trouble);
+    }
+    store_close(store);
+    return relay(&trouble, failure);
+}
+
+static void submit_missing(const Workload *workload, const bool *is_stored, Failure *failure) {
+    const Options *options = workload->options;
+    const Plan *plan = workload->plans[0];
+    const ReferenceKind *kind = plan->study->reference.kind;
+    const Submission submission = {.name = plan->name,
+                                   .path = plan->study->path,
+                                   .key = plan->key,
+                                   .row_count = plan->study->row_count,
+                                   .is_stored = is_stored,
+                                   .has_reference = kind != NULL && strcmp(reference_name(kind), "exact") != 0,
+                                   .out = options->out,
+                                   .cache = options->values[OPTION_CACHE],
+                                   .settings = options->settings.items,
+                                   .setting_count = options->settings.count,
+                                   .threads = options->threads,
+                                   .partition = options->values[OPTION_PARTITION],
+                                   .time = options->values[OPTION_TIME],
+                                   .memory = options->values[OPTION_MEMORY],
+                                   .options = options->sbatch.items,
+                                   .option_count = options->sbatch.count,
+                                   .is_dry_run = option_is_given(options, OPTION_DRY_RUN)};
+    Trouble trouble = {0};
+    submit(&submission, stdout, &trouble);
+    relay(&trouble, failure);
+}
+
+bool command_submit(const Options *options, Failure *failure) {
+    Workload *workload = workload_create(options, false, failure);
+    if (workload == NULL) {
+        return false;
+    }
+    bool is_stored[MAX_ROWS];
+    if (option_is_given(options, OPTION_DRY_RUN)) {
+        peek_stored(workload, is_stored, failure);
+    } else if (workload_open_store(workload, failure)) {
+        execute_begin(workload->plans[0], &workload->execution, workload->store, is_stored, failure);
+    }
+    if (!failed(failure)) {
+        submit_missing(workload, is_stored, failure);
+    }
+    workload_destroy(workload);
+    return !failed(failure);
+}

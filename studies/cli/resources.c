@@ -1,0 +1,53 @@
+#include "studies/cli/resources.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/sysinfo.h>
+#include <unistd.h>
+
+/* Each thread's stack and heap count against the limit, used or not. */
+static const double BYTES_PER_THREAD = 64e6;
+
+void resources_set_threads(int threads) {
+    if (threads > 0) {
+        omp_set_num_threads(threads);
+    }
+    omp_set_max_active_levels(1); /* rows that run side by side have one thread each */
+}
+
+/* One of the numbers on a file's first line, counted from 0; infinite when it is not there. */
+static double read_number(const char *path, int index) {
+    char line[256] = "";
+    FILE *file = fopen(path, "r");
+    if (file == NULL) {
+        return INFINITY;
+    }
+    char *cursor = fgets(line, sizeof line, file);
+    fclose(file);
+    double number = INFINITY;
+    for (int i = 0; i <= index && cursor != NULL; i++) {
+        const char *start = cursor;
+        number = strtod(start, &cursor);
+        number = cursor != start ? number : INFINITY;
+    }
+    return number;
+}
+
+void resources_limit_memory(void) {
+    struct sysinfo machine;
+    struct rlimit limit;
+    if (sysinfo(&machine) != 0 || getrlimit(RLIMIT_DATA, &limit) != 0) {
+        return;
+    }
+    const double memory = fmin((double)machine.totalram * machine.mem_unit, read_number("/sys/fs/cgroup/memory.max", 0));
+    const double mapped = read_number("/proc/self/statm", 5) * (double)sysconf(_SC_PAGESIZE);
+    const double bytes =
+        memory + (double)machine.totalswap * machine.mem_unit + mapped + BYTES_PER_THREAD * omp_get_max_threads();
+    if (bytes < (double)limit.rlim_cur) {
+        limit.rlim_cur = (rlim_t)bytes;
+        setrlimit(RLIMIT_DATA, &limit);
+    }
+}

@@ -1,0 +1,186 @@
+#include "studies/cli/shipped.h"
+
+#include "results/base/file.h"
+#include "results/text/decode.h"
+#include "results/text/text.h"
+#include "solver/base/memory.h"
+#include "solver/formula/spelling.h"
+#include "studies/relay.h"
+#include "studies/study/study.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char EXTENSION[] = ".ini";
+enum { EXTENSION_LENGTH = sizeof EXTENSION - 1 };
+
+static bool is_file(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+static bool try_root(Shipped *shipped, const char *folder, const char *below) {
+    char landmark[PATH_MAX];
+    return snprintf(landmark, sizeof landmark, "%s%s/studies/paper.ini", folder, below) < PATH_MAX &&
+           is_file(landmark) && snprintf(shipped->root, PATH_MAX, "%s%s", folder, below) < PATH_MAX;
+}
+
+Shipped shipped_find(void) {
+    Shipped shipped = {""};
+    const char *chosen = getenv("MONOVERIFY_DATA");
+    if (chosen != NULL && *chosen != '\0') {
+        snprintf(shipped.root, sizeof shipped.root, "%s", chosen);
+        return shipped;
+    }
+    char folder[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", folder, sizeof folder - 1) > 0) {
+        for (char *slash = strrchr(folder, '/'); slash != NULL; slash = strrchr(folder, '/')) {
+            *slash = '\0';
+            if (try_root(&shipped, folder, "") || try_root(&shipped, folder, "/share/monoverify")) {
+                break;
+            }
+        }
+    }
+    return shipped;
+}
+
+bool shipped_path(const Shipped *shipped, const char *relative, char path[PATH_MAX], Failure *failure) {
+    if (*shipped->root == '\0') {
+        return FAIL(failure, FAILURE_MACHINE,
+                    "cannot find the shipped studies and scripts: install the program, or set MONOVERIFY_DATA to its "
+                    "source tree");
+    }
+    Trouble trouble = {0};
+    path_join(path, shipped->root, relative, &trouble);
+    return relay(&trouble, failure);
+}
+
+static int is_study_file(const struct dirent *entry) {
+    const size_t length = strlen(entry->d_name);
+    return length > EXTENSION_LENGTH && strcmp(entry->d_name + length - EXTENSION_LENGTH, EXTENSION) == 0;
+}
+
+static int compare_stems(const struct dirent **first, const struct dirent **second) {
+    const char *a = (*first)->d_name, *b = (*second)->d_name;
+    const size_t length_a = strlen(a), length_b = strlen(b);
+    const int order = strncmp(a, b, (length_a < length_b ? length_a : length_b) - EXTENSION_LENGTH);
+    return order != 0 ? order : (int)length_a - (int)length_b;
+}
+
+typedef struct {
+    char folder[PATH_MAX];
+    int count;
+    struct dirent **entries; /* [count] sorted, with the extension cut from their names */
+} Catalogue;
+
+static Catalogue catalogue_read(const Shipped *shipped, Failure *failure) {
+    Catalogue catalogue = {.count = 0};
+    if (shipped_path(shipped, "studies", catalogue.folder, failure)) {
+        catalogue.count = scandir(catalogue.folder, &catalogue.entries, is_study_file, compare_stems);
+    }
+    if (catalogue.count < 0) {
+        failure_record(failure, FAILURE_MACHINE, "cannot read %s: %s", catalogue.folder, strerror(errno));
+    }
+    for (int i = 0; i < catalogue.count; i++) {
+        *strrchr(catalogue.entries[i]->d_name, '.') = '\0';
+    }
+    return catalogue;
+}
+
+static void catalogue_release(Catalogue *catalogue) {
+    for (int i = 0; i < catalogue->count; i++) {
+        free(catalogue->entries[i]);
+    }
+    free((void *)catalogue->entries);
+}
+
+bool shipped_list(const Shipped *shipped, FILE *stream, Failure *failure) {
+    Catalogue catalogue = catalogue_read(shipped, failure);
+    int width = 0;
+    for (int i = 0; i < catalogue.count; i++) {
+        width = (int)fmax(width, text_width(catalogue.entries[i]->d_name));
+    }
+    Trouble trouble = {0};
+    for (int i = 0; i < catalogue.count && !troubled(&trouble); i++) {
+        const char *name = catalogue.entries[i]->d_name;
+        char *path = text_format(&trouble, "%s/%s%s", catalogue.folder, name, EXTENSION);
+        char *text = path != NULL ? text_read_file(path, &trouble) : NULL;
+        if (text != NULL) {
+            char summary[400];
+            study_summary(text, summary, sizeof summary);
+            fprintf(stream, "%-*s  %s\n", width, name, summary);
+        }
+        free(text);
+        free(path);
+    }
+    catalogue_release(&catalogue);
+    return relay(&trouble, failure);
+}
+
+bool study_name_of(const char *operand, char name[NAME_MAX + 1], Failure *failure) {
+    const char *slash = strrchr(operand, '/');
+    snprintf(name, NAME_MAX + 1, "%s", slash != NULL ? slash + 1 : operand);
+    char *dot = strrchr(name, '.');
+    /* In a bare name, such as the study run-0.05, a dot starts no extension. */
+    if (dot != NULL && dot != name && (strcasecmp(dot, EXTENSION) == 0 || is_file(operand))) {
+        *dot = '\0';
+    }
+    /* The name becomes a folder beside results.db. */
+    return (name[strspn(name, ".")] != '\0' && strncmp(name, "results.db", strlen("results.db")) != 0) ||
+           FAIL(failure, FAILURE_INPUT, "\"%.200s\" cannot name a study: give a study file, or a name from `monoverify list`",
+                operand);
+}
+
+static bool fail_to_locate(const Shipped *shipped, const char *operand, const char *name, Failure *failure) {
+    struct stat status;
+    const char *cause = strerror(stat(operand, &status) == 0 ? EISDIR : errno);
+    if (strchr(operand, '/') != NULL) {
+        return FAIL(failure, FAILURE_INPUT, "cannot read %s: %s", operand, cause);
+    }
+    Failure ignored = {0};
+    Catalogue catalogue = catalogue_read(shipped, &ignored);
+    Spelling spelling = {.word = name};
+    for (int i = 0; i < catalogue.count; i++) {
+        spelling_offer(&spelling, catalogue.entries[i]->d_name);
+    }
+    if (spelling.nearest != NULL && spelling.distance <= 2) {
+        failure_record(failure, FAILURE_INPUT, "cannot read %s: %s; did you mean the shipped study %s?", operand, cause,
+                       spelling.nearest);
+    } else {
+        failure_record(failure, FAILURE_INPUT, "cannot read %s: %s; %s", operand, cause,
+                       failed(&ignored) ? ignored.message : "`monoverify list` names the shipped studies");
+    }
+    catalogue_release(&catalogue);
+    return false;
+}
+
+static bool is_same_file(const char *first, const char *second) {
+    struct stat a, b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+static bool try_path(StudyPlace *place, const char *path, const char *extension) {
+    return snprintf(place->path, PATH_MAX, "%s%s", path, extension) < PATH_MAX && is_file(place->path);
+}
+
+bool study_locate(const Shipped *shipped, const char *operand, StudyPlace *place, Failure *failure) {
+    if (!study_name_of(operand, place->name, failure)) {
+        return false;
+    }
+    char ours[2 * PATH_MAX];
+    snprintf(ours, sizeof ours, "%s/studies/%s%s", shipped->root, place->name, EXTENSION);
+    const bool may_be_ours = *shipped->root != '\0' && strcmp(operand, place->name) == 0;
+    if (!try_path(place, operand, "") && !try_path(place, operand, EXTENSION) &&
+        !(may_be_ours && try_path(place, ours, ""))) {
+        return fail_to_locate(shipped, operand, place->name, failure);
+    }
+    const char *slash = strrchr(place->path, '/');
+    const int folder = slash != NULL ? (int)(slash + 1 - place->path) : 0;
+    const int length = is_same_file(place->path, ours)
+                           ? snprintf(place->baseline, PATH_MAX, "%s/results/baselines/%s.csv", shipped->root, place->name)
+                           : snprintf(place->baseline, PATH_MAX, "%.*s%s.baseline.csv", folder, place->path, place->name);
+    return length < PATH_MAX || FAIL(failure, FAILURE_INPUT, "the path %.100s... is too long", operand);
+}

@@ -1,0 +1,101 @@
+#include "studies/cli/workload.h"
+
+#include "results/base/file.h"
+#include "solver/base/memory.h"
+#include "studies/relay.h"
+#include "studies/run/progress.h"
+
+static void add_study(Workload *workload, const char *operand, const PlanSettings *settings, Failure *failure) {
+    StudyPlace *place = &workload->places[workload->count];
+    if (!study_locate(&workload->shipped, operand, place, failure)) {
+        return;
+    }
+    for (int i = 0; i < workload->count; i++) {
+        if (strcmp(workload->places[i].name, place->name) == 0) {
+            failure_record(failure, FAILURE_INPUT, "%s and %s are both named %s, and results are stored by name",
+                           workload->places[i].path, place->path, place->name);
+            return;
+        }
+    }
+    workload->plans[workload->count++] = plan_create(place->path, place->name, settings, failure);
+}
+
+static Execution execution_of(Workload *workload, Failure *failure) {
+    const Options *options = workload->options;
+    Trouble trouble = {0};
+    path_join(workload->cache, options->out, "cache", &trouble);
+    relay(&trouble, failure);
+    return (Execution){
+        .out = options->out,
+        .cache = option_is_given(options, OPTION_CACHE) ? options->values[OPTION_CACHE] : workload->cache,
+        .recomputes = option_is_given(options, OPTION_RECOMPUTE),
+        .is_quiet = option_is_given(options, OPTION_QUIET),
+        .command = options->line,
+        .provenance = &workload->provenance};
+}
+
+Workload *workload_create(const Options *options, bool is_comparison, Failure *failure) {
+    Workload *workload = ALLOCATE(Workload, 1, failure);
+    if (workload == NULL) {
+        return NULL;
+    }
+    workload->options = options;
+    workload->shipped = shipped_find();
+    workload->execution = execution_of(workload, failure);
+    workload->places = ALLOCATE(StudyPlace, options->operands.count, failure);
+    workload->plans = ALLOCATE(Plan *, options->operands.count, failure);
+    provenance_read(&workload->provenance, failure);
+    const PlanSettings settings = {.overrides = {options->settings.count, options->settings.items},
+                                   .is_comparison = is_comparison,
+                                   .build = workload->provenance.build,
+                                   .notices = workload->execution.is_quiet ? NULL : stderr};
+    for (int i = 0; i < options->operands.count && !failed(failure); i++) {
+        add_study(workload, options->operands.items[i], &settings, failure);
+    }
+    if (failed(failure)) {
+        workload_destroy(workload);
+        return NULL;
+    }
+    return workload;
+}
+
+void workload_destroy(Workload *workload) {
+    if (workload == NULL) {
+        return;
+    }
+    store_close(workload->store);
+    for (int i = 0; i < workload->count; i++) {
+        plan_destroy(workload->plans[i]);
+    }
+    free((void *)workload->plans);
+    free(workload->places);
+    free(workload);
+}
+
+bool workload_open_store(Workload *workload, Failure *failure) {
+    Trouble trouble = {0};
+    if (workload->store == NULL) {
+        workload->store = store_open(workload->options->out, STORE_WRITE, &trouble);
+    }
+    return relay(&trouble, failure);
+}
+
+/* A signal that came during the last step has not been heeded yet. */
+static bool end_computing(Failure *failure) {
+    interrupts_release();
+    return (interrupt_signal() == 0 || FAIL(failure, FAILURE_INTERRUPTED, "interrupted")) && !failed(failure);
+}
+
+bool workload_run(Workload *workload, int index, Failure *failure) {
+    interrupts_catch();
+    if (workload_open_store(workload, failure)) {
+        execute(workload->plans[index], &workload->execution, workload->store, failure);
+    }
+    return end_computing(failure);
+}
+
+bool workload_run_reference(Workload *workload, int index, Failure *failure) {
+    interrupts_catch();
+    execute_reference(workload->plans[index], &workload->execution, failure);
+    return end_computing(failure);
+}

@@ -1,0 +1,2 @@
+# Until every module has landed: a call to a missing function crashes.
+$(PROGRAM): LDFLAGS += -no-pie -Wl,--warn-unresolved-symbols

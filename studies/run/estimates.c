@@ -1,0 +1,179 @@
+/* Runs the study's estimators beside the trajectory. */
+#include "solver/base/memory.h"
+#include "solver/transport/advice.h"
+#include "studies/run/correlation.h"
+#include "studies/run/observer.h"
+
+enum { CORRELATED_INSTANTS = 16 };
+
+typedef struct {
+    double seconds;
+    bool has_parts, has_report;
+    Correlation correlation;
+    TransportReport report;
+} Summary;
+
+typedef struct {
+    Estimator *estimator; /* NULL for the transport that an adaptive pass brings with it */
+    Summary summary;
+    int capacity;
+    EstimateRecord *estimates; /* [step_count] */
+    Advice advice;
+} Variant;
+
+struct ObserverState {
+    const RunTask *task;
+    int count, step_count;
+    Variant variants[MAX_VARIANTS];
+    EstimatorRecord records[MAX_VARIANTS];
+};
+
+static void destroy(ObserverState *state) {
+    for (int i = 0; i < state->count; i++) {
+        estimator_destroy(state->variants[i].estimator);
+        free(state->variants[i].estimates);
+    }
+    free(state);
+}
+
+static ObserverState *create(const RunTask *task, Failure *failure) {
+    ObserverState *state = ALLOCATE(ObserverState, 1, failure);
+    if (state == NULL) {
+        return NULL;
+    }
+    const Study *study = task->plan->study;
+    const EstimatorSetup setup = plan_estimator_setup(task->plan, task->row);
+    state->task = task;
+    state->count = study->variants.count;
+    for (int i = 0; i < state->count && !failed(failure); i++) {
+        const EstimatorKind *kind = study->variants.kinds[i];
+        if (!study->adapt.is_on || kind != estimator_find("transport")) {
+            state->variants[i].estimator = estimator_create(kind, &setup, failure);
+        }
+    }
+    if (failed(failure)) {
+        destroy(state);
+        return NULL;
+    }
+    return state;
+}
+
+/* The true local error, then room for as many more values; NULL at the steps that are not compared. */
+static double *local_errors(const ObserverState *state, const Sight *sight, Failure *failure) {
+    const Step *step = sight->step;
+    const double interval = state->task->plan->study->end_time / CORRELATED_INSTANTS;
+    bool is_compared = false;
+    for (int instant = 1; instant <= CORRELATED_INSTANTS && state->task->plan->wants_correlation; instant++) {
+        is_compared |= step_holds_time(step, instant * interval);
+    }
+    double *errors = is_compared ? ALLOCATE(double, 2L * step->space->mesh->cell_count, failure) : NULL;
+    if (errors != NULL) {
+        meter_local_error(sight->meter, step, errors, NULL, failure);
+    }
+    return errors;
+}
+
+static bool observe_variant(Variant *variant, Sight *sight, double *local, EstimateRecord *record, Failure *failure) {
+    const int cell_count = sight->step->space->mesh->cell_count;
+    Summary *summary = &variant->summary;
+    Estimate estimate = {0};
+    if (variant->estimator != NULL) {
+        const double start = clock_seconds();
+        if (!estimator_observe(variant->estimator, sight->step, &estimate, failure)) {
+            return false;
+        }
+        summary->seconds += clock_seconds() - start;
+    } else {
+        estimate.transport = sight->transport;
+        if (local != NULL) {
+            transport_cell_errors(sight->transport, local + cell_count);
+            estimate.cells = local + cell_count;
+        }
+    }
+    if (estimate.transport != NULL) {
+        sight->transport = estimate.transport;
+        summary->report = transport_report(estimate.transport);
+        summary->has_report = true;
+        estimate.parts = &summary->report.squares;
+        estimate.estimate = error_full_norm(estimate.parts);
+    }
+    *record = (EstimateRecord){.estimate = estimate.estimate};
+    if (estimate.parts != NULL) {
+        summary->has_parts = true;
+        record->parts = norms_record(estimate.parts);
+    }
+    if (local != NULL && estimate.cells != NULL) {
+        correlation_add(&summary->correlation, cell_count, estimate.cells, local);
+    }
+    return true;
+}
+
+static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
+    double *local = local_errors(state, sight, failure);
+    for (int i = 0; i < state->count && !failed(failure); i++) {
+        Variant *variant = &state->variants[i];
+        if (RESERVE(variant->estimates, variant->capacity, state->step_count + 1, failure)) {
+            observe_variant(variant, sight, local, &variant->estimates[state->step_count], failure);
+        }
+    }
+    free(local);
+    state->step_count++;
+    return !failed(failure);
+}
+
+static bool persist(ObserverState *state, const Step *step, Archive *archive, Failure *failure) {
+    ARCHIVE_VALUE(archive, state->step_count);
+    for (int i = 0; i < state->count && !failed(failure); i++) {
+        Variant *variant = &state->variants[i];
+        ARCHIVE_VALUE(archive, variant->summary);
+        if (ARCHIVE_GROWING(archive, variant->estimates, variant->capacity, state->step_count, failure) &&
+            variant->estimator != NULL) {
+            estimator_persist(variant->estimator, step, archive, failure);
+        }
+    }
+    return !failed(failure);
+}
+
+static void add_split(const RunTask *task, Variant *variant, EstimatorRecord *record) {
+    const Study *study = task->plan->study;
+    const TransportReport *report = &variant->summary.report;
+    const Resolution run = {.dimension = task->plan->problem->dimension,
+                            .h = domain_is_box(&study->domain) ? plan_h(task->plan, task->row->mesh) : NAN,
+                            .tau = task->row->tau,
+                            .newton = task->row->newton};
+    const double wanted = study->variants.wanted_error;
+    variant->advice = transport_advise(report, &run, isnan(wanted) ? error_full_norm(&report->squares) / 2 : wanted);
+    record->space = report->split.space;
+    record->time = report->split.time;
+    record->linearisation = report->split.linearisation;
+    record->advice = variant->advice.text;
+}
+
+static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
+    (void)failure;
+    const EstimatorKind *const *kinds = state->task->plan->study->variants.kinds;
+    for (int i = 0; i < state->count; i++) {
+        Variant *variant = &state->variants[i];
+        const Summary *summary = &variant->summary;
+        state->records[i] = (EstimatorRecord){.name = estimator_name(kinds[i]),
+                                              .estimates = variant->estimates,
+                                              .is_local = estimator_is_local(kinds[i]),
+                                              .has_parts = summary->has_parts,
+                                              .seconds = variant->estimator != NULL ? summary->seconds : NAN,
+                                              .correlation = correlation_value(&summary->correlation),
+                                              .space = NAN,
+                                              .time = NAN,
+                                              .linearisation = NAN,
+                                              .is_too_coarse = summary->has_report && !summary->report.is_trusted,
+                                              .verdict = *summary->report.reason != '\0' ? summary->report.reason : NULL};
+        if (summary->has_report && variant->estimator != NULL) {
+            add_split(state->task, variant, &state->records[i]);
+        }
+        record->seconds += summary->seconds;
+    }
+    record->estimator_count = state->count;
+    record->estimators = state->records;
+    return true;
+}
+
+const ObserverKind estimates_observer = {create, destroy, observe, persist, finish};

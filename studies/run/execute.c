@@ -1,0 +1,184 @@
+#include "studies/run/execute.h"
+
+#include "results/base/file.h"
+#include "solver/algebra/vector.h"
+#include "solver/base/memory.h"
+#include "studies/relay.h"
+#include "studies/run/lock.h"
+#include "studies/run/record.h"
+
+#include <omp.h>
+
+/* Room for the names of checkpoints and VTU files. */
+enum { MAX_FOLDER = PATH_MAX - 128 };
+
+typedef struct {
+    const Plan *plan;
+    const Execution *execution;
+    Store *store;
+    const Monitor *monitor;
+    Reference *reference;  /* NULL until a row needs it, or without one */
+    char folder[PATH_MAX]; /* OUT/STUDY */
+} Sweep;
+
+static bool name_folder(Sweep *sweep, Failure *failure) {
+    const char *out = sweep->execution->out;
+    return snprintf(sweep->folder, sizeof sweep->folder, "%s/%s", out, sweep->plan->name) < MAX_FOLDER ||
+           FAIL(failure, FAILURE_INPUT, "the path %.100s... is too long", out);
+}
+
+static RunTask task_of(const Sweep *sweep, int index) {
+    return (RunTask){sweep->plan, index, &sweep->plan->study->rows[index], sweep->folder};
+}
+
+static MonitorState progress_of(const Plan *plan, const Execution *execution) {
+    return (MonitorState){.label = plan->name, .is_quiet = execution->is_quiet};
+}
+
+static bool is_chosen(const Execution *execution, int index) {
+    return execution->chosen == NULL || execution->chosen[index];
+}
+
+bool execute_begin(const Plan *plan, const Execution *execution, Store *store, bool *is_stored, Failure *failure) {
+    const Study *study = plan->study;
+    const ExecutionRecord record = {.study = plan->name,
+                                    .key = plan->key,
+                                    .run_count = study->row_count,
+                                    .path = study->path,
+                                    .text = study->text,
+                                    .parameter_count = plan->parameters.count,
+                                    .parameters = plan->parameters.items,
+                                    .command = execution->command,
+                                    .version = MONOVERIFY_VERSION,
+                                    .build = execution->provenance->build_text,
+                                    .compiler = execution->provenance->compiler,
+                                    .machine = execution->provenance->machine,
+                                    .threads = omp_get_max_threads()};
+    Trouble trouble = {0};
+    store_begin(store, &record, &trouble);
+    for (int i = 0; i < study->row_count; i++) {
+        is_stored[i] = !troubled(&trouble) && !(execution->recomputes && is_chosen(execution, i)) &&
+                       store_reuse_run(store, i + 1, plan->run_keys[i], &trouble);
+    }
+    return relay(&trouble, failure);
+}
+
+static Reference *prepared_reference(const Plan *plan, const Execution *execution, const Monitor *monitor,
+                                     Failure *failure) {
+    ReferenceSetup setup = plan_reference_setup(plan);
+    setup.cache_folder = execution->cache;
+    setup.needs_this_build = execution->needs_this_build;
+    setup.monitor = monitor;
+    Trouble trouble = {0};
+    folder_create(execution->cache, &trouble);
+    Reference *reference =
+        relay(&trouble, failure) ? reference_create(plan->study->reference.kind, &setup, failure) : NULL;
+    if (reference == NULL || !reference_prepare(reference, failure)) {
+        failure_prefix(failure, "%s, reference", plan->name);
+        reference_destroy(reference);
+        return NULL;
+    }
+    return reference;
+}
+
+bool execute_reference(const Plan *plan, const Execution *execution, Failure *failure) {
+    MonitorState progress = progress_of(plan, execution);
+    const Monitor monitor = progress_monitor(&progress);
+    reference_destroy(prepared_reference(plan, execution, &monitor, failure));
+    progress_clear(&progress);
+    return !failed(failure);
+}
+
+static bool compute_row(const Sweep *sweep, int index, Failure *failure) {
+    const RunTask task = task_of(sweep, index);
+    Run run = {.task = &task,
+               .reference = sweep->reference,
+               .needs_this_build = sweep->execution->needs_this_build,
+               .monitor = sweep->monitor};
+    if (!run_compute(&run, failure) || !run_store(&run, sweep->store, failure)) {
+        failure_prefix(failure, "%s, run %d", sweep->plan->name, index + 1);
+    }
+    run_release(&run);
+    return !failed(failure);
+}
+
+/* Rows are started in order and none is abandoned, so the failure reported is the one that a single thread meets. */
+static void compute_side_by_side(const Sweep *sweep, const int *rows, int count, Failure *failure) {
+    _Atomic int first_failed = count;
+#pragma omp parallel for schedule(monotonic : dynamic)
+    for (int i = 0; i < count; i++) {
+        Failure own = {0};
+        if (i < first_failed && !compute_row(sweep, rows[i], &own)) {
+#pragma omp critical(failure)
+            if (i < first_failed) {
+                first_failed = i;
+                *failure = own;
+            }
+        }
+    }
+}
+
+/* How many of the first rows are too small to use several threads themselves. */
+static int count_small(const Plan *plan, const int *rows, int count) {
+    int small = 0;
+    while (small < count && !worth_threads((long)plan_node_count(plan, plan->study->rows[rows[small]].mesh))) {
+        small++;
+    }
+    return small;
+}
+
+static void compute_rows(Sweep *sweep, const int *rows, int count, Failure *failure) {
+    if (count > 0 && sweep->plan->study->reference.kind != NULL) {
+        sweep->reference = prepared_reference(sweep->plan, sweep->execution, sweep->monitor, failure);
+    }
+    for (int done = 0; done < count && !failed(failure);) {
+        const int small = omp_get_max_threads() > 1 ? count_small(sweep->plan, rows + done, count - done) : 0;
+        if (small > 1) {
+            compute_side_by_side(sweep, rows + done, small, failure);
+            done += small;
+        } else {
+            compute_row(sweep, rows[done++], failure);
+        }
+    }
+}
+
+static void complete(Sweep *sweep, Failure *failure) {
+    bool is_stored[MAX_ROWS];
+    if (!execute_begin(sweep->plan, sweep->execution, sweep->store, is_stored, failure)) {
+        return;
+    }
+    int missing[MAX_ROWS];
+    int count = 0, skipped = 0;
+    for (int i = 0; i < sweep->plan->study->row_count; i++) {
+        const RunTask task = task_of(sweep, i);
+        if (is_stored[i] && (!task.row->has_vtu || series_is_written(&task, failure))) {
+            skipped++;
+        } else if (is_chosen(sweep->execution, i)) {
+            missing[count++] = i;
+        }
+    }
+    if (skipped > 0) {
+        progress_say(sweep->monitor->state, "skipping %d of %d runs, already stored", skipped, sweep->plan->study->row_count);
+    }
+    if (!failed(failure)) {
+        compute_rows(sweep, missing, count, failure);
+    }
+}
+
+bool execute(const Plan *plan, const Execution *execution, Store *store, Failure *failure) {
+    MonitorState progress = progress_of(plan, execution);
+    const Monitor monitor = progress_monitor(&progress);
+    Sweep sweep = {.plan = plan, .execution = execution, .store = store, .monitor = &monitor};
+    Trouble trouble = {0};
+    if (!name_folder(&sweep, failure) || !folder_create(sweep.folder, &trouble)) {
+        return relay(&trouble, failure);
+    }
+    const Lock lock = lock_take(sweep.folder, ".lock", &progress, failure);
+    if (!failed(failure)) {
+        complete(&sweep, failure);
+    }
+    reference_destroy(sweep.reference);
+    progress_clear(&progress);
+    lock_release(lock);
+    return !failed(failure);
+}

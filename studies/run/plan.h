@@ -1,0 +1,46 @@
+/* A study made ready to run: its mesh read, its problem compiled, and every input checked. */
+#pragma once
+
+#include "studies/study/parameters.h"
+
+#include <stdio.h>
+
+typedef struct {
+    Overrides overrides;
+    bool is_comparison; /* all estimators unless the study lists some, and their correlation with the local error */
+    uint64_t build;     /* stands for this build of the program */
+    FILE *notices;      /* may be NULL */
+} PlanSettings;
+
+/* Everything is owned. It does not change once created, so rows may share it. */
+typedef struct {
+    char name[NAME_MAX + 1];
+    Study *study;
+    Mesh *mesh; /* the mesh file's; or a coarse mesh of the box */
+    Problem *problem;
+    Mesh *reference_mesh; /* of a fine reference; otherwise NULL */
+    Parameters parameters;
+    bool wants_correlation;
+    uint64_t build;
+    uint64_t key;       /* stands for all of run_keys */
+    uint64_t *run_keys; /* [row_count]: each stands for the build and all that determines what the run stores */
+} Plan;
+
+/* Writes nothing to disk and does no long work. */
+Plan *plan_create(const char *path, const char *name, const PlanSettings *settings, Failure *failure);
+void plan_destroy(Plan *plan);
+
+/* For the caller to release. */
+Mesh *plan_mesh(const Plan *plan, Fineness fineness, Failure *failure);
+
+/* On a box, the h that divides it; on a mesh file, the largest diameter, halved for each refinement. */
+double plan_h(const Plan *plan, Fineness fineness);
+
+/* Exact on a box, and roughly right on a mesh file. */
+double plan_node_count(const Plan *plan, Fineness fineness);
+
+MarchSettings plan_march(const Plan *plan, const Row *row);
+EstimatorSetup plan_estimator_setup(const Plan *plan, const Row *row);
+
+/* Without a cache folder or a monitor, which are the caller's to add. */
+ReferenceSetup plan_reference_setup(const Plan *plan);

@@ -1,0 +1,36 @@
+/* One row of a sweep, from its mesh to its record, with checkpoints on the way. */
+#pragma once
+
+#include "solver/adapt/adaptive.h"
+#include "studies/run/observers.h"
+
+/* The work of the trajectories, over all adaptive passes. */
+typedef struct {
+    double seconds;
+    double phase_seconds[PHASE_COUNT];
+    int64_t steps, newton_iterations, linear_iterations;
+} Effort;
+
+/* The pointers below the monitor are owned. */
+typedef struct {
+    const RunTask *task;
+    Reference *reference; /* prepared, or NULL */
+    bool needs_this_build; /* as in its setup */
+    const Monitor *monitor;
+    Mesh *mesh;
+    Adaptive *adaptive;   /* or NULL */
+    Trajectory trajectory;
+    Observers *observers; /* NULL during a trial pass */
+    Effort effort;
+    ReferenceVerdict verdict;
+    double next_checkpoint; /* on clock_seconds */
+} Run;
+
+/* Takes a run that is set up to its monitor to its end, from its checkpoint if it has one. When the monitor
+ * asks to stop, it leaves a checkpoint. Release the run in any case. */
+bool run_compute(Run *run, Failure *failure);
+
+/* Once the run is stored. */
+void run_forget_checkpoint(const Run *run);
+
+void run_release(Run *run);

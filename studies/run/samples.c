@@ -1,0 +1,115 @@
+/* Observes the solution at the probes, and what is measured there. */
+#include "solver/base/memory.h"
+#include "solver/measure/probes.h"
+#include "solver/transport/transport.h"
+#include "studies/run/observer.h"
+
+struct ObserverState {
+    const ProbePoints *points;
+    Probes *computed;
+    Probes *corrected; /* fed u_h + e, when `transport` estimates e */
+    bool is_corrected;
+    int step_count;
+    int capacities[MAX_MARKS];
+    SampleRecord *samples[MAX_MARKS]; /* [step_count] for each probe */
+    ProbeRecord records[MAX_MARKS];
+    MeasurementRecord measurements[MAX_MARKS * PROBE_QUANTITY_COUNT];
+};
+
+static void destroy(ObserverState *state) {
+    probes_destroy(state->computed);
+    probes_destroy(state->corrected);
+    for (int i = 0; i < state->points->count; i++) {
+        free(state->samples[i]);
+    }
+    free(state);
+}
+
+static ObserverState *create(const RunTask *task, Failure *failure) {
+    const ProbePoints *points = &task->plan->study->probes;
+    ObserverState *state = points->count > 0 ? ALLOCATE(ObserverState, 1, failure) : NULL;
+    if (state == NULL) {
+        return NULL;
+    }
+    state->points = points;
+    state->computed = probes_create(points->points, points->count, points->levels, failure);
+    state->corrected = probes_create(points->points, points->count, points->levels, failure);
+    if (failed(failure)) {
+        destroy(state);
+        return NULL;
+    }
+    return state;
+}
+
+static double first_state_at(const Step *step, const Location *location) {
+    const Mesh *mesh = step->space->mesh;
+    const int fields = step->space->problem->fields;
+    if (fields == 1) {
+        return NAN;
+    }
+    double value = 0;
+    for (int corner = 0; corner <= mesh->dimension; corner++) {
+        value += location->barycentric[corner] * step->current[mesh_cell(mesh, location->cell)[corner] * fields + 1];
+    }
+    return value;
+}
+
+static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
+    if (!probes_observe(state->computed, sight->step, failure)) {
+        return false;
+    }
+    const double *u = probes_values(state->computed);
+    const Location *locations = probes_locations(state->computed);
+    double corrected[MAX_MARKS];
+    for (int i = 0; i < state->points->count; i++) {
+        if (!RESERVE(state->samples[i], state->capacities[i], state->step_count + 1, failure)) {
+            return false;
+        }
+        state->samples[i][state->step_count] =
+            (SampleRecord){sight->step->t, u[i], first_state_at(sight->step, &locations[i])};
+        corrected[i] = u[i] + (sight->transport != NULL ? transport_error_at(sight->transport, &locations[i]) : 0);
+    }
+    state->step_count++;
+    state->is_corrected = sight->transport != NULL;
+    probes_feed(state->corrected, sight->step->t, corrected);
+    return true;
+}
+
+static bool persist(ObserverState *state, const Step *step, Archive *archive, Failure *failure) {
+    (void)step;
+    probes_persist(state->computed, archive);
+    probes_persist(state->corrected, archive);
+    ARCHIVE_VALUE(archive, state->step_count);
+    for (int i = 0; i < state->points->count; i++) {
+        if (!ARCHIVE_GROWING(archive, state->samples[i], state->capacities[i], state->step_count, failure)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
+    static const Measured quantities[] = {[PROBE_ACTIVATION_TIME] = MEASURED_ACTIVATION,
+                                          [PROBE_DURATION] = MEASURED_DURATION,
+                                          [PROBE_VELOCITY] = MEASURED_VELOCITY};
+    (void)failure;
+    for (int i = 0; i < state->points->count; i++) {
+        const char *name = state->points->entries[i]->key;
+        const double *x = state->points->points[i].x;
+        state->records[i] = (ProbeRecord){name, x[0], x[1], x[2], state->step_count, state->samples[i]};
+        for (ProbeQuantity quantity = 0; quantity < PROBE_QUANTITY_COUNT; quantity++) {
+            const double value = probes_measure(state->computed, quantity, i);
+            const double error = state->is_corrected ? probes_measure(state->corrected, quantity, i) - value : NAN;
+            if (quantity != PROBE_VELOCITY || i > 0) {
+                state->measurements[record->measurement_count++] =
+                    (MeasurementRecord){quantities[quantity], name, value, error};
+            }
+        }
+    }
+    record->probe_count = state->points->count;
+    record->probes = state->records;
+    record->measurements = state->measurements;
+    return true;
+}
+
+const ObserverKind samples_observer = {create, destroy, observe, persist, finish};

@@ -1,0 +1,142 @@
+/* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An empty archive under the run's key is written
+ * last, and tells a later command that the files are whole and are this run's. */
+#include "results/base/file.h"
+#include "solver/base/memory.h"
+#include "solver/formats/vtu.h"
+#include "solver/measure/activation.h"
+#include "solver/transport/transport.h"
+#include "studies/relay.h"
+#include "studies/run/observer.h"
+
+#include <unistd.h>
+
+struct ObserverState {
+    const RunTask *task;
+    ActivationMap *activation;
+    int count, capacity;
+    double *times; /* [count] of the files written */
+};
+
+/* The folder is far shorter than PATH_MAX: execute.c sees to that. */
+typedef struct {
+    char stem[32];
+    char frame[PATH_MAX], series[PATH_MAX], stamp[PATH_MAX];
+} Names;
+
+static Names names_of(const RunTask *task, int frame) {
+    Names names;
+    snprintf(names.stem, sizeof names.stem, "run-%d", task->index + 1);
+    snprintf(names.frame, PATH_MAX, "%s/vtu/" VTU_NAME_FORMAT, task->folder, names.stem, frame);
+    snprintf(names.series, PATH_MAX, "%s/vtu/%s.pvd", task->folder, names.stem);
+    snprintf(names.stamp, PATH_MAX, "%s/vtu/.%s.key", task->folder, names.stem);
+    return names;
+}
+
+bool series_is_written(const RunTask *task, Failure *failure) {
+    const Names names = names_of(task, 0);
+    Archive *stamp = archive_open(names.stamp, task->plan->run_keys[task->index], failure);
+    const bool is_stamped = stamp != NULL;
+    return archive_close(stamp, failure) && is_stamped && access(names.series, F_OK) == 0 &&
+           access(names.frame, F_OK) == 0;
+}
+
+static void destroy(ObserverState *state) {
+    activation_map_destroy(state->activation);
+    free(state->times);
+    free(state);
+}
+
+static ObserverState *create(const RunTask *task, Failure *failure) {
+    ObserverState *state = task->row->has_vtu ? ALLOCATE(ObserverState, 1, failure) : NULL;
+    if (state == NULL) {
+        return NULL;
+    }
+    state->task = task;
+    state->activation = activation_map_create(task->plan->study->probes.levels.activation, failure);
+    if (state->activation == NULL) {
+        destroy(state);
+        return NULL;
+    }
+    const Names names = names_of(task, 0);
+    unlink(names.stamp);
+    unlink(names.series);
+    return state;
+}
+
+static bool is_due(const ObserverState *state, const Step *step) {
+    const double interval = state->task->plan->study->output.vtu_interval;
+    if (interval == 0 || step->index == 0 || step->is_last) {
+        return true;
+    }
+    const double latest = floor(step->t / interval) * interval;
+    return step_holds_time(step, latest) || step_holds_time(step, latest + interval);
+}
+
+static void write_frame(const ObserverState *state, const Sight *sight, double *eta, double *estimated, double *actual,
+                        Failure *failure) {
+    const Step *step = sight->step;
+    const int cell_count = step->space->mesh->cell_count;
+    if (step->index > 0) {
+        indicators_by_cell(&step->indicators, cell_count, eta);
+    }
+    for (int cell = 0; cell < cell_count; cell++) {
+        eta[cell] = sqrt(eta[cell]);
+    }
+    if (estimated != NULL) {
+        transport_nodal_error(sight->transport, 0, estimated);
+    }
+    if (actual != NULL && !meter_local_error(sight->meter, step, NULL, actual, failure)) {
+        return;
+    }
+    const VtuField fields[] = {{"eta", true, eta},
+                               {"activation_time", false, activation_map_times(state->activation)},
+                               {"estimated_error", false, estimated},
+                               {"true_error", false, actual}};
+    Trouble trouble = {0};
+    WholeFile file;
+    if (whole_file_open(&file, names_of(state->task, state->count).frame, &trouble)) {
+        vtu_write(file.stream, step, fields, COUNT_OF(fields));
+    }
+    whole_file_close(&file, &trouble);
+    relay(&trouble, failure);
+}
+
+static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
+    if (!activation_map_observe(state->activation, sight->step, failure) || !is_due(state, sight->step)) {
+        return !failed(failure);
+    }
+    const Mesh *mesh = sight->step->space->mesh;
+    double *eta = ALLOCATE(double, mesh->cell_count, failure);
+    double *estimated = sight->transport != NULL ? ALLOCATE(double, mesh->node_count, failure) : NULL;
+    double *actual = sight->meter != NULL ? ALLOCATE(double, mesh->node_count, failure) : NULL;
+    if (!failed(failure) && RESERVE(state->times, state->capacity, state->count + 1, failure)) {
+        write_frame(state, sight, eta, estimated, actual, failure);
+        state->times[state->count++] = sight->step->t;
+    }
+    free(eta);
+    free(estimated);
+    free(actual);
+    return !failed(failure);
+}
+
+static bool persist(ObserverState *state, const Step *step, Archive *archive, Failure *failure) {
+    ARCHIVE_VALUE(archive, state->count);
+    return ARCHIVE_GROWING(archive, state->times, state->capacity, state->count, failure) &&
+           activation_map_persist(state->activation, step, archive, failure);
+}
+
+static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
+    for (int stale = state->count; unlink(names_of(state->task, stale).frame) == 0;) {
+        stale++;
+    }
+    const Names names = names_of(state->task, 0);
+    Trouble trouble = {0};
+    WholeFile file;
+    if (whole_file_open(&file, names.series, &trouble)) {
+        pvd_write(file.stream, names.stem, state->times, state->count);
+    }
+    whole_file_close(&file, &trouble);
+    return relay(&trouble, failure) && archive_close(archive_create(names.stamp, record->key, failure), failure);
+}
+
+const ObserverKind series_observer = {create, destroy, observe, persist, finish};
