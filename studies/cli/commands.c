@@ -49,8 +49,8 @@ static const Command *find_command(const char *name, Failure *failure) {
         }
         spelling_offer(&spelling, COMMANDS[i].name);
     }
-    failure_record(failure, FAILURE_INPUT, "unknown command %.60s; did you mean %s? `monoverify --help` lists them", name,
-                   spelling.nearest);
+    failure_record(failure, FAILURE_INPUT, "unknown command %.60s; did you mean %s? `monoverify --help` lists them",
+                   name, spelling.nearest);
     return NULL;
 }
 

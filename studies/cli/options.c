@@ -77,7 +77,8 @@ static int take_option(Options *options, const char *word, const char *next, Fai
     const OptionText *text = &OPTIONS[option];
     const char *equals = strchr(word, '=');
     const char *value = equals != NULL ? equals + 1 : text->argument != NULL ? next : "";
-    const bool is_forgotten = equals == NULL && option != OPTION_SBATCH && value != NULL && strncmp(value, "--", 2) == 0;
+    const bool is_forgotten =
+        equals == NULL && option != OPTION_SBATCH && value != NULL && strncmp(value, "--", 2) == 0;
     if (text->argument == NULL && equals != NULL) {
         failure_record(failure, FAILURE_INPUT, "--%s takes no value", text->name);
     } else if (text->argument != NULL && (value == NULL || *value == '\0' || is_forgotten)) {

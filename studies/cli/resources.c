@@ -42,7 +42,8 @@ void resources_limit_memory(void) {
     if (sysinfo(&machine) != 0 || getrlimit(RLIMIT_DATA, &limit) != 0) {
         return;
     }
-    const double memory = fmin((double)machine.totalram * machine.mem_unit, read_number("/sys/fs/cgroup/memory.max", 0));
+    const double memory =
+        fmin((double)machine.totalram * machine.mem_unit, read_number("/sys/fs/cgroup/memory.max", 0));
     const double mapped = read_number("/proc/self/statm", 5) * (double)sysconf(_SC_PAGESIZE);
     const double bytes =
         memory + (double)machine.totalswap * machine.mem_unit + mapped + BYTES_PER_THREAD * omp_get_max_threads();

@@ -130,8 +130,8 @@ bool study_name_of(const char *operand, char name[NAME_MAX + 1], Failure *failur
     }
     /* The name becomes a folder beside results.db. */
     return (name[strspn(name, ".")] != '\0' && strncmp(name, "results.db", strlen("results.db")) != 0) ||
-           FAIL(failure, FAILURE_INPUT, "\"%.200s\" cannot name a study: give a study file, or a name from `monoverify list`",
-                operand);
+           FAIL(failure, FAILURE_INPUT,
+                "\"%.200s\" cannot name a study: give a study file, or a name from `monoverify list`", operand);
 }
 
 static bool fail_to_locate(const Shipped *shipped, const char *operand, const char *name, Failure *failure) {
@@ -179,8 +179,9 @@ bool study_locate(const Shipped *shipped, const char *operand, StudyPlace *place
     }
     const char *slash = strrchr(place->path, '/');
     const int folder = slash != NULL ? (int)(slash + 1 - place->path) : 0;
-    const int length = is_same_file(place->path, ours)
-                           ? snprintf(place->baseline, PATH_MAX, "%s/results/baselines/%s.csv", shipped->root, place->name)
-                           : snprintf(place->baseline, PATH_MAX, "%.*s%s.baseline.csv", folder, place->path, place->name);
+    const int length =
+        is_same_file(place->path, ours)
+            ? snprintf(place->baseline, PATH_MAX, "%s/results/baselines/%s.csv", shipped->root, place->name)
+            : snprintf(place->baseline, PATH_MAX, "%.*s%s.baseline.csv", folder, place->path, place->name);
     return length < PATH_MAX || FAIL(failure, FAILURE_INPUT, "the path %.100s... is too long", operand);
 }

@@ -25,13 +25,13 @@ static Execution execution_of(Workload *workload, Failure *failure) {
     Trouble trouble = {0};
     path_join(workload->cache, options->out, "cache", &trouble);
     relay(&trouble, failure);
-    return (Execution){
-        .out = options->out,
-        .cache = option_is_given(options, OPTION_CACHE) ? options->values[OPTION_CACHE] : workload->cache,
-        .recomputes = option_is_given(options, OPTION_RECOMPUTE),
-        .is_quiet = option_is_given(options, OPTION_QUIET),
-        .command = options->line,
-        .provenance = &workload->provenance};
+    return (Execution){.out = options->out,
+                       .cache =
+                           option_is_given(options, OPTION_CACHE) ? options->values[OPTION_CACHE] : workload->cache,
+                       .recomputes = option_is_given(options, OPTION_RECOMPUTE),
+                       .is_quiet = option_is_given(options, OPTION_QUIET),
+                       .command = options->line,
+                       .provenance = &workload->provenance};
 }
 
 Workload *workload_create(const Options *options, bool is_comparison, Failure *failure) {

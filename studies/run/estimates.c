@@ -155,17 +155,18 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     for (int i = 0; i < state->count; i++) {
         Variant *variant = &state->variants[i];
         const Summary *summary = &variant->summary;
-        state->records[i] = (EstimatorRecord){.name = estimator_name(kinds[i]),
-                                              .estimates = variant->estimates,
-                                              .is_local = estimator_is_local(kinds[i]),
-                                              .has_parts = summary->has_parts,
-                                              .seconds = variant->estimator != NULL ? summary->seconds : NAN,
-                                              .correlation = correlation_value(&summary->correlation),
-                                              .space = NAN,
-                                              .time = NAN,
-                                              .linearisation = NAN,
-                                              .is_too_coarse = summary->has_report && !summary->report.is_trusted,
-                                              .verdict = *summary->report.reason != '\0' ? summary->report.reason : NULL};
+        state->records[i] =
+            (EstimatorRecord){.name = estimator_name(kinds[i]),
+                              .estimates = variant->estimates,
+                              .is_local = estimator_is_local(kinds[i]),
+                              .has_parts = summary->has_parts,
+                              .seconds = variant->estimator != NULL ? summary->seconds : NAN,
+                              .correlation = correlation_value(&summary->correlation),
+                              .space = NAN,
+                              .time = NAN,
+                              .linearisation = NAN,
+                              .is_too_coarse = summary->has_report && !summary->report.is_trusted,
+                              .verdict = *summary->report.reason != '\0' ? summary->report.reason : NULL};
         if (summary->has_report && variant->estimator != NULL) {
             add_split(state->task, variant, &state->records[i]);
         }

@@ -158,7 +158,8 @@ static void complete(Sweep *sweep, Failure *failure) {
         }
     }
     if (skipped > 0) {
-        progress_say(sweep->monitor->state, "skipping %d of %d runs, already stored", skipped, sweep->plan->study->row_count);
+        progress_say(sweep->monitor->state, "skipping %d of %d runs, already stored", skipped,
+                     sweep->plan->study->row_count);
     }
     if (!failed(failure)) {
         compute_rows(sweep, missing, count, failure);

@@ -9,8 +9,8 @@ typedef struct {
     const char *out;
     const char *cache;
     bool needs_this_build; /* trust no cached reference that another build wrote */
-    bool recomputes;    /* also the rows that are stored */
-    const bool *chosen; /* [row_count] the rows to compute; NULL for all */
+    bool recomputes;       /* also the rows that are stored */
+    const bool *chosen;    /* [row_count] the rows to compute; NULL for all */
     bool is_quiet;
     const char *command; /* as it was typed */
     const Provenance *provenance;

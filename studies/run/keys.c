@@ -14,8 +14,8 @@ uint64_t key_with_text(uint64_t key, const char *text) {
 
 /* Any other parameter counts for every run, so that a new key cannot be forgotten here. */
 static bool is_left_to_rows(const char *name) {
-    static const char *const prefixes[] = {"sweep.",     "adapt.target",        "expect.",
-                                           "tolerance.", "output.history_rows", "output.snapshot_rows",
+    static const char *const prefixes[] = {"sweep.",         "adapt.target",        "expect.",
+                                           "tolerance.",     "output.history_rows", "output.snapshot_rows",
                                            "output.vtu_rows"};
     for (int i = 0; i < COUNT_OF(prefixes); i++) {
         if (strncmp(name, prefixes[i], strlen(prefixes[i])) == 0) {

@@ -6,7 +6,7 @@
 
 typedef struct {
     const Plan *plan;
-    int index;          /* of the row, from 0 */
+    int index; /* of the row, from 0 */
     const Row *row;
     const char *folder; /* OUT/STUDY; it exists */
 } RunTask;
@@ -45,8 +45,8 @@ static inline NormsRecord norms_record(const ErrorSquares *squares) {
 
 static inline IterateRecord iterate_record(const NewtonHistory *history, int index, int step, double t) {
     const NewtonIterate *iterate = &history->iterates[index];
-    return (IterateRecord){step, index + 1, t, iterate->update, iterate->gamma, iterate->error,
-                           iterate->linear_iterations};
+    return (IterateRecord){
+        step, index + 1, t, iterate->update, iterate->gamma, iterate->error, iterate->linear_iterations};
 }
 
 /* Saves or restores the first `count` items of an array that grows by RESERVE. */

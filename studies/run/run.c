@@ -65,7 +65,8 @@ static bool persist(Run *run, Archive *archive, Failure *failure) {
     ARCHIVE_VALUE(archive, run->effort);
     const Step *step = trajectory_persist(run->trajectory, archive, failure);
     if (step != NULL && archive_is_restoring(archive)) {
-        progress_say(run->monitor->state, "run %d resumes from its checkpoint at t = %g", run->task->index + 1, step->t);
+        progress_say(run->monitor->state, "run %d resumes from its checkpoint at t = %g", run->task->index + 1,
+                     step->t);
     }
     return step != NULL && (run->observers == NULL || observers_persist(run->observers, step, archive, failure));
 }
@@ -148,7 +149,8 @@ static bool march(Run *run, Failure *failure) {
     char task[64];
     const int length = snprintf(task, sizeof task, "run %d of %d", run->task->index + 1, study->row_count);
     if (run->adaptive != NULL) {
-        snprintf(task + length, sizeof task - (size_t)length, ", pass %d", adaptive_report(run->adaptive).pass_count + 1);
+        snprintf(task + length, sizeof task - (size_t)length, ", pass %d",
+                 adaptive_report(run->adaptive).pass_count + 1);
     }
     for (const Step *step = take_step(run, failure); step != NULL && !step->is_last; step = take_step(run, failure)) {
         Failure interruption = {0};
@@ -184,8 +186,9 @@ bool run_compute(Run *run, Failure *failure) {
     for (bool goes_on = !failed(failure) && resume_or_begin(run, failure); goes_on;) {
         goes_on = march(run, failure) && begin_next_pass(run, failure);
     }
-    return !failed(failure) && (run->reference == NULL ||
-                                reference_judge(run->reference, observers_meter(run->observers), &run->verdict, failure));
+    return !failed(failure) &&
+           (run->reference == NULL ||
+            reference_judge(run->reference, observers_meter(run->observers), &run->verdict, failure));
 }
 
 void run_release(Run *run) {

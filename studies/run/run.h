@@ -14,11 +14,11 @@ typedef struct {
 /* The pointers below the monitor are owned. */
 typedef struct {
     const RunTask *task;
-    Reference *reference; /* prepared, or NULL */
+    Reference *reference;  /* prepared, or NULL */
     bool needs_this_build; /* as in its setup */
     const Monitor *monitor;
     Mesh *mesh;
-    Adaptive *adaptive;   /* or NULL */
+    Adaptive *adaptive; /* or NULL */
     Trajectory trajectory;
     Observers *observers; /* NULL during a trial pass */
     Effort effort;

@@ -23,7 +23,6 @@ typedef struct {
     Failure *failure;
 } Parser;
 
-
 bool entry_fail(const Entry *entry, Failure *failure, const char *format, ...) {
     char cause[sizeof failure->message];
     va_list arguments;
@@ -147,8 +146,10 @@ static bool clean_value(Entry *entry, Failure *failure) {
     }
     char *comment = entry->value + strcspn(entry->value, ";#");
     if (is_semicolon_list(entry->value, comment)) {
-        return entry_fail(entry, failure, "; starts a comment: separate the items of %s with commas, or put a space "
-                                          "before the comment", entry->key);
+        return entry_fail(entry, failure,
+                          "; starts a comment: separate the items of %s with commas, or put a space "
+                          "before the comment",
+                          entry->key);
     }
     *comment = '\0';
     drop_quotes(entry->value);

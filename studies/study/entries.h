@@ -33,4 +33,3 @@ const Entry *entries_find(const Entries *entries, const char *section, const cha
 
 /* Records bad input at an entry's place, and gives false. */
 bool entry_fail(const Entry *entry, Failure *failure, const char *format, ...) __attribute__((format(printf, 3, 4)));
-

@@ -107,7 +107,8 @@ static bool read_vtu(Study *study, Failure *failure) {
     if (!says(entry, "yes") && !says(entry, "true") && !says(entry, "on")) {
         study->output.vtu_interval = read_number(entry, NUMBER_POSITIVE, 0, failure);
         if (!failed(failure) && study->end_time / study->output.vtu_interval > MAX_STEPS) {
-            entry_fail(entry, failure, "vtu = %g is more often than the limit of %d steps", study->output.vtu_interval, MAX_STEPS);
+            entry_fail(entry, failure, "vtu = %g is more often than the limit of %d steps", study->output.vtu_interval,
+                       MAX_STEPS);
         }
     }
     return true;

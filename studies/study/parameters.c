@@ -32,7 +32,8 @@ static char *spell_text(const char *value, Failure *failure) {
         if (at[0] == '*' && at[1] == '*') {
             *end++ = '^';
             at++;
-        } else if (!isspace((unsigned char)*at) || (end > text && is_word_character(end[-1]) && is_word_character(at[1]))) {
+        } else if (!isspace((unsigned char)*at) ||
+                   (end > text && is_word_character(end[-1]) && is_word_character(at[1]))) {
             *end++ = isspace((unsigned char)*at) ? (char)' ' : (char)tolower((unsigned char)*at);
         }
         if (*at == ',') {
@@ -66,8 +67,8 @@ static bool determines_numbers(const Entry *entry) {
 static void add_entry(Parameters *parameters, const Entry *entry, Failure *failure) {
     const bool is_path = strcmp(entry->section, "domain") == 0 && strcmp(entry->key, "mesh") == 0;
     Trouble trouble = {0};
-    char *name =
-        text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region, entry->key);
+    char *name = text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region,
+                             entry->key);
     if (name != NULL) {
         text_lower(name);
     }

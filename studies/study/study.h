@@ -43,7 +43,7 @@ typedef struct {
 typedef struct {
     int count;
     const EstimatorKind *kinds[MAX_VARIANTS];
-    bool are_listed;     /* and not the default */
+    bool are_listed; /* and not the default */
     bool are_all;
     double wanted_error; /* NaN for half of each row's */
 } Variants;
