@@ -72,7 +72,11 @@ static void add_reference(const Run *run, Parts *parts, RunRecord *record, Failu
 static void add_passes(const AdaptReport *report, Parts *parts, RunRecord *record, Failure *failure) {
     for (int i = 0; i < report->pass_count; i++) {
         const AdaptPass *pass = &report->passes[i];
-        parts->passes[i] = (PassRecord){.tolerance = isfinite(pass->space_tolerance) ? pass->space_tolerance : NAN,
+        parts->passes[i] = (PassRecord){.is_trial = pass->is_trial,
+                                        .space_tolerance = pass->space_tolerance,
+                                        .time_tolerance = pass->time_tolerance,
+                                        .is_trusted = pass->is_trusted,
+                                        .meshes = pass->meshes,
                                         .estimate = pass->estimate,
                                         .steps = pass->steps,
                                         .rejected_steps = pass->rejected_steps,
