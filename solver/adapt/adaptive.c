@@ -44,7 +44,7 @@ struct Adaptive {
 };
 
 static void prepare_pass(Adaptive *adaptive, Tolerances tolerances, bool is_trial) {
-    Tally *tally = &adaptive->context.tally;
+    PassTally *tally = &adaptive->context.tally;
     adaptive->context.number++;
     memset(tally, 0, sizeof *tally);
     tally->experience.tolerances = tolerances;
@@ -128,7 +128,7 @@ static Plan plan_aiming_at(const Adaptive *adaptive, double aim) {
 
 static void note_shortfall(Adaptive *adaptive) {
     const AdaptSettings *settings = &adaptive->context.settings;
-    const Tally *tally = &adaptive->context.tally;
+    const PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
     char limit[160];
     if (course->forecast[0] != '\0') {
@@ -151,7 +151,7 @@ static void note_shortfall(Adaptive *adaptive) {
 /* Notes in the course a limit that the aim is far beyond. */
 static bool is_hopeless(Adaptive *adaptive) {
     const AdaptSettings *settings = &adaptive->context.settings;
-    const Tally *tally = &adaptive->context.tally;
+    const PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
     const Effort effort = plan_aiming_at(adaptive, course->aim).effort;
     const double nodes = effort.peak_cells * tally->summary.max_nodes / tally->experience.effort.peak_cells;
@@ -167,7 +167,7 @@ static bool is_hopeless(Adaptive *adaptive) {
 }
 
 static void plan_next_pass(Adaptive *adaptive) {
-    const Tally *tally = &adaptive->context.tally;
+    const PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
     const double error = tally->experience.error;
     const int passes_left = adaptive->context.settings.max_passes - adaptive->pass_count;
@@ -191,7 +191,7 @@ static void plan_next_pass(Adaptive *adaptive) {
 /* After a pass that was no trial: the verdict, or the way on. */
 static void judge_result(Adaptive *adaptive) {
     const AdaptSettings *settings = &adaptive->context.settings;
-    const Tally *tally = &adaptive->context.tally;
+    const PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
     const double error = tally->experience.error;
     const int passes_left = settings->max_passes - adaptive->pass_count;
@@ -219,7 +219,7 @@ static void judge_result(Adaptive *adaptive) {
 }
 
 bool adaptive_judge(Adaptive *adaptive, Failure *failure) {
-    Tally *tally = &adaptive->context.tally;
+    PassTally *tally = &adaptive->context.tally;
     if (!tally->is_complete || adaptive->course.verdict != ADAPT_UNFINISHED) {
         return FAIL(failure, FAILURE_COMPUTE, "no finished pass is waiting to be judged");
     }

@@ -12,8 +12,8 @@ enum { FIRST_MESH_TRIES = 16, MESH_TRIES = 4 };
 
 struct TrajectoryState {
     PassContext *context;
-    Stepper stepper;
-    Pace pace;
+    Marcher marcher;
+    Cadence cadence;
     MeshControl control;
 };
 
@@ -36,7 +36,7 @@ static bool note_rejection(TrajectoryState *pass, const Span *span, RejectionCau
         return false;
     }
     context->rejections[context->rejection_count++] =
-        (Rejection){context->number, span->t, span->tau, pass->stepper.common->mesh->node_count, cause};
+        (Rejection){context->number, span->t, span->tau, pass->marcher.common->mesh->node_count, cause};
     context->tally.summary.rejected_steps++;
     return true;
 }
@@ -54,26 +54,26 @@ static bool is_traced(const MarchSettings *march, const Span *span, bool is_firs
 /* The length at which τ ϑ², which grows as τ³, equals tolerance² × cells. */
 static double ideal_length(const TrajectoryState *pass, double tau) {
     const double tolerance = pass->context->tally.experience.tolerances.time;
-    const double allowed = tolerance * tolerance * pass->stepper.next->mesh->cell_count;
-    return tau * cbrt(allowed / (tau * pass->stepper.result.indicators.theta));
+    const double allowed = tolerance * tolerance * pass->marcher.next->mesh->cell_count;
+    return tau * cbrt(allowed / (tau * pass->marcher.result.indicators.theta));
 }
 
 /* Solves the step, shortening it until Newton and ϑ accept it. */
 static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *failure) {
     const PassContext *context = pass->context;
     for (;;) {
-        const Span span = pace_span(&pass->pace, context->landings);
-        const bool traced = is_traced(&context->settings.march, &span, pass->stepper.step.index == 0);
+        const Span span = cadence_span(&pass->cadence, context->landings);
+        const bool traced = is_traced(&context->settings.march, &span, pass->marcher.step.index == 0);
         Failure trouble = {0};
         const bool is_solved =
-            stepper_attempt(&pass->stepper, (NewtonTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
+            marcher_attempt(&pass->marcher, (NewtonTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
         if (!is_too_long || (!is_solved && trouble.kind != FAILURE_COMPUTE) ||
-            !pace_shorten(&pass->pace, context->landings, attempt->ideal_tau)) {
+            !cadence_shorten(&pass->cadence, context->landings, attempt->ideal_tau)) {
             return is_solved ||
                    FAIL(failure, trouble.kind, "pass %d, step %d (t = %g, tau = %g%s): %s", context->number,
-                        pass->stepper.step.index + 1, span.t, span.tau,
+                        pass->marcher.step.index + 1, span.t, span.tau,
                         trouble.kind == FAILURE_COMPUTE ? ", the least that min_tau allows" : "", trouble.message);
         }
         if (!note_rejection(pass, &span, is_solved ? REJECTED_TIME : REJECTED_NEWTON, failure)) {
@@ -85,25 +85,25 @@ static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *fail
 /* Solves the step until its mesh is accepted too. Before the first step a new mesh takes the initial data anew. */
 static bool solve_step(TrajectoryState *pass, int mesh_tries, Attempt *attempt, Failure *failure) {
     const PassContext *context = pass->context;
-    Stepper *stepper = &pass->stepper;
+    Marcher *marcher = &pass->marcher;
     for (;; mesh_tries--) {
         if (!solve_in_time(pass, attempt, failure)) {
             return false;
         }
         const double start = clock_seconds();
-        const MeshGoal goal = {context->tally.experience.tolerances, context->settings.max_nodes, pass->pace.wanted};
+        const MeshGoal goal = {context->tally.experience.tolerances, context->settings.max_nodes, pass->cadence.wanted};
         MeshDecision decision = MESH_KEPT;
-        if (!mesh_control_judge(&pass->control, stepper, &goal, mesh_tries > 0, &decision, &attempt->next_mesh,
+        if (!mesh_control_judge(&pass->control, marcher, &goal, mesh_tries > 0, &decision, &attempt->next_mesh,
                                 failure)) {
             return false;
         }
-        stepper->seconds[PHASE_SETUP] += clock_seconds() - start;
+        marcher->seconds[PHASE_SETUP] += clock_seconds() - start;
         if (decision != MESH_REJECTED) {
             return true;
         }
         const bool ok =
             note_rejection(pass, &attempt->span, REJECTED_SPACE, failure) &&
-            (stepper->step.index == 0 ? stepper_start : stepper_choose)(stepper, attempt->next_mesh, failure);
+            (marcher->step.index == 0 ? marcher_start : marcher_choose)(marcher, attempt->next_mesh, failure);
         forest_release(attempt->next_mesh);
         attempt->next_mesh = NULL;
         if (!ok) {
@@ -114,13 +114,13 @@ static bool solve_step(TrajectoryState *pass, int mesh_tries, Attempt *attempt, 
 
 /* Step 0 is given on the mesh that a rehearsal of the first step has accepted. */
 static bool make_initial_step(TrajectoryState *pass, Failure *failure) {
-    Stepper *stepper = &pass->stepper;
+    Marcher *marcher = &pass->marcher;
     Forest *roots = forest_create(pass->context->roots, failure);
     Attempt attempt = {0};
-    bool ok = roots != NULL && stepper_start(stepper, roots, failure);
+    bool ok = roots != NULL && marcher_start(marcher, roots, failure);
     if (ok && isfinite(pass->context->tally.experience.tolerances.space)) {
         ok = solve_step(pass, FIRST_MESH_TRIES, &attempt, failure);
-        stepper_forget_attempt(stepper);
+        marcher_forget_attempt(marcher);
     }
     forest_release(attempt.next_mesh);
     forest_release(roots);
@@ -129,10 +129,10 @@ static bool make_initial_step(TrajectoryState *pass, Failure *failure) {
 }
 
 static void tally_step(TrajectoryState *pass) {
-    const Step *step = &pass->stepper.step;
-    Tally *tally = &pass->context->tally;
+    const Step *step = &pass->marcher.step;
+    PassTally *tally = &pass->context->tally;
     Effort *effort = &tally->experience.effort;
-    const double cells = pass->stepper.home->space->mesh->cell_count;
+    const double cells = pass->marcher.home->space->mesh->cell_count;
     profile_add(&tally->experience.profile, step->tau, step->indicators.theta, &pass->control.demands);
     effort->eta += step->tau * indicators_eta_squared(&step->indicators);
     effort->theta += step->tau * step->indicators.theta;
@@ -146,30 +146,30 @@ static void tally_step(TrajectoryState *pass) {
         tally->summary.max_nodes = step->solved_nodes;
     }
     tally->met_node_limit = pass->control.was_limited;
-    tally->met_tau_limit = pass->pace.was_limited;
+    tally->met_tau_limit = pass->cadence.was_limited;
 }
 
 static bool make_step(TrajectoryState *pass, Failure *failure) {
-    Stepper *stepper = &pass->stepper;
+    Marcher *marcher = &pass->marcher;
     Attempt attempt = {0};
-    const bool ok = solve_step(pass, stepper->step.index == 0 ? 0 : MESH_TRIES, &attempt, failure) &&
-                    stepper_accept(stepper, attempt.span.t, attempt.span.is_last, failure) &&
-                    (attempt.next_mesh == NULL || stepper_choose(stepper, attempt.next_mesh, failure));
+    const bool ok = solve_step(pass, marcher->step.index == 0 ? 0 : MESH_TRIES, &attempt, failure) &&
+                    marcher_accept(marcher, attempt.span.t, attempt.span.is_last, failure) &&
+                    (attempt.next_mesh == NULL || marcher_choose(marcher, attempt.next_mesh, failure));
     forest_release(attempt.next_mesh);
     if (ok) {
         tally_step(pass);
     }
     if (ok && !attempt.span.is_last) {
-        pace_advance(&pass->pace, pass->context->landings, attempt.ideal_tau);
+        cadence_advance(&pass->cadence, pass->context->landings, attempt.ideal_tau);
     }
     return ok;
 }
 
 static const Step *pass_next(TrajectoryState *pass, Failure *failure) {
     const double start = clock_seconds();
-    const Step *step = &pass->stepper.step;
-    Tally *tally = &pass->context->tally;
-    if (!(pass->stepper.home == NULL ? make_initial_step : make_step)(pass, failure) ||
+    const Step *step = &pass->marcher.step;
+    PassTally *tally = &pass->context->tally;
+    if (!(pass->marcher.home == NULL ? make_initial_step : make_step)(pass, failure) ||
         !transport_observe(pass->context->transport, step, failure)) {
         return NULL;
     }
@@ -182,17 +182,17 @@ static const Step *pass_next(TrajectoryState *pass, Failure *failure) {
 }
 
 static const Step *pass_persist(TrajectoryState *pass, Archive *archive, Failure *failure) {
-    ARCHIVE_VALUE(archive, pass->pace);
+    ARCHIVE_VALUE(archive, pass->cadence);
     ARCHIVE_VALUE(archive, pass->control);
-    const bool ok = stepper_persist(&pass->stepper, pass->context->roots, archive, failure) &&
-                    transport_persist(pass->context->transport, &pass->stepper.step, archive, failure);
-    return ok ? &pass->stepper.step : NULL;
+    const bool ok = marcher_persist(&pass->marcher, pass->context->roots, archive, failure) &&
+                    transport_persist(pass->context->transport, &pass->marcher.step, archive, failure);
+    return ok ? &pass->marcher.step : NULL;
 }
 
 static void pass_destroy(TrajectoryState *pass) {
     transport_destroy(pass->context->transport);
     pass->context->transport = NULL;
-    stepper_release(&pass->stepper);
+    marcher_release(&pass->marcher);
     free(pass);
 }
 
@@ -202,9 +202,9 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
     TrajectoryState *pass = ALLOCATE(TrajectoryState, 1, failure);
     if (pass != NULL) {
         pass->context = context;
-        pass->stepper = (Stepper){.problem = context->problem, .newton = march->newton};
-        pass->pace = pace_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
-                                context->tally.experience.tolerances.max_tau);
+        pass->marcher = (Marcher){.problem = context->problem, .newton = march->newton};
+        pass->cadence = cadence_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
+                                      context->tally.experience.tolerances.max_tau);
         pass->control.scale = 1;
         pass->context->transport =
             transport_create(context->problem, march->end_time, context->tally.summary.is_trial, failure);

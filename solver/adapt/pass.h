@@ -1,7 +1,7 @@
 /* One pass of an adaptive run: a trajectory under given tolerances, watched by `transport`. */
 #pragma once
 
-#include "solver/adapt/pace.h"
+#include "solver/adapt/cadence.h"
 #include "solver/adapt/plan.h"
 
 /* What a pass has come to so far. It holds no pointers. */
@@ -11,7 +11,7 @@ typedef struct {
     TransportReport report;
     bool met_node_limit, met_tau_limit;
     bool is_complete;
-} Tally;
+} PassTally;
 
 /* What the passes of a run share. The arrays are owned and the mesh is retained. */
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
     AdaptSettings settings;
     Landing *landings;
     int number; /* of the pass that is due, from 1 */
-    Tally tally;
+    PassTally tally;
     Transport *transport; /* of the pass under way, which owns it */
     int rejection_count, rejection_capacity;
     Rejection *rejections;

@@ -60,9 +60,9 @@ static bool add_initial_errors(const Stage *stage, double weight, double *shares
     return true;
 }
 
-static bool take_survey(MeshControl *control, const Stepper *stepper, const MeshGoal *goal, Survey *survey,
+static bool take_survey(MeshControl *control, const Marcher *marcher, const MeshGoal *goal, Survey *survey,
                         Failure *failure) {
-    const Forest *forest = stepper->solved->forest;
+    const Forest *forest = marcher->solved->forest;
     const int cells = forest->mesh->cell_count;
     const Tolerances *tolerances = &goal->tolerances;
     const double once = 1 / (MESH_LIFE * tolerances->transfer * tolerances->transfer);
@@ -73,15 +73,15 @@ static bool take_survey(MeshControl *control, const Stepper *stepper, const Mesh
         return false;
     }
     /* What the states lose counts in their L∞(L2) error, and in that of their derivative as τ ‖loss/τ‖². */
-    survey->input = (MarkingInput){survey->shares, stepper->problem->fields, stepper->result.current,
+    survey->input = (MarkingInput){survey->shares, marcher->problem->fields, marcher->result.current,
                                    .loss_weight = once * (1 + 1 / goal->tau)};
-    indicators_by_cell(&stepper->result.indicators, cells, survey->shares);
+    indicators_by_cell(&marcher->result.indicators, cells, survey->shares);
     demands_measure(forest, survey->shares, &control->demands);
     const double weight = goal->tau / (tolerances->space * tolerances->space);
     for (int cell = 0; cell < cells; cell++) {
         survey->shares[cell] *= weight;
     }
-    return stepper->step.index > 0 || once == 0 || add_initial_errors(stepper->home, once, survey->shares, failure);
+    return marcher->step.index > 0 || once == 0 || add_initial_errors(marcher->home, once, survey->shares, failure);
 }
 
 /* The nodes of the mesh that the next step would be solved on, or -1 on failure. */
@@ -132,26 +132,26 @@ static MeshDecision decide(MeshControl *control, const Survey *survey, bool is_f
     return control->regret + control->gain > MESH_COST * cells ? MESH_CHANGED : MESH_KEPT;
 }
 
-bool mesh_control_judge(MeshControl *control, const Stepper *stepper, const MeshGoal *goal, bool may_reject,
+bool mesh_control_judge(MeshControl *control, const Marcher *marcher, const MeshGoal *goal, bool may_reject,
                         MeshDecision *decision, Forest **forest, Failure *failure) {
-    const double eta_squared = indicators_eta_squared(&stepper->result.indicators);
-    const bool is_first = stepper->step.index == 0;
+    const double eta_squared = indicators_eta_squared(&marcher->result.indicators);
+    const bool is_first = marcher->step.index == 0;
     Survey survey = {0};
     bool ok = true;
     *decision = MESH_KEPT;
     *forest = NULL;
     if (is_first || control->age % SURVEY_INTERVAL == 1 || eta_squared > 1.5 * control->eta_squared) {
         control->eta_squared = eta_squared;
-        ok = take_survey(control, stepper, goal, &survey, failure);
+        ok = take_survey(control, marcher, goal, &survey, failure);
         *decision = ok ? decide(control, &survey, is_first, may_reject) : MESH_KEPT;
     }
     if (*decision != MESH_KEPT) {
-        Forest *last = *decision == MESH_CHANGED ? stepper->next : is_first ? NULL : stepper->chosen;
+        Forest *last = *decision == MESH_CHANGED ? marcher->next : is_first ? NULL : marcher->chosen;
         *forest = forest_within_limit(control, &survey, last, goal->max_nodes, failure);
         ok = *forest != NULL;
         control->regret = control->gain = 0;
     }
-    if (*forest != NULL && forest_equals(*forest, stepper->next)) {
+    if (*forest != NULL && forest_equals(*forest, marcher->next)) {
         forest_release(*forest);
         *forest = NULL;
         *decision = MESH_KEPT;

@@ -2,8 +2,8 @@
  * wasted as much: the regret, the sum over the steps of what marking would have gained, has reached that cost. */
 #pragma once
 
+#include "solver/adapt/marcher.h"
 #include "solver/adapt/profile.h"
-#include "solver/adapt/stepper.h"
 
 /* What is kept from step to step. It holds no pointers. */
 typedef struct {
@@ -30,7 +30,7 @@ typedef enum {
     MESH_REJECTED /* the attempt is to be made again on the new mesh */
 } MeshDecision;
 
-/* Judges the stepper's last attempt. Gives a forest, for the caller to release, unless the mesh is kept.
+/* Judges the marcher's last attempt. Gives a forest, for the caller to release, unless the mesh is kept.
  * `may_reject` is false when the attempt is to stand. */
-bool mesh_control_judge(MeshControl *control, const Stepper *stepper, const MeshGoal *goal, bool may_reject,
+bool mesh_control_judge(MeshControl *control, const Marcher *marcher, const MeshGoal *goal, bool may_reject,
                         MeshDecision *decision, Forest **forest, Failure *failure);

@@ -1,4 +1,4 @@
-#include "solver/adapt/stepper.h"
+#include "solver/adapt/marcher.h"
 #include "solver/base/memory.h"
 #include "solver/march/uniform.h"
 #include "tests/support/meshes.h"
@@ -15,7 +15,7 @@ typedef struct {
     uint64_t seed;
     Problem *problem;
     Forest *roots;
-    Stepper stepper;
+    Marcher marcher;
 } Fixture;
 
 static Fixture fixture_create(int index, const char *text) {
@@ -23,7 +23,7 @@ static Fixture fixture_create(int index, const char *text) {
     Mesh *mesh = irregular_box(1 + index % 3, 0.5, &fixture.seed);
     fixture.problem = problem_from_text(text, mesh, 1, &fixture.failure);
     fixture.roots = forest_create(mesh, &fixture.failure);
-    fixture.stepper = (Stepper){.problem = fixture.problem, .newton = {.rule = STOP_UPDATE, .tol = 1e-13}};
+    fixture.marcher = (Marcher){.problem = fixture.problem, .newton = {.rule = STOP_UPDATE, .tol = 1e-13}};
     ASSERT_OK(fixture.failure);
     mesh_release(mesh);
     return fixture;
@@ -31,7 +31,7 @@ static Fixture fixture_create(int index, const char *text) {
 
 static void fixture_release(Fixture *fixture) {
     ASSERT_OK(fixture->failure);
-    stepper_release(&fixture->stepper);
+    marcher_release(&fixture->marcher);
     forest_release(fixture->roots);
     problem_destroy(fixture->problem);
 }
@@ -46,19 +46,19 @@ static Forest *random_forest(Fixture *fixture, int least, int most) {
 }
 
 static void start_on(Fixture *fixture, Forest *forest) {
-    ck_assert(stepper_start(&fixture->stepper, forest, &fixture->failure));
+    ck_assert(marcher_start(&fixture->marcher, forest, &fixture->failure));
     forest_release(forest);
 }
 
 /* It releases the forest. */
 static const Step *step_on(Fixture *fixture, Forest *forest, double tau) {
-    Stepper *stepper = &fixture->stepper;
-    const double t = stepper->step.t + tau;
-    ck_assert(stepper_choose(stepper, forest, &fixture->failure));
-    ck_assert(stepper_attempt(stepper, (NewtonTask){.t = t, .tau = tau}, &fixture->failure));
-    ck_assert(stepper_accept(stepper, t, false, &fixture->failure));
+    Marcher *marcher = &fixture->marcher;
+    const double t = marcher->step.t + tau;
+    ck_assert(marcher_choose(marcher, forest, &fixture->failure));
+    ck_assert(marcher_attempt(marcher, (NewtonTask){.t = t, .tau = tau}, &fixture->failure));
+    ck_assert(marcher_accept(marcher, t, false, &fixture->failure));
     forest_release(forest);
-    return &stepper->step;
+    return &marcher->step;
 }
 
 static double integral(const Mesh *mesh, const double *values, int field) {
@@ -74,7 +74,7 @@ static double integral(const Mesh *mesh, const double *values, int field) {
 START_TEST(projection_conserves_the_integral_through_any_meshes) {
     Fixture fixture = fixture_create(_i, DIFFUSION);
     start_on(&fixture, random_forest(&fixture, 0, 3));
-    const Step *step = &fixture.stepper.step;
+    const Step *step = &fixture.marcher.step;
     const double first[] = {integral(step->space->mesh, step->current, 0),
                             integral(step->space->mesh, step->current, 1)};
     for (int round = 0; round < 6; round++) {
@@ -89,11 +89,11 @@ END_TEST
 START_TEST(a_step_is_solved_on_the_common_refinement_and_starts_where_the_last_ended) {
     Fixture fixture = fixture_create(_i, PAPER_PROBLEM);
     start_on(&fixture, random_forest(&fixture, 0, 3));
-    const Step *step = &fixture.stepper.step;
+    const Step *step = &fixture.marcher.step;
     for (int round = 0; round < 4; round++) {
         const SquaredNorms before = space_norms(step->space, step->current);
         Forest *next = random_forest(&fixture, 0, 3);
-        Forest *common = forest_union(fixture.stepper.chosen, next, &fixture.failure);
+        Forest *common = forest_union(fixture.marcher.chosen, next, &fixture.failure);
         step_on(&fixture, next, 0.05);
         const SquaredNorms after = space_norms(step->space, step->previous);
         ck_assert_int_eq(step->solved_nodes, common->mesh->node_count);

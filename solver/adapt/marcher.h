@@ -22,23 +22,23 @@ typedef struct {
     NewtonTask task;     /* of the last attempt */
     NewtonResult result; /* of the last attempt, on `solved`: its indicators take the projection for uⁿ⁻¹ */
     double seconds[PHASE_COUNT]; /* spent since the last step */
-} Stepper;
+} Marcher;
 
-void stepper_release(Stepper *stepper);
+void marcher_release(Marcher *marcher);
 
 /* Makes step 0 on a forest. It may be called again, for another forest, until a step is accepted. */
-bool stepper_start(Stepper *stepper, Forest *forest, Failure *failure);
+bool marcher_start(Marcher *marcher, Forest *forest, Failure *failure);
 
 /* Chooses the mesh of the following steps. */
-bool stepper_choose(Stepper *stepper, Forest *next, Failure *failure);
+bool marcher_choose(Marcher *marcher, Forest *next, Failure *failure);
 
 /* Solves the task's step, whose `previous` it supplies. A failure of kind FAILURE_COMPUTE leaves room for another. */
-bool stepper_attempt(Stepper *stepper, NewtonTask task, Failure *failure);
+bool marcher_attempt(Marcher *marcher, NewtonTask task, Failure *failure);
 
 /* Before step 0 is handed on: leaves nothing of the attempts but the time that they took, which becomes the step's. */
-void stepper_forget_attempt(Stepper *stepper);
+void marcher_forget_attempt(Marcher *marcher);
 
 /* Makes the last attempt the step that ends at t. */
-bool stepper_accept(Stepper *stepper, double t, bool is_last, Failure *failure);
+bool marcher_accept(Marcher *marcher, double t, bool is_last, Failure *failure);
 
-bool stepper_persist(Stepper *stepper, Mesh *roots, Archive *archive, Failure *failure);
+bool marcher_persist(Marcher *marcher, Mesh *roots, Archive *archive, Failure *failure);

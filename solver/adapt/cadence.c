@@ -1,4 +1,4 @@
-#include "solver/adapt/pace.h"
+#include "solver/adapt/cadence.h"
 
 #include "solver/base/memory.h"
 
@@ -65,54 +65,55 @@ static bool is_near(double a, double b) {
     return fabs(a - b) <= ROUNDING * b;
 }
 
-static void divide_from(Pace *pace, const Landing *landings, double t) {
-    const double left = landings[pace->landing].t - t;
-    const double most = floor(left / pace->min_tau * (1 + ROUNDING));
-    pace->count = (int)fmax(1, fmin(most, ceil(left / pace->wanted * (1 - ROUNDING))));
-    const double tau = left / pace->count;
-    pace->tau = is_near(tau, pace->tau) ? pace->tau : tau;
-    pace->anchor = t;
-    pace->taken = 0;
+static void divide_from(Cadence *cadence, const Landing *landings, double t) {
+    const double left = landings[cadence->landing].t - t;
+    const double most = floor(left / cadence->min_tau * (1 + ROUNDING));
+    cadence->count = (int)fmax(1, fmin(most, ceil(left / cadence->wanted * (1 - ROUNDING))));
+    const double tau = left / cadence->count;
+    cadence->tau = is_near(tau, cadence->tau) ? cadence->tau : tau;
+    cadence->anchor = t;
+    cadence->taken = 0;
 }
 
-static void want(Pace *pace, double ideal) {
-    const double rung = exp2(round(RUNGS * log2(ideal / pace->max_tau)) / RUNGS) * pace->max_tau;
-    pace->was_limited |= rung < pace->min_tau;
-    pace->wanted = fmax(pace->min_tau, fmin(pace->max_tau, rung));
-    pace->strain = 0;
+static void want(Cadence *cadence, double ideal) {
+    const double rung = exp2(round(RUNGS * log2(ideal / cadence->max_tau)) / RUNGS) * cadence->max_tau;
+    cadence->was_limited |= rung < cadence->min_tau;
+    cadence->wanted = fmax(cadence->min_tau, fmin(cadence->max_tau, rung));
+    cadence->strain = 0;
 }
 
-Pace pace_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau) {
-    Pace pace = {.end_time = end_time, .min_tau = min_tau, .max_tau = max_tau, .wanted = tau, .tau = tau};
-    divide_from(&pace, landings, 0);
-    return pace;
+Cadence cadence_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau) {
+    Cadence cadence = {.end_time = end_time, .min_tau = min_tau, .max_tau = max_tau, .wanted = tau, .tau = tau};
+    divide_from(&cadence, landings, 0);
+    return cadence;
 }
 
-Span pace_span(const Pace *pace, const Landing *landings) {
-    const double t =
-        pace->taken + 1 < pace->count ? pace->anchor + (pace->taken + 1) * pace->tau : landings[pace->landing].t;
-    return (Span){.t = t, .tau = pace->tau, .is_last = t == pace->end_time};
+Span cadence_span(const Cadence *cadence, const Landing *landings) {
+    const double t = cadence->taken + 1 < cadence->count ? cadence->anchor + (cadence->taken + 1) * cadence->tau
+                                                         : landings[cadence->landing].t;
+    return (Span){.t = t, .tau = cadence->tau, .is_last = t == cadence->end_time};
 }
 
-bool pace_shorten(Pace *pace, const Landing *landings, double ideal) {
-    const double tau = pace->tau;
-    want(pace, ideal);
-    divide_from(pace, landings, pace->anchor + pace->taken * tau);
-    return pace->tau < tau;
+bool cadence_shorten(Cadence *cadence, const Landing *landings, double ideal) {
+    const double tau = cadence->tau;
+    want(cadence, ideal);
+    divide_from(cadence, landings, cadence->anchor + cadence->taken * tau);
+    return cadence->tau < tau;
 }
 
-void pace_advance(Pace *pace, const Landing *landings, double ideal) {
-    const double t = pace_span(pace, landings).t;
-    const bool has_landed = ++pace->taken == pace->count;
-    const double allowed = fmax(pace->min_tau / 2, fmin(ideal, fmin(pace->max_tau, MAX_GROWTH * pace->wanted)));
-    const double octaves = log2(allowed / pace->wanted);
-    pace->landing += has_landed;
-    pace->strain += octaves * octaves;
-    const bool changes = pace->strain > MAX_STRAIN;
+void cadence_advance(Cadence *cadence, const Landing *landings, double ideal) {
+    const double t = cadence_span(cadence, landings).t;
+    const bool has_landed = ++cadence->taken == cadence->count;
+    const double allowed =
+        fmax(cadence->min_tau / 2, fmin(ideal, fmin(cadence->max_tau, MAX_GROWTH * cadence->wanted)));
+    const double octaves = log2(allowed / cadence->wanted);
+    cadence->landing += has_landed;
+    cadence->strain += octaves * octaves;
+    const bool changes = cadence->strain > MAX_STRAIN;
     if (changes) {
-        want(pace, allowed);
+        want(cadence, allowed);
     }
     if (changes || has_landed) {
-        divide_from(pace, landings, t);
+        divide_from(cadence, landings, t);
     }
 }

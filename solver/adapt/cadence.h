@@ -22,7 +22,7 @@ typedef struct {
     double tau;
     int count, taken;
     bool was_limited; /* by min_tau */
-} Pace;
+} Cadence;
 
 typedef struct {
     double t; /* at the end */
@@ -30,12 +30,12 @@ typedef struct {
     bool is_last;
 } Span;
 
-Pace pace_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau);
+Cadence cadence_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau);
 
-Span pace_span(const Pace *pace, const Landing *landings);
+Span cadence_span(const Cadence *cadence, const Landing *landings);
 
 /* After a rejection. False when no shorter step is allowed. */
-bool pace_shorten(Pace *pace, const Landing *landings, double ideal);
+bool cadence_shorten(Cadence *cadence, const Landing *landings, double ideal);
 
 /* After an accepted step that was not the last. */
-void pace_advance(Pace *pace, const Landing *landings, double ideal);
+void cadence_advance(Cadence *cadence, const Landing *landings, double ideal);
