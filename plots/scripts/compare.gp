@@ -40,7 +40,7 @@ do for [f = 1:Family_count] {
     }
 }
 
-value(c, v) = c == 1 ? Last_cost[v] : Last_correlation[v]
+bar(c, v) = c == 1 ? Last_cost[v] : Last_correlation[v]
 set xtics norotate center
 set grid noytics
 set style fill solid noborder
@@ -54,9 +54,9 @@ do for [c = 1:columns] {
     unset ytics
     do for [v = 1:Last_count] {
         if (c == 1) { set label Variant_name[v] at graph 0, first v right offset -0.6, 0 noenhanced }
-        set label (is_number(value(c, v)) ? sprintf('%.2f', value(c, v)) : 'none') \
-            at max(0, otherwise(value(c, v), 0)), v offset 0.5, 0
+        set label (is_number(bar(c, v)) ? sprintf('%.2f', bar(c, v)) : 'none') \
+            at max(0, otherwise(bar(c, v), 0)), v offset 0.5, 0
     }
-    plot for [v = 1:Last_count] Last_cost every ::v - 1::v - 1 using (0):(v):(0):(otherwise(value(c, v), 0)):(v - 0.32):(v + 0.32) \
+    plot for [v = 1:Last_count] Last_cost every ::v - 1::v - 1 using (0):(v):(0):(otherwise(bar(c, v), 0)):(v - 0.32):(v + 0.32) \
          with boxxyerror linestyle line(v)
 }

@@ -35,7 +35,7 @@ do for [p = 1:Panel_count] {
                        max(otherwise(Step_theta_max, 0), max(otherwise(Step_gamma_max, 0), Step_eta_max)))
     plot for [i = 1:3] $Step index block(run) using 2:i + 2 with lines linestyle i \
          title word('"η, space" "ϑ, time" "γ, linearisation"', i)
-    unset title
+    set title ''
 
     eval cell(place(p, 2))
     eval axes('t', 'γ')

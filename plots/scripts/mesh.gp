@@ -19,33 +19,17 @@ ratio = shape(U_right_max - U_left_min, U_top_max - U_bottom_min)
 columns = picture_columns(Panel_count, ratio)
 w = min(750 / columns, 380 / ratio); h = w * ratio
 GAP = 30
-eval page(LEFT + columns * (w + GAP) + 60, 32 + (Panel_count + columns - 1) / columns * (h + 66))
+eval page(LEFT + columns * (w + GAP) + 60, 32 + (Panel_count + columns - 1) / columns * (h + PICTURE_GAP))
 
-unset grid
 eval pale_palette
 do for [p = 1:Panel_count] {
-    eval frame(LEFT + (p - 1) % columns * (w + GAP), 48 + (p - 1) / columns * (h + 66), w, h)
-    if (p == 1) {
-        heading = (Panel_run_min < Panel_run_max ? '' : Panel_label[1].'    ') \
-                  .(Panel_plane[1] eq '' ? '' : 'slice '.Panel_plane[1])
-        eval 'set label heading noenhanced at '.at(LEFT, 12)
-    }
-    set title Panel_title[p].(Panel_run_min < Panel_run_max ? ', row '.Panel_run[p] : '') noenhanced
-    is_first = (p - 1) % columns == 0
-    eval axes(across(Panel_plane[p]), !is_first ? '' : U_dimension[p] == 1 ? 'u' : upward(Panel_plane[p]))
-    eval exact_axis('x', U_left[p], U_right[p])
+    eval picture_of_u(p, columns, w, h, GAP)
     if (U_dimension[p] == 1) {
-        room = 2.5 * margin(U_low_min, U_high_max)
-        eval linear_axis('y', U_low_min - room, U_high_max)
-        if (!is_first) { set format y '' }
-        eval 'plot '.U_source[p].' with lines linestyle 1, $Edge index block(p) using 2:(U_low_min - room):(0):(room / 2) ' \
+        room = margin(U_low_min, U_high_max)
+        set yrange [U_low_min - 3 * room:]
+        eval 'plot '.U_source[p].' with lines linestyle 1, $Edge index block(p) using 2:(U_low_min - 3 * room):(0):(2 * room) ' \
              .'with vectors nohead linecolor rgb "black" linewidth 0.5'
     } else {
-        eval exact_axis('y', U_bottom[p], U_top[p])
-        eval exact_axis('cb', U_low_min, max(U_high_max, U_low_min + 1e-9))
-        if (!is_first) { set format y '' }
-        set cblabel 'u' norotate offset -0.5, 0
-        if (p % columns == 0 || p == Panel_count) { eval colour_bar }
         eval 'plot '.U_source[p].' with image, $Edge index block(p) using 2:3 with lines linecolor rgb "#10243a" linewidth 0.4'
     }
 }

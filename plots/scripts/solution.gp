@@ -24,43 +24,25 @@ columns = max(1, picture_columns(Panel_count, ratio))
 w = min(690 / columns, 330 / ratio); h = w * ratio
 if (Panel_count == 0) { w = 560 }
 GAP = 34
-has_several_rows = Panel_run_min < Panel_run_max
-pictures_h = (Panel_count + columns - 1) / columns * (h + 66) + (Panel_count > 0 ? 26 : 0)
+pictures_h = (Panel_count + columns - 1) / columns * (h + PICTURE_GAP) + (Panel_count > 0 ? 26 : 0)
 eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 270 : 6))
 
-unset grid
 eval solution_palette
 do for [p = 1:Panel_count] {
-    eval frame(LEFT + (p - 1) % columns * (w + GAP), 48 + (p - 1) / columns * (h + 66), w, h)
-    if (p == 1) {
-        heading = (has_several_rows ? '' : Panel_label[1].'    ').(Panel_plane[1] eq '' ? '' : 'slice '.Panel_plane[1])
-        eval 'set label heading noenhanced at '.at(LEFT, 12)
+    eval picture_of_u(p, columns, w, h, GAP)
+    do for [i = 1:(U_dimension[p] == 2 ? Probe_count : 0)] {
+        a = across(p) eq 'x' ? Probe_x[i] : Probe_y[i]
+        b = upward(p) eq 'y' ? Probe_y[i] : Probe_z[i]
+        set label at a, b '' point pointtype 7 pointsize 1.9 * mark linecolor rgb 'white' front
+        set label at a, b '' point linestyle line(i) front
     }
-    set title Panel_title[p].(has_several_rows ? ', row '.Panel_run[p] : '') noenhanced
-    is_first = (p - 1) % columns == 0
-    eval axes(across(Panel_plane[p]), !is_first ? '' : U_dimension[p] == 1 ? 'u' : upward(Panel_plane[p]))
-    eval exact_axis('x', U_left[p], U_right[p])
-    eval U_dimension[p] == 1 ? linear_axis('y', U_low_min, U_high_max) : exact_axis('y', U_bottom[p], U_top[p])
-    if (!is_first) { set format y '' }
-    if (U_dimension[p] == 1) {
-        eval 'plot '.U_source[p].' with lines linestyle 1'
-    } else {
-        eval exact_axis('cb', U_low_min, max(U_high_max, U_low_min + 1e-9))
-        set cblabel 'u' norotate offset -0.5, 0
-        if (p % columns == 0 || p == Panel_count) { eval colour_bar }
-        do for [i = 1:Probe_count] {
-            a = across(Panel_plane[p]) eq 'x' ? Probe_x[i] : Probe_y[i]
-            b = upward(Panel_plane[p]) eq 'y' ? Probe_y[i] : Probe_z[i]
-            set label at a, b '' point pointtype 7 pointsize 1.9 * mark linecolor rgb 'white' front
-            set label at a, b '' point linestyle line(i) front
-        }
-        eval 'plot '.U_source[p].' with image'
-    }
+    eval 'plot '.U_source[p].(U_dimension[p] == 1 ? ' with lines linestyle ERROR' : ' with image')
 }
 
 if (Probe_count > 0) {
     eval frame(LEFT, pictures_h + 40, page_w - LEFT - 160, 180)
     eval legend
+    unset grid
     eval time_axis
     eval linear_axis('y', Trace_u_min, Trace_u_max)
     eval axes('t', 'u')

@@ -10,11 +10,13 @@ block(k) = sprintf('block %d.', k)
 # Okabe and Ito's colours. Lines differ in dashes and marks as well, so that they survive a grey print.
 colours = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933'
 array Marks[8] = [7, 5, 9, 13, 11, 6, 4, 8]
-set dashtype 11 (6, 3); set dashtype 12 (2, 2.5); set dashtype 13 (8, 3, 2, 3); set dashtype 14 (12, 3)
+array Dashes[8] = [1, 11, 13, 12, 1, 11, 13, 12]
+dash = format eq 'svg' ? 2 : 3.5
+set dashtype 11 (4 * dash, 2 * dash); set dashtype 12 (1.5 * dash, 1.5 * dash)
+set dashtype 13 (6 * dash, 1.5 * dash, 1.5 * dash, 1.5 * dash); set dashtype 14 (8 * dash, 2 * dash)
 mark = format eq 'svg' ? 0.75 : format eq 'png' ? 1.5 : 0.5
 do for [i = 1:8] {
-    set style line i linecolor rgb word(colours, i) linewidth 1.7 pointtype Marks[i] pointsize mark \
-        dashtype (i % 4 == 1 ? 1 : i % 4 + 9)
+    set style line i linecolor rgb word(colours, i) linewidth 1.7 pointtype Marks[i] pointsize mark dashtype Dashes[i]
 }
 line(i) = (i - 1) % 8 + 1
 ERROR = 21; ENERGY = 22; GUIDE = 23
@@ -54,7 +56,8 @@ frame(x, y, w, h) = sprintf('frame_x = %f; frame_y = %f; frame_w = %f; frame_h =
 legend = "eval 'set key at '.at(frame_x + frame_w + 8, frame_y).' left top Left reverse samplen 3 spacing 1.3 noenhanced'"
 colour_bar = "eval 'set colorbox vertical user origin '.at(frame_x + frame_w + 12, frame_y + frame_h)" \
     .".sprintf(' size screen %f, screen %f', 11 / page_w, frame_h / page_h)"
-axes(x, y) = sprintf("set xlabel '%s' offset 0, 0.6; set ylabel '%s' offset 0.8, 0", x, y)
+axes(x, y) = sprintf("set xlabel '%s' offset 0, 0.6; set ylabel '%s' ", x, y) \
+    .(strlen(y) == 1 ? 'norotate offset 0.4, 0' : 'rotate by 90 offset 0.8, 0')
 
 # Panels of w by h in rows and columns, counted from 1, with `spare` room on the right.
 LEFT = 76; TOP = 32; BOTTOM = 50
@@ -96,8 +99,29 @@ if (Tick_count <= 16) {
 sweep_name = is_by_rule && Tick_count <= 16 ? '' : Study_axis[1]
 if (is_by_rule) { BOTTOM = 70 }
 
+# Pictures of snapshots, for scripts that have the list Panel(title, label, plane, run) and the field U.
 # A slice across z has the axes x and y, and so on. Pictures keep their shape unless it is extreme.
-across(plane) = plane[1:1] eq 'x' ? 'y' : 'x'
-upward(plane) = plane[1:1] eq 'x' || plane[1:1] eq 'y' ? 'z' : 'y'
+across(p) = Panel_plane[p][1:1] eq 'x' ? 'y' : 'x'
+upward(p) = Panel_plane[p][1:1] eq 'x' || Panel_plane[p][1:1] eq 'y' ? 'z' : 'y'
 shape(w, h) = h == 0 ? 0.7 : max(0.15, min(3, h / w))
 picture_columns(count, shape) = shape < 0.35 ? 1 : shape < 0.6 || count == 4 ? min(count, 2) : min(count, 3)
+picture_title(p) = Panel_title[p].(Panel_run_min < Panel_run_max ? ', row '.Panel_run[p] : '')
+picture_heading(p) = (Panel_run_min < Panel_run_max ? '' : Panel_label[p].'    ') \
+    .(Panel_plane[p] eq '' ? '' : 'slice '.Panel_plane[p])
+PICTURE_TOP = 48; PICTURE_GAP = 66
+
+# The frame, title and axes of picture p. Only the first of a row of pictures labels its upward axis.
+picture(p, x, y, w, h, is_first) = frame(x, y, w, h) \
+    .(x == LEFT && y == PICTURE_TOP ? '; set label picture_heading(1) noenhanced at '.at(LEFT, 12) : '') \
+    .sprintf('; set title picture_title(%d) noenhanced; ', p) \
+    .axes(across(p), !is_first ? '' : U_dimension[p] == 1 ? 'u' : upward(p)).'; ' \
+    .exact_axis('x', U_left[p], U_right[p]).'; ' \
+    .(U_dimension[p] == 1 ? linear_axis('y', U_low_min, U_high_max) : exact_axis('y', U_bottom[p], U_top[p]).'; unset grid') \
+    .(is_first ? '' : "; set format y ''")
+
+# The same in rows of `columns`, each of which ends with the scale of u.
+picture_of_u(p, columns, w, h, gap) = \
+    picture(p, LEFT + (p - 1) % columns * (w + gap), PICTURE_TOP + (p - 1) / columns * (h + PICTURE_GAP), w, h, \
+            (p - 1) % columns == 0) \
+    .'; '.exact_axis('cb', U_low_min, max(U_high_max, U_low_min + 1e-9))."; set cblabel 'u' norotate offset -0.5, 0" \
+    .(p % columns == 0 || p == Panel_count ? '; '.colour_bar : '')
