@@ -59,7 +59,12 @@ static char *spell(const Entry *entry, bool is_path, Failure *failure) {
     return text;
 }
 
-static bool determines_numbers(const Entry *entry) {
+/* A baseline holds the sweep row by row, so that it can name a row that is missing or extra. */
+static bool is_gated(const Entry *entry) {
+    if (strcmp(entry->section, "sweep") == 0 || strcmp(entry->section, "adapt") == 0) {
+        return strcmp(entry->section, "sweep") == 0 ? strcmp(entry->key, "end_time") == 0
+                                                    : strcmp(entry->key, "target") != 0;
+    }
     return strcmp(entry->section, "output") != 0 && strcmp(entry->section, "expect") != 0 &&
            strcmp(entry->section, "tolerance") != 0 && strcmp(entry->key, "wanted_error") != 0;
 }
@@ -73,7 +78,7 @@ static void add_entry(Parameters *parameters, const Entry *entry, Failure *failu
         text_lower(name);
     }
     const char *value = relay(&trouble, failure) ? spell(entry, is_path, failure) : NULL;
-    parameters->items[parameters->count++] = (ParameterRecord){name, value, !is_path && determines_numbers(entry)};
+    parameters->items[parameters->count++] = (ParameterRecord){name, value, !is_path && is_gated(entry)};
 }
 
 static int compare_names(const void *first, const void *second) {
