@@ -4,12 +4,23 @@
 
 #include <strings.h>
 
-extern const EstimatorKind newton_estimator, converged_estimator;
+/* The table of estimators: NAME.c defines NAME_estimator. */
+// clang-format off
+#define ESTIMATORS(X) \
+    X(newton) \
+    X(converged) \
+    X(faces) \
+    X(weighted) \
+    X(recovery) \
+    X(hierarchical) \
+    X(richardson) \
+    X(transport)
+// clang-format on
 
-static const EstimatorKind *const KINDS[] = {
-    &newton_estimator,
-    &converged_estimator,
-};
+#define DECLARE(name) extern const EstimatorKind name##_estimator;
+#define ADDRESS(name) &name##_estimator,
+ESTIMATORS(DECLARE)
+static const EstimatorKind *const KINDS[] = {ESTIMATORS(ADDRESS)};
 
 struct Estimator {
     const EstimatorKind *kind;

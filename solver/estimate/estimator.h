@@ -12,7 +12,7 @@ typedef struct {
     const Problem *problem;
     MarchSettings march; /* the run's; under adaptivity tau is only the first step's */
     bool wants_cells;
-    bool wants_split;  /* of the error into space, time and linearisation, from an estimator that has one */
+    bool wants_split; /* of the error into space, time and linearisation, from an estimator that has one */
 } EstimatorSetup;
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* Continuous P2 elements with the nodal basis. The unknowns are the mesh's nodes, then the midpoints of its edges. */
 #pragma once
 
-#include "solver/algebra/sparse.h"
-#include "solver/mesh/mesh.h"
+#include "solver/algebra/spd.h"
+#include "solver/element/tensor.h"
 #include "solver/mesh/refine.h"
 #include "solver/problem/problem.h"
 
@@ -28,6 +28,9 @@ void quadratic_destroy(Quadratic *space);
 /* The last part of quadratic_create: builds the two matrices. */
 bool quadratic_assemble(Quadratic *space, Failure *failure);
 
+/* tensors: [rule->count] M at the points of a cell, evaluated only once where it does not vary. */
+void tensors_of_cell(TensorReader *reader, int cell, const Quadrature *rule, Tensor *tensors);
+
 /* (M∇φ_j, ∇φ_i), on the space's pattern. */
 Sparse *quadratic_stiffness(const Quadratic *space, const Problem *problem, Failure *failure);
 
@@ -49,8 +52,9 @@ typedef struct QuadraticSolver QuadraticSolver;
 /* The space and the matrix must outlive the solver. */
 QuadraticSolver *quadratic_solver_create(const Quadratic *space, const Sparse *matrix, Failure *failure);
 
-/* The same for a few solves only: quicker to create, since it never factorises the matrix. */
-QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, Failure *failure);
+/* The same for a few solves only: it never factorises the matrix, and borrows a solver for the matrix's P1 part. */
+QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, SpdSolver *linear,
+                                               Failure *failure);
 void quadratic_solver_destroy(QuadraticSolver *solver);
 
 /* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */

@@ -2,8 +2,6 @@
 #include "solver/transport/quadratic.h"
 
 #include "solver/base/memory.h"
-#include "solver/element/quadrature.h"
-#include "solver/estimate/tensor.h"
 
 enum {
     CONSTANT_DEGREE = 2, /* of ∇φ·∇φ */
@@ -33,21 +31,17 @@ static void add_cell(const Quadratic *space, int cell, const CellMatrix *local, 
     }
 }
 
-/* The lower triangle of (M∇φ_j, ∇φ_i) on a cell; without a problem M is 1. */
-static CellMatrix cell_stiffness(const Quadratic *space, const Problem *problem, int cell, const CellGeometry *geometry,
-                                 const Quadrature *rule) {
-    const Mesh *mesh = space->mesh;
+/* The lower triangle of (M∇φ_j, ∇φ_i) on a cell. tensors: [rule->count], or NULL for M = 1. */
+static CellMatrix cell_stiffness(const Quadratic *space, const CellGeometry *geometry, const Quadrature *rule,
+                                 const Tensor *tensors) {
     CellMatrix local = {0};
-    Tensor tensor = {{{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}}};
     for (int q = 0; q < rule->count; q++) {
         const QuadraturePoint *point = &rule->points[q];
-        if (problem != NULL && (q == 0 || tensor_varies(problem, mesh, cell))) {
-            tensor = tensor_at(problem, mesh, cell, point->barycentric);
-        }
         Point gradients[MAX_QUADRATIC];
-        quadratic_gradients(mesh->dimension, geometry, point->barycentric, gradients);
+        quadratic_gradients(space->mesh->dimension, geometry, point->barycentric, gradients);
         for (int i = 0; i < space->per_cell; i++) {
-            const Point flux = point_scaled(tensor_apply(&tensor, gradients[i]), point->weight * geometry->measure);
+            const Point flux = point_scaled(tensors == NULL ? gradients[i] : tensor_apply(&tensors[q], gradients[i]),
+                                            point->weight * geometry->measure);
             for (int j = 0; j <= i; j++) {
                 local.entries[i][j] += point_dot(flux, gradients[j]);
             }
@@ -80,7 +74,7 @@ bool quadratic_assemble(Quadratic *space, Failure *failure) {
         const CellMatrix mass = unit_mass(space, mass_rule);
         for (int cell = 0; cell < mesh->cell_count; cell++) {
             const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-            const CellMatrix laplacian = cell_stiffness(space, NULL, cell, &geometry, rule);
+            const CellMatrix laplacian = cell_stiffness(space, &geometry, rule, NULL);
             add_cell(space, cell, &laplacian, space->laplacian, &mass, geometry.measure, space->mass);
         }
     }
@@ -89,15 +83,29 @@ bool quadratic_assemble(Quadratic *space, Failure *failure) {
     return !failed(failure);
 }
 
+void tensors_of_cell(TensorReader *reader, int cell, const Quadrature *rule, Tensor *tensors) {
+    if (tensor_varies(reader, cell)) {
+        tensor_at(reader, cell, rule->points, rule->count, tensors, NULL);
+        return;
+    }
+    const Tensor tensor = tensor_mean(reader, cell, rule);
+    for (int q = 0; q < rule->count; q++) {
+        tensors[q] = tensor;
+    }
+}
+
 Sparse *quadratic_stiffness(const Quadratic *space, const Problem *problem, Failure *failure) {
     const Mesh *mesh = space->mesh;
+    TensorReader reader = {.problem = problem, .mesh = mesh};
     Sparse *stiffness = sparse_like(space->mass, failure);
     Quadrature *constant = quadrature_create(mesh->dimension, CONSTANT_DEGREE, failure);
     Quadrature *varying = quadrature_create(mesh->dimension, VARYING_DEGREE, failure);
     for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
         const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-        const Quadrature *rule = tensor_varies(problem, mesh, cell) ? varying : constant;
-        const CellMatrix local = cell_stiffness(space, problem, cell, &geometry, rule);
+        const Quadrature *rule = tensor_varies(&reader, cell) ? varying : constant;
+        Tensor tensors[MAX_TENSOR_POINTS];
+        tensors_of_cell(&reader, cell, rule, tensors);
+        const CellMatrix local = cell_stiffness(space, &geometry, rule, tensors);
         add_cell(space, cell, &local, stiffness, NULL, 0, NULL);
     }
     free(constant);

@@ -2,7 +2,6 @@
  * preconditioner: Gauss-Seidel in P2 around a cycle in the P1 subspace. */
 #include "solver/transport/quadratic.h"
 
-#include "solver/algebra/spd.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
@@ -16,9 +15,9 @@ enum {
 struct QuadraticSolver {
     const Quadratic *space;
     const Sparse *matrix;
-    SpdSolver *whole; /* when set, the rest is unused */
+    SpdSolver *own;    /* of the whole matrix, unless it is `linear` */
+    SpdSolver *linear; /* of the P1 part; when NULL, the rest is unused */
     Sparse *linear_matrix;
-    SpdSolver *linear;
     int *diagonal;                                  /* [size] indices into the matrix's values */
     double *inverse;                                /* [size] of the diagonal */
     double *residual, *search, *image, *correction; /* [size] */
@@ -53,7 +52,7 @@ static Sparse *linear_part(const Quadratic *space, const Sparse *matrix, Failure
     return product;
 }
 
-static void prepare_levels(QuadraticSolver *solver, Failure *failure) {
+static void prepare_smoothing(QuadraticSolver *solver, Failure *failure) {
     const Quadratic *space = solver->space;
     solver->diagonal = ALLOCATE(int, space->size, failure);
     solver->inverse = ALLOCATE(double, space->size, failure);
@@ -63,28 +62,27 @@ static void prepare_levels(QuadraticSolver *solver, Failure *failure) {
     solver->correction = ALLOCATE(double, space->size, failure);
     solver->linear_load = ALLOCATE(double, space->mesh->node_count, failure);
     solver->linear_correction = ALLOCATE(double, space->mesh->node_count, failure);
-    solver->linear_matrix = linear_part(space, solver->matrix, failure);
-    if (failed(failure)) {
-        return;
-    }
-    for (int row = 0; row < space->size; row++) {
+    for (int row = 0; row < space->size && !failed(failure); row++) {
         solver->diagonal[row] = sparse_find(solver->matrix, row, row);
         solver->inverse[row] = 1 / solver->matrix->value[solver->diagonal[row]];
     }
-    solver->linear = spd_create(solver->linear_matrix, space->mesh->dimension, SPD_PRECONDITIONER, failure);
 }
 
-static QuadraticSolver *create(const Quadratic *space, const Sparse *matrix, bool factorises, Failure *failure) {
+QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, SpdSolver *linear,
+                                               Failure *failure) {
     QuadraticSolver *solver = ALLOCATE(QuadraticSolver, 1, failure);
     if (solver == NULL) {
         return NULL;
     }
-    solver->space = space;
-    solver->matrix = matrix;
-    if (factorises) {
-        solver->whole = spd_create(matrix, space->mesh->dimension, SPD_MANY_SOLVES, failure);
+    *solver = (QuadraticSolver){.space = space, .matrix = matrix, .linear = linear};
+    const int dimension = space->mesh->dimension;
+    if (linear == NULL && dimension < 3 && space->size <= MAX_FACTORISED) {
+        solver->own = spd_create(matrix, dimension, SPD_MANY_SOLVES, failure);
     } else {
-        prepare_levels(solver, failure);
+        prepare_smoothing(solver, failure);
+        if (linear == NULL && (solver->linear_matrix = linear_part(space, matrix, failure)) != NULL) {
+            solver->linear = solver->own = spd_create(solver->linear_matrix, dimension, SPD_PRECONDITIONER, failure);
+        }
     }
     if (failed(failure)) {
         quadratic_solver_destroy(solver);
@@ -94,19 +92,14 @@ static QuadraticSolver *create(const Quadratic *space, const Sparse *matrix, boo
 }
 
 QuadraticSolver *quadratic_solver_create(const Quadratic *space, const Sparse *matrix, Failure *failure) {
-    return create(space, matrix, space->mesh->dimension < 3 && space->size <= MAX_FACTORISED, failure);
-}
-
-QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, Failure *failure) {
-    return create(space, matrix, false, failure);
+    return quadratic_solver_create_light(space, matrix, NULL, failure);
 }
 
 void quadratic_solver_destroy(QuadraticSolver *solver) {
     if (solver == NULL) {
         return;
     }
-    spd_destroy(solver->whole);
-    spd_destroy(solver->linear);
+    spd_destroy(solver->own);
     sparse_destroy(solver->linear_matrix);
     free(solver->diagonal);
     free(solver->inverse);
@@ -148,8 +141,8 @@ static void precondition(QuadraticSolver *solver, const double *b, double *x) {
 }
 
 bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double tolerance, Failure *failure) {
-    if (solver->whole != NULL) {
-        return spd_solve(solver->whole, b, x, tolerance, failure);
+    if (solver->linear == NULL) {
+        return spd_solve(solver->own, b, x, tolerance, failure);
     }
     const int size = solver->space->size;
     COPY(solver->residual, b, size);

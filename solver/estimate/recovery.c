@@ -1,0 +1,99 @@
+/* Zienkiewicz and Zhu's (1987) gradient recovery: ‖G − ∇u‖², where G is the P1 field whose value at a node is the mean
+ * of ∇u around it, weighted by measure. Each material is averaged alone, since the true gradient jumps where M does. */
+#include "solver/estimate/kind.h"
+
+#include "solver/base/memory.h"
+
+typedef struct {
+    Point gradient;
+    double measure;
+} Patch;
+
+struct EstimatorState {
+    Patch *cells, *nodes;
+    int cell_capacity, node_capacity;
+};
+
+static EstimatorState *create(const EstimatorSetup *setup, Failure *failure) {
+    (void)setup;
+    return ALLOCATE(EstimatorState, 1, failure);
+}
+
+static void destroy(EstimatorState *state) {
+    free(state->cells);
+    free(state->nodes);
+    free(state);
+}
+
+static void patch_add(Patch *patch, Point gradient, double factor) {
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        patch->gradient.x[axis] += factor * gradient.x[axis];
+    }
+}
+
+static void add_to_nodes(EstimatorState *state, const Step *step, int cell) {
+    const Mesh *mesh = step->space->mesh;
+    const int *nodes = mesh_cell(mesh, cell);
+    const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
+    Patch own = {.measure = geometry.measure};
+    for (int corner = 0; corner <= mesh->dimension; corner++) {
+        patch_add(&own, geometry.gradients[corner], step->current[nodes[corner] * step->space->problem->fields]);
+    }
+    for (int corner = 0; corner <= mesh->dimension; corner++) {
+        patch_add(&state->nodes[nodes[corner]], own.gradient, own.measure);
+        state->nodes[nodes[corner]].measure += own.measure;
+    }
+    state->cells[cell] = own;
+}
+
+/* A linear v has ∫_K |v|² = |K| (Σ|v_i|² + |Σ v_i|²) / ((d + 1)(d + 2)). */
+static double cell_square(const EstimatorState *state, const Mesh *mesh, int cell) {
+    const int corners = mesh->dimension + 1;
+    Patch total = {0};
+    double squares = 0;
+    for (int corner = 0; corner < corners; corner++) {
+        const Patch *node = &state->nodes[mesh_cell(mesh, cell)[corner]];
+        const Point gap =
+            point_difference(point_scaled(node->gradient, 1 / node->measure), state->cells[cell].gradient);
+        squares += point_dot(gap, gap);
+        patch_add(&total, gap, 1);
+    }
+    return state->cells[cell].measure * (squares + point_dot(total.gradient, total.gradient)) /
+           (corners * (corners + 1));
+}
+
+static bool local(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure) {
+    const Mesh *mesh = step->space->mesh;
+    const Problem *problem = step->space->problem;
+    if (!RESERVE(state->cells, state->cell_capacity, mesh->cell_count, failure) ||
+        !RESERVE(state->nodes, state->node_capacity, mesh->node_count, failure)) {
+        return false;
+    }
+    for (const Material *material = problem->materials; material < problem->materials + problem->material_count;
+         material++) {
+        CLEAR(state->nodes, mesh->node_count);
+        for (int cell = 0; cell < mesh->cell_count; cell++) {
+            if (problem_material(problem, mesh->regions[cell]) == material) {
+                add_to_nodes(state, step, cell);
+            }
+        }
+        for (int cell = 0; cell < mesh->cell_count; cell++) {
+            const bool is_inside = problem_material(problem, mesh->regions[cell]) == material;
+            const double square = is_inside ? cell_square(state, mesh, cell) : 0;
+            squares->square += square;
+            if (squares->cells != NULL) {
+                squares->cells[cell] += square;
+            }
+        }
+    }
+    add_other_indicators(step, squares);
+    return true;
+}
+
+const EstimatorKind recovery_estimator = {
+    .name = "recovery",
+    .summary = "the distance to an averaged gradient (Zienkiewicz and Zhu)",
+    .create = create,
+    .destroy = destroy,
+    .local = local,
+};

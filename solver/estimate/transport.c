@@ -1,0 +1,55 @@
+/* The error itself, from solver/transport. */
+#include "solver/estimate/kind.h"
+
+#include "solver/base/memory.h"
+#include "solver/transport/transport.h"
+
+struct EstimatorState {
+    Transport *transport;
+    ErrorSquares squares;
+};
+
+static EstimatorState *create(const EstimatorSetup *setup, Failure *failure) {
+    EstimatorState *state = ALLOCATE(EstimatorState, 1, failure);
+    if (state == NULL) {
+        return NULL;
+    }
+    state->transport = transport_create(setup->problem, setup->march.end_time, setup->wants_split, failure);
+    if (state->transport == NULL) {
+        free(state);
+        return NULL;
+    }
+    return state;
+}
+
+static void destroy(EstimatorState *state) {
+    transport_destroy(state->transport);
+    free(state);
+}
+
+static bool observe(EstimatorState *state, const Step *step, Estimate *estimate, double *cells, Failure *failure) {
+    if (!transport_observe(state->transport, step, failure)) {
+        return false;
+    }
+    state->squares = transport_report(state->transport).squares;
+    estimate->estimate = error_full_norm(&state->squares);
+    estimate->parts = &state->squares;
+    estimate->transport = state->transport;
+    if (cells != NULL) {
+        transport_cell_errors(state->transport, cells);
+    }
+    return true;
+}
+
+static bool persist(EstimatorState *state, const Step *step, Archive *archive, Failure *failure) {
+    return transport_persist(state->transport, step, archive, failure);
+}
+
+const EstimatorKind transport_estimator = {
+    .name = "transport",
+    .summary = "the error itself, marched beside the run in P2 and to third order in time",
+    .create = create,
+    .destroy = destroy,
+    .observe = observe,
+    .persist = persist,
+};

@@ -1,0 +1,165 @@
+#include "solver/transport/enriched.h"
+
+#include "solver/algebra/vector.h"
+#include "solver/base/memory.h"
+
+#include <math.h>
+
+/* The states' slopes in P1 only serve the split, which needs two digits of their error. */
+#define CONFINE_TOLERANCE 1e-5
+
+static void copy_operators(Operators *copy, const Space *run, Failure *failure) {
+    const Sparse *mass = run->mass;
+    const int entries = mass->start[mass->rows];
+    copy->mass = sparse_create(mass->rows, mass->columns, entries, failure);
+    if (copy->mass == NULL) {
+        return;
+    }
+    COPY(copy->mass->start, mass->start, mass->rows + 1);
+    COPY(copy->mass->column, mass->column, entries);
+    copy->laplacian = sparse_like(copy->mass, failure);
+    copy->stiffness = sparse_like(copy->mass, failure);
+    if (!failed(failure)) {
+        COPY(copy->mass->value, mass->value, entries);
+        COPY(copy->laplacian->value, run->laplacian->value, entries);
+        COPY(copy->stiffness->value, run->stiffness->value, entries);
+    }
+}
+
+static bool prepare(Enriched *enriched, const Space *run, Failure *failure) {
+    Quadratic *space = enriched->space = quadratic_create(run->mesh, failure);
+    if (space == NULL) {
+        return false;
+    }
+    enriched->mesh = space->mesh;
+    enriched->operators[QUADRATIC] =
+        (Operators){space->mass, space->laplacian, quadratic_stiffness(space, run->problem, failure)};
+    copy_operators(&enriched->operators[LINEAR], run, failure);
+    enriched->cloud = cloud_create(space, run->problem, failure);
+    enriched->mass_diagonal = ALLOCATE(double, space->size, failure);
+    enriched->linear_work = ALLOCATE(double, 2 * run->mesh->node_count, failure);
+    if (failed(failure) || !flux_prepare(&enriched->flux, run->mesh, run->problem, failure)) {
+        return false;
+    }
+    for (int row = 0; row < space->size; row++) {
+        enriched->mass_diagonal[row] = space->mass->value[sparse_find(space->mass, row, row)];
+    }
+    enriched->offset = (space->size + LANES - 1) / LANES * LANES;
+    enriched->size = enriched->offset + enriched->cloud->size;
+    return true;
+}
+
+Enriched *enriched_create(const Space *run, Failure *failure) {
+    Enriched *enriched = ALLOCATE(Enriched, 1, failure);
+    if (enriched == NULL) {
+        return NULL;
+    }
+    enriched->problem = run->problem;
+    enriched->kernels = SIMD_PICK(transport_kernels);
+    if (!prepare(enriched, run, failure)) {
+        enriched_destroy(enriched);
+        return NULL;
+    }
+    return enriched;
+}
+
+void enriched_destroy(Enriched *enriched) {
+    if (enriched == NULL) {
+        return;
+    }
+    spd_destroy(enriched->linear_mass);
+    free(enriched->linear_work);
+    free(enriched->mass_diagonal);
+    sparse_destroy(enriched->operators[LINEAR].stiffness);
+    sparse_destroy(enriched->operators[LINEAR].laplacian);
+    sparse_destroy(enriched->operators[LINEAR].mass);
+    sparse_destroy(enriched->operators[QUADRATIC].stiffness);
+    flux_release(&enriched->flux);
+    cloud_destroy(enriched->cloud);
+    quadratic_destroy(enriched->space);
+    free(enriched);
+}
+
+void enriched_lift(const Enriched *enriched, const double *nodal, double *vector) {
+    const int fields = enriched->problem->fields;
+    quadratic_prolong(enriched->space, nodal, fields, vector);
+    for (int field = 1; field < fields; field++) {
+        enriched->kernels->spread(enriched->cloud, nodal + field, fields, field - 1, vector + enriched->offset);
+    }
+}
+
+void enriched_sources(const Enriched *enriched, double t, const double *vector, double *sources) {
+    const Quadratic *space = enriched->space;
+    const Flux *flux = &enriched->flux;
+    enriched->kernels->react(enriched->cloud, t, vector, vector + enriched->offset, sources,
+                             sources + enriched->offset);
+    flux_evaluate(flux, t);
+    for (int point = 0; point < flux->count; point++) {
+        const Location *location = &flux->locations[point];
+        double basis[MAX_QUADRATIC] = {0};
+        quadratic_basis(enriched->mesh->dimension, location->barycentric, basis);
+        for (int i = 0; i < space->per_cell; i++) {
+            sources[space->unknowns[location->cell * space->per_cell + i]] += flux->values[point] * basis[i];
+        }
+    }
+}
+
+bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failure) {
+    const Mesh *mesh = enriched->mesh;
+    if (enriched->linear_mass == NULL) {
+        enriched->linear_mass = spd_create(enriched->operators[LINEAR].mass, mesh->dimension, SPD_MANY_SOLVES, failure);
+    }
+    double *loads = enriched->linear_work, *values = loads + mesh->node_count;
+    for (int state = 0; state < enriched->cloud->states && !failed(failure); state++) {
+        enriched->kernels->gather(enriched->cloud, vector + enriched->offset, state, loads);
+        spd_solve(enriched->linear_mass, loads, values, CONFINE_TOLERANCE, failure);
+        enriched->kernels->spread(enriched->cloud, values, 1, state, vector + enriched->offset);
+    }
+    return !failed(failure);
+}
+
+double enriched_magnitude(const Enriched *enriched, const Sum *sum, double *work) {
+    const int size = enriched->space->size;
+    enriched->kernels->combine(sum, 0, size, work);
+    double square = 0;
+    for (int i = 0; i < size; i++) {
+        square += enriched->mass_diagonal[i] * work[i] * work[i];
+    }
+    ModeSum modes = {.count = sum->count};
+    for (int i = 0; i < sum->count; i++) {
+        modes.vectors[i] = sum->vectors[i];
+        modes.weights[i][0] = sum->weights[i];
+    }
+    return sqrt(square + enriched->kernels->state_gram(enriched->cloud, &modes, enriched->offset).products[0][0]);
+}
+
+static double cell_square(const Enriched *enriched, const double *vector, int cell) {
+    const Cloud *cloud = enriched->cloud;
+    const int per_cell = enriched->space->per_cell;
+    const int *unknowns = enriched->space->unknowns + cell * per_cell;
+    const CellGeometry geometry = mesh_cell_geometry(enriched->mesh, cell);
+    double sum = 0;
+    for (int q = 0; q < cloud->points; q++) {
+        Point gradients[MAX_QUADRATIC], descent = {0};
+        quadratic_gradients(enriched->mesh->dimension, &geometry, cloud->rule->points[q].barycentric, gradients);
+        double u = 0;
+        for (int i = 0; i < per_cell; i++) {
+            descent = point_difference(descent, point_scaled(gradients[i], vector[unknowns[i]]));
+            u += cloud->basis[q][i] * vector[unknowns[i]];
+        }
+        double square = u * u + point_dot(descent, descent);
+        for (int state = 0; state < cloud->states; state++) {
+            const double w = vector[enriched->offset + cloud_index(cloud, cell, state) + q * LANES];
+            square += w * w;
+        }
+        sum += cloud->rule->points[q].weight * square;
+    }
+    return geometry.measure * sum;
+}
+
+void enriched_cell_squares(const Enriched *enriched, const double *vector, double *cells) {
+#pragma omp parallel for if (worth_threads(enriched->mesh->cell_count))
+    for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {
+        cells[cell] = cell_square(enriched, vector, cell);
+    }
+}

@@ -1,0 +1,76 @@
+/* The initial data in the enriched space. */
+#include "solver/transport/enriched.h"
+
+#include "solver/base/memory.h"
+
+/* Degree 12 would take hundreds of points in a tetrahedron. */
+static int initial_degree(int dimension) {
+    return dimension == 3 ? 8 : 12;
+}
+
+/* work: [MAX_DIMENSION + fields][rule->count]. Gives the values, [fields][rule->count], which lie in it. */
+static const double *evaluate(const Enriched *enriched, int cell, const Quadrature *rule, double *work) {
+    const int count = rule->count;
+    for (int q = 0; q < count; q++) {
+        const Point point = mesh_point(enriched->mesh, cell, rule->points[q].barycentric);
+        for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+            work[axis * count + q] = point.x[axis];
+        }
+    }
+    const Points points = {.count = count, .x = {work, work + count, work + 2 * count}};
+    problem_initial(enriched->problem, &points, work + MAX_DIMENSION * count);
+    return work + MAX_DIMENSION * count;
+}
+
+/* basis: [rule->count][per_cell]. */
+static void integrate(const Enriched *enriched, const Quadrature *rule, double *basis, double *work, double *loads,
+                      double *states) {
+    const Quadratic *space = enriched->space;
+    const Cloud *cloud = enriched->cloud;
+    for (int q = 0; q < rule->count; q++) {
+        quadratic_basis(enriched->mesh->dimension, rule->points[q].barycentric, basis + q * space->per_cell);
+    }
+    for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {
+        const double measure = mesh_cell_measure(enriched->mesh, cell);
+        const double *values = evaluate(enriched, cell, rule, work);
+        double local[MAX_QUADRATIC] = {0};
+        for (int q = 0; q < rule->count; q++) {
+            for (int i = 0; i < space->per_cell; i++) {
+                local[i] += rule->points[q].weight * values[q] * basis[q * space->per_cell + i];
+            }
+        }
+        for (int i = 0; i < space->per_cell; i++) {
+            loads[space->unknowns[cell * space->per_cell + i]] += measure * local[i];
+        }
+        values = evaluate(enriched, cell, cloud->rule, work);
+        for (int state = 0; state < cloud->states; state++) {
+            for (int q = 0; q < cloud->points; q++) {
+                states[cloud_index(cloud, cell, state) + q * LANES] = values[(1 + state) * cloud->points + q];
+            }
+        }
+    }
+}
+
+bool enriched_initial(const Enriched *enriched, double *vector, Failure *failure) {
+    const Quadratic *space = enriched->space;
+    const int dimension = enriched->mesh->dimension;
+    Quadrature *rule = quadrature_create(dimension, initial_degree(dimension), failure);
+    if (rule == NULL) {
+        return false;
+    }
+    double *basis = ALLOCATE(double, rule->count * space->per_cell, failure);
+    double *work = ALLOCATE(double, (MAX_DIMENSION + MAX_FIELDS) * (rule->count + MAX_CLOUD_POINTS), failure);
+    double *loads = ALLOCATE(double, space->size, failure);
+    SpdSolver *mass = spd_create(space->mass, dimension, SPD_MASS, failure);
+    if (!failed(failure)) {
+        integrate(enriched, rule, basis, work, loads, vector + enriched->offset);
+        cloud_fill_spare_lanes(enriched->cloud, vector + enriched->offset);
+        spd_solve(mass, loads, vector, 1e-11, failure);
+    }
+    spd_destroy(mass);
+    free(loads);
+    free(work);
+    free(basis);
+    free(rule);
+    return !failed(failure);
+}

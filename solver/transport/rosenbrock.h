@@ -1,0 +1,42 @@
+/* One step of ROS34PW2 (Rang and Angermann, 2005), a stiffly accurate W-method: it has order 3 with any matrix in place
+ * of the Jacobian. Ours is the diffusion alone, so all four stages solve with mass + γ·length·stiffness, and the
+ * reaction, with all its nonlinear terms, is only evaluated. */
+#pragma once
+
+#include "solver/transport/path.h"
+#include "solver/transport/systems.h"
+
+enum { STAGES = 4 };
+
+/* In the form without products of the Jacobian: with y_i = first + Σ a_ij k_j and the step's length H,
+ *     (mass + γ H stiffness) k_i = γ H (sources(t + times_i H, y_i) − stiffness y_i) + γ mass Σ c_ij k_j. */
+typedef struct {
+    double gamma;
+    double times[STAGES];
+    double a[STAGES][STAGES], c[STAGES][STAGES];
+    double increment[STAGES]; /* last − first = Σ increment_i k_i */
+    double error[STAGES];     /* likewise, that less the embedded method's of order 2 */
+    double bend[STAGES];      /* likewise, the path's bend */
+} Tableau;
+
+extern const Tableau ROS34PW2;
+
+/* Everything but the enriched problem is owned. */
+typedef struct {
+    Enriched *enriched;
+    Systems *systems;
+    double *stages[STAGES];
+    double *point, *work; /* vectors, free for the caller between steps */
+} Stepper;
+
+Stepper *stepper_create(Enriched *enriched, Failure *failure);
+void stepper_destroy(Stepper *stepper);
+
+/* Prepares for steps of this length. */
+void stepper_select(Stepper *stepper, double length);
+
+/* Fills a path's `last` and `bend` from its `first`, within the space of this degree. */
+bool stepper_step(Stepper *stepper, Degree degree, const Path *path, Failure *failure);
+
+/* The magnitude of Σ weights_i k_i, for the step just made. */
+double stepper_magnitude(const Stepper *stepper, const double weights[STAGES]);

@@ -1,0 +1,132 @@
+#include "solver/transport/saturation.h"
+
+#include "solver/base/memory.h"
+#include "solver/element/tensor.h"
+
+#include <math.h>
+
+enum { MAX_EDGES = MAX_QUADRATIC - MAX_CORNERS };
+
+typedef struct {
+    double residual;
+    double energy; /* (M∇b, ∇b) + (b, b)/t: where diffusion does not damp a residual, it acts for the whole time t */
+} Bubble;
+
+typedef struct {
+    const Enriched *enriched;
+    double t;
+    const double *u, *rate; /* P2 */
+    const double *currents; /* f at the cloud's points */
+    Bubble *bubbles;        /* [edge count] */
+} Sample;
+
+/* The bubble of the edge from a to b is λa λb (λa − λb). */
+static double bubble_value(int side, const double *barycentric) {
+    const double a = barycentric[EDGE_CORNERS[side][0]], b = barycentric[EDGE_CORNERS[side][1]];
+    return a * b * (a - b);
+}
+
+static Point bubble_gradient(int side, const CellGeometry *geometry, const double *barycentric) {
+    const int *ends = EDGE_CORNERS[side];
+    const double a = barycentric[ends[0]], b = barycentric[ends[1]];
+    return point_difference(point_scaled(geometry->gradients[ends[0]], b * (2 * a - b)),
+                            point_scaled(geometry->gradients[ends[1]], a * (2 * b - a)));
+}
+
+/* Neighbours agree on a bubble's sign by the order of its nodes. */
+static void add_to_edge(const Sample *sample, int cell, int side, Bubble more) {
+    const Quadratic *space = sample->enriched->space;
+    const int *unknowns = space->unknowns + cell * space->per_cell;
+    Bubble *bubble = &sample->bubbles[unknowns[space->mesh->dimension + 1 + side] - space->mesh->node_count];
+    bubble->residual +=
+        unknowns[EDGE_CORNERS[side][0]] < unknowns[EDGE_CORNERS[side][1]] ? more.residual : -more.residual;
+    bubble->energy += more.energy;
+}
+
+static void add_cell(const Sample *sample, TensorReader *reader, int cell) {
+    const Enriched *enriched = sample->enriched;
+    const Cloud *cloud = enriched->cloud;
+    const Mesh *mesh = enriched->mesh;
+    const int per_cell = enriched->space->per_cell, sides = per_cell - mesh->dimension - 1, slot = cloud->slots[cell];
+    const int *unknowns = enriched->space->unknowns + cell * per_cell;
+    const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
+    Tensor tensors[MAX_CLOUD_POINTS];
+    tensors_of_cell(reader, cell, cloud->rule, tensors);
+    Bubble local[MAX_EDGES] = {0};
+    for (int q = 0; q < cloud->points; q++) {
+        const double *at = cloud->rule->points[q].barycentric;
+        const double weight = cloud->rule->points[q].weight * geometry.measure;
+
+        Point gradients[MAX_QUADRATIC], descent = {0};
+        quadratic_gradients(mesh->dimension, &geometry, at, gradients);
+        double sink = sample->currents[(slot / LANES * cloud->points + q) * LANES + slot % LANES];
+        for (int i = 0; i < per_cell; i++) {
+            descent = point_difference(descent, point_scaled(gradients[i], sample->u[unknowns[i]]));
+            sink += cloud->basis[q][i] * sample->rate[unknowns[i]];
+        }
+        for (int side = 0; side < sides; side++) {
+            const double value = bubble_value(side, at);
+            const Point gradient = bubble_gradient(side, &geometry, at), flux = tensor_apply(&tensors[q], gradient);
+            local[side].residual += weight * (point_dot(descent, flux) - sink * value);
+            local[side].energy += weight * (point_dot(gradient, flux) + value * value / sample->t);
+        }
+    }
+    for (int side = 0; side < sides; side++) {
+        add_to_edge(sample, cell, side, local[side]);
+    }
+}
+
+static void add_flux(const Sample *sample) {
+    const Enriched *enriched = sample->enriched;
+    const Flux *flux = &enriched->flux;
+    flux_evaluate(flux, sample->t);
+    for (int point = 0; point < flux->count; point++) {
+        const Location *at = &flux->locations[point];
+        for (int side = 0; side < enriched->space->per_cell - enriched->mesh->dimension - 1; side++) {
+            add_to_edge(sample, at->cell, side, (Bubble){flux->values[point] * bubble_value(side, at->barycentric), 0});
+        }
+    }
+}
+
+/* `length` is the path's. On a solution that is flat in space, both energies are noise, which must not count. */
+static double energy_ratio(const Sample *sample, double length) {
+    const Enriched *enriched = sample->enriched;
+    const int nodes = enriched->mesh->node_count;
+    double cubic = 0, quadratic = 0;
+    for (int i = nodes; i < enriched->space->size; i++) {
+        const Bubble *bubble = &sample->bubbles[i - nodes];
+        const int *ends = enriched->space->edges[i - nodes].nodes;
+        const double surplus = sample->u[i] - (sample->u[ends[0]] + sample->u[ends[1]]) / 2;
+        const double noise = 10 * SOLVE_TOLERANCE * length * fabs(sample->rate[i]) + 1e-9 * fabs(sample->u[i]);
+        const double energy = enriched_diagonal(enriched, i, sample->t);
+        cubic += bubble->residual * bubble->residual / bubble->energy;
+        quadratic += (surplus * surplus + noise * noise) * energy;
+    }
+    return cubic == 0 ? 0 : fmin(cubic / quadratic, 1);
+}
+
+bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio, Failure *failure) {
+    const Enriched *enriched = stepper->enriched;
+    const Cloud *cloud = enriched->cloud;
+    const double t = (path->start + path->end) / 2, length = path->end - path->start;
+    double *currents = ALLOCATE(double, cloud->block_count * cloud->points * LANES, failure);
+    Bubble *bubbles = ALLOCATE(Bubble, enriched->space->size - enriched->mesh->node_count, failure);
+    if (!failed(failure)) {
+        Sum middle = {0};
+        sum_add_path(&middle, 1, path, t);
+        enriched_combine(enriched, &middle, stepper->point);
+        enriched->kernels->combine(&(Sum){2, {path->last, path->first}, {1 / length, -1 / length}}, 0,
+                                   enriched->space->size, stepper->work);
+        enriched->kernels->currents(cloud, t, stepper->point, stepper->point + enriched->offset, currents);
+        const Sample sample = {enriched, t, stepper->point, stepper->work, currents, bubbles};
+        TensorReader reader = {.problem = enriched->problem, .mesh = enriched->mesh};
+        for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {
+            add_cell(&sample, &reader, cell);
+        }
+        add_flux(&sample);
+        *ratio = energy_ratio(&sample, length);
+    }
+    free(bubbles);
+    free(currents);
+    return !failed(failure);
+}

@@ -1,0 +1,44 @@
+/* The inside of a Transport, which transport.c advances and report.c reads. */
+#pragma once
+
+#include "solver/estimate/companion.h"
+#include "solver/transport/gauge.h"
+#include "solver/transport/pace.h"
+#include "solver/transport/transport.h"
+
+typedef enum {
+    PATH_BEST,      /* u_h + e: P2, and of order 3 in time */
+    PATH_RUN,       /* u_h */
+    PATH_SEMI,      /* for the split: P1, and of order 3 in time */
+    PATH_CONVERGED, /* for the split: the run with Newton converged, less u_h */
+    PATH_COUNT,
+} PathName;
+
+/* All that belongs to one mesh; owned. A path that is not needed has no vectors. */
+typedef struct {
+    Enriched *enriched;
+    Stepper *stepper;
+    Gauge *gauge;
+    Path paths[PATH_COUNT];
+} Workspace;
+
+/* Sums over the run; a plain value. */
+typedef struct {
+    ErrorSquares whole, space, time, linearisation;
+    double negligible_gamma; /* Σ τ γ² of the steps before Newton's error was worth following */
+    double initial_missed;   /* the part of the initial error² that P2 cannot hold */
+    double residual;         /* Σ τ (eta_cell² + eta_face²), which weights the samples of the saturation */
+    double sampled_residual, sampled_time; /* at the latest sample */
+    double saturation;                     /* Σ weight × sample */
+    bool is_lost;                          /* the march could not go on */
+    double t;                              /* how far it came */
+} Tally;
+
+struct Transport {
+    const Problem *problem;
+    bool wants_split;
+    Workspace work;
+    Companion *converged; /* owned; NULL while Newton's error is negligible */
+    Pace pace;
+    Tally tally;
+};

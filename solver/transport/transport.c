@@ -1,0 +1,255 @@
+/* With the reaction's nonlinear terms kept, the error's equation is the problem itself for u_h + e, and that sum is
+ * what is marched: it is smooth in time where e has a kink at every step of the run, so its steps need not be the
+ * run's. */
+#include "solver/transport/state.h"
+
+#include "solver/base/memory.h"
+#include "solver/transport/saturation.h"
+
+/* Newton's error is followed from the first step at which γ is more than this share of η and ϑ. */
+#define NEGLIGIBLE_GAMMA 1e-4
+
+/* Times closer than this fraction of the run's step are one. */
+#define NEAR 1e-7
+
+static const NewtonSettings CONVERGED = {.rule = STOP_UPDATE, .tol = 1e-9};
+
+static void work_release(Workspace *work) {
+    for (int i = 0; i < PATH_COUNT; i++) {
+        free(work->paths[i].first);
+        free(work->paths[i].last);
+        free(work->paths[i].bend);
+    }
+    gauge_destroy(work->gauge);
+    stepper_destroy(work->stepper);
+    enriched_destroy(work->enriched);
+}
+
+/* The paths have no length, at time t. */
+static bool work_prepare(Workspace *work, const Space *space, bool wants_split, double t, Failure *failure) {
+    *work = (Workspace){.enriched = enriched_create(space, failure)};
+    if (work->enriched == NULL) {
+        return false;
+    }
+    work->stepper = stepper_create(work->enriched, failure);
+    work->gauge = gauge_create(work->enriched, failure);
+    const int size = work->enriched->size;
+    for (int i = 0; i < (wants_split ? PATH_COUNT : PATH_SEMI); i++) {
+        work->paths[i] = (Path){t, t, ALLOCATE(double, size, failure), ALLOCATE(double, size, failure),
+                                i == PATH_BEST || i == PATH_SEMI ? ALLOCATE(double, size, failure) : NULL};
+    }
+    return !failed(failure);
+}
+
+Transport *transport_create(const Problem *problem, double end_time, bool wants_split, Failure *failure) {
+    Transport *transport = ALLOCATE(Transport, 1, failure);
+    if (transport != NULL) {
+        *transport = (Transport){.problem = problem, .wants_split = wants_split, .pace.end_time = end_time};
+    }
+    return transport;
+}
+
+void transport_destroy(Transport *transport) {
+    if (transport != NULL) {
+        companion_destroy(transport->converged);
+        work_release(&transport->work);
+        free(transport);
+    }
+}
+
+static bool measure(Transport *transport, double start, double end, Failure *failure) {
+    const Path *paths = transport->work.paths;
+    const Path *converged = transport->converged == NULL ? NULL : &paths[PATH_CONVERGED];
+    const Difference whole = {{&paths[PATH_BEST], &paths[PATH_RUN]}, QUADRATIC};
+    const Difference space = {{&paths[PATH_BEST], &paths[PATH_SEMI]}, QUADRATIC};
+    const Difference time = {{&paths[PATH_SEMI], &paths[PATH_RUN], converged}, LINEAR};
+    Gauge *gauge = transport->work.gauge;
+    Tally *tally = &transport->tally;
+    return gauge_extend(gauge, &whole, start, end, &tally->whole, failure) &&
+           (!transport->wants_split || (gauge_extend(gauge, &space, start, end, &tally->space, failure) &&
+                                        gauge_extend(gauge, &time, start, end, &tally->time, failure)));
+}
+
+static bool start(Transport *transport, const Step *step, Failure *failure) {
+    Workspace *work = &transport->work;
+    if (!work_prepare(work, step->space, transport->wants_split, step->t, failure) ||
+        !enriched_initial(work->enriched, work->paths[PATH_BEST].last, failure)) {
+        return false;
+    }
+    enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+    if (transport->wants_split) {
+        enriched_lift(work->enriched, step->current, work->paths[PATH_SEMI].last);
+    }
+    Tally *tally = &transport->tally;
+    const bool ok = measure(transport, step->t, step->t, failure);
+    tally->initial_missed = fabs(step->initial_error - tally->whole.u_linf_l2 - tally->whole.w_linf_l2);
+    return ok;
+}
+
+/* Coarsening leaves the P1 path with a part that P1 cannot hold. */
+static bool confine(Enriched *enriched, double *vector, const double *run, Failure *failure) {
+    enriched_combine(enriched, &(Sum){2, {vector, run}, {1, -1}}, vector);
+    quadratic_prolong(enriched->space, vector, 1, vector);
+    const bool ok = enriched_confine_states(enriched, vector, failure);
+    enriched_combine(enriched, &(Sum){2, {vector, run}, {1, 1}}, vector);
+    return ok;
+}
+
+/* Takes the marched paths, at the start of the step, to its mesh. */
+static bool change_mesh(Transport *transport, const Step *step, Failure *failure) {
+    const double t = transport->tally.t;
+    Workspace old = transport->work, *work = &transport->work;
+    if (work_prepare(work, step->space, transport->wants_split, t, failure)) {
+        const int count = transport->wants_split ? 2 : 1;
+        double *const values[] = {old.stepper->point, old.stepper->work};
+        double *const results[] = {work->paths[PATH_BEST].last, work->paths[PATH_SEMI].last};
+        for (int i = 0; i < count; i++) {
+            Sum sum = {0};
+            sum_add_path(&sum, 1, &old.paths[i == 0 ? PATH_BEST : PATH_SEMI], t);
+            enriched_combine(old.enriched, &sum, values[i]);
+        }
+        enriched_lift(work->enriched, step->previous, work->paths[PATH_RUN].last);
+        if (!transport->tally.is_lost &&
+            enriched_transfer(old.enriched, work->enriched, count, (const double *const *)values, results, failure) &&
+            transport->wants_split) {
+            confine(work->enriched, results[1], work->paths[PATH_RUN].last, failure);
+        }
+    }
+    work_release(&old);
+    return !failed(failure);
+}
+
+static bool follow_newton(Transport *transport, const Step *step, Failure *failure) {
+    const Indicators *indicators = &step->indicators;
+    const double others = indicators_eta_squared(indicators) + indicators->theta;
+    if (transport->converged == NULL && indicators->gamma <= NEGLIGIBLE_GAMMA * NEGLIGIBLE_GAMMA * others) {
+        transport->tally.negligible_gamma += step->tau * indicators->gamma;
+        return true;
+    }
+    if (transport->converged == NULL) {
+        transport->converged = companion_create(&CONVERGED, false, failure);
+    }
+    Companion *companion = transport->converged;
+    if (companion == NULL || !companion_follow(companion, step, failure)) {
+        return false;
+    }
+    Failure attempt = {0}; /* a step on which Newton cannot converge counts as error in time */
+    if (!companion_advance(companion, step, 0, 1, &attempt) && attempt.kind != FAILURE_COMPUTE) {
+        return FAIL(failure, attempt.kind, "%s", attempt.message);
+    }
+    Workspace *work = &transport->work;
+    Path *path = &work->paths[PATH_CONVERGED];
+    path->start = transport->tally.t;
+    path->end = step->t;
+    enriched_lift(work->enriched, companion->before, path->first);
+    enriched_lift(work->enriched, companion->after, path->last);
+    return gauge_extend(work->gauge, &(Difference){{path}, LINEAR}, path->start, path->end,
+                        &transport->tally.linearisation, failure);
+}
+
+/* The P1 path takes the steps of the P2 path, so that their errors in time cancel in their difference. */
+static bool advance(Transport *transport, Failure *failure) {
+    Workspace *work = &transport->work;
+    const ErrorSquares *so_far = &transport->tally.whole;
+    Path *best = &work->paths[PATH_BEST], *semi = &work->paths[PATH_SEMI];
+    if (!pace_advance(&transport->pace, work->stepper, best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2), failure)) {
+        return false;
+    }
+    if (!transport->wants_split) {
+        return true;
+    }
+    path_continue(semi, best->end);
+    return stepper_step(work->stepper, LINEAR, semi, failure);
+}
+
+static bool march(Transport *transport, const Step *step, Failure *failure) {
+    const Path *best = &transport->work.paths[PATH_BEST];
+    const double near = NEAR * step->tau;
+    for (double t = transport->tally.t; t < step->t;) {
+        if (best->end <= t + near && !advance(transport, failure)) {
+            return false;
+        }
+        const double end = best->end < step->t - near ? best->end : step->t;
+        if (!measure(transport, t, end, failure)) {
+            return false;
+        }
+        t = end;
+    }
+    return isfinite(error_full_norm(&transport->tally.whole)) || FAIL(failure, FAILURE_COMPUTE, "the error overflows");
+}
+
+/* Samples whenever the run's residual in space has doubled, and four times at least. */
+static bool sample_saturation(Transport *transport, const Step *step, Failure *failure) {
+    Tally *tally = &transport->tally;
+    tally->residual += step->tau * (step->indicators.eta_cell + step->indicators.eta_face);
+    if (!step->is_last && tally->residual <= 2 * tally->sampled_residual &&
+        step->t < tally->sampled_time + transport->pace.end_time / 4) {
+        return true;
+    }
+    double ratio = 0;
+    if (!saturation_measure(transport->work.stepper, &transport->work.paths[PATH_BEST], &ratio, failure)) {
+        return false;
+    }
+    tally->saturation += ratio * (tally->residual - tally->sampled_residual);
+    tally->sampled_residual = tally->residual;
+    tally->sampled_time = step->t;
+    return true;
+}
+
+bool transport_observe(Transport *transport, const Step *step, Failure *failure) {
+    if (step->index == 0) {
+        return start(transport, step, failure);
+    }
+    Workspace *work = &transport->work;
+    const bool is_new_mesh = step->space->mesh != work->enriched->mesh;
+    if (is_new_mesh && !change_mesh(transport, step, failure)) {
+        return false;
+    }
+    if (transport->tally.is_lost) {
+        return true;
+    }
+    if (is_new_mesh || fabs(step->tau - transport->pace.tau) > NEAR * step->tau) {
+        pace_restart(&transport->pace, transport->tally.t, step->tau);
+    }
+    path_continue(&work->paths[PATH_RUN], step->t);
+    enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+
+    const Tally before = transport->tally;
+    Failure attempt = {0};
+    if ((!transport->wants_split || follow_newton(transport, step, &attempt)) && march(transport, step, &attempt)) {
+        transport->tally.t = step->t;
+        return sample_saturation(transport, step, failure);
+    }
+    transport->tally = before;
+    transport->tally.is_lost = true;
+    return attempt.kind == FAILURE_COMPUTE || FAIL(failure, attempt.kind, "%s", attempt.message);
+}
+
+static void persist_path(Path *path, int size, Archive *archive) {
+    ARCHIVE_VALUE(archive, path->start);
+    ARCHIVE_VALUE(archive, path->end);
+    ARCHIVE_ARRAY(archive, path->first, size);
+    ARCHIVE_ARRAY(archive, path->last, size);
+    ARCHIVE_ARRAY(archive, path->bend, size);
+}
+
+bool transport_persist(Transport *transport, const Step *step, Archive *archive, Failure *failure) {
+    Workspace *work = &transport->work;
+    bool follows_newton = transport->converged != NULL && !transport->tally.is_lost;
+    ARCHIVE_VALUE(archive, follows_newton);
+    ARCHIVE_VALUE(archive, transport->pace);
+    ARCHIVE_VALUE(archive, transport->tally);
+    if (archive_is_restoring(archive)) {
+        transport->converged = follows_newton ? companion_create(&CONVERGED, false, failure) : NULL;
+        if (!work_prepare(work, step->space, transport->wants_split, step->t, failure)) {
+            return false;
+        }
+        enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+    }
+    systems_persist(work->stepper->systems, archive);
+    persist_path(&work->paths[PATH_BEST], work->enriched->size, archive);
+    if (transport->wants_split) {
+        persist_path(&work->paths[PATH_SEMI], work->enriched->size, archive);
+    }
+    return !follows_newton || companion_persist(transport->converged, step, archive, failure);
+}
