@@ -1,0 +1,268 @@
+#include "reference/exact/gauge.h"
+
+#include "reference/exact/cells.h"
+#include "reference/kind.h"
+#include "solver/algebra/vector.h"
+#include "solver/base/memory.h"
+
+enum {
+    SPACE_DEGREE = 6,
+    GAUSS_POINTS = 3,
+    INSTANTS = GAUSS_POINTS + 2, /* then the start and the end */
+    MAX_HALVINGS = 8,            /* of a step */
+};
+
+/* Conjugate gradients leave its square, relative, in the squared dual norm. */
+static const double SOLVE_TOLERANCE = 1e-4;
+static const double TIME_TOLERANCE = 1e-3;
+static const double ROUNDING = 1e-26; /* (500 ε)², relative to the solution's squared norm */
+
+/* What the dual norm needs. It is made when the first step of positive length comes. */
+typedef struct {
+    Quadratic *space;
+    Sparse *matrix; /* mass + laplacian */
+    QuadraticSolver *solver;
+    double *cell_loads[GAUSS_POINTS]; /* [cell_count][per_cell] */
+    double *load, *riesz;             /* [space->size] */
+} Dual;
+
+/* All that is not const is owned. */
+struct Gauge {
+    CellTask task;
+    CellIntegrator *integrate;
+    Mesh *mesh;
+    Quadrature *rule, *in_time;
+    double basis[MAX_EXACT_POINTS * MAX_QUADRATIC];
+    double rounding;
+    Dual dual;
+    Gauge *finer;
+    NodeParents *parents;       /* [node_count] in the coarser gauge's mesh, if there is one */
+    double *previous, *current; /* [node_count][fields] likewise */
+};
+
+Gauge *gauge_create(const Problem *problem, Mesh *mesh, Failure *failure) {
+    Gauge *gauge = ALLOCATE(Gauge, 1, failure);
+    if (gauge == NULL) {
+        return NULL;
+    }
+    gauge->integrate = SIMD_PICK(exact_integrate_cells);
+    gauge->mesh = mesh_retain(mesh);
+    gauge->rule = quadrature_create(mesh->dimension, SPACE_DEGREE, failure);
+    gauge->in_time = quadrature_create(1, 2 * GAUSS_POINTS - 1, failure);
+    if (failed(failure)) {
+        gauge_destroy(gauge);
+        return NULL;
+    }
+    for (int q = 0; q < gauge->rule->count; q++) {
+        quadratic_basis(mesh->dimension, gauge->rule->points[q].barycentric, gauge->basis + q * MAX_QUADRATIC);
+    }
+    gauge->task = (CellTask){.problem = problem, .mesh = mesh, .rule = gauge->rule, .basis = gauge->basis};
+    return gauge;
+}
+
+void gauge_destroy(Gauge *gauge) {
+    if (gauge == NULL) {
+        return;
+    }
+    gauge_destroy(gauge->finer);
+    quadratic_solver_destroy(gauge->dual.solver);
+    sparse_destroy(gauge->dual.matrix);
+    quadratic_destroy(gauge->dual.space);
+    for (int i = 0; i < GAUSS_POINTS; i++) {
+        free(gauge->dual.cell_loads[i]);
+    }
+    free(gauge->dual.load);
+    free(gauge->dual.riesz);
+    free(gauge->parents);
+    free(gauge->previous);
+    free(gauge->current);
+    free(gauge->rule);
+    free(gauge->in_time);
+    mesh_release(gauge->mesh);
+    free(gauge);
+}
+
+const Mesh *gauge_mesh(const Gauge *gauge) {
+    return gauge->mesh;
+}
+
+void gauge_load(Gauge *gauge, const Step *step) {
+    gauge->task.t = step->t;
+    gauge->task.tau = step->tau;
+    gauge->task.previous = step->previous;
+    gauge->task.current = step->current;
+    const SquaredNorms norms = space_norms(step->space, step->current);
+    gauge->rounding = ROUNDING * (norms.u + norms.w + norms.gradient);
+}
+
+static Gauge *create_finer(const Gauge *gauge, Failure *failure) {
+    NodeParents *parents = NULL;
+    Mesh *mesh = mesh_refine(gauge->mesh, &parents, failure);
+    Gauge *finer = mesh != NULL ? gauge_create(gauge->task.problem, mesh, failure) : NULL;
+    mesh_release(mesh);
+    if (finer == NULL) {
+        free(parents);
+        return NULL;
+    }
+    const long size = (long)finer->mesh->node_count * gauge->task.problem->fields;
+    finer->parents = parents;
+    finer->task.previous = finer->previous = ALLOCATE(double, size, failure);
+    finer->task.current = finer->current = ALLOCATE(double, size, failure);
+    if (failed(failure)) {
+        gauge_destroy(finer);
+        return NULL;
+    }
+    return finer;
+}
+
+Gauge *gauge_finer(Gauge *gauge, Failure *failure) {
+    Gauge *finer = gauge->finer = gauge->finer != NULL ? gauge->finer : create_finer(gauge, failure);
+    if (finer == NULL) {
+        return NULL;
+    }
+    const CellTask *task = &gauge->task;
+    const int fields = task->problem->fields;
+    for (int i = 0; i < finer->mesh->node_count * fields; i++) {
+        const int *ends = finer->parents[i / fields].nodes;
+        const int a = ends[0] * fields + i % fields, b = ends[1] * fields + i % fields;
+        finer->previous[i] = 0.5 * (task->previous[a] + task->previous[b]);
+        finer->current[i] = 0.5 * (task->current[a] + task->current[b]);
+    }
+    finer->task.t = task->t;
+    finer->task.tau = task->tau;
+    finer->rounding = gauge->rounding;
+    return finer;
+}
+
+void gauge_drop_finer(Gauge *gauge) {
+    gauge_destroy(gauge->finer);
+    gauge->finer = NULL;
+}
+
+static void add_integrals(ErrorIntegrals *sum, const ErrorIntegrals *more) {
+    for (int part = OF_U; part <= OF_STATES; part++) {
+        sum->value[part] += more->value[part];
+        sum->rate[part] += more->rate[part];
+        sum->product[part] += more->product[part];
+    }
+    sum->gradient += more->gradient;
+}
+
+static void integrate(const Gauge *gauge, const Instant *instants, int count, ErrorIntegrals *sums) {
+    CellTask task = gauge->task;
+    task.instants = instants;
+    task.instant_count = count;
+    const int cells = gauge->mesh->cell_count, groups = (cells + LANES - 1) / LANES;
+    ErrorIntegrals shares[SHARES][INSTANTS] = {0};
+#pragma omp parallel for if (worth_threads((long)cells * gauge->rule->count))
+    for (int share = 0; share < SHARES; share++) {
+        const int end = LANES * share_start(groups, share + 1);
+        gauge->integrate(&task, LANES * share_start(groups, share), end < cells ? end : cells, shares[share]);
+    }
+    CLEAR(sums, count);
+    for (int i = 0; i < SHARES * count; i++) {
+        add_integrals(&sums[i % count], &shares[i / count][i % count]);
+    }
+}
+
+void gauge_local_error(const Gauge *gauge, double *cells) {
+    ErrorIntegrals sums;
+    integrate(gauge, &(Instant){.fraction = 1, .cell_errors = cells}, 1, &sums);
+}
+
+static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
+    Quadratic *space = dual->space = quadratic_create(mesh, failure);
+    if (space == NULL) {
+        return false;
+    }
+    dual->matrix = sparse_sum(1, space->mass, 1, space->laplacian, failure);
+    dual->solver = dual->matrix != NULL ? quadratic_solver_create_light(space, dual->matrix, failure) : NULL;
+    for (int i = 0; i < GAUSS_POINTS; i++) {
+        dual->cell_loads[i] = ALLOCATE(double, (long)mesh->cell_count * space->per_cell, failure);
+    }
+    dual->load = ALLOCATE(double, space->size, failure);
+    dual->riesz = ALLOCATE(double, space->size, failure);
+    return !failed(failure);
+}
+
+/* (v, z), where (∇z, ∇φ) + (z, φ) = (v, φ) for all φ in P2. */
+static double dual_norm_squared(const Dual *dual, const double *cell_loads, Failure *failure) {
+    const Quadratic *space = dual->space;
+    CLEAR(dual->load, space->size);
+    for (int i = 0; i < space->mesh->cell_count * space->per_cell; i++) {
+        dual->load[space->unknowns[i]] += cell_loads[i];
+    }
+    return quadratic_solve(dual->solver, dual->load, dual->riesz, SOLVE_TOLERANCE, failure)
+               ? vector_dot(space->size, dual->load, dual->riesz)
+               : NAN;
+}
+
+/* With E = ‖e‖² and s from 0 to 1, ∫ E′ = E(1) − E(0) and ∫ s E′ + ∫ E = E(1). Where the Gauss points fail either, they
+ * are too few for this stretch of time. */
+static bool is_resolved(const Gauge *gauge, const ErrorIntegrals sums[INSTANTS], double duration, int part) {
+    const double start = sums[GAUSS_POINTS].value[part], end = sums[GAUSS_POINTS + 1].value[part];
+    double first = start - end, second = -end, size = 0;
+    for (int i = 0; i < GAUSS_POINTS; i++) {
+        const QuadraturePoint *point = &gauge->in_time->points[i];
+        const double slope = 2 * duration * sums[i].product[part];
+        first += point->weight * slope;
+        second += point->weight * (point->barycentric[1] * slope + sums[i].value[part]);
+        size += point->weight * (sums[i].value[part] + duration * duration * sums[i].rate[part]);
+    }
+    return !(fabs(first) + fabs(second) > TIME_TOLERANCE * size + gauge->rounding / TIME_TOLERANCE);
+}
+
+static bool check_finite(const Gauge *gauge, const ErrorIntegrals sums[INSTANTS], Failure *failure) {
+    double total = 0;
+    for (int i = 0; i < INSTANTS; i++) {
+        total += sums[i].value[OF_U] + sums[i].value[OF_STATES] + sums[i].rate[OF_U] + sums[i].rate[OF_STATES];
+    }
+    return isfinite(total) ||
+           FAIL(failure, FAILURE_COMPUTE, "the exact solution or its rate is not finite between t = %g and %g",
+                gauge->task.t - gauge->task.tau, gauge->task.t);
+}
+
+/* Adds the stretch of the step that starts at the fraction `from` and has been halved so many times. */
+static bool measure_stretch(Gauge *gauge, double from, int halvings, Measurement *measurement, Failure *failure) {
+    const double width = ldexp(1, -halvings), duration = width * gauge->task.tau;
+    const QuadraturePoint *points = gauge->in_time->points;
+    Instant instants[INSTANTS] = {[GAUSS_POINTS] = {.fraction = from}, {.fraction = from + width}};
+    for (int i = 0; i < GAUSS_POINTS; i++) {
+        instants[i] = (Instant){from + width * points[i].barycentric[1], .cell_loads = gauge->dual.cell_loads[i]};
+    }
+    ErrorIntegrals sums[INSTANTS];
+    integrate(gauge, instants, INSTANTS, sums);
+    if (!check_finite(gauge, sums, failure)) {
+        return false;
+    }
+    if (!is_resolved(gauge, sums, duration, OF_U) || !is_resolved(gauge, sums, duration, OF_STATES)) {
+        if (halvings < MAX_HALVINGS) {
+            return measure_stretch(gauge, from, halvings + 1, measurement, failure) &&
+                   measure_stretch(gauge, from + width / 2, halvings + 1, measurement, failure);
+        }
+        measurement->is_rough_in_time = true;
+    }
+    for (int i = 0; i < INSTANTS; i++) {
+        ErrorSquares part = {.u_linf_l2 = sums[i].value[OF_U], .w_linf_l2 = sums[i].value[OF_STATES]};
+        if (i < GAUSS_POINTS) {
+            const double weight = duration * points[i].weight;
+            part.u_l2h1 = weight * (sums[i].value[OF_U] + sums[i].gradient);
+            part.wt_l2l2 = weight * sums[i].rate[OF_STATES];
+            part.ut_l2_dual = weight * dual_norm_squared(&gauge->dual, instants[i].cell_loads, failure);
+        }
+        error_extend(&measurement->error, &part);
+    }
+    return !failed(failure);
+}
+
+bool gauge_measure(Gauge *gauge, Measurement *measurement, Failure *failure) {
+    *measurement = (Measurement){.rounding = gauge->rounding};
+    if (gauge->task.tau > 0) {
+        return (gauge->dual.space != NULL || dual_create(&gauge->dual, gauge->mesh, failure)) &&
+               measure_stretch(gauge, 0, 0, measurement, failure);
+    }
+    ErrorIntegrals sums;
+    integrate(gauge, &(Instant){.fraction = 1}, 1, &sums);
+    measurement->error = (ErrorSquares){.u_linf_l2 = sums.value[OF_U], .w_linf_l2 = sums.value[OF_STATES]};
+    return true;
+}
