@@ -2,6 +2,7 @@
 #include "reference/exact/cells.h"
 
 #include <math.h>
+#include <stddef.h>
 
 typedef struct {
     int first, count; /* cells; spare lanes repeat the first, with no measure */

@@ -5,6 +5,8 @@
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
+#include <gsl/gsl_poly.h>
+
 enum {
     SPACE_DEGREE = 6,
     GAUSS_POINTS = 3,
@@ -14,7 +16,7 @@ enum {
 
 /* Conjugate gradients leave its square, relative, in the squared dual norm. */
 static const double SOLVE_TOLERANCE = 1e-4;
-static const double TIME_TOLERANCE = 1e-3;
+static const double TIME_TOLERANCE = 1e-4;
 static const double ROUNDING = 1e-26; /* (500 ε)², relative to the solution's squared norm */
 
 /* What the dual norm needs. It is made when the first step of positive length comes. */
@@ -212,6 +214,23 @@ static bool is_resolved(const Gauge *gauge, const ErrorIntegrals sums[INSTANTS],
     return !(fabs(first) + fabs(second) > TIME_TOLERANCE * size + gauge->rounding / TIME_TOLERANCE);
 }
 
+/* The largest ‖e‖² on the quartic through the instants, which is exact while e is quadratic in time. */
+static double peak(const Instant instants[INSTANTS], const ErrorIntegrals sums[INSTANTS], int part) {
+    enum { SAMPLES = 64 };
+    const double from = instants[GAUSS_POINTS].fraction, width = instants[GAUSS_POINTS + 1].fraction - from;
+    double at[INSTANTS], values[INSTANTS], differences[INSTANTS];
+    for (int i = 0; i < INSTANTS; i++) {
+        at[i] = (instants[i].fraction - from) / width;
+        values[i] = sums[i].value[part];
+    }
+    gsl_poly_dd_init(differences, at, values, INSTANTS);
+    double largest = fmax(values[GAUSS_POINTS], values[GAUSS_POINTS + 1]);
+    for (int i = 1; i < SAMPLES; i++) {
+        largest = fmax(largest, gsl_poly_dd_eval(differences, at, INSTANTS, (double)i / SAMPLES));
+    }
+    return largest;
+}
+
 static bool check_finite(const Gauge *gauge, const ErrorIntegrals sums[INSTANTS], Failure *failure) {
     double total = 0;
     for (int i = 0; i < INSTANTS; i++) {
@@ -242,16 +261,14 @@ static bool measure_stretch(Gauge *gauge, double from, int halvings, Measurement
         }
         measurement->is_rough_in_time = true;
     }
-    for (int i = 0; i < INSTANTS; i++) {
-        ErrorSquares part = {.u_linf_l2 = sums[i].value[OF_U], .w_linf_l2 = sums[i].value[OF_STATES]};
-        if (i < GAUSS_POINTS) {
-            const double weight = duration * points[i].weight;
-            part.u_l2h1 = weight * (sums[i].value[OF_U] + sums[i].gradient);
-            part.wt_l2l2 = weight * sums[i].rate[OF_STATES];
-            part.ut_l2_dual = weight * dual_norm_squared(&gauge->dual, instants[i].cell_loads, failure);
-        }
-        error_extend(&measurement->error, &part);
+    ErrorSquares error = {.u_linf_l2 = peak(instants, sums, OF_U), .w_linf_l2 = peak(instants, sums, OF_STATES)};
+    for (int i = 0; i < GAUSS_POINTS; i++) {
+        const double weight = duration * points[i].weight;
+        error.u_l2h1 += weight * (sums[i].value[OF_U] + sums[i].gradient);
+        error.wt_l2l2 += weight * sums[i].rate[OF_STATES];
+        error.ut_l2_dual += weight * dual_norm_squared(&gauge->dual, instants[i].cell_loads, failure);
     }
+    error_extend(&measurement->error, &error);
     return !failed(failure);
 }
 

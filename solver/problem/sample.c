@@ -15,6 +15,13 @@ static int sample_stride(const Mesh *mesh) {
     return 2 * (mesh->cell_count / (2 * SAMPLED_CELLS)) + 1;
 }
 
+/* Likewise off the centroid. */
+static Point sample_position(const Mesh *mesh, int cell) {
+    const Point centroid = mesh_centroid(mesh, cell);
+    const Point from_corner = point_difference(centroid, mesh->nodes[mesh_cell(mesh, cell)[0]]);
+    return point_difference(centroid, point_scaled(from_corner, M_1_PI));
+}
+
 void failure_append_point(Failure *failure, Point at, int dimension, double t) {
     for (int i = 0; i < dimension + !isnan(t); i++) {
         const size_t used = strlen(failure->message);
@@ -48,7 +55,7 @@ Extreme sample_extreme(Graph *graph, const Sampling *sampling, const Expr *exprs
             continue;
         }
         for (int i = 0; i < (sampling->end_time > 0 ? SAMPLED_TIMES : 1); i++) {
-            sample_point(program, count, mesh_centroid(mesh, cell), sample_time(sampling, i), &extreme);
+            sample_point(program, count, sample_position(mesh, cell), sample_time(sampling, i), &extreme);
         }
     }
     program_destroy(program);
@@ -107,7 +114,7 @@ bool check_exact_flux(const Sampling *sampling, const char *place, Failure *fail
     }
     /* Where a coarse mesh has all its faces on zeros of the flux, they give no scale. */
     for (int cell = 0; cell < mesh->cell_count; cell += stride) {
-        const Point flux = flux_inside(sampling, cell, mesh_centroid(mesh, cell), sample_time(sampling, 0));
+        const Point flux = flux_inside(sampling, cell, sample_position(mesh, cell), sample_time(sampling, 0));
         scale = fmax(scale, sqrt(point_dot(flux, flux)));
     }
     if (jump.size <= 1e-5 * scale) {

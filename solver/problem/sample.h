@@ -4,7 +4,7 @@
 #include "solver/problem/problem.h"
 #include "solver/problem/variables.h"
 
-/* The centroids of some thousands of a material's cells, at a few times. */
+/* A point in each of some thousands of a material's cells, at a few times. */
 typedef struct {
     const Problem *problem;
     const Mesh *mesh;
