@@ -178,7 +178,7 @@ static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
         return false;
     }
     dual->matrix = sparse_sum(1, space->mass, 1, space->laplacian, failure);
-    dual->solver = dual->matrix != NULL ? quadratic_solver_create_light(space, dual->matrix, failure) : NULL;
+    dual->solver = dual->matrix != NULL ? quadratic_solver_create_light(space, dual->matrix, NULL, failure) : NULL;
     for (int i = 0; i < GAUSS_POINTS; i++) {
         dual->cell_loads[i] = ALLOCATE(double, (long)mesh->cell_count * space->per_cell, failure);
     }
