@@ -110,7 +110,7 @@ static bool read_with_mark(const char *text, char mark, double *number) {
     plain[length] = '\0';
     char *end = NULL;
     *number = strtod(plain, &end);
-    return end > plain && *end == '\0';
+    return end > plain && *end == '\0' && isfinite(*number);
 }
 
 DecimalMark csv_decimal_mark(const char *text) {
