@@ -41,7 +41,7 @@ static bool series_insert(Series *series, int row, double size) {
 }
 
 /* Adds the rows that agree with `first` in the fixed inputs, if there are several and they all differ in `against`. */
-static void add_group(const Summary *summary, Sweep *sweep, Quantity against, unsigned fixed, int first,
+static void add_group(const Summary *summary, SeriesSet *sweep, Quantity against, unsigned fixed, int first,
                       Trouble *trouble) {
     const size_t room = (size_t)(summary->row_count - first);
     Series series = {against, 0, trouble_allocate(room, sizeof(int), trouble),
@@ -62,7 +62,7 @@ static void add_group(const Summary *summary, Sweep *sweep, Quantity against, un
 }
 
 /* Whether grouping the rows by the fixed inputs gives any series. */
-static bool add_series(const Summary *summary, Sweep *sweep, Quantity against, unsigned fixed, Trouble *trouble) {
+static bool add_series(const Summary *summary, SeriesSet *sweep, Quantity against, unsigned fixed, Trouble *trouble) {
     const int before = sweep->count;
     for (int row = 0; row < summary->row_count; row++) {
         int first = 0;
@@ -79,8 +79,8 @@ static bool add_series(const Summary *summary, Sweep *sweep, Quantity against, u
     return sweep->count > before;
 }
 
-bool sweep_find(const Summary *summary, Sweep *sweep, Trouble *trouble) {
-    *sweep = (Sweep){0};
+bool series_set_find(const Summary *summary, SeriesSet *sweep, Trouble *trouble) {
+    *sweep = (SeriesSet){0};
     if (summary_has(summary, (Item){Q_TARGET, 0})) {
         add_series(summary, sweep, Q_SPACE_TIME_NODES, SAME_H | SAME_TAU | SAME_RULE, trouble);
         return !troubled(trouble);
@@ -94,12 +94,12 @@ bool sweep_find(const Summary *summary, Sweep *sweep, Trouble *trouble) {
     return !troubled(trouble);
 }
 
-void sweep_free(Sweep *sweep) {
+void series_set_free(SeriesSet *sweep) {
     for (int i = 0; i < sweep->count; i++) {
         series_free(&sweep->series[i]);
     }
     free(sweep->series);
-    *sweep = (Sweep){0};
+    *sweep = (SeriesSet){0};
 }
 
 static double fit_part(const Series *series, const Summary *summary, Item item, int first, int count) {
@@ -128,7 +128,7 @@ Extrapolation series_extrapolate(const Series *series, const Summary *summary, I
     return richardson(series->sizes, series->work, series->against == Q_SPACE_TIME_NODES ? 0 : position + 1);
 }
 
-const Series *sweep_locate(const Sweep *sweep, int row, int *position) {
+const Series *series_set_locate(const SeriesSet *sweep, int row, int *position) {
     for (int i = 0; i < sweep->leading_count; i++) {
         for (*position = 0; *position < sweep->series[i].count; ++*position) {
             if (sweep->series[i].rows[*position] == row) {
@@ -139,8 +139,8 @@ const Series *sweep_locate(const Sweep *sweep, int row, int *position) {
     return NULL;
 }
 
-double sweep_order(const Sweep *sweep, const Summary *summary, Item item, int row) {
+double series_set_order(const SeriesSet *sweep, const Summary *summary, Item item, int row) {
     int position = 0;
-    const Series *series = sweep_locate(sweep, row, &position);
+    const Series *series = series_set_locate(sweep, row, &position);
     return series != NULL && position > 0 ? fit_part(series, summary, item, position - 1, 2) : NAN;
 }

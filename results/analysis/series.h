@@ -22,7 +22,7 @@ typedef struct {
     Series *series;    /* [count] */
 } Sweep;
 
-/* Free the sweep in any case. */
+/* Free the set in any case. */
 bool sweep_find(const Summary *summary, Sweep *sweep, Trouble *trouble);
 void sweep_free(Sweep *sweep);
 

@@ -6,7 +6,7 @@
 
 typedef struct {
     Judge *judge;
-    const Sweep *sweep;
+    const SeriesSet *sweep;
     const Expectation *expectation;
     Item item;
 } Trial;
@@ -83,19 +83,19 @@ static void judge_row(const Trial *trial, int row) {
     const ExpectationKind kind = trial->expectation->kind;
     const int run = summary_run(summary, row);
     int position = 0;
-    const Series *series = sweep_locate(trial->sweep, row, &position);
+    const Series *series = series_set_locate(trial->sweep, row, &position);
     if (kind == EXPECT_VALUE) {
         judge_band(trial, run, summary_number(summary, trial->item, row), NULL);
     } else if (kind == EXPECT_BOUND) {
         judge_bound(trial, row);
     } else if (kind == EXPECT_ORDER && series != NULL && position > 0) {
-        judge_band(trial, run, sweep_order(trial->sweep, summary, trial->item, row), NULL);
+        judge_band(trial, run, series_set_order(trial->sweep, summary, trial->item, row), NULL);
     } else if (kind == EXPECT_LIMIT && series != NULL && position > 1) {
         judge_limit(trial, series, position, run);
     }
 }
 
-static void judge_expectation(Judge *judge, const Sweep *sweep, const Expectation *expectation) {
+static void judge_expectation(Judge *judge, const SeriesSet *sweep, const Expectation *expectation) {
     const Summary *summary = judge->summary;
     Trial trial = {judge, sweep, expectation, {Q_H, 0}};
     Label name;
@@ -125,11 +125,11 @@ static void judge_expectation(Judge *judge, const Sweep *sweep, const Expectatio
 }
 
 void judge_expectations(Judge *judge) {
-    Sweep sweep;
-    if (sweep_find(judge->summary, &sweep, judge->trouble)) {
+    SeriesSet sweep;
+    if (series_set_find(judge->summary, &sweep, judge->trouble)) {
         for (int i = 0; i < judge->rules->expectation_count; i++) {
             judge_expectation(judge, &sweep, &judge->rules->expectations[i]);
         }
     }
-    sweep_free(&sweep);
+    series_set_free(&sweep);
 }

@@ -44,7 +44,7 @@ void builder_fields(const Builder *builder, const Field *fields, int member, int
     for (const Field *field = fields; field->quantity != QUANTITY_COUNT; field++) {
         const Item item = {field->quantity, member};
         builder_values(builder,
-                       VALUES(field->is_order ? as_real(sweep_order(builder->sweep, builder->summary, item, row))
+                       VALUES(field->is_order ? as_real(series_set_order(builder->sweep, builder->summary, item, row))
                                               : summary_value(builder->summary, item, row)));
     }
 }

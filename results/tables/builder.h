@@ -7,7 +7,7 @@
 typedef struct {
     Store *store;
     const Summary *summary;
-    const Sweep *sweep;
+    const SeriesSet *sweep;
     Table *table;
     Trouble *trouble;
 } Builder;

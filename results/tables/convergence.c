@@ -2,7 +2,7 @@
 #include "results/tables/builder.h"
 
 static void add_orders(const Builder *builder, const Quantity *quantities, int count) {
-    const Sweep *sweep = builder->sweep;
+    const SeriesSet *sweep = builder->sweep;
     for (int i = 0; i < sweep->count; i++) {
         for (int q = 0; q < count; q++) {
             builder_order(builder, &sweep->series[i], (Item){quantities[q], 0});

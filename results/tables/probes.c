@@ -27,7 +27,7 @@ static void add_line(const Builder *builder, Item item, int row, const Series *s
 }
 
 static void add_item(const Builder *builder, Item item) {
-    const Sweep *sweep = builder->sweep;
+    const SeriesSet *sweep = builder->sweep;
     for (int i = 0; i < sweep->count; i++) {
         const Series *series = &sweep->series[i];
         for (int position = 0; (i < sweep->leading_count || series->count > 2) && position < series->count;
@@ -37,7 +37,7 @@ static void add_item(const Builder *builder, Item item) {
     }
     for (int row = 0; row < builder->summary->row_count; row++) {
         int position = 0;
-        if (sweep_locate(sweep, row, &position) == NULL) {
+        if (series_set_locate(sweep, row, &position) == NULL) {
             add_line(builder, item, row, NULL, 0);
         }
     }

@@ -44,11 +44,11 @@ static const TableKind *find_kind(const char *name, Trouble *trouble) {
 static bool build(Store *store, const Summary *summary, const TableKind *kind, Table *table, Trouble *trouble) {
     *table = (Table){.name = kind->name, .title = kind->title};
     snprintf(table->study, sizeof table->study, "%s", summary->study);
-    Sweep sweep;
-    if (sweep_find(summary, &sweep, trouble)) {
+    SeriesSet sweep;
+    if (series_set_find(summary, &sweep, trouble)) {
         kind->build(&(Builder){store, summary, &sweep, table, trouble});
     }
-    sweep_free(&sweep);
+    series_set_free(&sweep);
     if (summary->row_count < summary->planned_count) {
         table_note(table, trouble, "Warning: only %d of the %d rows are stored. Run the study again for the others.",
                    summary->row_count, summary->planned_count);

@@ -40,7 +40,8 @@ static const Replacement XML[] = {{'&', "&amp;"},  {'<', "&lt;"},   {'>', "&gt;"
                                   {'"', "&quot;"}, {'\'', "&#39;"}, {0, NULL}};
 static const Replacement MARKDOWN[] = {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {0, NULL}};
 static const Replacement CSV[] = {{'"', "\"\""}, {0, NULL}};
-static const Replacement GNUPLOT[] = {{'\'', "''"}, {0, NULL}};
+/* gnuplot copies "&#x" and "]]>" into SVG as they are, and always expands \U+221E. A word joiner breaks all three. */
+static const Replacement GNUPLOT[] = {{'\'', "''"}, {'&', "&\u2060"}, {']', "]\u2060"}, {'\\', "\\\u2060"}, {0, NULL}};
 static const Replacement NONE[] = {{0, NULL}};
 
 static const struct {

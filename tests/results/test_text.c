@@ -60,7 +60,7 @@ static const struct {
     {ESCAPE_LATEX, "\\input{a_b} 5% τ", "\\textbackslash{}input\\{a\\_b\\} 5\\% $\\tau$"},
     {ESCAPE_JSON, "\"a\\\n", "\"\\\"a\\\\ \""},
     {ESCAPE_XML, "<a b='&'>\n\x01", "&lt;a b=&#39;&amp;&#39;&gt;\n "},
-    {ESCAPE_GNUPLOT, "it's\n", "'it''s '"},
+    {ESCAPE_GNUPLOT, "it's\n&#", "'it''s &\u2060#'"},
 };
 
 START_TEST(text_stays_text) {
