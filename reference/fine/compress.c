@@ -149,12 +149,39 @@ static void note_change(const Compressor *compressor, FieldState *state, int slo
     state->tally.allowed[slot] = compressor->tolerance * fmax(largest, QUIET * state->tally.peak);
 }
 
+/* Functions found early serve later steps with large coefficients of opposite signs, which costs digits in a Gram
+ * matrix. Making the coefficients orthogonal in time turns each function into an average of true changes. */
+static void balance(const Compressor *compressor, FieldState *state) {
+    const int rank = state->tally.rank, nodes = compressor->nodes;
+    double(*changes)[MAX_RANK] = (double(*)[MAX_RANK])state->changes;
+    for (int j = 1; j < rank - 1; j++) {
+        double shares[MAX_RANK] = {0};
+        for (int n = 0; n < compressor->steps; n++) {
+            for (int k = j; k < rank; k++) {
+                shares[k] += changes[n][j] * changes[n][k];
+            }
+        }
+        for (int k = j + 1; k < rank; k++) {
+            shares[k] = shares[j] >= DBL_MIN ? shares[k] / shares[j] : 0;
+        }
+        for (int n = 0; n < compressor->steps; n++) {
+            for (int k = j + 1; k < rank; k++) {
+                changes[n][k] -= shares[k] * changes[n][j];
+            }
+        }
+        double *function = state->basis + (long)j * nodes;
+        compressor->dense->multiply(&(Product){1, nodes, rank - j - 1, .a = shares + j + 1, .a_depth_stride = 1,
+                                               .b = function + nodes, .b_stride = nodes, .c = function, .adds = true});
+    }
+}
+
 static void hand_over(Compressor *compressor, int index, Window *window) {
     window->first_step = index - compressor->steps;
     window->steps = compressor->steps;
     for (int field = 0; field < compressor->fields; field++) {
         FieldState *state = &compressor->field[field];
         const int rank = state->tally.rank;
+        balance(compressor, state);
         for (int n = 1; n < compressor->steps; n++) {
             memmove(state->changes + n * rank, state->changes + n * MAX_RANK, (size_t)rank * sizeof *state->changes);
         }
