@@ -9,10 +9,13 @@ FUZZ_FLAGS := -std=c11 -O1 -g -fsanitize=address,undefined -fno-sanitize-recover
 
 # A fuzzer is built from solver/base and the path prefixes in FUZZ_FOLDERS_NAME; without those, from all modules.
 fuzz_sources = $(filter $(addsuffix %,solver/base/ $(or $(FUZZ_FOLDERS_$(1)),$(MODULES))),$(SOURCES))
-fuzz_objects = $(patsubst %.c,$(FUZZ_BUILD)/%.o,$(call fuzz_sources,$(1)))
+fuzz_objects = $(patsubst %.c,$(FUZZ_BUILD)/%.o,$(call fuzz_sources,$(1))) $(call fuzz_vector_objects,$(1))
+# Only the portable kernels are instrumented, and run; the vector ones merely have to link.
+fuzz_vector_objects = $(filter \
+	$(addsuffix .avx%,$(basename $(addprefix $(BUILD)/,$(call fuzz_sources,$(1))))),$(OBJECTS))
 
 FUZZ_FOLDERS_gmsh := solver/formats solver/mesh
-FUZZ_FOLDERS_opencarp := solver/formats solver/mesh
+FUZZ_FOLDERS_opencarp := $(FUZZ_FOLDERS_gmsh)
 
 $(FUZZ_BUILD)/%.o: %.c
 	$(call say,CC,$@)
@@ -28,7 +31,7 @@ $(FUZZ_BUILD)/fuzz_$(1): $(FUZZ_BUILD)/tests/fuzz/fuzz_$(1).o $(call fuzz_object
 
 fuzz-$(1): $(FUZZ_BUILD)/fuzz_$(1)
 	@mkdir -p $(FUZZ_BUILD)/corpus/$(1) $(FUZZ_BUILD)/findings
-	$(Q)$$< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 -print_final_stats=1 \
+	$(Q)MONOVERIFY_SIMD=portable $$< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 -print_final_stats=1 \
 		-artifact_prefix=$(FUZZ_BUILD)/findings/$(1)- $(addprefix -dict=,$(wildcard tests/fuzz/$(1).dict)) \
 		$(FUZZ_BUILD)/corpus/$(1) tests/fuzz/seeds/$(1)
 endef
