@@ -1,5 +1,6 @@
 #include "plots/plot.h"
 
+#include "plots/feed/analysis.h"
 #include "plots/feed/feed.h"
 #include "plots/gnuplot.h"
 #include "results/base/file.h"
@@ -112,7 +113,8 @@ bool figures_draw(Store *store, const char *study, const char *name, const PlotF
         return false;
     }
     Script common;
-    Drawing drawing = {{store, study, figures->folder, &common}, folders->scripts, false, figures};
+    char *views = analysis_views(store, study, trouble);
+    Drawing drawing = {{store, study, figures->folder, views, &common}, folders->scripts, false, figures};
     for (int i = 0; i < LENGTH_OF(SUPPORT) && !troubled(trouble); i++) {
         bool is_edited = false;
         script_provide(folders->scripts, figures->folder, script_name(SUPPORT[i]).text, &is_edited, trouble);
@@ -128,6 +130,7 @@ bool figures_draw(Store *store, const char *study, const char *name, const PlotF
         draw_users_own(&drawing, trouble);
     }
     script_free(&common);
+    free(views);
     return !troubled(trouble);
 }
 

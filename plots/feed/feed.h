@@ -8,6 +8,7 @@ typedef struct {
     Store *store;
     const char *study;
     const char *folder;   /* of the figures; the data goes to its data/ */
+    const char *views;    /* from analysis_views */
     const Script *common; /* its queries come before each figure's own */
 } Feed;
 

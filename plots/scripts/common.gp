@@ -31,25 +31,25 @@
 #>          OR EXISTS (SELECT 1 FROM parameters WHERE study = ?1 AND name = 'output.snapshot_rows'))
 #>     ORDER BY run DESC, t LIMIT 64
 
-# What the sweep varies. Rows that differ in that alone, or all rows if no two share its value, form a family.
-#> view axis(axis)
-#>     SELECT CASE WHEN count(DISTINCT target) > 1 THEN 'target' WHEN count(DISTINCT h) > 1 THEN 'h'
-#>                 WHEN count(DISTINCT tau) > 1 THEN 'τ' WHEN count(*) > 1 THEN 'row'
-#>                 WHEN count(target) THEN 'target' ELSE 'h' END FROM row
-#> view place(run, x, others)
-#>     SELECT run, CASE axis WHEN 'target' THEN target WHEN 'h' THEN h WHEN 'τ' THEN tau ELSE run END,
-#>            CASE axis WHEN 'target' THEN printf('h = %.4g, τ = %.4g, ', h, tau) WHEN 'h' THEN printf('τ = %.4g, ', tau)
-#>                      ELSE printf('h = %.4g, ', h) END || rule
-#>     FROM row, axis
-#> view sweep(run, x, family)
-#>     SELECT run, x, iif((SELECT count(DISTINCT x) = count(*) FROM place), 1, min(run) OVER (PARTITION BY others))
-#>     FROM place
-#> view family(family, title)
-#>     SELECT family, CASE WHEN axis = 'row' THEN printf('h = %.4g, τ = %.4g', h, tau)
-#>                         WHEN count(DISTINCT others) = 1 THEN others
-#>                         WHEN axis = 'h' AND min(tau) < max(tau) THEN printf('τ from %.4g to %.4g', max(tau), min(tau))
-#>                         ELSE '' END
-#>     FROM sweep JOIN place USING (run) JOIN row USING (run), axis GROUP BY family ORDER BY family LIMIT 12
+# The families of rows that figures of the sweep show: its refinement series, or without any, all rows side by side.
+#> view sweep(family, against, run, x)
+#>     SELECT family, against, run, x FROM refinement WHERE family <= 12
+#>     UNION ALL SELECT 1, 'row', run, run FROM row WHERE NOT EXISTS (SELECT 1 FROM refinement)
+#> view tick(family, tick)
+#>     SELECT family, printf('"%s" %.10g', text, x) FROM (
+#>         SELECT family, against, x, ln(1.0 * x / lag(x) OVER (along ORDER BY x)) / ln(1.0 * max(x) OVER along / min(x) OVER along) AS gap,
+#>                iif(against = 'row', iif(count(*) OVER along > 1, rule, run), printf('%.3g', x)) AS text, count(*) OVER along AS count
+#>         FROM sweep JOIN row USING (run) WINDOW along AS (PARTITION BY family))
+#>     WHERE against = 'row' AND count <= 16 OR against IN ('h', 'tau') AND count <= 7 AND coalesce(gap, 1) > 0.13
+#> view family(family, against, title, low, high)
+#>     SELECT family, against,
+#>            CASE WHEN against = 'space_time_nodes' THEN ''
+#>                 WHEN against = 'row' THEN iif(count(DISTINCT h || ' ' || tau) = 1, printf('h = %.4g, τ = %.4g', h, tau), '')
+#>                 ELSE CASE WHEN against = 'tau' THEN printf('h = %.4g', h) WHEN min(tau) = max(tau) THEN printf('τ = %.4g', tau)
+#>                           ELSE printf('τ from %.4g to %.4g', max(tau), min(tau)) END
+#>                      || iif(count(DISTINCT rule) = 1 AND (SELECT count(DISTINCT rule) FROM row) > 1, ', ' || rule, '') END,
+#>            min(x), max(x)
+#>     FROM sweep JOIN row USING (run) GROUP BY family
 
 # Values at the end time. An estimator of the error itself has its own estimate of the energy norm.
 #> view final_error(run, u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error)
@@ -66,12 +66,13 @@
 #> view final_estimate(run, variant, estimate, energy_estimate)
 #>     SELECT run, variant, estimate, energy_estimate FROM (SELECT max(step), * FROM running_estimate GROUP BY run, variant)
 
-#> list Study(end_time, has_errors, axis)
-#>     SELECT (SELECT max(t) FROM steps WHERE study = ?1), EXISTS (SELECT 1 FROM errors WHERE study = ?1), axis FROM axis
+#> list Study(end_time, has_errors)
+#>     SELECT (SELECT max(t) FROM steps WHERE study = ?1), max(has_reference) FROM row
 #> list Variant(name)
 #>     SELECT estimator FROM variant ORDER BY variant
-#> list Tick(x, text)
-#>     SELECT DISTINCT x, iif(axis = 'row', rule, printf('%.3g', x)) FROM sweep JOIN row USING (run), axis ORDER BY x
+#> list Family(against, title, low, high, ticks)
+#>     SELECT against, title, low, high, coalesce((SELECT group_concat(tick, ', ') FROM tick WHERE tick.family = family.family), '')
+#>     FROM family ORDER BY family
 
 figure = ARG1
 if (!exists('suffix')) { suffix = '' }  # `monoverify plot` has each file written under another name first

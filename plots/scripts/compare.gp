@@ -7,8 +7,6 @@
 #> series Point(line, x, full, energy)
 #>     SELECT 100 * family + variant, x, estimate / iif(has_reference, error, 1), energy_estimate / iif(has_reference, energy, 1)
 #>     FROM sweep JOIN row USING (run) JOIN final_estimate USING (run) LEFT JOIN final_error USING (run) ORDER BY 1, 2
-#> list Family(family, title)
-#>     SELECT family, title FROM family
 #> list Last(cost, correlation, label)
 #>     SELECT estimators.seconds / solve_seconds, correlation, label
 #>     FROM estimators JOIN runs USING (study, run) JOIN variant USING (estimator) JOIN label USING (run)
@@ -21,21 +19,21 @@ w = columns == 1 ? 480 : 290; h = 260; bars_h = 20 * Last_count + 10
 LEFT = 104; GAP = 64
 eval page(LEFT + columns * (w + GAP) + 90, Family_count * (TOP + h + BOTTOM) + TOP + bars_h + 50)
 
-eval sweep_axis
 do for [f = 1:Family_count] {
+    eval family_axis(f)
     do for [c = 1:columns] {
         eval frame(LEFT + (c - 1) * (w + GAP), TOP + (f - 1) * (TOP + h + BOTTOM), w, h)
         if (c == columns) { eval legend }
         set title Family_title[f] noenhanced
         if (Study_has_errors[1]) {
-            eval axes(sweep_name, c == 1 ? 'effectivity, full norm' : 'effectivity, energy norm')
+            eval axes(family_name(f), c == 1 ? 'effectivity, full norm' : 'effectivity, energy norm')
             eval log_axis('y', min(1, min(Point_full_least, Point_energy_least)), max(1, max(Point_full_max, Point_energy_max)))
             set arrow from graph 0, first 1 to graph 1, first 1 nohead linestyle GUIDE
         } else {
-            eval axes(sweep_name, 'estimate')
+            eval axes(family_name(f), 'estimate')
             eval log_axis('y', Point_full_least, Point_full_max)
         }
-        plot for [v = 1:Variant_count] $Point index block(100 * Family_family[f] + v) using 2:c + 2 \
+        plot for [v = 1:Variant_count] $Point index block(100 * f + v) using 2:c + 2 \
              with linespoints linestyle line(v) title Variant_name[v]
     }
 }

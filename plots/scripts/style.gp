@@ -11,10 +11,10 @@ block(k) = sprintf('block %d.', k)
 colours = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933'
 array Marks[8] = [7, 5, 9, 13, 11, 6, 4, 8]
 array Dashes[8] = [1, 11, 13, 12, 1, 11, 13, 12]
-dash = format eq 'svg' ? 2 : 3.5
+dash = format eq 'svg' ? 1.5 : 3
 set dashtype 11 (4 * dash, 2 * dash); set dashtype 12 (1.5 * dash, 1.5 * dash)
 set dashtype 13 (6 * dash, 1.5 * dash, 1.5 * dash, 1.5 * dash); set dashtype 14 (8 * dash, 2 * dash)
-mark = format eq 'svg' ? 0.75 : format eq 'png' ? 1.5 : 0.5
+mark = format eq 'svg' ? 0.75 : format eq 'png' ? 1.5 : 0.65
 do for [i = 1:8] {
     set style line i linecolor rgb word(colours, i) linewidth 1.7 pointtype Marks[i] pointsize mark dashtype Dashes[i]
 }
@@ -43,7 +43,7 @@ unset colorbox
 terminal(w, h) = \
     format eq 'svg' ? sprintf("svg size %d, %d dynamic background 'white' font 'sans-serif,12'", w, h) : \
     format eq 'png' ? sprintf("pngcairo size %d, %d linewidth 1.5 fontscale 1.5 font 'sans-serif,9'", 1.5 * w, 1.5 * h) : \
-    sprintf("pdfcairo size %fin, %fin linewidth 0.75 fontscale 0.75 font 'sans-serif,9'", w / 96.0, h / 96.0)
+    sprintf("pdfcairo size %fin, %fin linewidth 1.2 fontscale 0.75 font 'sans-serif,9'", w / 96.0, h / 96.0)
 page(w, h) = sprintf("page_w = %d.0; page_h = %d.0; set terminal %s; set output figure.'.'.format.suffix; set multiplot", \
                      w, h, terminal(w, h))
 at(x, y) = sprintf('screen %f, screen %f', x / page_w, 1 - y / page_h)
@@ -87,17 +87,15 @@ log_axis(axis, low, high) = !(low > 0 && high >= low) ? decades(axis, -1, 1, 0.1
 
 time_axis = exact_axis('x', 0, Study_end_time[1])
 
-# The x axis of a sweep has a tick at each row's value, unless they crowd. Stopping rules stand side by side.
-is_by_rule = Study_axis[1] eq 'row'
-row_ticks(i, last) = i > Tick_count ? '' : \
-    is_by_rule || log(Tick_x[i] / last) > log(Tick_x_max / Tick_x_min) / 7 || i == 1 ? \
-    sprintf(', Tick_text[%d] Tick_x[%d]', i, i).row_ticks(i + 1, Tick_x[i]) : row_ticks(i + 1, last)
-sweep_axis = is_by_rule ? exact_axis('x', 0.5, Tick_x_max + 0.5) : log_axis('x', Tick_x_min, Tick_x_max)
-if (Tick_count <= 16) {
-    sweep_axis = sweep_axis.'; set xtics ('.row_ticks(1, Tick_x_min)[3:].')'.(is_by_rule ? ' rotate by 35 right' : '')
-}
-sweep_name = is_by_rule && Tick_count <= 16 ? '' : Study_axis[1]
+# The x axis of family f has a tick at each row's value, unless they crowd. Stopping rules stand side by side.
+is_by_rule = Family_against[1] eq 'row' && Family_high[1] > Family_low[1] && Family_ticks[1] ne ''
 if (is_by_rule) { BOTTOM = 70 }
+family_axis(f) = (Family_against[f] eq 'row' ? exact_axis('x', Family_low[f] - 0.5, Family_high[f] + 0.5) \
+                                             : log_axis('x', Family_low[f], Family_high[f])) \
+    .(Family_ticks[f] eq '' ? '' : '; set xtics ('.Family_ticks[f].')').(is_by_rule ? ' rotate by 35 right' : '')
+family_name(f) = is_by_rule ? '' : Family_against[f] eq 'tau' ? 'τ' : \
+    Family_against[f] eq 'space_time_nodes' ? 'space-time nodes' : Family_against[f]
+order_text(slope) = is_number(slope) ? sprintf(': order %.2f', slope) : ''
 
 # Pictures of snapshots, for scripts that have the list Panel(title, label, plane, run) and the field U.
 # A slice across z has the axes x and y, and so on. Pictures keep their shape unless it is extreme.

@@ -1,32 +1,49 @@
 # Conduction velocity
-# The velocity between two probes, row by row. Open marks add the error that the transport estimator gives.
+# The velocity between two probes, row by row. A dotted line is the limit by Richardson extrapolation, where the rows
+# allow one. Open marks add the error that the transport estimator gives.
 
-#> view speed(pair, probe, family, x, value, corrected)
-#>     SELECT dense_rank() OVER (ORDER BY probe), probe, family, x, value, corrected
+#> view speed(panel, probe, family, x, value, corrected)
+#>     SELECT dense_rank() OVER (ORDER BY probe, against), probe, family, x, value, corrected
 #>     FROM measurements JOIN sweep USING (run) WHERE study = ?1 AND quantity = 'velocity' AND value IS NOT NULL
+#> view line(panel, probe, family, extrapolated)
+#>     SELECT DISTINCT panel, probe, speed.family, extrapolated
+#>     FROM speed LEFT JOIN fitted ON (fitted.family, quantity, member) = (speed.family, 'velocity', probe)
 #> when
 #>     SELECT 1 FROM speed
-#> list Panel(name, low, high, is_corrected)
-#>     SELECT probe, min(min(value, coalesce(corrected, value))), max(max(value, coalesce(corrected, value))), count(corrected)
-#>     FROM speed GROUP BY pair ORDER BY pair LIMIT 12
-#> list Family(family, title)
-#>     SELECT family, iif(count(*) OVER () > 1, title, 'computed') FROM family
+#> list Panel(name, first, last, low, high)
+#>     SELECT probe, min(family), max(family), min(value), max(value)
+#>     FROM (SELECT panel, probe, family, value FROM speed UNION ALL SELECT panel, probe, family, corrected FROM speed
+#>           UNION ALL SELECT * FROM line)
+#>     GROUP BY panel ORDER BY panel LIMIT 12
+#> list Limit(value)
+#>     SELECT extrapolated FROM (SELECT DISTINCT panel FROM line), family LEFT JOIN line USING (panel, family)
+#>     ORDER BY panel, family
 #> series Point(line, x, value, corrected)
-#>     SELECT 10000 * pair + family, x, value, corrected FROM speed ORDER BY 1, 2
+#>     SELECT 100 * panel + family, x, value, corrected FROM speed ORDER BY 1, 2
 
 if (!exists('figure')) { call 'common.gp' 'velocity'; exit }
 
-columns = min(Panel_count, 2)
-eval grid(Panel_count, columns, columns == 1 ? 440 : 290, 280, 230)
+limit(f) = Limit_value[(p - 1) * Family_count + f]
+name(f) = (Family_title[f] eq '' ? 'computed' : Family_title[f]).(is_number(limit(f)) ? sprintf(': limit %.6g', limit(f)) : '')
+
+eval grid(Panel_count, 1, 440, Panel_count > 1 ? 240 : 300, 340)
 do for [p = 1:Panel_count] {
+    first = Panel_first[p]; last = Panel_last[p]
     eval cell(p)
-    if (p == columns) { eval legend }
+    eval legend
     set title Panel_name[p] noenhanced
-    eval axes(sweep_name, 'conduction velocity')
-    eval sweep_axis
+    eval axes(family_name(first), 'conduction velocity')
+    eval family_axis(first)
     eval linear_axis('y', Panel_low[p], Panel_high[p])
     set format y '%.7g'
-    points = 'for [f = 1:Family_count] $Point index block(10000 * p + Family_family[f]) using '
-    corrected = ', '.points."2:4 with points linestyle line(f) pointtype 6 pointsize 1.5 * mark title (f == 1 ? 'corrected' : '')"
-    eval 'plot '.points.'2:3 with linespoints linestyle line(f) title Family_title[f]'.(Panel_is_corrected[p] ? corrected : '')
+    do for [f = first:last] {
+        if (is_number(limit(f))) {
+            set arrow from graph 0, first limit(f) to graph 1, first limit(f) nohead \
+                linecolor rgb word(colours, line(f - first + 1)) linewidth 1 dashtype 12
+        }
+    }
+    points = 'for [f = first:last] $Point index block(100 * p + f) '
+    look = ' linestyle line(f - first + 1) '
+    corrected = ', '.points."using 2:4 with points".look."pointtype 6 pointsize 1.5 * mark title (f == last ? 'corrected' : '')"
+    eval 'plot '.points.'using 2:3 with linespoints'.look.'title name(f)'.(is_number(Point_corrected_max) ? corrected : '')
 }

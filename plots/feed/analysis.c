@@ -1,0 +1,66 @@
+#include "plots/feed/analysis.h"
+
+#include "results/analysis/series.h"
+#include "results/text/text.h"
+
+#include <sqlite3.h>
+
+static const Quantity FITTED[] = {Q_ERROR,     Q_ENERGY,  Q_U_L2H1,   Q_U_LINF_L2,       Q_UT_L2_DUAL, Q_W_LINF_L2,
+                                  Q_WT_L2L2, Q_ESTIMATE, Q_VELOCITY, Q_ACTIVATION_TIME, Q_APD};
+
+static void append_number(sqlite3_str *sql, double number) {
+    sqlite3_str_appendf(sql, isfinite(number) ? ", %!.17g" : ", NULL", number);
+}
+
+static void append_fits(sqlite3_str *sql, const Summary *summary, const Series *series, int family) {
+    for (int q = 0; q < LENGTH_OF(FITTED); q++) {
+        const Scope scope = quantity_scope(FITTED[q]);
+        for (Item item = {FITTED[q], 0}; item.member < summary_member_count(summary, scope); item.member++) {
+            sqlite3_str_appendf(sql, ", (%d, %Q, %Q", family, quantity_kind(item.quantity)->name,
+                                summary_member(summary, scope, item.member));
+            append_number(sql, series_fit(series, summary, item));
+            append_number(sql, series_extrapolate(series, summary, item, series->count - 1).limit);
+            sqlite3_str_appendall(sql, ")");
+        }
+    }
+}
+
+/* VALUES needs a row, so each view starts with one of family 0, which it then leaves out. */
+static void append_views(sqlite3_str *sql, const Summary *summary, const Sweep *sweep) {
+    sqlite3_str_appendall(sql, "refinement(family, against, run, x) AS (SELECT * FROM (VALUES (0, '', 0, 0)");
+    for (int s = 0; s < sweep->count; s++) {
+        const Series *series = &sweep->series[s];
+        for (int i = 0; i < series->count; i++) {
+            sqlite3_str_appendf(sql, ", (%d, %Q, %d", s + 1, quantity_kind(series->against)->name,
+                                summary_run(summary, series->rows[i]));
+            append_number(sql, series->sizes[i]);
+            sqlite3_str_appendall(sql, ")");
+        }
+    }
+    sqlite3_str_appendall(sql, ") WHERE column1), fitted(family, quantity, member, slope, extrapolated) AS "
+                               "(SELECT * FROM (VALUES (0, '', '', 0, 0)");
+    for (int s = 0; s < sweep->count; s++) {
+        append_fits(sql, summary, &sweep->series[s], s + 1);
+    }
+    sqlite3_str_appendall(sql, ") WHERE column1)");
+}
+
+char *analysis_views(Store *store, const char *study, Trouble *trouble) {
+    Summary summary;
+    Sweep sweep = {0};
+    char *views = NULL;
+    if (summary_load(store, study, &summary, trouble) && sweep_find(&summary, &sweep, trouble)) {
+        sqlite3_str *sql = sqlite3_str_new(NULL);
+        append_views(sql, &summary, &sweep);
+        char *text = sqlite3_str_finish(sql);
+        if (text == NULL) {
+            trouble_record(trouble, TROUBLE_MACHINE, "out of memory");
+        } else {
+            views = text_format(trouble, "%s", text);
+        }
+        sqlite3_free(text);
+    }
+    sweep_free(&sweep);
+    summary_free(&summary);
+    return views;
+}
