@@ -26,8 +26,8 @@ static void put_word(FILE *stream, const char *before, const char *word, const c
 }
 
 /* The reference and a row differ only in their command and their folder. */
-static void write_task(const Sweep *sweep, const char *command, const char *task, FILE *stream) {
-    const Submission *submission = sweep->submission;
+static void write_task(const Batch *batch, const char *command, const char *task, FILE *stream) {
+    const Submission *submission = batch->submission;
     put_word(stream, "study=", submission->path, "\n");
     if (submission->cache != NULL) {
         put_word(stream, "cache=", submission->cache, "\n");
@@ -35,7 +35,7 @@ static void write_task(const Sweep *sweep, const char *command, const char *task
         fputs("cache=$out/cache\n", stream);
     }
     fprintf(stream, "task=$sweep/%s\n\n", task);
-    put_word(stream, "if [ \"$(cksum -- \"$monoverify\" \"$study\")\" != ", sweep->checksums, " ]; then\n");
+    put_word(stream, "if [ \"$(cksum -- \"$monoverify\" \"$study\")\" != ", batch->checksums, " ]; then\n");
     fputs("    echo 'The program or the study file has changed since this job was submitted: submit again.' >&2\n"
           "    exit 2\n"
           "fi\n",
@@ -51,10 +51,10 @@ static void write_task(const Sweep *sweep, const char *command, const char *task
 }
 
 /* It runs however the rows ended, so that one failure does not hold back the others' results. */
-static void write_merge(const Sweep *sweep, FILE *stream) {
+static void write_merge(const Batch *batch, FILE *stream) {
     fputs("\nset --\nmissing=\nfor row in", stream);
-    for (int i = 0; i < sweep->submission->row_count; i++) {
-        if (sweep->rows[i] != ROW_STORED) {
+    for (int i = 0; i < batch->submission->row_count; i++) {
+        if (batch->rows[i] != ROW_STORED) {
             fprintf(stream, " %d", i + 1);
         }
     }
@@ -76,16 +76,16 @@ static void write_merge(const Sweep *sweep, FILE *stream) {
           stream);
 }
 
-void job_script_write(const Sweep *sweep, JobKind kind, FILE *stream) {
-    put_word(stream, "#!/bin/sh\nset -eu\ncd ", sweep->here, "\n");
-    put_word(stream, "monoverify=", sweep->program, "\n");
-    put_word(stream, "out=", sweep->submission->out, "\n");
-    put_word(stream, "sweep=", sweep->folder, "\n");
+void job_script_write(const Batch *batch, JobKind kind, FILE *stream) {
+    put_word(stream, "#!/bin/sh\nset -eu\ncd ", batch->here, "\n");
+    put_word(stream, "monoverify=", batch->program, "\n");
+    put_word(stream, "out=", batch->submission->out, "\n");
+    put_word(stream, "sweep=", batch->folder, "\n");
     if (kind == JOB_REFERENCE) {
-        write_task(sweep, "reference \"$study\"", "reference", stream);
+        write_task(batch, "reference \"$study\"", "reference", stream);
     } else if (kind == JOB_ROWS) {
-        write_task(sweep, "run \"$study\" --rows \"$SLURM_ARRAY_TASK_ID\"", "row-$SLURM_ARRAY_TASK_ID", stream);
+        write_task(batch, "run \"$study\" --rows \"$SLURM_ARRAY_TASK_ID\"", "row-$SLURM_ARRAY_TASK_ID", stream);
     } else {
-        write_merge(sweep, stream);
+        write_merge(batch, stream);
     }
 }

@@ -22,13 +22,13 @@ static void add_word(Command *command, const char *prefix, const char *value, Tr
 }
 
 /* Such as "1-3,5". */
-static char *missing_rows(const Sweep *sweep, Trouble *trouble) {
-    const int count = sweep->submission->row_count;
+static char *missing_rows(const Batch *batch, Trouble *trouble) {
+    const int count = batch->submission->row_count;
     char *text = trouble_allocate((size_t)count + 1, sizeof "2147483647,", trouble);
     for (int i = 0, length = 0; i < count && text != NULL; i++) {
-        const bool follows = i > 0 && sweep->rows[i - 1] == ROW_MISSING;
-        const bool leads = i + 1 < count && sweep->rows[i + 1] == ROW_MISSING;
-        if (sweep->rows[i] == ROW_MISSING && !(follows && leads)) {
+        const bool follows = i > 0 && batch->rows[i - 1] == ROW_MISSING;
+        const bool leads = i + 1 < count && batch->rows[i + 1] == ROW_MISSING;
+        if (batch->rows[i] == ROW_MISSING && !(follows && leads)) {
             length += sprintf(text + length, "%s%d", follows ? "-" : length > 0 ? "," : "", i + 1);
         }
     }
@@ -48,28 +48,28 @@ static void add_users_options(Command *command, const Submission *submission, Jo
 }
 
 /* These come after the user's, and so prevail. */
-static void add_own_options(Command *command, const Sweep *sweep, JobKind kind, const char *rows, Trouble *trouble) {
+static void add_own_options(Command *command, const Batch *batch, JobKind kind, const char *rows, Trouble *trouble) {
     static const char *const LOGS[] = {"reference-%j.log", "row-%a-%A.log", "merge-%j.log"};
     add_word(command, "--parsable", "", trouble);
-    add_word(command, "--job-name=", sweep->job_names[kind], trouble);
-    add_word(command, "--chdir=", sweep->folder, trouble);
+    add_word(command, "--job-name=", batch->job_names[kind], trouble);
+    add_word(command, "--chdir=", batch->folder, trouble);
     add_word(command, "--output=", LOGS[kind], trouble);
     if (kind == JOB_ROWS) {
         add_word(command, "--array=", rows, trouble);
-        if (sweep->queued[JOB_REFERENCE][0] != '\0') {
-            add_word(command, "--dependency=afterok", sweep->queued[JOB_REFERENCE], trouble);
+        if (batch->queued[JOB_REFERENCE][0] != '\0') {
+            add_word(command, "--dependency=afterok", batch->queued[JOB_REFERENCE], trouble);
             /* Otherwise they would wait for ever when the reference fails. */
             add_word(command, "--kill-on-invalid-dep=yes", "", trouble);
         }
     } else if (kind == JOB_MERGE) {
         /* As a singleton it waits for an earlier merge: only one at a time writes results.db. */
-        const char *arrays = sweep->queued[JOB_ROWS];
+        const char *arrays = batch->queued[JOB_ROWS];
         add_word(command, arrays[0] != '\0' ? "--dependency=singleton,afterany" : "--dependency=singleton", arrays,
                  trouble);
     }
 }
 
-static void print_job(Sweep *sweep, JobKind kind, const Command *command, FILE *listing, Trouble *trouble) {
+static void print_job(Batch *batch, JobKind kind, const Command *command, FILE *listing, Trouble *trouble) {
     static const char *const STAND_INS[] = {"REFERENCE_JOB", "ROWS_JOB", "MERGE_JOB"};
     fprintf(listing, "# %s\n", STAND_INS[kind]);
     for (int i = 0; i < command->count; i++) {
@@ -77,15 +77,15 @@ static void print_job(Sweep *sweep, JobKind kind, const Command *command, FILE *
         fputc(i + 1 < command->count ? ' ' : '\n', listing);
     }
     fprintf(listing, "\n# %s.sh\n", JOB_NAMES[kind]);
-    job_script_write(sweep, kind, listing);
+    job_script_write(batch, kind, listing);
     fputc('\n', listing);
-    sweep_add_job(sweep, kind, STAND_INS[kind], trouble);
+    batch_add_job(batch, kind, STAND_INS[kind], trouble);
 }
 
-static void start_job(Sweep *sweep, JobKind kind, Command *command, const char *rows, FILE *listing, Trouble *trouble) {
+static void start_job(Batch *batch, JobKind kind, Command *command, const char *rows, FILE *listing, Trouble *trouble) {
     WholeFile script;
     if (whole_file_open(&script, command->words[command->count - 1], trouble)) {
-        job_script_write(sweep, kind, script.stream);
+        job_script_write(batch, kind, script.stream);
         whole_file_close(&script, trouble);
     }
     if (APPEND(command->words, command->count, trouble) == NULL) { /* the NULL that ends the arguments */
@@ -105,23 +105,23 @@ static void start_job(Sweep *sweep, JobKind kind, Command *command, const char *
         id[digits] = '\0';
         fprintf(listing, "job %s: %s%s%s\n", id, JOB_NAMES[kind], kind == JOB_ROWS ? " " : "",
                 kind == JOB_ROWS ? rows : "");
-        sweep_add_job(sweep, kind, id, trouble);
+        batch_add_job(batch, kind, id, trouble);
     }
     free(output);
 }
 
-static void submit_job(Sweep *sweep, JobKind kind, FILE *listing, Trouble *trouble) {
+static void submit_job(Batch *batch, JobKind kind, FILE *listing, Trouble *trouble) {
     Command command = {0};
-    char *rows = missing_rows(sweep, trouble);
-    char *script = text_format(trouble, "%s/%s.sh", sweep->folder, JOB_NAMES[kind]);
+    char *rows = missing_rows(batch, trouble);
+    char *script = text_format(trouble, "%s/%s.sh", batch->folder, JOB_NAMES[kind]);
     add_word(&command, "sbatch", "", trouble);
-    add_users_options(&command, sweep->submission, kind, trouble);
-    add_own_options(&command, sweep, kind, rows, trouble);
+    add_users_options(&command, batch->submission, kind, trouble);
+    add_own_options(&command, batch, kind, rows, trouble);
     add_word(&command, "", script, trouble);
-    if (!troubled(trouble) && sweep->submission->is_dry_run) {
-        print_job(sweep, kind, &command, listing, trouble);
+    if (!troubled(trouble) && batch->submission->is_dry_run) {
+        print_job(batch, kind, &command, listing, trouble);
     } else if (!troubled(trouble)) {
-        start_job(sweep, kind, &command, rows, listing, trouble);
+        start_job(batch, kind, &command, rows, listing, trouble);
     }
     for (int i = 0; i < command.count; i++) {
         free(command.words[i]);
@@ -131,25 +131,25 @@ static void submit_job(Sweep *sweep, JobKind kind, FILE *listing, Trouble *troub
     free(rows);
 }
 
-static void submit_jobs(Sweep *sweep, FILE *listing, Trouble *trouble) {
-    const Submission *submission = sweep->submission;
-    const int missing = sweep_count(sweep, ROW_MISSING);
-    const int stored = sweep_count(sweep, ROW_STORED);
+static void submit_jobs(Batch *batch, FILE *listing, Trouble *trouble) {
+    const Submission *submission = batch->submission;
+    const int missing = batch_count(batch, ROW_MISSING);
+    const int stored = batch_count(batch, ROW_STORED);
     fprintf(listing, "%s%d rows: %d stored, %d finished but not merged, %d in the queue, %d to submit\n",
-            submission->is_dry_run ? "# " : "", submission->row_count, stored, sweep_count(sweep, ROW_FINISHED),
-            sweep_count(sweep, ROW_QUEUED), missing);
-    if (missing > 0 && submission->has_reference && !sweep->is_reference_finished &&
-        sweep->queued[JOB_REFERENCE][0] == '\0') {
-        submit_job(sweep, JOB_REFERENCE, listing, trouble);
+            submission->is_dry_run ? "# " : "", submission->row_count, stored, batch_count(batch, ROW_FINISHED),
+            batch_count(batch, ROW_QUEUED), missing);
+    if (missing > 0 && submission->has_reference && !batch->is_reference_finished &&
+        batch->queued[JOB_REFERENCE][0] == '\0') {
+        submit_job(batch, JOB_REFERENCE, listing, trouble);
     }
     if (missing > 0) {
-        submit_job(sweep, JOB_ROWS, listing, trouble);
+        submit_job(batch, JOB_ROWS, listing, trouble);
     }
-    if (missing > 0 || (stored < submission->row_count && sweep->queued[JOB_MERGE][0] == '\0')) {
-        submit_job(sweep, JOB_MERGE, listing, trouble);
+    if (missing > 0 || (stored < submission->row_count && batch->queued[JOB_MERGE][0] == '\0')) {
+        submit_job(batch, JOB_MERGE, listing, trouble);
     }
     if (!submission->is_dry_run && stored < submission->row_count && !troubled(trouble)) {
-        fprintf(listing, "logs: %s\n", sweep->folder);
+        fprintf(listing, "logs: %s\n", batch->folder);
     }
 }
 
@@ -162,10 +162,10 @@ bool submit(const Submission *submission, FILE *listing, Trouble *trouble) {
                            submission->options[i]);
         }
     }
-    Sweep sweep;
-    if (sweep_survey(submission, &sweep, trouble)) {
-        submit_jobs(&sweep, listing, trouble);
+    Batch batch;
+    if (batch_survey(submission, &batch, trouble)) {
+        submit_jobs(&batch, listing, trouble);
     }
-    sweep_free(&sweep);
+    batch_free(&batch);
     return !troubled(trouble);
 }

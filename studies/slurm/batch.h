@@ -24,15 +24,15 @@ typedef struct {
     RowState *rows; /* [row_count], owned */
     bool is_reference_finished;
     char queued[JOB_KINDS][MAX_JOB_LIST]; /* the ids of waiting and running jobs, each after a colon */
-} Sweep;
+} Batch;
 
-/* Looks at the queue, except in a dry run, and at the tasks' folders. Free the sweep also after trouble. */
-bool sweep_survey(const Submission *submission, Sweep *sweep, Trouble *trouble);
-void sweep_free(Sweep *sweep);
+/* Looks at the queue, except in a dry run, and at the tasks' folders. Free the batch also after trouble. */
+bool batch_survey(const Submission *submission, Batch *batch, Trouble *trouble);
+void batch_free(Batch *batch);
 
-int sweep_count(const Sweep *sweep, RowState state);
+int batch_count(const Batch *batch, RowState state);
 
 /* Adds a job, unless the list has it. */
-bool sweep_add_job(Sweep *sweep, JobKind kind, const char *id, Trouble *trouble);
+bool batch_add_job(Batch *batch, JobKind kind, const char *id, Trouble *trouble);
 
 #define NO_SLURM "submit needs Slurm's commands: use a cluster's login node, or --dry-run to see the scripts"
