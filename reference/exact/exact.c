@@ -1,7 +1,7 @@
 /* The reference that [exact] states in formulas. The only error is that of measuring: quadrature, and the space in
  * which the dual norm is sought. Both are checked at a few steps, by measuring again on the mesh refined once, and the
  * meter goes on with as many refinements as it takes for the norms to stand still. */
-#include "reference/exact/gauge.h"
+#include "reference/exact/ruler.h"
 #include "reference/kind.h"
 #include "solver/base/memory.h"
 
@@ -30,7 +30,7 @@ typedef struct {
 
 struct MeterState {
     const ReferenceSetup *setup;
-    Gauge *gauge; /* owned; on the latest step's mesh */
+    Ruler *ruler; /* owned; on the latest step's mesh */
     Record record;
 };
 
@@ -61,29 +61,29 @@ static MeterState *create_meter(const ReferenceState *reference, Failure *failur
 }
 
 static void destroy_meter(MeterState *meter) {
-    gauge_destroy(meter->gauge);
+    ruler_destroy(meter->ruler);
     free(meter);
 }
 
-static bool can_refine(const Gauge *gauge, int refinements) {
-    const Mesh *mesh = gauge_mesh(gauge);
+static bool can_refine(const Ruler *ruler, int refinements) {
+    const Mesh *mesh = ruler_mesh(ruler);
     return refinements < MAX_REFINEMENTS && mesh->cell_count <= MAX_REFINED_CELLS >> mesh->dimension;
 }
 
-/* The gauge for this step, with the refinements in use. */
-static Gauge *load(MeterState *meter, const Step *step, Failure *failure) {
-    if (meter->gauge == NULL || gauge_mesh(meter->gauge) != step->space->mesh) {
-        gauge_destroy(meter->gauge);
-        meter->gauge = gauge_create(meter->setup->problem, step->space->mesh, failure);
+/* The ruler for this step, with the refinements in use. */
+static Ruler *load(MeterState *meter, const Step *step, Failure *failure) {
+    if (meter->ruler == NULL || ruler_mesh(meter->ruler) != step->space->mesh) {
+        ruler_destroy(meter->ruler);
+        meter->ruler = ruler_create(meter->setup->problem, step->space->mesh, failure);
     }
-    Gauge *gauge = meter->gauge;
-    if (gauge != NULL) {
-        gauge_load(gauge, step);
+    Ruler *ruler = meter->ruler;
+    if (ruler != NULL) {
+        ruler_load(ruler, step);
     }
-    for (int i = 0; gauge != NULL && i < meter->record.refinements && can_refine(gauge, i); i++) {
-        gauge = gauge_finer(gauge, failure);
+    for (int i = 0; ruler != NULL && i < meter->record.refinements && can_refine(ruler, i); i++) {
+        ruler = ruler_finer(ruler, failure);
     }
-    return gauge;
+    return ruler;
 }
 
 static double relative_move(double square, double better_square, double rounding) {
@@ -106,22 +106,22 @@ static double largest_move(const Measurement *coarse, const Measurement *fine, d
     return largest;
 }
 
-/* Refines until the measurement, which arrives from the unrefined gauge, is confirmed by the next. */
-static bool check(Record *record, Gauge *gauge, double tau, Measurement *measurement, Failure *failure) {
+/* Refines until the measurement, which arrives from the unrefined ruler, is confirmed by the next. */
+static bool check(Record *record, Ruler *ruler, double tau, Measurement *measurement, Failure *failure) {
     double moved = 0;
-    record->is_unchecked |= !can_refine(gauge, 0);
-    for (; can_refine(gauge, record->refinements); record->refinements++) {
-        Gauge *finer = gauge_finer(gauge, failure);
+    record->is_unchecked |= !can_refine(ruler, 0);
+    for (; can_refine(ruler, record->refinements); record->refinements++) {
+        Ruler *finer = ruler_finer(ruler, failure);
         Measurement better;
-        if (finer == NULL || !gauge_measure(finer, &better, failure)) {
+        if (finer == NULL || !ruler_measure(finer, &better, failure)) {
             return false;
         }
         moved = largest_move(measurement, &better, tau);
         if (moved <= SETTLED) {
-            gauge_drop_finer(gauge);
+            ruler_drop_finer(ruler);
             break;
         }
-        gauge = finer;
+        ruler = finer;
         *measurement = better;
     }
     record->moved = fmax(record->moved, moved);
@@ -139,10 +139,10 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
         record->refinements = 0;
         record->period = period;
     }
-    Gauge *gauge = load(meter, step, failure);
+    Ruler *ruler = load(meter, step, failure);
     Measurement measurement;
-    if (gauge == NULL || !gauge_measure(gauge, &measurement, failure) ||
-        (is_checked && !check(record, gauge, step->tau, &measurement, failure))) {
+    if (ruler == NULL || !ruler_measure(ruler, &measurement, failure) ||
+        (is_checked && !check(record, ruler, step->tau, &measurement, failure))) {
         return false;
     }
     record->is_rough_in_time |= measurement.is_rough_in_time;
@@ -151,13 +151,13 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
 }
 
 static bool cell_errors(MeterState *meter, const Step *step, double *cells, Failure *failure) {
-    const Gauge *gauge = load(meter, step, failure);
-    double *pieces = gauge != NULL ? ALLOCATE(double, gauge_mesh(gauge)->cell_count, failure) : NULL;
+    const Ruler *ruler = load(meter, step, failure);
+    double *pieces = ruler != NULL ? ALLOCATE(double, ruler_mesh(ruler)->cell_count, failure) : NULL;
     if (pieces == NULL) {
         return false;
     }
-    gauge_local_error(gauge, pieces);
-    const int count = step->space->mesh->cell_count, per_cell = gauge_mesh(gauge)->cell_count / count;
+    ruler_local_error(ruler, pieces);
+    const int count = step->space->mesh->cell_count, per_cell = ruler_mesh(ruler)->cell_count / count;
     CLEAR(cells, count);
     for (int i = 0; i < count * per_cell; i++) {
         cells[i / per_cell] += pieces[i];

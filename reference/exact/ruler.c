@@ -1,4 +1,4 @@
-#include "reference/exact/gauge.h"
+#include "reference/exact/ruler.h"
 
 #include "reference/exact/cells.h"
 #include "reference/kind.h"
@@ -29,7 +29,7 @@ typedef struct {
 } Dual;
 
 /* All that is not const is owned. */
-struct Gauge {
+struct Ruler {
     CellTask task;
     CellIntegrator *integrate;
     Mesh *mesh;
@@ -37,92 +37,92 @@ struct Gauge {
     double basis[MAX_EXACT_POINTS * MAX_QUADRATIC];
     double rounding;
     Dual dual;
-    Gauge *finer;
-    NodeParents *parents;       /* [node_count] in the coarser gauge's mesh, if there is one */
+    Ruler *finer;
+    NodeParents *parents;       /* [node_count] in the coarser ruler's mesh, if there is one */
     double *previous, *current; /* [node_count][fields] likewise */
 };
 
-Gauge *gauge_create(const Problem *problem, Mesh *mesh, Failure *failure) {
-    Gauge *gauge = ALLOCATE(Gauge, 1, failure);
-    if (gauge == NULL) {
+Ruler *ruler_create(const Problem *problem, Mesh *mesh, Failure *failure) {
+    Ruler *ruler = ALLOCATE(Ruler, 1, failure);
+    if (ruler == NULL) {
         return NULL;
     }
-    gauge->integrate = SIMD_PICK(exact_integrate_cells);
-    gauge->mesh = mesh_retain(mesh);
-    gauge->rule = quadrature_create(mesh->dimension, SPACE_DEGREE, failure);
-    gauge->in_time = quadrature_create(1, 2 * GAUSS_POINTS - 1, failure);
+    ruler->integrate = SIMD_PICK(exact_integrate_cells);
+    ruler->mesh = mesh_retain(mesh);
+    ruler->rule = quadrature_create(mesh->dimension, SPACE_DEGREE, failure);
+    ruler->in_time = quadrature_create(1, 2 * GAUSS_POINTS - 1, failure);
     if (failed(failure)) {
-        gauge_destroy(gauge);
+        ruler_destroy(ruler);
         return NULL;
     }
-    for (int q = 0; q < gauge->rule->count; q++) {
-        quadratic_basis(mesh->dimension, gauge->rule->points[q].barycentric, gauge->basis + q * MAX_QUADRATIC);
+    for (int q = 0; q < ruler->rule->count; q++) {
+        quadratic_basis(mesh->dimension, ruler->rule->points[q].barycentric, ruler->basis + q * MAX_QUADRATIC);
     }
-    gauge->task = (CellTask){.problem = problem, .mesh = mesh, .rule = gauge->rule, .basis = gauge->basis};
-    return gauge;
+    ruler->task = (CellTask){.problem = problem, .mesh = mesh, .rule = ruler->rule, .basis = ruler->basis};
+    return ruler;
 }
 
-void gauge_destroy(Gauge *gauge) {
-    if (gauge == NULL) {
+void ruler_destroy(Ruler *ruler) {
+    if (ruler == NULL) {
         return;
     }
-    gauge_destroy(gauge->finer);
-    quadratic_solver_destroy(gauge->dual.solver);
-    sparse_destroy(gauge->dual.matrix);
-    quadratic_destroy(gauge->dual.space);
+    ruler_destroy(ruler->finer);
+    quadratic_solver_destroy(ruler->dual.solver);
+    sparse_destroy(ruler->dual.matrix);
+    quadratic_destroy(ruler->dual.space);
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        free(gauge->dual.cell_loads[i]);
+        free(ruler->dual.cell_loads[i]);
     }
-    free(gauge->dual.load);
-    free(gauge->dual.riesz);
-    free(gauge->parents);
-    free(gauge->previous);
-    free(gauge->current);
-    free(gauge->rule);
-    free(gauge->in_time);
-    mesh_release(gauge->mesh);
-    free(gauge);
+    free(ruler->dual.load);
+    free(ruler->dual.riesz);
+    free(ruler->parents);
+    free(ruler->previous);
+    free(ruler->current);
+    free(ruler->rule);
+    free(ruler->in_time);
+    mesh_release(ruler->mesh);
+    free(ruler);
 }
 
-const Mesh *gauge_mesh(const Gauge *gauge) {
-    return gauge->mesh;
+const Mesh *ruler_mesh(const Ruler *ruler) {
+    return ruler->mesh;
 }
 
-void gauge_load(Gauge *gauge, const Step *step) {
-    gauge->task.t = step->t;
-    gauge->task.tau = step->tau;
-    gauge->task.previous = step->previous;
-    gauge->task.current = step->current;
+void ruler_load(Ruler *ruler, const Step *step) {
+    ruler->task.t = step->t;
+    ruler->task.tau = step->tau;
+    ruler->task.previous = step->previous;
+    ruler->task.current = step->current;
     const SquaredNorms norms = space_norms(step->space, step->current);
-    gauge->rounding = ROUNDING * (norms.u + norms.w + norms.gradient);
+    ruler->rounding = ROUNDING * (norms.u + norms.w + norms.gradient);
 }
 
-static Gauge *create_finer(const Gauge *gauge, Failure *failure) {
+static Ruler *create_finer(const Ruler *ruler, Failure *failure) {
     NodeParents *parents = NULL;
-    Mesh *mesh = mesh_refine(gauge->mesh, &parents, failure);
-    Gauge *finer = mesh != NULL ? gauge_create(gauge->task.problem, mesh, failure) : NULL;
+    Mesh *mesh = mesh_refine(ruler->mesh, &parents, failure);
+    Ruler *finer = mesh != NULL ? ruler_create(ruler->task.problem, mesh, failure) : NULL;
     mesh_release(mesh);
     if (finer == NULL) {
         free(parents);
         return NULL;
     }
-    const long size = (long)finer->mesh->node_count * gauge->task.problem->fields;
+    const long size = (long)finer->mesh->node_count * ruler->task.problem->fields;
     finer->parents = parents;
     finer->task.previous = finer->previous = ALLOCATE(double, size, failure);
     finer->task.current = finer->current = ALLOCATE(double, size, failure);
     if (failed(failure)) {
-        gauge_destroy(finer);
+        ruler_destroy(finer);
         return NULL;
     }
     return finer;
 }
 
-Gauge *gauge_finer(Gauge *gauge, Failure *failure) {
-    Gauge *finer = gauge->finer = gauge->finer != NULL ? gauge->finer : create_finer(gauge, failure);
+Ruler *ruler_finer(Ruler *ruler, Failure *failure) {
+    Ruler *finer = ruler->finer = ruler->finer != NULL ? ruler->finer : create_finer(ruler, failure);
     if (finer == NULL) {
         return NULL;
     }
-    const CellTask *task = &gauge->task;
+    const CellTask *task = &ruler->task;
     const int fields = task->problem->fields;
     for (int i = 0; i < finer->mesh->node_count * fields; i++) {
         const int *ends = finer->parents[i / fields].nodes;
@@ -132,13 +132,13 @@ Gauge *gauge_finer(Gauge *gauge, Failure *failure) {
     }
     finer->task.t = task->t;
     finer->task.tau = task->tau;
-    finer->rounding = gauge->rounding;
+    finer->rounding = ruler->rounding;
     return finer;
 }
 
-void gauge_drop_finer(Gauge *gauge) {
-    gauge_destroy(gauge->finer);
-    gauge->finer = NULL;
+void ruler_drop_finer(Ruler *ruler) {
+    ruler_destroy(ruler->finer);
+    ruler->finer = NULL;
 }
 
 static void add_integrals(ErrorIntegrals *sum, const ErrorIntegrals *more) {
@@ -150,16 +150,16 @@ static void add_integrals(ErrorIntegrals *sum, const ErrorIntegrals *more) {
     sum->gradient += more->gradient;
 }
 
-static void integrate(const Gauge *gauge, const Instant *instants, int count, ErrorIntegrals *sums) {
-    CellTask task = gauge->task;
+static void integrate(const Ruler *ruler, const Instant *instants, int count, ErrorIntegrals *sums) {
+    CellTask task = ruler->task;
     task.instants = instants;
     task.instant_count = count;
-    const int cells = gauge->mesh->cell_count, groups = (cells + LANES - 1) / LANES;
+    const int cells = ruler->mesh->cell_count, groups = (cells + LANES - 1) / LANES;
     ErrorIntegrals shares[SHARES][INSTANTS] = {0};
-#pragma omp parallel for if (worth_threads((long)cells * gauge->rule->count))
+#pragma omp parallel for if (worth_threads((long)cells * ruler->rule->count))
     for (int share = 0; share < SHARES; share++) {
         const int end = LANES * share_start(groups, share + 1);
-        gauge->integrate(&task, LANES * share_start(groups, share), end < cells ? end : cells, shares[share]);
+        ruler->integrate(&task, LANES * share_start(groups, share), end < cells ? end : cells, shares[share]);
     }
     CLEAR(sums, count);
     for (int i = 0; i < SHARES * count; i++) {
@@ -167,9 +167,9 @@ static void integrate(const Gauge *gauge, const Instant *instants, int count, Er
     }
 }
 
-void gauge_local_error(const Gauge *gauge, double *cells) {
+void ruler_local_error(const Ruler *ruler, double *cells) {
     ErrorIntegrals sums;
-    integrate(gauge, &(Instant){.fraction = 1, .cell_errors = cells}, 1, &sums);
+    integrate(ruler, &(Instant){.fraction = 1, .cell_errors = cells}, 1, &sums);
 }
 
 static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
@@ -178,7 +178,7 @@ static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
         return false;
     }
     dual->matrix = sparse_sum(1, space->mass, 1, space->laplacian, failure);
-    dual->solver = dual->matrix != NULL ? quadratic_solver_create_light(space, dual->matrix, NULL, failure) : NULL;
+    dual->solver = dual->matrix != NULL ? quadratic_solver_create(space, dual->matrix, failure) : NULL;
     for (int i = 0; i < GAUSS_POINTS; i++) {
         dual->cell_loads[i] = ALLOCATE(double, (long)mesh->cell_count * space->per_cell, failure);
     }
@@ -201,17 +201,17 @@ static double dual_norm_squared(const Dual *dual, const double *cell_loads, Fail
 
 /* With E = ‖e‖² and s from 0 to 1, ∫ E′ = E(1) − E(0) and ∫ s E′ + ∫ E = E(1). Where the Gauss points fail either, they
  * are too few for this stretch of time. */
-static bool is_resolved(const Gauge *gauge, const ErrorIntegrals sums[INSTANTS], double duration, int part) {
+static bool is_resolved(const Ruler *ruler, const ErrorIntegrals sums[INSTANTS], double duration, int part) {
     const double start = sums[GAUSS_POINTS].value[part], end = sums[GAUSS_POINTS + 1].value[part];
     double first = start - end, second = -end, size = 0;
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        const QuadraturePoint *point = &gauge->in_time->points[i];
+        const QuadraturePoint *point = &ruler->in_time->points[i];
         const double slope = 2 * duration * sums[i].product[part];
         first += point->weight * slope;
         second += point->weight * (point->barycentric[1] * slope + sums[i].value[part]);
         size += point->weight * (sums[i].value[part] + duration * duration * sums[i].rate[part]);
     }
-    return !(fabs(first) + fabs(second) > TIME_TOLERANCE * size + gauge->rounding / TIME_TOLERANCE);
+    return !(fabs(first) + fabs(second) > TIME_TOLERANCE * size + ruler->rounding / TIME_TOLERANCE);
 }
 
 /* The largest ‖e‖² on the quartic through the instants, which is exact while e is quadratic in time. */
@@ -231,33 +231,33 @@ static double peak(const Instant instants[INSTANTS], const ErrorIntegrals sums[I
     return largest;
 }
 
-static bool check_finite(const Gauge *gauge, const ErrorIntegrals sums[INSTANTS], Failure *failure) {
+static bool check_finite(const Ruler *ruler, const ErrorIntegrals sums[INSTANTS], Failure *failure) {
     double total = 0;
     for (int i = 0; i < INSTANTS; i++) {
         total += sums[i].value[OF_U] + sums[i].value[OF_STATES] + sums[i].rate[OF_U] + sums[i].rate[OF_STATES];
     }
     return isfinite(total) ||
            FAIL(failure, FAILURE_COMPUTE, "the exact solution or its rate is not finite between t = %g and %g",
-                gauge->task.t - gauge->task.tau, gauge->task.t);
+                ruler->task.t - ruler->task.tau, ruler->task.t);
 }
 
 /* Adds the stretch of the step that starts at the fraction `from` and has been halved so many times. */
-static bool measure_stretch(Gauge *gauge, double from, int halvings, Measurement *measurement, Failure *failure) {
-    const double width = ldexp(1, -halvings), duration = width * gauge->task.tau;
-    const QuadraturePoint *points = gauge->in_time->points;
+static bool measure_stretch(Ruler *ruler, double from, int halvings, Measurement *measurement, Failure *failure) {
+    const double width = ldexp(1, -halvings), duration = width * ruler->task.tau;
+    const QuadraturePoint *points = ruler->in_time->points;
     Instant instants[INSTANTS] = {[GAUSS_POINTS] = {.fraction = from}, {.fraction = from + width}};
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        instants[i] = (Instant){from + width * points[i].barycentric[1], .cell_loads = gauge->dual.cell_loads[i]};
+        instants[i] = (Instant){from + width * points[i].barycentric[1], .cell_loads = ruler->dual.cell_loads[i]};
     }
     ErrorIntegrals sums[INSTANTS];
-    integrate(gauge, instants, INSTANTS, sums);
-    if (!check_finite(gauge, sums, failure)) {
+    integrate(ruler, instants, INSTANTS, sums);
+    if (!check_finite(ruler, sums, failure)) {
         return false;
     }
-    if (!is_resolved(gauge, sums, duration, OF_U) || !is_resolved(gauge, sums, duration, OF_STATES)) {
+    if (!is_resolved(ruler, sums, duration, OF_U) || !is_resolved(ruler, sums, duration, OF_STATES)) {
         if (halvings < MAX_HALVINGS) {
-            return measure_stretch(gauge, from, halvings + 1, measurement, failure) &&
-                   measure_stretch(gauge, from + width / 2, halvings + 1, measurement, failure);
+            return measure_stretch(ruler, from, halvings + 1, measurement, failure) &&
+                   measure_stretch(ruler, from + width / 2, halvings + 1, measurement, failure);
         }
         measurement->is_rough_in_time = true;
     }
@@ -266,20 +266,20 @@ static bool measure_stretch(Gauge *gauge, double from, int halvings, Measurement
         const double weight = duration * points[i].weight;
         error.u_l2h1 += weight * (sums[i].value[OF_U] + sums[i].gradient);
         error.wt_l2l2 += weight * sums[i].rate[OF_STATES];
-        error.ut_l2_dual += weight * dual_norm_squared(&gauge->dual, instants[i].cell_loads, failure);
+        error.ut_l2_dual += weight * dual_norm_squared(&ruler->dual, instants[i].cell_loads, failure);
     }
     error_extend(&measurement->error, &error);
     return !failed(failure);
 }
 
-bool gauge_measure(Gauge *gauge, Measurement *measurement, Failure *failure) {
-    *measurement = (Measurement){.rounding = gauge->rounding};
-    if (gauge->task.tau > 0) {
-        return (gauge->dual.space != NULL || dual_create(&gauge->dual, gauge->mesh, failure)) &&
-               measure_stretch(gauge, 0, 0, measurement, failure);
+bool ruler_measure(Ruler *ruler, Measurement *measurement, Failure *failure) {
+    *measurement = (Measurement){.rounding = ruler->rounding};
+    if (ruler->task.tau > 0) {
+        return (ruler->dual.space != NULL || dual_create(&ruler->dual, ruler->mesh, failure)) &&
+               measure_stretch(ruler, 0, 0, measurement, failure);
     }
     ErrorIntegrals sums;
-    integrate(gauge, &(Instant){.fraction = 1}, 1, &sums);
+    integrate(ruler, &(Instant){.fraction = 1}, 1, &sums);
     measurement->error = (ErrorSquares){.u_linf_l2 = sums.value[OF_U], .w_linf_l2 = sums.value[OF_STATES]};
     return true;
 }
