@@ -13,8 +13,8 @@ static const double AIM = 0.9;
 static const double WASTEFUL = 0.55;
 
 /* As factors on the error: from the last trial to the aim, at most that, and from one trial to the next. */
-static const double LAST_STRIDE = 2.2;
-static const double LONGEST_LAST_STRIDE = 3.2;
+static const double LAST_STRIDE = 3;
+static const double LONGEST_LAST_STRIDE = 4.5;
 static const double TRIAL_STRIDE = 4;
 
 /* A forecast this far beyond a limit ends the run early. */
@@ -48,6 +48,7 @@ static void prepare_pass(Adaptive *adaptive, Tolerances tolerances, bool is_tria
     adaptive->context.number++;
     memset(tally, 0, sizeof *tally);
     tally->experience.tolerances = tolerances;
+    tally->wants_split = is_trial;
     tally->summary =
         (AdaptPass){.is_trial = is_trial, .space_tolerance = tolerances.space, .time_tolerance = tolerances.time};
 }
@@ -167,7 +168,7 @@ static bool is_hopeless(Adaptive *adaptive) {
 }
 
 static void plan_next_pass(Adaptive *adaptive) {
-    const PassTally *tally = &adaptive->context.tally;
+    PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
     const double error = tally->experience.error;
     const int passes_left = adaptive->context.settings.max_passes - adaptive->pass_count;
@@ -186,6 +187,8 @@ static void plan_next_pass(Adaptive *adaptive) {
         aim = tally->summary.is_trusted ? course->aim : fmin(aim, course->aim);
     }
     prepare_pass(adaptive, plan_aiming_at(adaptive, aim).tolerances, !course->is_final && aim > course->aim);
+    /* The split doubles the cost, and what the indicators are worth changes slowly: the last trial does without. */
+    tally->wants_split &= !is_reliable || aim > LAST_STRIDE * course->aim;
 }
 
 /* After a pass that was no trial: the verdict, or the way on. */
@@ -234,8 +237,10 @@ bool adaptive_judge(Adaptive *adaptive, Failure *failure) {
     *record = tally->summary;
     /* Planning needs only the ratio to the aim, so any error far above it can stand in for one that is no number. */
     tally->experience.error = isfinite(estimate) ? estimate : 4 * TRIAL_STRIDE * adaptive->course.aim;
-    if (tally->summary.is_trial) {
+    if (tally->wants_split) {
         adaptive->course.model = error_model_fit(&tally->experience, &tally->report.split);
+    }
+    if (tally->summary.is_trial) {
         plan_next_pass(adaptive);
     } else {
         judge_result(adaptive);

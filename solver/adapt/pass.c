@@ -207,7 +207,7 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
                                       context->tally.experience.tolerances.max_tau);
         pass->control.scale = 1;
         pass->context->transport =
-            transport_create(context->problem, march->end_time, context->tally.summary.is_trial, failure);
+            transport_create(context->problem, march->end_time, context->tally.wants_split, failure);
         if (pass->context->transport == NULL) {
             pass_destroy(pass);
             pass = NULL;

@@ -9,6 +9,7 @@ typedef struct {
     Experience experience; /* its tolerances are set before the pass */
     AdaptPass summary;
     TransportReport report;
+    bool wants_split; /* of the error by cause; set before the pass */
     bool met_node_limit, met_tau_limit;
     bool is_complete;
 } PassTally;
@@ -26,5 +27,5 @@ typedef struct {
     Rejection *rejections;
 } PassContext;
 
-/* The pass adds to the context's tally and rejections. A trial also splits its error by cause. */
+/* The pass adds to the context's tally and rejections. */
 Trajectory pass_trajectory(PassContext *context, Failure *failure);
