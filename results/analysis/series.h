@@ -20,11 +20,11 @@ typedef struct {
     int count;
     int leading_count; /* the first series, which are against the same quantity and share no row */
     Series *series;    /* [count] */
-} Sweep;
+} SeriesSet;
 
 /* Free the set in any case. */
-bool sweep_find(const Summary *summary, Sweep *sweep, Trouble *trouble);
-void sweep_free(Sweep *sweep);
+bool series_set_find(const Summary *summary, SeriesSet *sweep, Trouble *trouble);
+void series_set_free(SeriesSet *sweep);
 
 /* The slope of log item against log size by least squares; NaN unless every value is positive. */
 double series_fit(const Series *series, const Summary *summary, Item item);
@@ -33,7 +33,7 @@ double series_fit(const Series *series, const Summary *summary, Item item);
 Extrapolation series_extrapolate(const Series *series, const Summary *summary, Item item, int position);
 
 /* The leading series that holds a row, and the row's position in it; NULL without one. */
-const Series *sweep_locate(const Sweep *sweep, int row, int *position);
+const Series *series_set_locate(const SeriesSet *sweep, int row, int *position);
 
 /* The observed order from the row before in its leading series; NaN without one. */
-double sweep_order(const Sweep *sweep, const Summary *summary, Item item, int row);
+double series_set_order(const SeriesSet *sweep, const Summary *summary, Item item, int row);
