@@ -160,7 +160,7 @@ static const char *const SAVED[] = {
     "echo 'sep=;'; " TO_SEMICOLONS " | sed '2,$s/\\./,/g; s/$/;;/; 2a;;;;' | tr -d \"'\\\"\"",
     "sed '2,$s/,2500,/,\"2,500\",/; s/,10000,/,10 000,/'",
     "echo 'Results, run by CI,,'; echo; sed '1s/^/,/; 2,$s/^/0,/'",
-    "read -r header; echo \"$header\"; tac",
+    "read -r header; echo \"$header\"; cat | tac",
     "sed -E 's/^([^,]*),([^,]*)/\\2,\\1/'",
     "sed 's/\"/\"\"/g; s/.*/\"&\"/'",
     "sed -E 's/([0-9]\\.[0-9]{11})[0-9]*/\\1/g; s/^([0-9]),/\\1.0,/; s/1e-14/1.00E-14/'",
