@@ -26,10 +26,10 @@ static void append_fits(sqlite3_str *sql, const Summary *summary, const Series *
 }
 
 /* VALUES needs a row, so each view starts with one of family 0, which it then leaves out. */
-static void append_views(sqlite3_str *sql, const Summary *summary, const Sweep *sweep) {
+static void append_views(sqlite3_str *sql, const Summary *summary, const SeriesSet *set) {
     sqlite3_str_appendall(sql, "refinement(family, against, run, x) AS (SELECT * FROM (VALUES (0, '', 0, 0)");
-    for (int s = 0; s < sweep->count; s++) {
-        const Series *series = &sweep->series[s];
+    for (int s = 0; s < set->count; s++) {
+        const Series *series = &set->series[s];
         for (int i = 0; i < series->count; i++) {
             sqlite3_str_appendf(sql, ", (%d, %Q, %d", s + 1, quantity_kind(series->against)->name,
                                 summary_run(summary, series->rows[i]));
@@ -39,19 +39,19 @@ static void append_views(sqlite3_str *sql, const Summary *summary, const Sweep *
     }
     sqlite3_str_appendall(sql, ") WHERE column1), fitted(family, quantity, member, slope, extrapolated) AS "
                                "(SELECT * FROM (VALUES (0, '', '', 0, 0)");
-    for (int s = 0; s < sweep->count; s++) {
-        append_fits(sql, summary, &sweep->series[s], s + 1);
+    for (int s = 0; s < set->count; s++) {
+        append_fits(sql, summary, &set->series[s], s + 1);
     }
     sqlite3_str_appendall(sql, ") WHERE column1)");
 }
 
 char *analysis_views(Store *store, const char *study, Trouble *trouble) {
     Summary summary;
-    Sweep sweep = {0};
+    SeriesSet set = {0};
     char *views = NULL;
-    if (summary_load(store, study, &summary, trouble) && sweep_find(&summary, &sweep, trouble)) {
+    if (summary_load(store, study, &summary, trouble) && series_set_find(&summary, &set, trouble)) {
         sqlite3_str *sql = sqlite3_str_new(NULL);
-        append_views(sql, &summary, &sweep);
+        append_views(sql, &summary, &set);
         char *text = sqlite3_str_finish(sql);
         if (text == NULL) {
             trouble_record(trouble, TROUBLE_MACHINE, "out of memory");
@@ -60,7 +60,7 @@ char *analysis_views(Store *store, const char *study, Trouble *trouble) {
         }
         sqlite3_free(text);
     }
-    sweep_free(&sweep);
+    series_set_free(&set);
     summary_free(&summary);
     return views;
 }
