@@ -192,13 +192,14 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
     verdict->is_too_coarse = record->moved > TRUSTED || record->is_rough_in_time;
     char refined[64] = "", checked[128] = "the mesh is too large to check that by refining it";
     if (record->most_refinements > 0) {
-        snprintf(refined, sizeof refined, " refined up to %d time%s", record->most_refinements,
+        snprintf(refined, sizeof refined, " after up to %d refinement%s", record->most_refinements,
                  record->most_refinements > 1 ? "s" : "");
     }
     if (record->is_rough_in_time) {
         snprintf(checked, sizeof checked, "it changes too abruptly within a step for the time integrals to settle");
     } else if (!record->is_unchecked) {
-        snprintf(checked, sizeof checked, "refining moved no norm by more than %.2g%%", 100 * record->moved);
+        snprintf(checked, sizeof checked, "refining moved no norm by more than %.2g%%",
+                 100 * fmax(record->moved, 0.001));
     }
     snprintf(verdict->description, sizeof verdict->description, "exact solution, measured with P2 on the mesh%s; %s",
              refined, checked);

@@ -112,7 +112,7 @@ START_TEST(refines_until_the_norms_settle) {
     ASSERT_RELATIVE(error.u_l2h1, eigenvalue / 2 * (0.5 - sin(40) / 80), 1e-3);
     ASSERT_RELATIVE(error.ut_l2_dual, 200 / eigenvalue * (0.5 + sin(40) / 80), 0.01);
     ASSERT_RELATIVE(error.u_linf_l2, 0.5, 0.01);
-    ASSERT_CONTAINS(verdict.description, "refined up to");
+    ASSERT_CONTAINS(verdict.description, "after up to");
     ck_assert(!verdict.is_too_coarse);
 }
 END_TEST
@@ -137,7 +137,7 @@ START_TEST(rounding_is_not_refined) {
     set_up(2, 0.25, "u = x*t/3");
     const ReferenceVerdict verdict = observe_run(3, 1.0 / 3);
     ck_assert_double_lt(error_full_norm(&error), 1e-14);
-    ck_assert_msg(!verdict.is_too_coarse && !contains(verdict.description, "refined up to"), "%s", verdict.description);
+    ck_assert_msg(!verdict.is_too_coarse && !contains(verdict.description, "after up to"), "%s", verdict.description);
 }
 END_TEST
 
