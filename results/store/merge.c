@@ -109,16 +109,10 @@ static void refuse_other_plans(Merge *merge) {
 }
 
 static void merge_plans(Merge *merge) {
-    Rows plans = store_select(merge->source, "SELECT study, key, run_count, id FROM plan", NO_VALUES, merge->trouble);
+    Rows plans = store_select(merge->source, "SELECT study, key, run_count FROM plan", NO_VALUES, merge->trouble);
     for (int i = 0; i < plans.count; i++) {
-        database_execute(merge->target, "INSERT OR IGNORE INTO plan VALUES (NULL, ?, ?, ?)",
-                         (Values){rows_row(&plans, i).items, 3}, merge->trouble);
-        const int64_t theirs = rows_integer(&plans, i, 3);
-        const int64_t ours = counterpart(merge, "plan", "study, key", theirs);
-        if (database_integer(merge->target, "SELECT count(*) FROM verdict WHERE plan = ?", VALUES(as_integer(ours)),
-                             merge->trouble) == 0) {
-            copy_rows(merge, "verdict", "plan", theirs, ours);
-        }
+        database_execute(merge->target, "INSERT OR IGNORE INTO plan VALUES (NULL, ?, ?, ?)", rows_row(&plans, i),
+                         merge->trouble);
     }
     rows_free(&plans);
 }
@@ -130,7 +124,9 @@ static void merge_executions(Merge *merge) {
         const int64_t theirs = rows_integer(&executions, i, 0);
         if (counterpart(merge, "execution", "uid", theirs) == 0) {
             const int64_t plan = counterpart(merge, "plan", "study, key", rows_integer(&executions, i, 1));
-            copy_rows(merge, "parameter", "execution", theirs, copy_numbered(merge, "execution", theirs, plan));
+            const int64_t ours = copy_numbered(merge, "execution", theirs, plan);
+            copy_rows(merge, "parameter", "execution", theirs, ours);
+            copy_rows(merge, "verdict", "execution", theirs, ours);
         }
     }
     rows_free(&executions);

@@ -11,6 +11,7 @@
 #define NORMS "u_l2h1 REAL, u_linf_l2 REAL, ut_l2_dual REAL, w_linf_l2 REAL, wt_l2l2 REAL, energy REAL, error REAL"
 #define NORM_NAMES "u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error"
 #define ITERATE "iteration INTEGER, update_norm REAL, gamma REAL, error REAL, linear_iterations INTEGER"
+#define SETTINGS(id) "(SELECT group_concat(name || quote(value)) FROM parameter WHERE execution = " id ")"
 #define KEYED(columns) ", PRIMARY KEY (result, " columns ")) WITHOUT ROWID"
 /* CROSS makes SQLite choose the runs first, and not scan the steps of every study. */
 #define VIEW(name, columns, table)                                                                                     \
@@ -24,8 +25,8 @@ static const char *const VERSION_1[] = {
     "command TEXT, version TEXT, build TEXT, compiler TEXT, machine TEXT, threads INTEGER, path TEXT, text TEXT)",
     "CREATE TABLE parameter (execution INTEGER, name TEXT, value TEXT, gated INTEGER, PRIMARY KEY (execution, name)) "
     "WITHOUT ROWID",
-    "CREATE TABLE verdict (plan INTEGER NOT NULL, checked TEXT, kind TEXT, run INTEGER, quantity TEXT, passed INTEGER, "
-    "expected REAL, found REAL, tolerance REAL, message TEXT)",
+    "CREATE TABLE verdict (execution INTEGER NOT NULL, checked TEXT, kind TEXT, run INTEGER, quantity TEXT, "
+    "passed INTEGER, expected REAL, found REAL, tolerance REAL, message TEXT)",
     "CREATE TABLE plan_run (plan INTEGER, run INTEGER, result INTEGER NOT NULL, PRIMARY KEY (plan, run)) WITHOUT ROWID",
     "CREATE TABLE result (result INTEGER PRIMARY KEY, execution INTEGER NOT NULL, key TEXT NOT NULL UNIQUE, "
     "dimension INTEGER, h REAL, tau REAL, tol REAL, sigma REAL, iterations INTEGER, target REAL, "
@@ -66,8 +67,11 @@ static const char *const VERSION_1[] = {
     "machine, threads, path, text, run_count FROM execution JOIN plan ON plan.id = plan",
     "CREATE VIEW studies AS SELECT * FROM executions WHERE execution IN (SELECT execution FROM shown)",
     "CREATE VIEW parameters AS SELECT study, name, value, gated FROM shown JOIN parameter USING (execution)",
+    /* Verdicts outlast a later `run` or `compare`, but not another build or a changed parameter. */
     "CREATE VIEW verdicts AS SELECT study, run, checked, kind, quantity, passed, expected, found, tolerance, message "
-    "FROM shown JOIN verdict USING (plan)",
+    "FROM shown JOIN execution s ON s.id = shown.execution JOIN verdict ON verdict.execution = (SELECT max(e.id) "
+    "FROM execution e JOIN plan p ON p.id = e.plan WHERE p.study = shown.study AND e.build IS s.build "
+    "AND e.id IN (SELECT execution FROM verdict) AND " SETTINGS("e.id") " IS " SETTINGS("s.id") ")",
     VIEW("runs",
          "h, tau, tol, nodes, cells, steps, space_time_nodes, seconds, sigma, iterations, target, missed_target, "
          "dimension, solve_seconds, w_bound, reference, reference_description, reference_accuracy, "

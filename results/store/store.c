@@ -130,17 +130,19 @@ bool store_add_run(Store *store, const RunRecord *run, Trouble *trouble) {
 
 bool store_set_verdicts(Store *store, const char *study, const Rows *verdicts, Trouble *trouble) {
     database_begin(store, trouble);
-    const int64_t plan =
-        database_integer(store, "SELECT plan FROM shown WHERE study = ?", VALUES(as_text(study)), trouble);
-    database_execute(store, "DELETE FROM verdict WHERE plan = ?", VALUES(as_integer(plan)), trouble);
+    const int64_t execution =
+        database_integer(store, "SELECT execution FROM shown WHERE study = ?", VALUES(as_text(study)), trouble);
+    database_execute(store, "DELETE FROM verdict WHERE execution = ?", VALUES(as_integer(execution)), trouble);
     Inserter inserter = {.store = store,
-                         .table = "verdict (plan, kind, run, quantity, passed, expected, found, tolerance, message)",
-                         .owner = plan,
+                         .table =
+                             "verdict (execution, kind, run, quantity, passed, expected, found, tolerance, message)",
+                         .owner = execution,
                          .trouble = trouble};
     for (int i = 0; i < verdicts->count; i++) {
         inserter_add(&inserter, rows_row(verdicts, i));
     }
     inserter_close(&inserter);
-    database_execute(store, "UPDATE verdict SET checked = " NOW " WHERE plan = ?", VALUES(as_integer(plan)), trouble);
+    database_execute(store, "UPDATE verdict SET checked = " NOW " WHERE execution = ?", VALUES(as_integer(execution)),
+                     trouble);
     return database_finish(store, trouble);
 }

@@ -11,14 +11,18 @@ void note_reference(const Builder *builder) {
         return;
     }
     bool is_shared = true;
+    int worst = 0;
     for (int row = 1; row < summary->row_count; row++) {
+        const Item accuracy = {Q_REFERENCE_ACCURACY, 0};
         is_shared &= strcmp(summary_text(summary, description, row), summary_text(summary, description, 0)) == 0;
+        worst = summary_number(summary, accuracy, row) > summary_number(summary, accuracy, worst) ? row : worst;
     }
-    for (int row = 0; row < (is_shared ? 1 : summary->row_count); row++) {
-        const char *words = summary_text(summary, description, row);
-        table_note(builder->table, builder->trouble, "Reference%s%s: %s.", is_shared ? "" : " of ",
-                   is_shared ? "" : summary_label_rows(summary, &row, 1).text, words[0] != '\0' ? words : kind);
+    const char *words = summary_text(summary, description, worst);
+    char place[64] = "";
+    if (!is_shared) {
+        snprintf(place, sizeof place, " (on row %d, where it is least accurate)", summary_run(summary, worst));
     }
+    table_note(builder->table, builder->trouble, "Measured against: %s%s.", words[0] != '\0' ? words : kind, place);
     const Label coarse = builder_rows_with(builder, (Item){Q_REFERENCE_TOO_COARSE, 0});
     if (coarse.text[0] != '\0') {
         table_note(builder->table, builder->trouble,

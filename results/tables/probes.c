@@ -67,9 +67,9 @@ void build_probes(const Builder *builder) {
         }
     }
     for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
-        if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe}) &&
-            !summary_has(summary, (Item){Q_VELOCITY, probe})) {
-            table_note(table, builder->trouble, "Nothing occurred at %s.", summary_member(summary, SCOPE_PROBE, probe));
+        if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
+            table_note(table, builder->trouble, "The wave did not reach the probe %s.",
+                       summary_member(summary, SCOPE_PROBE, probe));
         }
     }
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {

@@ -103,6 +103,24 @@ START_TEST(drift_is_held_to_each_columns_tolerance) {
 }
 END_TEST
 
+START_TEST(verdicts_hold_for_the_same_build_and_parameters) {
+    store_close(blessed_sweep());
+    for (int change = 0; change < 3; change++) {
+        Trouble trouble = {0};
+        Store *store = store_open(scratch_path("out").text, STORE_WRITE, &trouble);
+        ExecutionRecord execution = made_up_execution("s", 99, 1);
+        execution.build = change == 1 ? "another" : execution.build;
+        execution.parameter_count -= change == 2;
+        MadeUpRun made;
+        made_up_run(&made, 1, 0.4, 0.4);
+        ck_assert(store_begin(store, &execution, &trouble));
+        made_up_add(store, &made);
+        store_close(store);
+        ck_assert_double_eq(query_number("out/results.db", "SELECT count(*) FROM verdicts"), change == 0);
+    }
+}
+END_TEST
+
 START_TEST(nan_and_missed_targets_are_neither_passed_nor_blessed) {
     Store *store = blessed_sweep();
     MadeUpRun made;
@@ -309,6 +327,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_baseline_is_sorted_exact_and_repeatable);
     tcase_add_test(tests, drift_is_held_to_each_columns_tolerance);
+    tcase_add_test(tests, verdicts_hold_for_the_same_build_and_parameters);
     tcase_add_loop_test(tests, nan_and_missed_targets_are_neither_passed_nor_blessed, 0, 5);
     tcase_add_loop_test(tests, another_baseline_fails, 0, LENGTH_OF(TAMPERED));
     tcase_add_loop_test(tests, a_saved_baseline_still_passes, 0, LENGTH_OF(SAVED));

@@ -137,13 +137,14 @@ START_TEST(doubtful_rows_are_flagged) {
     made_up_run(&made, 2, 0.2, 0.2);
     made.run.reference.is_too_coarse = true;
     made.run.reference.description = "another";
+    made.run.reference.accuracy = 0.2;
     made.steps[2].error.u_l2h1 = NAN;
     made_up_add(store, &made);
     const Printed table = print(store, NULL);
     ASSERT_CONTAINS(table.text, "| too coarse for transport; Newton stagnated |");
     ASSERT_CONTAINS(table.text, "| reference too coarse ");
     ASSERT_CONTAINS(table.text, "the reference is too coarse to judge row 2");
-    ASSERT_CONTAINS(table.text, "Reference of row 2: another.");
+    ASSERT_CONTAINS(table.text, "Measured against: another (on row 2, where it is least accurate).");
     ASSERT_CONTAINS(table.text, "row 1 is too coarse for the transport estimate to be trusted: the front is not");
     ASSERT_CONTAINS(table.text, "do not trust the corrected values of row 1");
     ASSERT_CONTAINS(table.text, " NaN |");
