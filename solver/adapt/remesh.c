@@ -7,7 +7,7 @@
 #include <math.h>
 
 /* What a new mesh costs, in steps: two spaces, their solvers, and moving the transported error across. */
-static const double MESH_COST = 8;
+static const double MESH_COST = 4;
 
 /* The steps over which what a mesh loses once is spread. */
 static const double MESH_LIFE = 30;
@@ -126,7 +126,7 @@ static MeshDecision decide(MeshControl *control, const Survey *survey, bool is_f
     const double cells = survey->forest->mesh->cell_count;
     control->gain = fmax(marking.refining_gain, marking.gain - control->closure * marking.cells);
     /* The first mesh is worth more care: only there can the initial data be projected again. */
-    if (may_reject && marking.refining_gain > (is_first ? 0.25 : MESH_COST / 2) * cells) {
+    if (may_reject && marking.refining_gain > (is_first ? 0.25 : MESH_COST) * cells) {
         return MESH_REJECTED;
     }
     return control->regret + control->gain > MESH_COST * cells ? MESH_CHANGED : MESH_KEPT;
