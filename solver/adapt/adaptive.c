@@ -20,12 +20,17 @@ static const double TRIAL_STRIDE = 4;
 /* A forecast this far beyond a limit ends the run early. */
 static const double HOPELESS = 8;
 
+/* An estimate that is not trusted still serves, with twice its doubt added, while the doubt is below this. Near a
+ * singularity the doubt does not fall however fine the run is. */
+static const double MOST_DOUBT = 0.25;
+
 /* The longest step leaves at least this many in a run. */
 static const double FEWEST_STEPS = 16;
 
 /* What is carried from pass to pass. It holds no pointers. */
 typedef struct {
     ErrorModel model;
+    bool knows_error; /* of the pass just judged */
     double aim;     /* of the next pass that is no trial */
     bool is_final;  /* the pass that is due ends the run, whatever it gives */
     int limited;    /* passes that met a limit and missed the target */
@@ -172,11 +177,11 @@ static void plan_next_pass(Adaptive *adaptive) {
     Course *course = &adaptive->course;
     const double error = tally->experience.error;
     const int passes_left = adaptive->context.settings.max_passes - adaptive->pass_count;
-    const bool is_reliable = tally->summary.is_trusted && adaptive->pass_count > 1;
+    const bool is_reliable = course->knows_error && (adaptive->pass_count > 1 || error <= course->aim);
     /* One pass is held back to correct a miss, and the strides lengthen when passes are short. */
     const double stride = fmax(TRIAL_STRIDE, pow(error / course->aim, 1.0 / fmax(1, passes_left - 1)));
     double aim = fmax(LAST_STRIDE * course->aim, error / stride);
-    if (!tally->summary.is_trusted) {
+    if (!course->knows_error) {
         aim = fmin(aim, error / 2);
     }
     const bool is_limited = tally->met_node_limit || tally->met_tau_limit;
@@ -184,7 +189,7 @@ static void plan_next_pass(Adaptive *adaptive) {
         course->is_final = true;
         aim = error / 2;
     } else if (passes_left == 1 || (is_reliable && error <= LONGEST_LAST_STRIDE * course->aim) || is_limited) {
-        aim = tally->summary.is_trusted ? course->aim : fmin(aim, course->aim);
+        aim = course->knows_error ? course->aim : fmin(aim, course->aim);
     }
     prepare_pass(adaptive, plan_aiming_at(adaptive, aim).tolerances, !course->is_final && aim > course->aim);
     /* The split doubles the cost, and what the indicators are worth changes slowly: the last trial does without. */
@@ -198,9 +203,9 @@ static void judge_result(Adaptive *adaptive) {
     Course *course = &adaptive->course;
     const double error = tally->experience.error;
     const int passes_left = settings->max_passes - adaptive->pass_count;
-    if (tally->summary.is_trusted && error <= settings->target) {
+    if (course->knows_error && error <= settings->target) {
         const Plan looser = plan_aiming_at(adaptive, course->aim);
-        if (error >= WASTEFUL * settings->target || course->is_final || passes_left < 2 || looser.error < 1.1 * error) {
+        if (error >= WASTEFUL * settings->target || course->is_final || passes_left < 2 || looser.error <= 1.1 * error) {
             course->verdict = ADAPT_MET;
             return;
         }
@@ -211,7 +216,7 @@ static void judge_result(Adaptive *adaptive) {
     }
     course->limited += tally->met_node_limit || tally->met_tau_limit;
     course->aim *= 0.95;
-    if (course->has_spare && (passes_left == 1 || !tally->summary.is_trusted || course->limited > 0)) {
+    if (course->has_spare && (passes_left == 1 || !course->knows_error || course->limited > 0)) {
         course->is_final = true;
         prepare_pass(adaptive, course->spare, false);
     } else if (course->is_final || passes_left == 0 || course->limited > (error < 1.5 * settings->target)) {
@@ -235,10 +240,14 @@ bool adaptive_judge(Adaptive *adaptive, Failure *failure) {
     tally->summary.is_trusted = tally->report.is_trusted && isfinite(estimate);
     AdaptPass *record = &adaptive->passes[adaptive->pass_count++];
     *record = tally->summary;
+    const double doubt = record->is_trusted ? 0 : tally->report.doubt;
+    adaptive->course.knows_error = isfinite(estimate) && doubt <= MOST_DOUBT;
     /* Planning needs only the ratio to the aim, so any error far above it can stand in for one that is no number. */
-    tally->experience.error = isfinite(estimate) ? estimate : 4 * TRIAL_STRIDE * adaptive->course.aim;
+    tally->experience.error = adaptive->course.knows_error ? (1 + 2 * doubt) * estimate
+                              : isfinite(estimate)         ? estimate
+                                                           : 4 * TRIAL_STRIDE * adaptive->course.aim;
     if (tally->wants_split) {
-        adaptive->course.model = error_model_fit(&tally->experience, &tally->report.split);
+        adaptive->course.model = error_model_fit(&tally->experience, estimate, &tally->report.split);
     }
     if (tally->summary.is_trial) {
         plan_next_pass(adaptive);

@@ -10,13 +10,12 @@ static double per_indicator(double error, double squares) {
     return squares > 0 ? error / sqrt(squares) : 0;
 }
 
-ErrorModel error_model_fit(const Experience *experience, const ErrorSplit *split) {
-    const double error = experience->error;
+ErrorModel error_model_fit(const Experience *experience, double error, const ErrorSplit *split) {
     /* Shorter steps are what reduces the linearisation error under every stopping rule. */
     double time = hypot(split->time, split->linearisation);
     double space = split->space;
     if (!isnormal(space + time)) {
-        space = time = error / 2;
+        space = time = experience->error / 2;
     }
     const double alignment = (error * error - space * space - time * time) / (2 * space * time);
     /* A plan that relied on errors cancelling would be fragile. */

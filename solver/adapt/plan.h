@@ -19,7 +19,7 @@ typedef struct {
 } Experience;
 
 /* Without a usable split, the error is put down to space and time equally. */
-ErrorModel error_model_fit(const Experience *experience, const ErrorSplit *split);
+ErrorModel error_model_fit(const Experience *experience, double error, const ErrorSplit *split);
 
 typedef struct {
     Tolerances tolerances;

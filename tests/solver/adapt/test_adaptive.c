@@ -106,7 +106,7 @@ static const AdaptPass *last_pass(const AdaptReport *report) {
 }
 
 START_TEST(the_target_is_met_and_the_passes_are_recorded) {
-    const double targets[] = {0, 0.02, 0.08, 0.12};
+    const double targets[] = {0, 0.02, 0.08, 0.07};
     Run run = run_of(_i, _i == 3 ? 0.25 : 0.1, _i == 3 ? PAPER_PROBLEM : FRONT, targets[_i]);
     const AdaptReport report = complete(&run);
     ASSERT_OK(run.failure);
@@ -279,7 +279,7 @@ START_TEST(a_resumed_run_has_the_bits_of_an_undisturbed_one) {
     Run runs[2];
     AdaptReport reports[2];
     for (int i = 0; i < 2; i++) {
-        runs[i] = _i == 1 ? run_of(1, 0.25, PULSE, 0.04) : run_of(2, 0.25, PAPER_PROBLEM, 0.08);
+        runs[i] = _i == 1 ? run_of(1, 0.25, PULSE, 0.04) : run_of(2, 0.5, PAPER_PROBLEM, 0.04);
         runs[i].resume_interval = i * (2 * _i - 1);
         reports[i] = complete(&runs[i]);
         ASSERT_OK(runs[i].failure);
@@ -302,7 +302,7 @@ START_TEST(rounding_flips_no_decision) {
                                         MODEL "[initial]\nu = exp(-((x-1)^2 + y^2)/0.25) * (1 - 1e-13*x)\n"};
     AdaptPass passes[3];
     for (int i = 0; i < 3; i++) {
-        Run run = run_of(2, 0.25, TEXTS[i], 0.05);
+        Run run = run_of(2, 0.5, TEXTS[i], 0.04);
         const AdaptReport report = complete(&run);
         passes[i] = *last_pass(&report);
         ck_assert_int_eq(passes[i].space_time_nodes, passes[0].space_time_nodes);
