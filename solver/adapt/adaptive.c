@@ -12,10 +12,12 @@
 static const double AIM = 0.9;
 static const double WASTEFUL = 0.55;
 
-/* As factors on the error: from the last trial to the aim, at most that, and from one trial to the next. */
-static const double LAST_STRIDE = 3;
-static const double LONGEST_LAST_STRIDE = 4.5;
-static const double TRIAL_STRIDE = 4;
+/* A stride is a factor on the error from one pass to the next. The last is chosen so that the trial before it costs
+ * TRIAL_COST of the result, and may be stretched by SLACK to save a further trial. */
+static const double SHORTEST_STRIDE = 1.5;
+static const double LONGEST_STRIDE = 4;
+static const double TRIAL_COST = 0.1;
+static const double SLACK = 1.75;
 
 /* A forecast this far beyond a limit ends the run early. */
 static const double HOPELESS = 8;
@@ -155,13 +157,12 @@ static void note_shortfall(Adaptive *adaptive) {
 }
 
 /* Notes in the course a limit that the aim is far beyond. */
-static bool is_hopeless(Adaptive *adaptive) {
+static bool is_hopeless(Adaptive *adaptive, const Effort *effort) {
     const AdaptSettings *settings = &adaptive->context.settings;
     const PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
-    const Effort effort = plan_aiming_at(adaptive, course->aim).effort;
-    const double nodes = effort.peak_cells * tally->summary.max_nodes / tally->experience.effort.peak_cells;
-    const double tau = settings->march.end_time / effort.steps;
+    const double nodes = effort->peak_cells * tally->summary.max_nodes / tally->experience.effort.peak_cells;
+    const double tau = settings->march.end_time / effort->steps;
     if (nodes > HOPELESS * settings->max_nodes) {
         snprintf(course->forecast, sizeof course->forecast, "it would take about %.2g nodes, beyond max_nodes = %d",
                  nodes, settings->max_nodes);
@@ -172,28 +173,34 @@ static bool is_hopeless(Adaptive *adaptive) {
     return course->forecast[0] != '\0';
 }
 
+static double last_stride(const Adaptive *adaptive, const Plan *result) {
+    const double order = log2(result->effort.cells / plan_aiming_at(adaptive, 2 * adaptive->course.aim).effort.cells);
+    return order > 0 ? fmax(SHORTEST_STRIDE, fmin(pow(TRIAL_COST, -1 / order), LONGEST_STRIDE)) : LONGEST_STRIDE;
+}
+
 static void plan_next_pass(Adaptive *adaptive) {
     PassTally *tally = &adaptive->context.tally;
     Course *course = &adaptive->course;
     const double error = tally->experience.error;
     const int passes_left = adaptive->context.settings.max_passes - adaptive->pass_count;
-    const bool is_reliable = course->knows_error && (adaptive->pass_count > 1 || error <= course->aim);
+    const Plan result = plan_aiming_at(adaptive, course->aim);
+    const double last_trial = last_stride(adaptive, &result) * course->aim;
+    /* The first pass tells little of how an adapted one behaves. */
+    const bool is_reliable = course->knows_error && adaptive->pass_count > 1;
+    const bool is_near = error <= (is_reliable ? SLACK * last_trial : SHORTEST_STRIDE * SHORTEST_STRIDE * course->aim);
     /* One pass is held back to correct a miss, and the strides lengthen when passes are short. */
-    const double stride = fmax(TRIAL_STRIDE, pow(error / course->aim, 1.0 / fmax(1, passes_left - 1)));
-    double aim = fmax(LAST_STRIDE * course->aim, error / stride);
-    if (!course->knows_error) {
-        aim = fmin(aim, error / 2);
-    }
-    const bool is_limited = tally->met_node_limit || tally->met_tau_limit;
-    if (is_reliable && error > LONGEST_LAST_STRIDE * course->aim && is_hopeless(adaptive)) {
+    const double stride = fmax(LONGEST_STRIDE, pow(error / course->aim, 1.0 / fmax(1, passes_left - 1)));
+    double aim = fmin(fmax(last_trial, error / stride), error / (course->knows_error ? SHORTEST_STRIDE : 2));
+    if (is_reliable && !is_near && is_hopeless(adaptive, &result.effort)) {
         course->is_final = true;
         aim = error / 2;
-    } else if (passes_left == 1 || (is_reliable && error <= LONGEST_LAST_STRIDE * course->aim) || is_limited) {
+    } else if (passes_left == 1 || is_near || tally->met_node_limit || tally->met_tau_limit) {
         aim = course->knows_error ? course->aim : fmin(aim, course->aim);
     }
-    prepare_pass(adaptive, plan_aiming_at(adaptive, aim).tolerances, !course->is_final && aim > course->aim);
+    const Plan plan = aim == course->aim ? result : plan_aiming_at(adaptive, aim);
+    prepare_pass(adaptive, plan.tolerances, !course->is_final && aim > course->aim);
     /* The split doubles the cost, and what the indicators are worth changes slowly: the last trial does without. */
-    tally->wants_split &= !is_reliable || aim > LAST_STRIDE * course->aim;
+    tally->wants_split &= !is_reliable || aim > last_trial;
 }
 
 /* After a pass that was no trial: the verdict, or the way on. */
@@ -245,7 +252,7 @@ bool adaptive_judge(Adaptive *adaptive, Failure *failure) {
     /* Planning needs only the ratio to the aim, so any error far above it can stand in for one that is no number. */
     tally->experience.error = adaptive->course.knows_error ? (1 + 2 * doubt) * estimate
                               : isfinite(estimate)         ? estimate
-                                                           : 4 * TRIAL_STRIDE * adaptive->course.aim;
+                                                           : 4 * LONGEST_STRIDE * adaptive->course.aim;
     if (tally->wants_split) {
         adaptive->course.model = error_model_fit(&tally->experience, estimate, &tally->report.split);
     }
