@@ -1,4 +1,4 @@
-/* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An empty archive under the run's key is written
+/* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An archive of their count, under the run's key, is written
  * last, and tells a later command that the files are whole and are this run's. */
 #include "results/base/file.h"
 #include "solver/base/memory.h"
@@ -35,9 +35,15 @@ static Names names_of(const RunTask *task, int frame) {
 bool series_is_written(const RunTask *task, Failure *failure) {
     const Names names = names_of(task, 0);
     Archive *stamp = archive_open(names.stamp, task->plan->run_keys[task->index], failure);
-    const bool is_stamped = stamp != NULL;
-    return archive_close(stamp, failure) && is_stamped && access(names.series, F_OK) == 0 &&
-           access(names.frame, F_OK) == 0;
+    int count = 0;
+    if (stamp != NULL) {
+        ARCHIVE_VALUE(stamp, count);
+    }
+    bool is_whole = archive_close(stamp, failure) && count > 0 && access(names.series, F_OK) == 0;
+    for (int frame = 0; frame < count && is_whole; frame++) {
+        is_whole = access(names_of(task, frame).frame, F_OK) == 0;
+    }
+    return is_whole;
 }
 
 static void destroy(ObserverState *state) {
@@ -136,7 +142,11 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
         pvd_write(file.stream, names.stem, state->times, state->count);
     }
     whole_file_close(&file, &trouble);
-    return relay(&trouble, failure) && archive_close(archive_create(names.stamp, record->key, failure), failure);
+    Archive *stamp = relay(&trouble, failure) ? archive_create(names.stamp, record->key, failure) : NULL;
+    if (stamp != NULL) {
+        ARCHIVE_VALUE(stamp, state->count);
+    }
+    return archive_close(stamp, failure);
 }
 
 const ObserverKind series_observer = {create, destroy, observe, persist, finish};

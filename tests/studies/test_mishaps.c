@@ -1,0 +1,135 @@
+/* Nothing is lost to a kill, Ctrl-C, a full disk, a read-only folder, exhausted memory or a second process. */
+#include "tests/studies/program.h"
+
+#include <signal.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Starts `monoverify run s`, with its stderr added to the file `log`. */
+static pid_t start(const char *checkpoint_seconds) {
+    char *program = realpath(getenv("MONOVERIFY"), NULL);
+    ck_assert_ptr_nonnull(program);
+    const pid_t child = fork();
+    if (child == 0) {
+        signal(SIGINT, SIG_DFL);
+        setenv("MONOVERIFY_CHECKPOINT_SECONDS", checkpoint_seconds, 1);
+        if (chdir(getenv("SCRATCH")) == 0 && freopen("log", "a", stderr) && freopen("/dev/null", "w", stdout)) {
+            execl(program, program, "run", "s", "--threads", "1", NULL);
+        }
+        _exit(127);
+    }
+    free(program);
+    return child;
+}
+
+static long changed_at(const char *name) {
+    struct stat status;
+    return stat(scratch_path(name).text, &status) == 0 ? status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec : 0;
+}
+
+/* Signals the child once a file has been written so many times, unless it ends first. Gives its wait status. */
+static int signal_after(pid_t child, const char *name, int writes, int signal_number) {
+    int status = 0;
+    for (long seen = changed_at(name); writes > 0;) {
+        if (waitpid(child, &status, WNOHANG) == child) {
+            return status;
+        }
+        nanosleep(&(struct timespec){.tv_nsec = 300000}, NULL);
+        const long now = changed_at(name);
+        writes -= now != seen && now != 0;
+        seen = now;
+    }
+    kill(child, signal_number);
+    ck_assert_int_eq(waitpid(child, &status, 0), child);
+    return status;
+}
+
+#define ONE_ROW                                                                                                        \
+    "[domain]\nshape = square\n[tissue]\nconductivity = 0.1\n[model]\nname = aliev-panfilov\n[initial]\n"              \
+    "u = exp(-((x-1)^2 + y^2)/0.25)\n[probes]\na = 0.6, 0.3\nb = 0.3, 0.5\n[sweep]\nend_time = 2\nh = 1/5\ntau = 0.04\n"
+
+static const char *const KILLED[] = {
+    ONE_ROW FINE_REFERENCE "[estimate]\nvariants = all\n[output]\nvtu = 0.5\nnewton_times = 1\n",
+    ONE_ROW "[reference]\nkind = spectral\n[adapt]\ntarget = 0.05\n[output]\nvtu = 0.5\n",
+};
+
+START_TEST(a_killed_run_finishes_with_the_same_bits) {
+    scratch_file("s.ini", KILLED[_i]);
+    expect_status(0, "monoverify run s --out calm");
+    int status = 0, kills = -1;
+    do {
+        status = signal_after(start("0"), "monoverify-out/s/run-1.checkpoint", 3 + ++kills, SIGKILL);
+    } while (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
+    ck_assert_msg(status == 0 && kills > 0, "%d kills: %.2000s", kills, in_scratch("cat log").out);
+    expect_output("cat log", "run 1 resumes from its checkpoint");
+    assert_same_results("calm", "monoverify-out");
+    expect_status(0, "diff -r calm/s monoverify-out/s");
+}
+END_TEST
+
+START_TEST(a_damaged_or_foreign_checkpoint_is_not_used) {
+    scratch_file("s.ini", ONE_ROW "[stimulus]\ncurrent = 1e300*(t > 1)\n");
+    expect_status(3, "MONOVERIFY_CHECKPOINT_SECONDS=0 monoverify run s");
+    expect_error(3, "monoverify run s", "resumes from its checkpoint at t = 1");
+    const Shell foreign = expect_status(3, "cp -r monoverify-out copy; monoverify run s --out copy --set model.k=7");
+    const Shell damaged = expect_status(3, "truncate -s -9 monoverify-out/s/run-1.checkpoint; monoverify run s");
+    ck_assert(!contains(foreign.err, "resumes") && !contains(damaged.err, "resumes"));
+}
+END_TEST
+
+START_TEST(ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on) {
+    /* A million steps, which have begun when the first VTU file appears. */
+    scratch_file("s.ini", SMALL_STUDY "[output]\nvtu = 0.5\n");
+    expect_status(0, "sed -i 's/^tau.*/tau = 1e-6/' s.ini");
+    const int status = signal_after(start("1000"), "monoverify-out/s/vtu/run-1-000000.vtu", 1, SIGINT);
+    ck_assert(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
+    expect_output("cat log", "give the same command again to resume");
+    signal_after(start("0"), "monoverify-out/s/run-1.checkpoint", 1, SIGTERM);
+    expect_output("cat log", "run 1 resumes from its checkpoint");
+}
+END_TEST
+
+/* Each of these must end with status 3 and this cause. */
+static const char *const OBSTACLES[][2] = {
+    {"ulimit -f $(($(wc -c <" DATABASE ") / 512 + 40)); monoverify run s --set sweep.tau=0.001 --set sweep.h=1", "results.db"},
+    {"monoverify run s --out s.ini/out", "Not a directory"},
+    /* Root would write there regardless. */
+    {"chmod -R a-w monoverify-out; [ $(id -u) = 0 ] && mortal='setpriv --bounding-set=-dac_override --inh-caps=-all'\n"
+     "$mortal monoverify run s --set model.k=7; status=$?; chmod -R u+w monoverify-out; exit $status",
+     "monoverify-out"},
+#ifndef __SANITIZE_ADDRESS__ /* whose shadow memory no limit has room for */
+    {"ulimit -d 200000; monoverify run s --threads 1 --set sweep.h=1/2000", "out of memory"},
+#endif
+};
+
+START_TEST(an_obstacle_is_named_and_earlier_results_stay) {
+    scratch_file("s.ini", SMALL_STUDY);
+    expect_status(0, "monoverify run s && cp -r monoverify-out before");
+    expect_error(3, OBSTACLES[_i][0], OBSTACLES[_i][1]);
+    expect_output("sqlite3 " DATABASE " 'PRAGMA integrity_check'", "ok");
+    assert_same_results("before", "monoverify-out");
+}
+END_TEST
+
+START_TEST(processes_share_a_folder) {
+    scratch_file("s.ini", SMALL_STUDY FINE_REFERENCE);
+    scratch_file("t.ini", SMALL_STUDY "tol = 1e-9\n" FINE_REFERENCE);
+    expect_status(0, "monoverify run s t --out calm");
+    expect_status(0, "monoverify run s & a=$!; monoverify run s & b=$!; monoverify run t && wait $a && wait $b");
+    assert_same_results("calm", "monoverify-out");
+    expect_output("exec 9>monoverify-out/s/.lock; flock 9; monoverify run s 9>&- 2>log & child=$!\n"
+                  "for i in $(seq 600); do grep -qs waiting log && break; sleep 0.02; done\n"
+                  "flock -u 9; wait $child && cat log",
+                  "waiting for another monoverify process");
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_killed_run_finishes_with_the_same_bits, 0, LENGTH_OF(KILLED));
+    tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
+    tcase_add_test(tests, ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on);
+    tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, LENGTH_OF(OBSTACLES));
+    tcase_add_test(tests, processes_share_a_folder);
+}
