@@ -1,5 +1,5 @@
-/* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An archive of their count, under the run's key, is written
- * last, and tells a later command that the files are whole and are this run's. */
+/* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An archive of their count, under the run's key,
+ * is written last, and tells a later command that the files are whole and are this run's. */
 #include "results/base/file.h"
 #include "solver/base/memory.h"
 #include "solver/formats/vtu.h"

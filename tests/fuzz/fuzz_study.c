@@ -24,7 +24,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     const uint8_t *zero = memchr(bytes, 0, size);
     const size_t tail = zero != NULL ? size - (size_t)(zero + 1 - bytes) : 0;
     /* More zero bytes may be UTF-16. */
-    const char *setting = zero != NULL && memchr(zero + 1, 0, tail) == NULL ? strndup((const char *)zero + 1, tail) : NULL;
+    const char *setting =
+        zero != NULL && memchr(zero + 1, 0, tail) == NULL ? strndup((const char *)zero + 1, tail) : NULL;
     Failure failure = {0};
     Study *study = study_parse("fuzz.ini", bytes, setting != NULL ? size - tail - 1 : size,
                                (Overrides){setting != NULL, &setting}, &failure);

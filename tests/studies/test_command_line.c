@@ -82,10 +82,11 @@ START_TEST(quiet_is_silent_and_a_terminal_gets_a_bar) {
     expect_error(0, "monoverify run s --set sweep.h=0.3", "h = 0.3 does not divide the domain, so 0.25 is used");
     ck_assert(query_number(DATABASE, "SELECT max(h) FROM runs") == 0.25);
     /* A million steps, stopped as soon as the bar has shown the time that is left. */
-    expect_output("TERM=xterm script -qfc 'echo $$ >pid; exec monoverify run s --set sweep.tau=1e-6' screen >/dev/null &\n"
-                  "for i in $(seq 600); do grep -qs ' left' screen && break; sleep 0.05; done\n"
-                  "kill $(cat pid); wait; head -c 2000 screen",
-                  "\r[    ");
+    expect_output(
+        "TERM=xterm script -qfc 'echo $$ >pid; exec monoverify run s --set sweep.tau=1e-6' screen >/dev/null &\n"
+        "for i in $(seq 600); do grep -qs ' left' screen && break; sleep 0.05; done\n"
+        "kill $(cat pid); wait; head -c 2000 screen",
+        "\r[    ");
 }
 END_TEST
 

@@ -26,7 +26,8 @@ static pid_t start(const char *checkpoint_seconds) {
 
 static long changed_at(const char *name) {
     struct stat status;
-    return stat(scratch_path(name).text, &status) == 0 ? status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec : 0;
+    return stat(scratch_path(name).text, &status) == 0 ? status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec
+                                                       : 0;
 }
 
 /* Signals the child once a file has been written so many times, unless it ends first. Gives its wait status. */
@@ -48,7 +49,8 @@ static int signal_after(pid_t child, const char *name, int writes, int signal_nu
 
 #define ONE_ROW                                                                                                        \
     "[domain]\nshape = square\n[tissue]\nconductivity = 0.1\n[model]\nname = aliev-panfilov\n[initial]\n"              \
-    "u = exp(-((x-1)^2 + y^2)/0.25)\n[probes]\na = 0.6, 0.3\nb = 0.3, 0.5\n[sweep]\nend_time = 2\nh = 1/5\ntau = 0.04\n"
+    "u = exp(-((x-1)^2 + y^2)/0.25)\n[probes]\na = 0.6, 0.3\nb = 0.3, 0.5\n[sweep]\nend_time = 2\nh = 1/5\ntau = "     \
+    "0.04\n"
 
 static const char *const KILLED[] = {
     ONE_ROW FINE_REFERENCE "[estimate]\nvariants = all\n[output]\nvtu = 0.5\nnewton_times = 1\n",
@@ -93,7 +95,8 @@ END_TEST
 
 /* Each of these must end with status 3 and this cause. */
 static const char *const OBSTACLES[][2] = {
-    {"ulimit -f $(($(wc -c <" DATABASE ") / 512 + 40)); monoverify run s --set sweep.tau=0.001 --set sweep.h=1", "results.db"},
+    {"ulimit -f $(($(wc -c <" DATABASE ") / 512 + 40)); monoverify run s --set sweep.tau=0.001 --set sweep.h=1",
+     "results.db"},
     {"monoverify run s --out s.ini/out", "Not a directory"},
     /* Root would write there regardless. */
     {"chmod -R a-w monoverify-out; [ $(id -u) = 0 ] && mortal='setpriv --bounding-set=-dac_override --inh-caps=-all'\n"

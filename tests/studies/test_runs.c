@@ -17,7 +17,8 @@ START_TEST(only_what_is_new_is_computed) {
     const Shell again = expect_status(0, "monoverify run s --recompute");
     ck_assert(!contains(again.err, "skipping"));
     ck_assert(stored("SELECT count(*) FROM runs") == 2);
-    const Shell other_build = expect_status(0, "cp \"$(command -v monoverify)\" other && echo >>other && ./other run s");
+    const Shell other_build =
+        expect_status(0, "cp \"$(command -v monoverify)\" other && echo >>other && ./other run s");
     ck_assert(!contains(other_build.err, "skipping"));
 }
 END_TEST

@@ -1,0 +1,147 @@
+/* Fails each of our allocations in turn. Every command must then report it, and neither crash nor leak. */
+#include "studies/cli/commands.h"
+#include "tests/studies/program.h"
+
+#include <omp.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { MAX_LIVE = 100000, MAX_WORDS = 16 };
+
+static struct {
+    bool is_watching;
+    long count, failing; /* of the allocations so far, and the one to fail */
+    int live_count;
+    const void *live[MAX_LIVE];
+} heap;
+
+static bool is_refused(void) {
+    return heap.is_watching && ++heap.count == heap.failing;
+}
+
+static void *remember(void *memory) {
+    if (heap.is_watching && memory != NULL && heap.live_count < MAX_LIVE) {
+        heap.live[heap.live_count++] = memory;
+    }
+    return memory;
+}
+
+static void forget(const void *memory) {
+    for (int i = heap.live_count - 1; i >= 0 && memory != NULL; i--) {
+        if (heap.live[i] == memory) {
+            heap.live[i] = heap.live[--heap.live_count];
+            return;
+        }
+    }
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
+#define WRAPPED(Type, name, ...) Type __real_##name(__VA_ARGS__), __wrap_##name(__VA_ARGS__)
+typedef void *Memory;
+WRAPPED(Memory, malloc, size_t size);
+WRAPPED(Memory, calloc, size_t count, size_t size);
+WRAPPED(Memory, realloc, void *memory, size_t size);
+WRAPPED(Memory, strdup, const char *text);
+WRAPPED(Memory, strndup, const char *text, size_t size);
+WRAPPED(void, free, void *memory);
+
+void *__wrap_malloc(size_t size) {
+    return is_refused() ? NULL : remember(__real_malloc(size));
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return is_refused() ? NULL : remember(__real_calloc(count, size));
+}
+
+void *__wrap_realloc(void *memory, size_t size) {
+    if (is_refused()) {
+        return NULL;
+    }
+    forget(memory);
+    return remember(__real_realloc(memory, size));
+}
+
+void *__wrap_strdup(const char *text) {
+    return is_refused() ? NULL : remember(__real_strdup(text));
+}
+
+void *__wrap_strndup(const char *text, size_t size) {
+    return is_refused() ? NULL : remember(__real_strndup(text, size));
+}
+
+void __wrap_free(void *memory) {
+    forget(memory);
+    __real_free(memory);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static Status run_failing(const char *command, long failing) {
+    char line[256];
+    char *words[MAX_WORDS];
+    int count = 0;
+    snprintf(line, sizeof line, "monoverify %s", command);
+    for (char *word = strtok(line, " "); word != NULL; word = strtok(NULL, " ")) {
+        words[count++] = word;
+    }
+    ck_assert(freopen("out", "w", stdout) != NULL && freopen("err", "w", stderr) != NULL);
+    heap.count = 0;
+    heap.failing = failing;
+    heap.is_watching = true;
+    const Status status = command_line(count, words);
+    heap.is_watching = false;
+    fflush(stderr);
+    return status;
+}
+
+static void assert_reported(const char *command, long failing, Status status) {
+    char message[2048] = "";
+    FILE *file = fopen("err", "r");
+    ck_assert_ptr_nonnull(file);
+    message[fread(message, 1, sizeof message - 1, file)] = '\0';
+    fclose(file);
+    ck_assert_msg(heap.live_count == 0, "%s: %d blocks leak when allocation %ld fails: %s", command, heap.live_count,
+                  failing, message);
+    ck_assert_msg(status == STATUS_BROKE_DOWN && contains(message, "out of memory"),
+                  "%s: status %d when allocation %ld fails: %s", command, status, failing, message);
+}
+
+#define TINY                                                                                                           \
+    "[domain]\nshape = square\n[model]\nname = aliev-panfilov\n[initial]\nu = x/9\n[sweep]\nend_time = 0.02\nh = 1\n"  \
+    "tau = 0.01\n"
+
+static const struct {
+    const char *study;
+    const char *before; /* a shell command, run once */
+    const char *command;
+} CASES[] = {
+    {TINY "[reference]\nkind = fine\nh = 1/2\ntau = 0.008\n[probes]\np = 0, 0\n[output]\nvtu = yes\nnewton_times = 0.01\n",
+     "true", "run s --recompute --set model.k=7"},
+    {TINY "[reference]\nkind = spectral\naccuracy = 0.5\n[estimate]\nvariants = all\n", "true", "run s --recompute"},
+    {TINY "[adapt]\ntarget = 0.005\n", "true", "run s --recompute"},
+    {TINY "[expect]\nestimate.newton = 0, 1\n", "monoverify bless s", "check s --junit s.xml"},
+    {TINY, "monoverify run s --out other", "merge other"},
+};
+
+START_TEST(each_allocation_may_fail) {
+    scratch_file("s.ini", CASES[_i].study);
+    expect_status(0, CASES[_i].before);
+    ck_assert_int_eq(chdir(getenv("SCRATCH")), 0);
+    omp_set_num_threads(1);
+    long failing = 1;
+    for (;; failing++) {
+        const Status status = run_failing(CASES[_i].command, failing);
+        if (heap.count < failing) {
+            ck_assert_msg(status == STATUS_SUCCESS && heap.live_count == 0, "status %d, %d blocks leak", status,
+                          heap.live_count);
+            break;
+        }
+        assert_reported(CASES[_i].command, failing, status);
+    }
+    ck_assert_int_gt(failing, 3);
+    FILE *f=fopen("/tmp/runner-alloc.log","a"); fprintf(f,"%d %ld %g\n",_i,failing,clock()/1e6); fclose(f);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, each_allocation_may_fail, 0, LENGTH_OF(CASES));
+}
