@@ -1,3 +1,3 @@
 # The linker sends our own calls of the allocator, and no library's, through the test.
 $(BUILD)/tests/studies/test_allocations: TEST_LDFLAGS := \
-	$(foreach name,malloc calloc realloc strdup strndup free,-Wl,--wrap=$(name))
+	$(foreach name,malloc calloc realloc strdup strndup free provenance_read,-Wl,--wrap=$(name))

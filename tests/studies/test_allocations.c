@@ -1,5 +1,6 @@
 /* Fails each of our allocations in turn. Every command must then report it, and neither crash nor leak. */
 #include "studies/cli/commands.h"
+#include "studies/run/provenance.h"
 #include "tests/studies/program.h"
 
 #include <omp.h>
@@ -44,6 +45,7 @@ WRAPPED(Memory, realloc, void *memory, size_t size);
 WRAPPED(Memory, strdup, const char *text);
 WRAPPED(Memory, strndup, const char *text, size_t size);
 WRAPPED(void, free, void *memory);
+WRAPPED(bool, provenance_read, Provenance *provenance, Failure *failure);
 
 void *__wrap_malloc(size_t size) {
     return is_refused() ? NULL : remember(__real_malloc(size));
@@ -67,6 +69,13 @@ void *__wrap_strdup(const char *text) {
 
 void *__wrap_strndup(const char *text, size_t size) {
     return is_refused() ? NULL : remember(__real_strndup(text, size));
+}
+
+/* Its checksum of the program, which allocates nothing, would take a third of the test's time. */
+bool __wrap_provenance_read(Provenance *provenance, Failure *failure) {
+    (void)failure;
+    *provenance = (Provenance){.compiler = "any"};
+    return true;
 }
 
 void __wrap_free(void *memory) {
@@ -116,8 +125,8 @@ static const struct {
 } CASES[] = {
     {TINY "[reference]\nkind = fine\nh = 1/2\ntau = 0.008\n[probes]\np = 0, 0\n[output]\nvtu = yes\nnewton_times = 0.01\n",
      "true", "run s --recompute --set model.k=7"},
-    {TINY "[reference]\nkind = spectral\naccuracy = 0.5\n[estimate]\nvariants = all\n", "true", "run s --recompute"},
-    {TINY "[adapt]\ntarget = 0.005\n", "true", "run s --recompute"},
+    {TINY "[reference]\nkind = spectral\naccuracy = 0.5\n[estimate]\nvariants = all\n", "true", "run s --recompute --set domain.shape=interval --set sweep.tau=1 --set output.snapshots=none"},
+    {TINY "[adapt]\ntarget = 0.005\n", "true", "run s --recompute --set domain.shape=interval"},
     {TINY "[expect]\nestimate.newton = 0, 1\n", "monoverify bless s", "check s --junit s.xml"},
     {TINY, "monoverify run s --out other", "merge other"},
 };

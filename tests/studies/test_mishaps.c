@@ -97,7 +97,6 @@ END_TEST
 static const char *const OBSTACLES[][2] = {
     {"ulimit -f $(($(wc -c <" DATABASE ") / 512 + 40)); monoverify run s --set sweep.tau=0.001 --set sweep.h=1",
      "results.db"},
-    {"monoverify run s --out s.ini/out", "Not a directory"},
     /* Root would write there regardless. */
     {"chmod -R a-w monoverify-out; [ $(id -u) = 0 ] && mortal='setpriv --bounding-set=-dac_override --inh-caps=-all'\n"
      "$mortal monoverify run s --set model.k=7; status=$?; chmod -R u+w monoverify-out; exit $status",

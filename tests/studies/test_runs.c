@@ -99,9 +99,10 @@ START_TEST(vtu_files_follow_their_run) {
 END_TEST
 
 START_TEST(a_failed_solve_keeps_the_runs_before_it) {
-    scratch_file("s.ini", SMALL_STUDY "[stimulus]\ncurrent = if(0.45 < t < 0.55, 1e300, 0)\n");
-    const Shell run = expect_status(3, "monoverify run s --threads 2");
-    ASSERT_CONTAINS(run.err, "s, run 2: step 5");
+    /* w' = w² from w = 1/2 has an implicit Euler step only while 4τw ≤ 1. */
+    scratch_file("s.ini", "[domain]\nshape = interval\n[model]\nstates = w\nf = 0\ng_w = -w^2\n[initial]\nu = 0\n"
+                          "w = 0.5\n[sweep]\nend_time = 1\nh = 1\ntau = 0.1, 0.9, 1\n");
+    expect_error(3, "monoverify run s --threads 2", "s, run 2: step 1");
     ck_assert(stored("SELECT sum(run) FROM runs") == 1);
 }
 END_TEST

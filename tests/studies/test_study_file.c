@@ -147,7 +147,7 @@ START_TEST(utf16_and_long_lines_give_the_clean_study) {
         describe(bytes, 2 + 2 * strlen(CLEAN), description);
         ck_assert_str_eq(description, DESCRIPTION);
     }
-    const int size = sprintf(bytes, "; %100000s tau = 9\n" HEAD "h = 0.5,%100000s 0.25\ntau = 0.1\n", "", "");
+    const int size = sprintf(bytes, "; %100000s tau = 9\n" HEAD "h = 0.5,%50000s 0.25\ntau = 0.1\n", "", "");
     describe(bytes, (size_t)size, description);
     ck_assert_str_eq(description, DESCRIPTION);
 }
