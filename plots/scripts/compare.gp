@@ -42,11 +42,11 @@ bar(c, v) = c == 1 ? Last_cost[v] : Last_correlation[v]
 set xtics norotate center
 set grid noytics
 set style fill solid noborder
-do for [c = 1:columns] {
+do for [c = 1:(is_number(Last_correlation_max) ? columns : 1)] {
     eval frame(LEFT + (c - 1) * (w + GAP), Family_count * (TOP + h + BOTTOM) + TOP, w, bars_h)
     set title Last_label[1] noenhanced
     eval axes(c == 1 ? 'cost, in solves' : 'correlation with the local error', '')
-    eval c == 1 ? linear_axis('x', 0, 1.12 * Last_cost_max) : exact_axis('x', Last_correlation_min < 0 ? -1 : 0, 1.18)
+    eval c == 1 ? linear_axis('x', 0, 1.12 * max(otherwise(Last_cost_max, 0), 1)) : exact_axis('x', Last_correlation_min < 0 ? -1 : 0, 1.18)
     eval exact_axis('y', 0, 1)
     set yrange [Last_count + 0.7:0.3]
     unset ytics

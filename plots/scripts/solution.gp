@@ -1,5 +1,6 @@
 # The solution
-# Snapshots of u, and u against time at each probe, with the times of the snapshots marked. In 3D a snapshot is a slice.
+# Snapshots of u with its range, and u against time at each probe, with the times of the snapshots marked. In 3D a
+# snapshot is a slice.
 
 #> when
 #>     SELECT 1 FROM picture UNION ALL SELECT 1 FROM probes WHERE study = ?1
@@ -30,6 +31,11 @@ eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 270 :
 eval solution_palette
 do for [p = 1:Panel_count] {
     eval picture_of_u(p, columns, w, h, GAP)
+    if (U_dimension[p] == 2) {
+        # On the common scale a nearly flat u is one colour.
+        rounded(u) = abs(u) < 1e-4 * (U_high_max - U_low_min) ? 0 : u
+        set title picture_title(p).sprintf(':  %.3g to %.3g', rounded(U_low[p]), rounded(U_high[p])) noenhanced
+    }
     do for [i = 1:(U_dimension[p] == 2 ? Probe_count : 0)] {
         a = across(p) eq 'x' ? Probe_x[i] : Probe_y[i]
         b = upward(p) eq 'y' ? Probe_y[i] : Probe_z[i]

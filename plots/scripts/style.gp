@@ -79,7 +79,7 @@ multiples(list, i, k, last) = k > last ? '' : i > words(list) ? multiples(list, 
 log_ticks(axis, a, b) = b - a > 2.6 ? \
     sprintf("set %stics 1e%d; set format %s '10^{%%T}'", axis, ceil((b - a) / 7), axis) : \
     sprintf("set %stics (%s); set format %s '%%h'", axis, \
-            multiples(b - a < 0.9 ? '1 1.5 2 3 5 7' : b - a < 1.8 ? '1 2 5' : '1 3', 1, floor(a), ceil(b))[3:], axis)
+            multiples(b - a < 0.5 ? '1 1.2 1.5 2 2.5 3 4 5 6 7 8' : b - a < 0.9 ? '1 1.5 2 3 5 7' : b - a < 1.8 ? '1 2 5' : '1 3', 1, floor(a), ceil(b))[3:], axis)
 decades(axis, a, b, pad) = sprintf('set %srange [%g:%g]; set logscale %s; unset m%stics; ', \
                                    axis, 10 ** (a - pad), 10 ** (b + pad), axis, axis).log_ticks(axis, a - pad, b + pad)
 log_axis(axis, low, high) = !(low > 0 && high >= low) ? decades(axis, -1, 1, 0.1) : \

@@ -47,13 +47,28 @@ static void add_users_options(Command *command, const Submission *submission, Jo
     }
 }
 
+/* To sbatch the whole path is a pattern, in which %% stands for %, and which a backslash switches off. */
+static void add_log(Command *command, const Batch *batch, JobKind kind, Trouble *trouble) {
+    static const char *const LOGS[] = {"/reference-%j.log", "/row-%a-%A.log", "/merge-%j.log"};
+    char option[2 * PATH_MAX + 16] = "--output=";
+    size_t length = strlen(option);
+    for (const char *c = batch->folder; *c != '\0'; c++) {
+        option[length++] = *c;
+        if (*c == '%') {
+            option[length++] = '%';
+        }
+    }
+    if (strchr(option, '\\') != NULL) {
+        trouble_record(trouble, TROUBLE_INPUT, "%s: Slurm cannot write logs to a path with a backslash", batch->folder);
+    }
+    add_word(command, option, LOGS[kind], trouble);
+}
+
 /* These come after the user's, and so prevail. */
 static void add_own_options(Command *command, const Batch *batch, JobKind kind, const char *rows, Trouble *trouble) {
-    static const char *const LOGS[] = {"reference-%j.log", "row-%a-%A.log", "merge-%j.log"};
     add_word(command, "--parsable", "", trouble);
     add_word(command, "--job-name=", batch->job_names[kind], trouble);
-    add_word(command, "--chdir=", batch->folder, trouble);
-    add_word(command, "--output=", LOGS[kind], trouble);
+    add_log(command, batch, kind, trouble);
     if (kind == JOB_ROWS) {
         add_word(command, "--array=", rows, trouble);
         if (batch->queued[JOB_REFERENCE][0] != '\0') {

@@ -42,8 +42,8 @@ static Shell words_of(const char *figure) {
 
 #define ASSERT_SAYS(figure, part)                                                                                      \
     do {                                                                                                               \
-        const Shell words = words_of(figure);                                                                          \
-        ASSERT_CONTAINS(words.out, part);                                                                              \
+        const Shell said = words_of(figure);                                                                           \
+        ASSERT_CONTAINS(said.out, part);                                                                               \
     } while (false)
 
 START_TEST(a_uniform_study_has_its_figures_in_three_formats) {
@@ -143,7 +143,7 @@ START_TEST(a_broken_script_is_named_and_spoils_nothing) {
         {"#> when\n#>   SELECT nothing_at_all FROM runs\n", "newton.gp:1: "},
         {"#> field A\n#>   SELECT 2, 0, 0, 0\n", "cannot draw a snapshot"},
         {"#> when\n#>   SELECT 1\nplott\n", "line 3: invalid command"},
-        {"#> when\n#>   SELECT 1\nset terminal svg; set output 'newton.svg'.suffix\n", "did not finish newton.svg"},
+        {"#> when\n#>   SELECT 1\nset terminal svg; set output 'newton.svg'.suffix\n", "newton.svg: the disk is full, or"},
     };
     store_made_up(&(StoredStudy){"s", NULL, 1, 1, 1, .has_reference = false});
     for (int i = 0; i < LENGTH_OF(CASES); i++) {

@@ -78,12 +78,14 @@ START_TEST(a_dry_run_prints_the_scripts_and_leaves_no_trace) {
     prepare();
     EXPECT("submit --dry-run", 0, out, "--dependency=afterok:REFERENCE_JOB");
     EXPECT("submit --dry-run --cache 'my cache'", 0, out, "cache='my cache'\n");
+    EXPECT("submit --dry-run --out /100%a", 0, out, "--output=/100%%a/a study/slurm/");
     EXPECT("test ! -e ../calls && ls -A | wc -l", 0, out, "1\n");
 }
 END_TEST
 
 START_TEST(trouble_with_slurm_is_explained) {
     prepare();
+    EXPECT("submit --out 'a\\b'", 2, err, "a path with a backslash");
     EXPECT("submit --sbatch qos", 2, err, "--sbatch takes one option");
     scratch_file("bin/sbatch", "#!/bin/sh\necho 'invalid partition' >&2; exit 1\n");
     EXPECT("submit", 3, err, "invalid partition");
