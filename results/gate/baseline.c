@@ -13,19 +13,21 @@ void baseline_free(Baseline *baseline) {
     rows_free(&baseline->rows);
 }
 
-bool baseline_add_name(Baseline *baseline, const char *name, Trouble *trouble) {
-    char *plain = text_format(trouble, "%s", name);
-    if (plain != NULL) {
-        text_lower(plain);
-        for (char *space = strchr(plain, ' '); space != NULL; space = strchr(space, ' ')) {
-            *space = '_';
-        }
-        baseline->names.width = 1;
-        rows_add(&baseline->names, VALUES(as_text(plain)), trouble);
-        baseline->rows.width = baseline->names.count;
+Label baseline_plain_name(const char *name) {
+    Label plain;
+    snprintf(plain.text, sizeof plain.text, "%s", name);
+    text_lower(plain.text);
+    for (char *space = strchr(plain.text, ' '); space != NULL; space = strchr(space, ' ')) {
+        *space = '_';
     }
-    free(plain);
-    return !troubled(trouble);
+    return plain;
+}
+
+bool baseline_add_name(Baseline *baseline, const char *name, Trouble *trouble) {
+    const Label plain = baseline_plain_name(name);
+    baseline->names.width = 1;
+    baseline->rows.width++;
+    return rows_add(&baseline->names, VALUES(as_text(plain.text)), trouble);
 }
 
 int baseline_column(const Baseline *baseline, const char *name) {

@@ -19,7 +19,10 @@ bool baseline_write(const Baseline *baseline, const char *path, Trouble *trouble
 /* Reads decoded text, which it changes. `name` is for messages. */
 bool baseline_parse(char *text, const char *name, Baseline *baseline, Trouble *trouble);
 
-/* Adds a column's name in its plain form: small letters, and _ for a space. */
+/* A column's name in small letters, with _ for a space. */
+Label baseline_plain_name(const char *name);
+
+/* Adds a column under its plain name. */
 bool baseline_add_name(Baseline *baseline, const char *name, Trouble *trouble);
 
 /* Each gives -1 when there is none. */

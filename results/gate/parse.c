@@ -1,5 +1,5 @@
 /* Reads a baseline, also after an editor or a spreadsheet has saved it: with another delimiter or decimal mark, lines
- * above the header, empty rows and columns, comments, or rows and columns in another order. */
+ * above the header, empty rows, added columns, comments, or rows and columns in another order. */
 #include "results/gate/baseline.h"
 #include "results/gate/csv.h"
 #include "results/text/text.h"
@@ -16,8 +16,7 @@ typedef struct {
     int line;
     char delimiter;
     int width;                  /* of the header */
-    int margin;                 /* unnamed columns before the first name, such as a data frame's index */
-    int columns[MAX_CSV_CELLS]; /* each cell's column in the baseline; -1 for an unnamed one */
+    int columns[MAX_CSV_CELLS]; /* each cell's column in the baseline; -1 for one of the user's own */
     int lines[MAX_ROWS];        /* where each row stands */
     Baseline *baseline;
     Trouble *trouble;
@@ -59,25 +58,29 @@ static bool has_cell(const Rows *cells, const char *text) {
     return false;
 }
 
+/* Other columns, such as remarks, can be passed over: a misspelt one then counts as missing. */
+static bool is_ours(const char *name) {
+    Quantity quantity = Q_H;
+    const char *member = NULL;
+    return strcmp(name, "run") == 0 || baseline_is_parameter(name) || quantity_find(name, &quantity, &member);
+}
+
 static void take_header(Parser *parser, const Rows *cells) {
     Baseline *baseline = parser->baseline;
     bool has_run = false;
     baseline_add_name(baseline, "run", parser->trouble);
     parser->width = cells->count;
-    for (int i = 0; i < cells->count && !troubled(parser->trouble); i++) {
-        const char *name = rows_text(cells, i, 0);
-        const int column = baseline->names.count;
-        if (name[0] == '\0') {
-            parser->margin += parser->margin == i;
-            parser->columns[i] = -1;
-        } else if (!has_run && strcasecmp(name, "run") == 0) {
+    for (int i = 0; i < cells->count; i++) {
+        const Label name = baseline_plain_name(rows_text(cells, i, 0));
+        parser->columns[i] = -1;
+        if (!has_run && strcmp(name.text, "run") == 0) {
             has_run = true;
             parser->columns[i] = 0;
-        } else if (baseline_add_name(baseline, name, parser->trouble)) {
-            parser->columns[i] = column;
-            if (baseline_column(baseline, rows_text(&baseline->names, column, 0)) != column) {
-                (void)REFUSE(parser, parser->line, "the column '%s' is given twice", name);
-            }
+        } else if (baseline_column(baseline, name.text) >= 0) {
+            (void)REFUSE(parser, parser->line, "the column '%s' is given twice", rows_text(cells, i, 0));
+        } else if (is_ours(name.text)) {
+            parser->columns[i] = baseline->names.count;
+            baseline_add_name(baseline, name.text, parser->trouble);
         }
     }
 }
@@ -112,11 +115,6 @@ static bool take_row(Parser *parser, const Rows *cells, Rows *texts) {
     if (cells->count > parser->width || 2 * cells->count <= parser->width) {
         return REFUSE(parser, parser->line, "the line has %d values, and the header %d%s", cells->count, parser->width,
                       cells->count > parser->width && parser->delimiter == ',' ? "; is there a decimal comma?" : "");
-    }
-    for (int i = parser->margin; i < cells->count; i++) {
-        if (parser->columns[i] < 0 && rows_text(cells, i, 0)[0] != '\0') {
-            return REFUSE(parser, parser->line, "'%s' stands in a column without a name", rows_text(cells, i, 0));
-        }
     }
     parser->lines[texts->count] = parser->line;
     for (int pass = 0; pass < 2; pass++) {
