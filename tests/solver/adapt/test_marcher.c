@@ -5,6 +5,7 @@
 #include "tests/support/problem_text.h"
 #include "tests/support/support.h"
 
+#include <malloc.h>
 #include <math.h>
 
 /* Nothing reacts: u diffuses and keeps its integral, and w stays as it is. */
@@ -131,7 +132,31 @@ START_TEST(what_coarsening_loses_is_counted) {
 }
 END_TEST
 
+static size_t heap_in_use(void) {
+    const struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+}
+
+START_TEST(memory_follows_the_current_mesh) {
+    Fixture fixture = fixture_create(1, PAPER_PROBLEM);
+    start_on(&fixture, forest_retain(fixture.roots));
+    step_on(&fixture, forest_retain(fixture.roots), 0.01);
+    const size_t before = heap_in_use();
+    for (int round = 0; round < 8; round++) {
+        step_on(&fixture, random_forest(&fixture, 6, 8), 0.01);
+    }
+    const size_t fine = heap_in_use();
+    for (int round = 0; round < 3; round++) {
+        step_on(&fixture, forest_retain(fixture.roots), 0.01);
+    }
+    /* What remains is the allocator's cache of small blocks. A sanitizer's allocator reports nothing. */
+    ck_assert(before == 0 || (fine > before && heap_in_use() < before + (fine - before) / 10));
+    fixture_release(&fixture);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, memory_follows_the_current_mesh);
     tcase_add_loop_test(tests, projection_conserves_the_integral_through_any_meshes, 0, 9);
     tcase_add_loop_test(tests, a_step_is_solved_on_the_common_refinement_and_starts_where_the_last_ended, 0, 6);
     tcase_add_loop_test(tests, what_coarsening_loses_is_counted, 0, 3);
