@@ -118,19 +118,21 @@ bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failur
     return !failed(failure);
 }
 
-double enriched_magnitude(const Enriched *enriched, const Sum *sum, double *work) {
-    const int size = enriched->space->size;
-    enriched->kernels->combine(sum, 0, size, work);
-    double square = 0;
-    for (int i = 0; i < size; i++) {
-        square += enriched->mass_diagonal[i] * work[i] * work[i];
+void enriched_magnitudes(const Enriched *enriched, const ModeSum *sum, double magnitudes[MODES]) {
+    double squares[MODES] = {0};
+    for (int row = 0; row < enriched->space->size; row++) {
+        Modes modes = {0};
+        for (int i = 0; i < sum->count; i++) {
+            modes += sum->vectors[i][row] * (Modes){sum->weights[i][0], sum->weights[i][1], sum->weights[i][2], 0};
+        }
+        for (int m = 0; m < MODES; m++) {
+            squares[m] += enriched->mass_diagonal[row] * modes[m] * modes[m];
+        }
     }
-    ModeSum modes = {.count = sum->count};
-    for (int i = 0; i < sum->count; i++) {
-        modes.vectors[i] = sum->vectors[i];
-        modes.weights[i][0] = sum->weights[i];
+    const Gram states = enriched->kernels->state_gram(enriched->cloud, sum, enriched->offset);
+    for (int m = 0; m < MODES; m++) {
+        magnitudes[m] = sqrt(squares[m] + states.products[m][m]);
     }
-    return sqrt(square + enriched->kernels->state_gram(enriched->cloud, &modes, enriched->offset).products[0][0]);
 }
 
 static double cell_square(const Enriched *enriched, const double *vector, int cell) {

@@ -42,14 +42,15 @@ void enriched_sources(const Enriched *enriched, double t, const double *vector, 
 /* Replaces the states by their L2 projections on P1. */
 bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failure);
 
-/* A norm of a sum that is within a small factor of L2's, and needs no matrix. `work` is a vector. */
-double enriched_magnitude(const Enriched *enriched, const Sum *sum, double *work);
+/* A norm of each of the sums that is within a small factor of L2's, and needs no matrix. */
+void enriched_magnitudes(const Enriched *enriched, const ModeSum *sum, double magnitudes[MODES]);
 
 /* cells: [cell_count] ‖u‖²_H1 + ‖w‖²_L2 on each cell. */
 void enriched_cell_squares(const Enriched *enriched, const double *vector, double *cells);
 
-/* The initial data: u's L2 projection, and the states' values. */
-bool enriched_initial(const Enriched *enriched, double *vector, Failure *failure);
+/* The initial data: u's L2 projection, and the states' values. `missed` receives the square of the full norm, up to the
+ * end time, of what the projection leaves out. */
+bool enriched_initial(const Enriched *enriched, double end_time, double *vector, double *missed, Failure *failure);
 
 /* Interpolates `count` vectors to another mesh of the same domain; exact where that refines the first. */
 bool enriched_transfer(const Enriched *from, const Enriched *to, int count, const double *const *vectors,

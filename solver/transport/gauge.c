@@ -43,24 +43,17 @@ void gauge_destroy(Gauge *gauge) {
     }
 }
 
-static void add_term(ModeSum *sum, double sign, const double *vector, double c0, double c1, double c2) {
-    double *weights = sum->weights[sum->count];
-    sum->vectors[sum->count++] = vector;
-    weights[0] = sign * c0;
-    weights[1] = sign * c1;
-    weights[2] = sign * c2;
-}
-
 /* θ = middle + radius · s. */
 static void add_path(ModeSum *sum, double sign, const Path *path, double start, double end) {
     const double length = path->end - path->start;
     const double middle = length > 0 ? ((start + end) / 2 - path->start) / length : 1;
     const double radius = length > 0 ? (end - start) / 2 / length : 0;
-    add_term(sum, sign, path->last, middle, radius, 0);
-    add_term(sum, sign, path->first, 1 - middle, -radius, 0);
+    mode_sum_add(sum, path->last, sign * middle, sign * radius, 0);
+    mode_sum_add(sum, path->first, sign * (1 - middle), -sign * radius, 0);
     if (path->bend != NULL) {
-        add_term(sum, sign, path->bend, middle * (middle - 1) + radius * radius / 3, (2 * middle - 1) * radius,
-                 2 * radius * radius / 3);
+        const double square = sign * radius * radius / 3;
+        mode_sum_add(sum, path->bend, sign * middle * (middle - 1) + square, sign * (2 * middle - 1) * radius,
+                     2 * square);
     }
 }
 

@@ -27,6 +27,14 @@ typedef struct {
     double weights[MAX_TERMS][MODES];
 } ModeSum;
 
+static inline void mode_sum_add(ModeSum *sum, const double *vector, double c0, double c1, double c2) {
+    double *weights = sum->weights[sum->count];
+    sum->vectors[sum->count++] = vector;
+    weights[0] = c0;
+    weights[1] = c1;
+    weights[2] = c2;
+}
+
 /* The inner products of the modes; only the lower triangle is used. */
 typedef struct {
     double products[MODES][MODES];

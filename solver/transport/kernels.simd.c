@@ -3,24 +3,40 @@
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
-static void combine(const Sum *sum, int begin, int end, double *out) {
+enum { RANGE = 4096 }; /* entries that a thread combines at a time */
+
+SPECIALISED void combine_range(const Sum *sum, int count, int begin, int end, double *out) {
     const Sum terms = *sum;
-    const int whole = (end - begin) / LANES;
-#pragma omp parallel for if (worth_threads(whole))
-    for (int chunk = 0; chunk < whole; chunk++) {
-        const int at = begin + chunk * LANES;
+    int at = begin;
+    for (; at + LANES <= end; at += LANES) {
         Lanes total = {0};
-        for (int i = 0; i < terms.count; i++) {
+        for (int i = 0; i < count; i++) {
             total += terms.weights[i] * *(const Lanes *)(terms.vectors[i] + at);
         }
         *(Lanes *)(out + at) = total;
     }
-    for (int at = begin + whole * LANES; at < end; at++) {
+    for (; at < end; at++) {
         double total = 0;
-        for (int i = 0; i < terms.count; i++) {
+        for (int i = 0; i < count; i++) {
             total += terms.weights[i] * terms.vectors[i][at];
         }
         out[at] = total;
+    }
+}
+
+static void combine(const Sum *sum, int begin, int end, double *out) {
+#pragma omp parallel for if (worth_threads((end - begin) / LANES))
+    for (int first = begin; first < end; first += RANGE) {
+        const int last = end - first < RANGE ? end : first + RANGE;
+        if (sum->count == 2) {
+            combine_range(sum, 2, first, last, out);
+        } else if (sum->count == 3) {
+            combine_range(sum, 3, first, last, out);
+        } else if (sum->count == 4) {
+            combine_range(sum, 4, first, last, out);
+        } else {
+            combine_range(sum, sum->count, first, last, out);
+        }
     }
 }
 

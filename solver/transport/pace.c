@@ -13,9 +13,6 @@ enum {
 /* The share of the run's local error that the embedded method may commit. */
 #define SHARE 0.02
 
-/* Times closer than this fraction of a step are one. */
-#define NEAR 1e-6
-
 void pace_restart(Pace *pace, double t, double tau) {
     pace->anchor = t;
     pace->tau = tau;
@@ -24,12 +21,12 @@ void pace_restart(Pace *pace, double t, double tau) {
 
 static double step_end(const Pace *pace, const Problem *problem, double t) {
     const double length = ldexp(pace->tau, pace->level);
-    const double end = pace->anchor + length * (floor((t - pace->anchor) / length + NEAR) + 1);
+    const double end = pace->anchor + length * (floor((t - pace->anchor) / length + SAME_TIME) + 1);
     double stop = pace->end_time;
-    for (int i = problem->switch_count - 1; i >= 0 && problem->switch_times[i] > t + NEAR * length; i--) {
+    for (int i = problem->switch_count - 1; i >= 0 && problem->switch_times[i] > t + SAME_TIME * length; i--) {
         stop = fmin(stop, problem->switch_times[i]);
     }
-    return stop > t && stop < end + NEAR * length ? stop : end;
+    return stop > t && stop < end + SAME_TIME * length ? stop : end;
 }
 
 /* A step longer than the run's could pass over a brief stimulus that the run meets. It is safe when the sources at a
@@ -40,7 +37,7 @@ static bool sources_are_steady(const Pace *pace, Stepper *stepper, const Path *p
     if (count < 2 || !terms_of(enriched->problem).uses_time) {
         return true;
     }
-    enriched_sources(enriched, path->start + NEAR * pace->tau, path->first, stepper->point);
+    enriched_sources(enriched, path->start + SAME_TIME * pace->tau, path->first, stepper->point);
     for (int i = 1; i < count; i++) {
         enriched_sources(enriched, path->start + i * pace->tau, path->first, stepper->work);
         for (int j = 0; j < enriched->size; j++) {
@@ -54,24 +51,26 @@ static bool sources_are_steady(const Pace *pace, Stepper *stepper, const Path *p
 
 typedef struct {
     double own, run;
+    double increment;
 } LocalErrors;
 
 /* Over a time H implicit Euler commits H (τ/2) ∂tt u = (τ/H) bend, or where the solution changes within τ, as much as
- * it changes. To that come an even share of the error so far, which holds the error in space too, and rounding. */
+ * it changes. To that come an even share of the error so far, which holds the error in space too, and rounding.
+ * What the iterative solves leave is no reason for a step below τ: no step would cure it. */
 static LocalErrors local_errors(const Pace *pace, const Stepper *stepper, const Path *path, double error) {
     const double length = path->end - path->start;
-    const Enriched *enriched = stepper->enriched;
-    const double bend = enriched_magnitude(enriched, &(Sum){1, {path->bend}, {1}}, stepper->work);
-    const double change = enriched_magnitude(enriched, &(Sum){2, {path->last, path->first}, {1, -1}}, stepper->work);
-    const double size = enriched_magnitude(enriched, &(Sum){1, {path->first}, {1}}, stepper->work);
-    return (LocalErrors){stepper_magnitude(stepper, ROS34PW2.error),
-                         fmin(pace->tau / length * bend, change) + error * length / pace->end_time + 1e-10 * size};
+    const Magnitudes step = stepper_magnitudes(stepper);
+    const double noise = pace->level <= 0 ? 4 * SOLVE_TOLERANCE * step.increment : 0;
+    return (LocalErrors){step.error,
+                         fmin(pace->tau / length * step.bend, step.increment) + error * length / pace->end_time +
+                             1e-11 * pace->size + noise / SHARE,
+                         step.increment};
 }
 
 /* The excess of a step's error over what is allowed grows as the square of its length. */
 static void lengthen(Pace *pace, double t, double excess) {
     const double position = (t - pace->anchor) / ldexp(pace->tau, pace->level + 1);
-    if (excess < 0.2 && pace->level < LONGEST_LEVEL && position > 0.5 && fabs(position - round(position)) < NEAR) {
+    if (excess < 0.2 && pace->level < LONGEST_LEVEL && position > 0.5 && fabs(position - round(position)) < SAME_TIME) {
         pace->level++;
     }
 }
@@ -94,17 +93,20 @@ bool pace_advance(Pace *pace, Stepper *stepper, Path *path, double error, Failur
         stepper_select(stepper, length);
         const LocalErrors errors = stepper_step(stepper, QUADRATIC, path, &attempt)
                                        ? local_errors(pace, stepper, path, error)
-                                       : (LocalErrors){NAN, NAN};
+                                       : (LocalErrors){NAN, NAN, NAN};
         if (failed(&attempt) && attempt.kind != FAILURE_COMPUTE) {
             return FAIL(failure, attempt.kind, "%s", attempt.message);
         }
-        const double excess = errors.own == 0 ? 0 : isfinite(errors.run) ? errors.own / (SHARE * errors.run) : NAN;
+        const double excess = !isfinite(errors.run + errors.increment) ? NAN
+                              : errors.own == 0                        ? 0
+                                                                       : errors.own / (SHARE * errors.run);
 
         const bool is_shortest = pace->level == SHORTEST_LEVEL;
         if (excess <= 1 || (is_shortest && isfinite(excess) && pace->forced < MOST_FORCED)) {
             pace->forced = excess <= 1 ? 0 : pace->forced + 1;
             pace->own_error += errors.own;
             pace->run_error += errors.run;
+            pace->size += errors.increment;
             lengthen(pace, path->end, excess);
             return true;
         }

@@ -10,6 +10,7 @@ typedef struct {
     double anchor, tau;          /* the run has taken steps of tau on one mesh since the anchor */
     int level;                   /* steps have length tau · 2^level */
     int forced;                  /* consecutive steps that were accepted only because none is shorter */
+    double size;                 /* bounds the magnitude of the solution: the initial one plus all increments */
     double own_error, run_error; /* the sums of the two marches' local errors */
 } Pace;
 

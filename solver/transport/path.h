@@ -6,6 +6,9 @@
 
 #include <stddef.h>
 
+/* Times closer than this fraction of a step are one. */
+#define SAME_TIME 1e-7
+
 typedef struct {
     double start, end;
     double *first, *last;

@@ -8,6 +8,9 @@
 /* The estimate is trusted when it should be within this of the true error. */
 #define TRUSTED_DOUBT 0.05
 
+/* The doubts are estimates too. This is the safety factor of Roache's grid convergence index. */
+#define SAFETY 1.25
+
 typedef struct {
     double size; /* relative to the estimate */
     const char *cause;
@@ -27,17 +30,17 @@ static void judge(const Transport *transport, TransportReport *report) {
         {saturation / (1 - saturation) * (transport->wants_split ? share_of(report->split.space, error) : 1),
          "h is too coarse"},
         {pace_doubt(&transport->pace) * fmax(1, share_of(report->split.time, error)), "tau is too coarse"},
-        {share_of(tally->initial_missed, 2 * error * error), "h is too coarse for the initial data"},
+        {share_of(tally->initial_missed, 2 * error * error), "the initial data are too sharp for h"},
     };
     const Doubt *largest = &doubts[0];
     for (int i = 0; i < COUNT_OF(doubts); i++) {
-        report->doubt = hypot(report->doubt, doubts[i].size);
+        report->doubt = hypot(report->doubt, SAFETY * doubts[i].size);
         largest = doubts[i].size > largest->size ? &doubts[i] : largest;
     }
     report->is_trusted = report->doubt <= TRUSTED_DOUBT;
     if (!report->is_trusted) {
-        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by %.0f%%", largest->cause,
-                 ceil(100 * report->doubt));
+        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by %.0f%% or more",
+                 largest->cause, floor(100 * report->doubt));
     }
 }
 

@@ -20,8 +20,8 @@ const Tableau ROS34PW2 = {
     .bend = {-0.06372293047433608, 18.433754115134626, -19.505879370336572, -2.750979895056107},
 };
 
-/* Stages at the ends of a step move inwards by this fraction, to stay on its side of a stimulus's edge. */
-#define INSET 1e-8
+/* Stages at the ends of a step move inwards by this fraction, to stay on its side of the start or end of a pulse. */
+#define INSET (2 * SAME_TIME)
 
 Stepper *stepper_create(Enriched *enriched, Failure *failure) {
     Stepper *stepper = ALLOCATE(Stepper, 1, failure);
@@ -50,6 +50,7 @@ void stepper_destroy(Stepper *stepper) {
     for (int i = 0; i < STAGES; i++) {
         free(stepper->stages[i]);
     }
+    free(stepper->cuts.cuts);
     free(stepper->point);
     free(stepper->work);
     free(stepper);
@@ -102,7 +103,9 @@ static bool make_stage(Stepper *stepper, Degree degree, const Path *path, int i,
         point = stepper->point;
     }
     double *sources = stepper->work, *stage = stepper->stages[i];
-    enriched_sources(enriched, path->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]), point, sources);
+    const double t = path->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]);
+    enriched_sources(enriched, t, point, sources);
+    cuts_correct(&stepper->cuts, enriched, degree, t, sources);
     Sum history = sum_of_stages(stepper, i, tableau->gamma, tableau->c[i]);
     if (!solve_for_u(stepper, degree, scale, point, sources, &history, stage, failure)) {
         return false;
@@ -113,6 +116,11 @@ static bool make_stage(Stepper *stepper, Degree degree, const Path *path, int i,
 }
 
 bool stepper_step(Stepper *stepper, Degree degree, const Path *path, Failure *failure) {
+    const double middle = (path->start + path->end) / 2;
+    if (!cuts_hold(&stepper->cuts, stepper->enriched->problem, middle) &&
+        !cuts_find(&stepper->cuts, stepper->enriched, middle, failure)) {
+        return false;
+    }
     for (int i = 0; i < STAGES; i++) {
         if (!make_stage(stepper, degree, path, i, failure)) {
             return false;
@@ -126,7 +134,19 @@ bool stepper_step(Stepper *stepper, Degree degree, const Path *path, Failure *fa
     return true;
 }
 
-double stepper_magnitude(const Stepper *stepper, const double weights[STAGES]) {
-    const Sum sum = sum_of_stages(stepper, STAGES, 1, weights);
-    return enriched_magnitude(stepper->enriched, &sum, stepper->work);
+bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure) {
+    Cuts *cuts = &stepper->cuts;
+    systems_persist(stepper->systems, archive);
+    ARCHIVE_VALUE(archive, cuts->t);
+    return !archive_is_restoring(archive) || cuts->t == 0 || cuts_find(cuts, stepper->enriched, cuts->t, failure);
+}
+
+Magnitudes stepper_magnitudes(const Stepper *stepper) {
+    ModeSum sum = {0};
+    for (int i = 0; i < STAGES; i++) {
+        mode_sum_add(&sum, stepper->stages[i], ROS34PW2.increment[i], ROS34PW2.error[i], ROS34PW2.bend[i]);
+    }
+    double magnitudes[MODES];
+    enriched_magnitudes(stepper->enriched, &sum, magnitudes);
+    return (Magnitudes){magnitudes[0], magnitudes[1], magnitudes[2]};
 }

@@ -3,6 +3,7 @@
  * reaction, with all its nonlinear terms, is only evaluated. */
 #pragma once
 
+#include "solver/transport/cuts.h"
 #include "solver/transport/path.h"
 #include "solver/transport/systems.h"
 
@@ -25,6 +26,7 @@ extern const Tableau ROS34PW2;
 typedef struct {
     Enriched *enriched;
     Systems *systems;
+    Cuts cuts;
     double *stages[STAGES];
     double *point, *work; /* vectors, free for the caller between steps */
 } Stepper;
@@ -38,5 +40,12 @@ void stepper_select(Stepper *stepper, double length);
 /* Fills a path's `last` and `bend` from its `first`, within the space of this degree. */
 bool stepper_step(Stepper *stepper, Degree degree, const Path *path, Failure *failure);
 
-/* The magnitude of Σ weights_i k_i, for the step just made. */
-double stepper_magnitude(const Stepper *stepper, const double weights[STAGES]);
+/* Saves or restores what decides the bits of later steps. */
+bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure);
+
+typedef struct {
+    double increment, error, bend;
+} Magnitudes;
+
+/* Of the step just made. */
+Magnitudes stepper_magnitudes(const Stepper *stepper);

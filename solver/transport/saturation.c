@@ -1,5 +1,6 @@
 #include "solver/transport/saturation.h"
 
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 #include "solver/element/tensor.h"
 
@@ -88,20 +89,23 @@ static void add_flux(const Sample *sample) {
     }
 }
 
-/* `length` is the path's. On a solution that is flat in space, both energies are noise, which must not count. */
-static double energy_ratio(const Sample *sample, double length) {
+/* `length` is the path's, and `surplus` is P2 work. On a solution that is flat in space both energies are noise, which
+ * must not count. */
+static double energy_ratio(const Sample *sample, double length, double *surplus) {
     const Enriched *enriched = sample->enriched;
-    const int nodes = enriched->mesh->node_count;
+    const Operators *operators = &enriched->operators[QUADRATIC];
+    const int nodes = enriched->mesh->node_count, size = enriched->space->size;
     double cubic = 0, quadratic = 0;
-    for (int i = nodes; i < enriched->space->size; i++) {
+    for (int i = nodes; i < size; i++) {
         const Bubble *bubble = &sample->bubbles[i - nodes];
-        const int *ends = enriched->space->edges[i - nodes].nodes;
-        const double surplus = sample->u[i] - (sample->u[ends[0]] + sample->u[ends[1]]) / 2;
         const double noise = 10 * SOLVE_TOLERANCE * length * fabs(sample->rate[i]) + 1e-9 * fabs(sample->u[i]);
-        const double energy = enriched_diagonal(enriched, i, sample->t);
         cubic += bubble->residual * bubble->residual / bubble->energy;
-        quadratic += (surplus * surplus + noise * noise) * energy;
+        quadratic += noise * noise * enriched_diagonal(enriched, i, sample->t);
     }
+    quadratic_prolong(enriched->space, sample->u, 1, surplus);
+    vector_add(size, -1, sample->u, surplus);
+    quadratic += sparse_form(operators->stiffness, surplus, surplus, 1) +
+                 sparse_form(operators->mass, surplus, surplus, 1) / sample->t;
     return cubic == 0 ? 0 : fmin(cubic / quadratic, 1);
 }
 
@@ -124,7 +128,7 @@ bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio,
             add_cell(&sample, &reader, cell);
         }
         add_flux(&sample);
-        *ratio = energy_ratio(&sample, length);
+        *ratio = energy_ratio(&sample, length, stepper->stages[0]);
     }
     free(bubbles);
     free(currents);

@@ -6,5 +6,5 @@
 
 #include "solver/transport/rosenbrock.h"
 
-/* The ratio in the middle of a path, which has a length. Uses the stepper's free vectors. */
+/* The ratio in the middle of a path, which has a length. Overwrites the stepper's vectors. */
 bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio, Failure *failure);

@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     ErrorSquares whole, space, time, linearisation;
     double negligible_gamma; /* Σ τ γ² of the steps before Newton's error was worth following */
-    double initial_missed;   /* the part of the initial error² that P2 cannot hold */
+    double initial_missed;   /* the error² that comes of the initial data that P2 cannot hold */
     double residual;         /* Σ τ (eta_cell² + eta_face²), which weights the samples of the saturation */
     double sampled_residual, sampled_time; /* at the latest sample */
     double saturation;                     /* Σ weight × sample */

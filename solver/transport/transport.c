@@ -9,9 +9,6 @@
 /* Newton's error is followed from the first step at which γ is more than this share of η and ϑ. */
 #define NEGLIGIBLE_GAMMA 1e-4
 
-/* Times closer than this fraction of the run's step are one. */
-#define NEAR 1e-7
-
 static const NewtonSettings CONVERGED = {.rule = STOP_UPDATE, .tol = 1e-9};
 
 static void work_release(Workspace *work) {
@@ -73,17 +70,17 @@ static bool measure(Transport *transport, double start, double end, Failure *fai
 static bool start(Transport *transport, const Step *step, Failure *failure) {
     Workspace *work = &transport->work;
     if (!work_prepare(work, step->space, transport->wants_split, step->t, failure) ||
-        !enriched_initial(work->enriched, work->paths[PATH_BEST].last, failure)) {
+        !enriched_initial(work->enriched, transport->pace.end_time, work->paths[PATH_BEST].last,
+                          &transport->tally.initial_missed, failure)) {
         return false;
     }
     enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+    const SquaredNorms norms = space_norms(step->space, step->current);
+    transport->pace.size = sqrt(norms.u + norms.w);
     if (transport->wants_split) {
         enriched_lift(work->enriched, step->current, work->paths[PATH_SEMI].last);
     }
-    Tally *tally = &transport->tally;
-    const bool ok = measure(transport, step->t, step->t, failure);
-    tally->initial_missed = fabs(step->initial_error - tally->whole.u_linf_l2 - tally->whole.w_linf_l2);
-    return ok;
+    return measure(transport, step->t, step->t, failure);
 }
 
 /* Coarsening leaves the P1 path with a part that P1 cannot hold. */
@@ -164,7 +161,7 @@ static bool advance(Transport *transport, Failure *failure) {
 
 static bool march(Transport *transport, const Step *step, Failure *failure) {
     const Path *best = &transport->work.paths[PATH_BEST];
-    const double near = NEAR * step->tau;
+    const double near = SAME_TIME * step->tau;
     for (double t = transport->tally.t; t < step->t;) {
         if (best->end <= t + near && !advance(transport, failure)) {
             return false;
@@ -193,6 +190,7 @@ static bool sample_saturation(Transport *transport, const Step *step, Failure *f
     tally->saturation += ratio * (tally->residual - tally->sampled_residual);
     tally->sampled_residual = tally->residual;
     tally->sampled_time = step->t;
+    transport->work.stepper->cuts.t = 0; /* a stimulus without sharp ends in time may have begun */
     return true;
 }
 
@@ -208,7 +206,7 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     if (transport->tally.is_lost) {
         return true;
     }
-    if (is_new_mesh || fabs(step->tau - transport->pace.tau) > NEAR * step->tau) {
+    if (is_new_mesh || fabs(step->tau - transport->pace.tau) > SAME_TIME * step->tau) {
         pace_restart(&transport->pace, transport->tally.t, step->tau);
     }
     path_continue(&work->paths[PATH_RUN], step->t);
@@ -246,7 +244,9 @@ bool transport_persist(Transport *transport, const Step *step, Archive *archive,
         }
         enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
     }
-    systems_persist(work->stepper->systems, archive);
+    if (!stepper_persist(work->stepper, archive, failure)) {
+        return false;
+    }
     persist_path(&work->paths[PATH_BEST], work->enriched->size, archive);
     if (transport->wants_split) {
         persist_path(&work->paths[PATH_SEMI], work->enriched->size, archive);

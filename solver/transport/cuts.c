@@ -1,0 +1,196 @@
+#include "solver/transport/cuts.h"
+
+#include "solver/base/memory.h"
+#include "solver/element/terms.h"
+
+#include <math.h>
+
+enum { BATCH = 64 };
+
+/* A cell is cut when a quadratic misses f by more than this share of its range there. A smooth f that is taken for
+ * a jump only costs time. */
+#define ROUGH 0.1
+#define SMALLEST_JUMP 1e-9
+
+/* Corners are probed this far inside, so that an edge along a face cuts neither cell. */
+#define INSET 1e-6
+
+/* f is probed at a fixed state, the initial one at the cell's first point, so that only the source varies. */
+typedef struct {
+    const Enriched *enriched;
+    int cell;
+    double state[MAX_FIELDS];
+} Probe;
+
+struct Cut {
+    Probe probe;
+    QuadraturePoint sides[2]; /* where f is lowest and highest */
+    double jump;
+    double loads[DEGREE_COUNT][MAX_QUADRATIC];
+};
+
+static Probe probe_of(const Enriched *enriched, int cell) {
+    Probe probe = {enriched, cell, {0}};
+    double positions[MAX_DIMENSION];
+    const Points point = cell_points(enriched->mesh, cell, enriched->cloud->rule->points, 1, 0, positions);
+    problem_initial(enriched->problem, &point, probe.state);
+    return probe;
+}
+
+/* f: [count], at most BATCH. */
+static void evaluate(const Probe *probe, double t, const QuadraturePoint *points, int count, double *f) {
+    const Problem *problem = probe->enriched->problem;
+    const Mesh *mesh = probe->enriched->mesh;
+    double positions[MAX_DIMENSION * BATCH], states[MAX_FIELDS * BATCH], terms[MAX_FIELDS * BATCH];
+    for (int field = 0; field < problem->fields; field++) {
+        for (int q = 0; q < count; q++) {
+            states[field * count + q] = probe->state[field];
+        }
+    }
+    const Points batch = cell_points(mesh, probe->cell, points, count, t, positions);
+    reaction_values(&problem_material(problem, mesh->regions[probe->cell])->reaction, &batch, states, terms);
+    COPY(f, terms, count);
+}
+
+/* loads −= factor (f, φ_i). */
+static void integrate(const Probe *probe, double t, const Quadrature *rule, double factor, double *loads) {
+    const Mesh *mesh = probe->enriched->mesh;
+    const double scale = factor * mesh_cell_measure(mesh, probe->cell);
+    for (int first = 0; first < rule->count; first += BATCH) {
+        const int count = rule->count - first < BATCH ? rule->count - first : BATCH;
+        const QuadraturePoint *points = rule->points + first;
+        double f[BATCH], basis[MAX_QUADRATIC] = {0};
+        evaluate(probe, t, points, count, f);
+        for (int q = 0; q < count; q++) {
+            quadratic_basis(mesh->dimension, points[q].barycentric, basis);
+            for (int i = 0; i < MAX_QUADRATIC; i++) {
+                loads[i] -= scale * points[q].weight * f[q] * basis[i];
+            }
+        }
+    }
+}
+
+/* The cloud's points, then the corners. */
+static int probe_points(const Cloud *cloud, QuadraturePoint *points) {
+    const int corners = cloud->space->mesh->dimension + 1;
+    COPY(points, cloud->rule->points, cloud->points);
+    for (int corner = 0; corner < corners; corner++) {
+        points[cloud->points + corner] = (QuadraturePoint){0};
+        for (int i = 0; i < corners; i++) {
+            points[cloud->points + corner].barycentric[i] = i == corner ? 1 - (corners - 1) * INSET : INSET;
+        }
+    }
+    return cloud->points + corners;
+}
+
+static bool is_cut(Cut *cut, double t, const QuadraturePoint *points, int count) {
+    const Cloud *cloud = cut->probe.enriched->cloud;
+    double f[BATCH], misfit = 0;
+    evaluate(&cut->probe, t, points, count, f);
+    int low = 0, high = 0;
+    for (int q = 1; q < count; q++) {
+        low = f[q] < f[low] ? q : low;
+        high = f[q] > f[high] ? q : high;
+    }
+    cut->sides[0] = points[low];
+    cut->sides[1] = points[high];
+    cut->jump = f[high] - f[low];
+    for (int corner = 0; corner < count - cloud->points && cut->jump > SMALLEST_JUMP; corner++) {
+        double gap = f[cloud->points + corner];
+        for (int q = 0; q < cloud->points; q++) {
+            gap -= cloud->fit[corner][q] * f[q];
+        }
+        misfit = fmax(misfit, fabs(gap));
+    }
+    return misfit > ROUGH * cut->jump;
+}
+
+/* The unit simplex in 64 or 128 equal parts. */
+static Mesh *divided_simplex(int dimension, Failure *failure) {
+    Mesh *mesh = mesh_create(dimension, dimension + 1, 1, failure);
+    for (int axis = 0; mesh != NULL && axis < dimension; axis++) {
+        mesh->nodes[axis + 1].x[axis] = 1;
+        mesh->cells[axis + 1] = axis + 1;
+    }
+    if (mesh != NULL) {
+        mesh_finish(mesh, failure);
+    }
+    for (int times = 7 / dimension; times > 0 && !failed(failure); times--) {
+        Mesh *finer = mesh_refine(mesh, NULL, failure);
+        mesh_release(mesh);
+        mesh = finer;
+    }
+    return mesh;
+}
+
+static Quadrature *composite_rule(int dimension, const Quadrature *rule, Failure *failure) {
+    Mesh *parts = divided_simplex(dimension, failure);
+    const int count = failed(failure) ? 0 : parts->cell_count * rule->count;
+    Quadrature *composite = memory_allocate(1, sizeof(Quadrature) + (size_t)count * sizeof(QuadraturePoint), failure);
+    for (int i = 0; composite != NULL && i < count; i++) {
+        const QuadraturePoint *point = &rule->points[i % rule->count];
+        const Point at = mesh_point(parts, i / rule->count, point->barycentric);
+        composite->points[composite->count++] = (QuadraturePoint){
+            point->weight / parts->cell_count, {1 - at.x[0] - at.x[1] - at.x[2], at.x[0], at.x[1], at.x[2]}};
+    }
+    mesh_release(parts);
+    return composite;
+}
+
+static bool integrate_cuts(Cuts *cuts, const Enriched *enriched, Failure *failure) {
+    const int dimension = enriched->mesh->dimension;
+    Quadrature *rules[DEGREE_COUNT] = {
+        [LINEAR] = quadrature_create(dimension, terms_of(enriched->problem).scheme_degree, failure),
+        [QUADRATIC] = composite_rule(dimension, enriched->cloud->rule, failure)};
+    for (int degree = 0; degree < DEGREE_COUNT; degree++) {
+        for (Cut *cut = cuts->cuts; cut < cuts->cuts + cuts->count && !failed(failure); cut++) {
+            integrate(&cut->probe, cuts->t, rules[degree], 1, cut->loads[degree]);
+            integrate(&cut->probe, cuts->t, enriched->cloud->rule, -1, cut->loads[degree]);
+        }
+        free(rules[degree]);
+    }
+    return !failed(failure);
+}
+
+bool cuts_find(Cuts *cuts, const Enriched *enriched, double t, Failure *failure) {
+    const Problem *problem = enriched->problem;
+    const Mesh *mesh = enriched->mesh;
+    QuadraturePoint points[MAX_CLOUD_POINTS + MAX_CORNERS];
+    const int count = probe_points(enriched->cloud, points);
+    cuts->t = t;
+    cuts->count = 0;
+    for (int cell = 0; cell < mesh->cell_count && !problem->has_exact; cell++) {
+        if (!problem_material(problem, mesh->regions[cell])->reaction.uses_position) {
+            continue;
+        }
+        Cut cut = {.probe = probe_of(enriched, cell)};
+        if (is_cut(&cut, t, points, count)) {
+            if (!RESERVE(cuts->cuts, cuts->capacity, cuts->count + 1, failure)) {
+                return false;
+            }
+            cuts->cuts[cuts->count++] = cut;
+        }
+    }
+    return cuts->count == 0 || integrate_cuts(cuts, enriched, failure);
+}
+
+bool cuts_hold(const Cuts *cuts, const Problem *problem, double t) {
+    bool holds = cuts->t > 0;
+    for (int i = 0; i < problem->switch_count; i++) {
+        holds = holds && (problem->switch_times[i] < t) == (problem->switch_times[i] < cuts->t);
+    }
+    return holds;
+}
+
+void cuts_correct(const Cuts *cuts, const Enriched *enriched, Degree degree, double t, double *loads) {
+    const Quadratic *space = enriched->space;
+    for (int index = 0; index < cuts->count; index++) {
+        const Cut *cut = &cuts->cuts[index];
+        double f[2];
+        evaluate(&cut->probe, t, cut->sides, 2, f);
+        for (int i = 0; i < space->per_cell; i++) {
+            loads[space->unknowns[cut->probe.cell * space->per_cell + i]] +=
+                (f[1] - f[0]) / cut->jump * cut->loads[degree][i];
+        }
+    }
+}
