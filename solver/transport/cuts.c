@@ -5,7 +5,10 @@
 
 #include <math.h>
 
-enum { BATCH = 64 };
+enum {
+    BATCH = 64,
+    LOADS = MAX_QUADRATIC + MAX_EDGES, /* on P2's basis, then on the cubic bubbles */
+};
 
 /* A cell is cut when a quadratic misses f by more than this share of its range there. A smooth f that is taken for
  * a jump only costs time. */
@@ -26,7 +29,7 @@ struct Cut {
     Probe probe;
     QuadraturePoint sides[2]; /* where f is lowest and highest */
     double jump;
-    double loads[DEGREE_COUNT][MAX_QUADRATIC];
+    double loads[DEGREE_COUNT][LOADS];
 };
 
 static Probe probe_of(const Enriched *enriched, int cell) {
@@ -59,11 +62,14 @@ static void integrate(const Probe *probe, double t, const Quadrature *rule, doub
     for (int first = 0; first < rule->count; first += BATCH) {
         const int count = rule->count - first < BATCH ? rule->count - first : BATCH;
         const QuadraturePoint *points = rule->points + first;
-        double f[BATCH], basis[MAX_QUADRATIC] = {0};
+        double f[BATCH], basis[LOADS] = {0};
         evaluate(probe, t, points, count, f);
         for (int q = 0; q < count; q++) {
             quadratic_basis(mesh->dimension, points[q].barycentric, basis);
-            for (int i = 0; i < MAX_QUADRATIC; i++) {
+            for (int side = 0; side < edges_per_cell(mesh->dimension); side++) {
+                basis[MAX_QUADRATIC + side] = cubic_bubble(side, points[q].barycentric);
+            }
+            for (int i = 0; i < LOADS; i++) {
                 loads[i] -= scale * points[q].weight * f[q] * basis[i];
             }
         }
@@ -182,15 +188,29 @@ bool cuts_hold(const Cuts *cuts, const Problem *problem, double t) {
     return holds;
 }
 
+/* The jump at t, relative to that for which the loads were found. */
+static double height(const Cut *cut, double t) {
+    double f[2];
+    evaluate(&cut->probe, t, cut->sides, 2, f);
+    return (f[1] - f[0]) / cut->jump;
+}
+
 void cuts_correct(const Cuts *cuts, const Enriched *enriched, Degree degree, double t, double *loads) {
     const Quadratic *space = enriched->space;
     for (int index = 0; index < cuts->count; index++) {
         const Cut *cut = &cuts->cuts[index];
-        double f[2];
-        evaluate(&cut->probe, t, cut->sides, 2, f);
+        const double factor = height(cut, t);
         for (int i = 0; i < space->per_cell; i++) {
-            loads[space->unknowns[cut->probe.cell * space->per_cell + i]] +=
-                (f[1] - f[0]) / cut->jump * cut->loads[degree][i];
+            loads[space->unknowns[cut->probe.cell * space->per_cell + i]] += factor * cut->loads[degree][i];
         }
     }
+}
+
+int cuts_bubble_loads(const Cuts *cuts, int index, double t, double loads[MAX_EDGES]) {
+    const Cut *cut = &cuts->cuts[index];
+    const double factor = height(cut, t);
+    for (int side = 0; side < MAX_EDGES; side++) {
+        loads[side] = factor * cut->loads[QUADRATIC][MAX_QUADRATIC + side];
+    }
+    return cut->probe.cell;
 }

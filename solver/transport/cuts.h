@@ -21,3 +21,6 @@ bool cuts_hold(const Cuts *cuts, const Problem *problem, double t);
 
 /* Corrects P2 loads −(f, φ_i): to the true ones for QUADRATIC, and to those of the run's own rule for LINEAR. */
 void cuts_correct(const Cuts *cuts, const Enriched *enriched, Degree degree, double t, double *loads);
+
+/* Gives one cut's cell, and the correction to the true loads on its cubic bubbles. */
+int cuts_bubble_loads(const Cuts *cuts, int index, double t, double loads[MAX_EDGES]);

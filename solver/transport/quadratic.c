@@ -4,11 +4,7 @@
 
 #include <limits.h>
 
-const int EDGE_CORNERS[MAX_QUADRATIC - MAX_CORNERS][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
-
-static int edges_per_cell(int dimension) {
-    return dimension * (dimension + 1) / 2;
-}
+const int EDGE_CORNERS[MAX_EDGES][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
 
 typedef struct {
     int *latest; /* [node_count] 1 + the latest edge whose lower end the node is, or 0 */

@@ -6,10 +6,23 @@
 #include "solver/mesh/refine.h"
 #include "solver/problem/problem.h"
 
-enum { MAX_QUADRATIC = 10 }; /* unknowns of a cell */
+enum {
+    MAX_EDGES = 6,                           /* of a cell */
+    MAX_QUADRATIC = MAX_CORNERS + MAX_EDGES, /* unknowns of a cell */
+};
 
-/* The corners at the ends of a cell's edges. A cell of dimension d has the first d(d + 1)/2. */
-extern const int EDGE_CORNERS[MAX_QUADRATIC - MAX_CORNERS][2];
+static inline int edges_per_cell(int dimension) {
+    return dimension * (dimension + 1) / 2;
+}
+
+/* The corners at the ends of a cell's edges. */
+extern const int EDGE_CORNERS[MAX_EDGES][2];
+
+/* What P3 adds on the edge from a to b: λa λb (λa − λb). */
+static inline double cubic_bubble(int side, const double *barycentric) {
+    const double a = barycentric[EDGE_CORNERS[side][0]], b = barycentric[EDGE_CORNERS[side][1]];
+    return a * b * (a - b);
+}
 
 /* Everything is owned. The matrices have one pattern. */
 typedef struct {

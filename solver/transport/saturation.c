@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-enum { MAX_EDGES = MAX_QUADRATIC - MAX_CORNERS };
-
 typedef struct {
     double residual;
     double energy; /* (M∇b, ∇b) + (b, b)/t: where diffusion does not damp a residual, it acts for the whole time t */
@@ -20,12 +18,6 @@ typedef struct {
     const double *currents; /* f at the cloud's points */
     Bubble *bubbles;        /* [edge count] */
 } Sample;
-
-/* The bubble of the edge from a to b is λa λb (λa − λb). */
-static double bubble_value(int side, const double *barycentric) {
-    const double a = barycentric[EDGE_CORNERS[side][0]], b = barycentric[EDGE_CORNERS[side][1]];
-    return a * b * (a - b);
-}
 
 static Point bubble_gradient(int side, const CellGeometry *geometry, const double *barycentric) {
     const int *ends = EDGE_CORNERS[side];
@@ -48,7 +40,7 @@ static void add_cell(const Sample *sample, TensorReader *reader, int cell) {
     const Enriched *enriched = sample->enriched;
     const Cloud *cloud = enriched->cloud;
     const Mesh *mesh = enriched->mesh;
-    const int per_cell = enriched->space->per_cell, sides = per_cell - mesh->dimension - 1, slot = cloud->slots[cell];
+    const int per_cell = enriched->space->per_cell, sides = edges_per_cell(mesh->dimension), slot = cloud->slots[cell];
     const int *unknowns = enriched->space->unknowns + cell * per_cell;
     const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
     Tensor tensors[MAX_CLOUD_POINTS];
@@ -66,7 +58,7 @@ static void add_cell(const Sample *sample, TensorReader *reader, int cell) {
             sink += cloud->basis[q][i] * sample->rate[unknowns[i]];
         }
         for (int side = 0; side < sides; side++) {
-            const double value = bubble_value(side, at);
+            const double value = cubic_bubble(side, at);
             const Point gradient = bubble_gradient(side, &geometry, at), flux = tensor_apply(&tensors[q], gradient);
             local[side].residual += weight * (point_dot(descent, flux) - sink * value);
             local[side].energy += weight * (point_dot(gradient, flux) + value * value / sample->t);
@@ -83,8 +75,18 @@ static void add_flux(const Sample *sample) {
     flux_evaluate(flux, sample->t);
     for (int point = 0; point < flux->count; point++) {
         const Location *at = &flux->locations[point];
-        for (int side = 0; side < enriched->space->per_cell - enriched->mesh->dimension - 1; side++) {
-            add_to_edge(sample, at->cell, side, (Bubble){flux->values[point] * bubble_value(side, at->barycentric), 0});
+        for (int side = 0; side < edges_per_cell(enriched->mesh->dimension); side++) {
+            add_to_edge(sample, at->cell, side, (Bubble){flux->values[point] * cubic_bubble(side, at->barycentric), 0});
+        }
+    }
+}
+
+static void add_cuts(const Sample *sample, const Cuts *cuts) {
+    for (int index = 0; index < cuts->count; index++) {
+        double loads[MAX_EDGES];
+        const int cell = cuts_bubble_loads(cuts, index, sample->t, loads);
+        for (int side = 0; side < edges_per_cell(sample->enriched->mesh->dimension); side++) {
+            add_to_edge(sample, cell, side, (Bubble){loads[side], 0});
         }
     }
 }
@@ -128,6 +130,7 @@ bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio,
             add_cell(&sample, &reader, cell);
         }
         add_flux(&sample);
+        add_cuts(&sample, &stepper->cuts);
         *ratio = energy_ratio(&sample, length, stepper->stages[0]);
     }
     free(bubbles);
