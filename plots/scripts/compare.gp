@@ -1,6 +1,7 @@
 # Estimators side by side
 # Above, each row's effectivity at the end time: below 1 an estimator under-reports. Without a reference, the estimates.
-# Below, on the last row: the estimator's time over the solve's, and how its cell values correlate with the true error.
+# Below, on the last row: the estimator's time over that of the solve, which includes η, ϑ and γ, and how its cell
+# values correlate with the true local error.
 
 #> when
 #>     SELECT 1 FROM variant

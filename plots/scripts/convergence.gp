@@ -39,7 +39,7 @@ do for [f = 1:Family_count] {
         # The right angle is at (x2, y1), under the lowest curve.
         along(share) = Family_low[f] * (1.0 * Family_high[f] / Family_low[f]) ** (slope > 0 ? share : 1 - share)
         x1 = along(0.2); x2 = along(0.45)
-        clearance = (Point_y_max / Point_y_least) ** -0.08
+        clearance = (Point_y_max / Point_y_least) ** -0.12
         y1 = clearance * Guide_below[f] * x1 ** slope
         y2 = clearance * Guide_below[f] * x2 ** slope
         set arrow from x1, y1 to x2, y1 nohead linestyle GUIDE

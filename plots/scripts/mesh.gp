@@ -4,7 +4,7 @@
 #> when
 #>     SELECT 1 FROM picture JOIN row USING (run) WHERE target IS NOT NULL
 #> list Panel(title, label, plane, run)
-#>     SELECT title || coalesce((SELECT printf(', %,d nodes', nodes) FROM steps s
+#>     SELECT title || coalesce((SELECT printf(':  %d nodes', nodes) FROM steps s
 #>                               WHERE study = ?1 AND s.run = picture.run AND s.t >= picture.t * (1 - 1e-9)
 #>                               ORDER BY step LIMIT 1), ''), label, plane, run
 #>     FROM picture JOIN label USING (run) ORDER BY run, t

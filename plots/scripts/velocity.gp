@@ -11,9 +11,11 @@
 #> when
 #>     SELECT 1 FROM speed
 #> list Panel(name, first, last, low, high)
-#>     SELECT probe, min(family), max(family), min(value), max(value)
+#>     SELECT coalesce((SELECT 'from ' || a.probe || ' ' FROM probes a JOIN probes b USING (study, run)
+#>                      WHERE study = ?1 AND b.probe = shown.probe AND a.position = b.position - 1), '') || 'to ' || probe,
+#>            min(family), max(family), min(value), max(value)
 #>     FROM (SELECT panel, probe, family, value FROM speed UNION ALL SELECT panel, probe, family, corrected FROM speed
-#>           UNION ALL SELECT * FROM line)
+#>           UNION ALL SELECT * FROM line) AS shown
 #>     GROUP BY panel ORDER BY panel LIMIT 12
 #> list Limit(value)
 #>     SELECT extrapolated FROM (SELECT DISTINCT panel FROM line), family LEFT JOIN line USING (panel, family)

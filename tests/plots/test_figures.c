@@ -74,7 +74,7 @@ START_TEST(adaptive_runs_stand_beside_uniform_ones_of_the_same_problem) {
     const Shell data = in_figures("cat data/cost.gp");
     ASSERT_CONTAINS(data.out, "\n1 80 0.75 0.233933751\n");
     ASSERT_SAYS("steps", "rejected\n");
-    ASSERT_SAYS("mesh", "t = 1, 165 nodes\n");
+    ASSERT_SAYS("mesh", " 165 nodes\n");
 }
 END_TEST
 
