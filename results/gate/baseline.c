@@ -1,10 +1,9 @@
 #include "results/gate/baseline.h"
 
-#include "results/base/file.h"
 #include "results/gate/csv.h"
-#include "results/tables/exact.h"
 #include "results/text/text.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -115,15 +114,4 @@ bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, 
     rows_free(&parameters);
     free(entries);
     return !troubled(trouble);
-}
-
-bool baseline_write(const Baseline *baseline, const char *path, Trouble *trouble) {
-    WholeFile file;
-    if (whole_file_open(&file, path, trouble)) {
-        csv_write_row((Values){baseline->names.cells, baseline->names.count}, file.stream);
-        for (int row = 0; row < baseline->rows.count; row++) {
-            csv_write_row(rows_row(&baseline->rows, row), file.stream);
-        }
-    }
-    return whole_file_close(&file, trouble);
 }

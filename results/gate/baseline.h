@@ -14,8 +14,6 @@ typedef struct {
 bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Trouble *trouble);
 void baseline_free(Baseline *baseline);
 
-bool baseline_write(const Baseline *baseline, const char *path, Trouble *trouble);
-
 /* Reads decoded text, which it changes. `name` is for messages. */
 bool baseline_parse(char *text, const char *name, Baseline *baseline, Trouble *trouble);
 

@@ -3,6 +3,8 @@
 
 #include "results/base/rows.h"
 
+#define CSV_DELIMITERS ",;\t|"
+
 enum { MAX_CSV_CELLS = 5000 };
 
 /* Splits a line into trimmed text cells, one to a row, without the empty ones at its end. Outside quotes, `#` after a

@@ -105,15 +105,18 @@ static void judge_result(Judge *judge, Verdict verdict, int row) {
               in_words(verdict.found, &digits[1]), tolerance, remark);
 }
 
+static bool is_input(const char *name) {
+    Quantity quantity = Q_ERROR;
+    const char *member = NULL;
+    return baseline_is_parameter(name) ||
+           (quantity_find(name, &quantity, &member) && quantity_kind(quantity)->role == ROLE_INPUT);
+}
+
 static void compare_column(const Comparison *comparison, const char *name) {
     Judge *judge = comparison->judge;
     const int expected = baseline_column(comparison->expected, name);
     const int found = baseline_column(comparison->found, name);
-    Quantity quantity = Q_ERROR;
-    const char *member = NULL;
     const bool is_parameter = baseline_is_parameter(name);
-    const bool is_input =
-        is_parameter || (quantity_find(name, &quantity, &member) && quantity_kind(quantity)->role == ROLE_INPUT);
     const int failures = judge->failures;
     for (int row = 0; row < judge->summary->row_count; row++) {
         const int run = summary_run(judge->summary, row);
@@ -125,7 +128,7 @@ static void compare_column(const Comparison *comparison, const char *name) {
                                  .quantity = is_parameter ? name + strlen(PARAMETER_PREFIX) : name,
                                  .expected = cell(comparison->expected, run, expected),
                                  .found = cell(comparison->found, run, found)};
-        if (is_input) {
+        if (is_input(name)) {
             judge_input(judge, verdict);
         } else {
             judge_result(judge, verdict, row);
@@ -142,17 +145,23 @@ static void compare_rows(Judge *judge, const Baseline *listed, const Baseline *o
     }
 }
 
+static void compare_columns(const Comparison *comparison, bool are_inputs) {
+    const Baseline *const sides[] = {comparison->found, comparison->expected};
+    for (int side = 0; side < LENGTH_OF(sides); side++) {
+        for (int column = 1; column < sides[side]->names.count; column++) {
+            const char *name = rows_text(&sides[side]->names, column, 0);
+            if (is_input(name) == are_inputs && (side == 0 || baseline_column(sides[0], name) < 0)) {
+                compare_column(comparison, name);
+            }
+        }
+    }
+}
+
+/* Causes come before their effects. */
 void judge_drift(Judge *judge, const Baseline *expected, const Baseline *found) {
     const Comparison comparison = {judge, expected, found};
     compare_rows(judge, expected, found, "missing row: the baseline has it, and the study does not");
     compare_rows(judge, found, expected, "extra row: the study has it, and the baseline does not");
-    for (int column = 1; column < found->names.count; column++) {
-        compare_column(&comparison, rows_text(&found->names, column, 0));
-    }
-    for (int column = 1; column < expected->names.count; column++) {
-        const char *name = rows_text(&expected->names, column, 0);
-        if (baseline_column(found, name) < 0) {
-            compare_column(&comparison, name);
-        }
-    }
+    compare_columns(&comparison, true);
+    compare_columns(&comparison, false);
 }

@@ -1,33 +1,18 @@
 #include "results/gate/gate.h"
 
+#include "results/gate/baseline_file.h"
 #include "results/gate/judge.h"
-#include "results/text/decode.h"
 #include "results/text/escape.h"
 #include "results/text/text.h"
 
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
-
-static bool is_missing(const char *path) {
-    return access(path, F_OK) != 0 && errno == ENOENT;
-}
-
-static bool read_baseline(const char *path, Baseline *baseline, Trouble *trouble) {
-    *baseline = (Baseline){0};
-    char *text = text_read_file(path, trouble);
-    const bool is_read = text != NULL && baseline_parse(text, path, baseline, trouble);
-    free(text);
-    return is_read;
-}
 
 bool gate_validate(const GateTask *task, Trouble *trouble) {
-    Baseline baseline = {0};
-    const bool is_valid = is_missing(task->baseline) || read_baseline(task->baseline, &baseline, trouble);
+    Baseline baseline;
+    baseline_read(task->baseline, task->study, &baseline, trouble);
     baseline_free(&baseline);
-    return is_valid;
+    return !troubled(trouble);
 }
 
 static void print_line(FILE *stream, const char *study, const char *place, const char *message) {
@@ -71,15 +56,16 @@ static int count_checks(const Judge *judge, CheckKind kind) {
 enum { CONCLUSION_SIZE = 4400 };
 
 /* The part in which check and bless differ. It writes the last line of the output. */
-typedef void (*Action)(Judge *judge, const char *path, const Baseline *found, char conclusion[CONCLUSION_SIZE]);
+typedef void (*Action)(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]);
 
-static void check(Judge *judge, const char *path, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
-    Baseline expected = {0};
-    if (is_missing(path)) {
-        judge_add(judge, (Verdict){.kind = CHECK_BASELINE},
-                  "the baseline %s is missing; if the numbers are right, write it with `monoverify bless`", path);
-    } else if (read_baseline(path, &expected, judge->trouble)) {
+static void check(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
+    const char *path = task->baseline;
+    Baseline expected;
+    if (baseline_read(path, task->study, &expected, judge->trouble)) {
         judge_drift(judge, &expected, found);
+    } else {
+        judge_add(judge, (Verdict){.kind = CHECK_BASELINE},
+                  "its baseline is missing; if the numbers are right, write it to %s with `monoverify bless`", path);
     }
     baseline_free(&expected);
     if (judge->failures > 0) {
@@ -92,32 +78,37 @@ static void check(Judge *judge, const char *path, const Baseline *found, char co
 }
 
 /* How many checks the old baseline fails; -1 when there is none that can be read. */
-static int count_changes(const Judge *judge, const char *path, const Baseline *found) {
-    Trouble ignored = {0};
-    Judge trial = {.summary = judge->summary, .rules = judge->rules, .trouble = &ignored};
+static int count_changes(const Judge *judge, const GateTask *task, const Baseline *found) {
+    Trouble attempt = {0};
+    Judge trial = {.summary = judge->summary, .rules = judge->rules, .trouble = &attempt};
     Baseline old = {0};
     struct stat status;
-    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && read_baseline(path, &old, &ignored)) {
+    const bool is_read = stat(task->baseline, &status) == 0 && S_ISREG(status.st_mode) &&
+                         baseline_read(task->baseline, task->study, &old, &attempt);
+    if (is_read) {
         judge_drift(&trial, &old, found);
     }
-    const int changes = old.names.count > 0 && !troubled(&ignored) ? trial.failures : -1;
+    if (attempt.kind == TROUBLE_MACHINE) {
+        *judge->trouble = attempt;
+    }
     baseline_free(&old);
     rows_free(&trial.verdicts);
-    return changes;
+    return is_read ? trial.failures : -1;
 }
 
-static void bless(Judge *judge, const char *path, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
+static void bless(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
     if (judge->failures > 0) {
         snprintf(conclusion, CONCLUSION_SIZE, "not blessed, since no baseline can excuse these failures");
         return;
     }
-    const int changes = count_changes(judge, path, found);
+    const char *path = task->baseline;
+    const int changes = count_changes(judge, task, found);
     snprintf(conclusion, CONCLUSION_SIZE, "wrote the baseline %s", path);
     if (changes >= 0) {
         text_append(conclusion, CONCLUSION_SIZE, "; ", "differences beyond the tolerance from the one before: %d",
                     changes);
     }
-    if (baseline_write(found, path, judge->trouble)) {
+    if (baseline_write(found, path, task->study, task->is_shared, judge->trouble)) {
         judge_add(judge, (Verdict){.kind = CHECK_BASELINE, .passed = true}, "blessed as %s", path);
     }
 }
@@ -133,7 +124,7 @@ static bool run_gate(Store *store, const GateTask *task, Action action, GateRepo
         judge_expectations(&judge);
     }
     if (!troubled(trouble)) {
-        action(&judge, task->baseline, &found, conclusion);
+        action(&judge, task, &found, conclusion);
     }
     if (!troubled(trouble)) {
         print_failures(&judge, task->study, stream);

@@ -10,6 +10,7 @@ typedef struct {
     const char *study;
     const char *baseline; /* its path */
     const Rules *rules;
+    bool is_shared; /* the command names this file for other studies too */
 } GateTask;
 
 /* The verdicts on any number of studies. Start it zeroed. */

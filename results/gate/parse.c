@@ -89,7 +89,7 @@ static bool find_header(Parser *parser) {
     bool is_empty = true;
     for (const char *line = next_line(parser); line != NULL; line = next_line(parser)) {
         is_empty &= line[strspn(line, " \t")] == '\0';
-        for (const char *delimiter = ",;\t|"; *delimiter != '\0'; delimiter++) {
+        for (const char *delimiter = CSV_DELIMITERS; *delimiter != '\0'; delimiter++) {
             Rows cells;
             parser->delimiter = *delimiter;
             const bool is_header = split_line(parser, line, &cells) && cells.count > 1 && has_cell(&cells, "run");

@@ -55,7 +55,8 @@ static bool read_number(char *text, NumberReader read, double *number, Trouble *
         *number = text[0] == '-' ? -INFINITY : INFINITY;
         return true;
     }
-    return (read(text, number) && !isnan(*number)) || TROUBLE(trouble, TROUBLE_INPUT, "'%s' is not a number", text);
+    return (read(text, number, trouble) && !isnan(*number)) ||
+           TROUBLE(trouble, TROUBLE_INPUT, "'%s' is not a number", text);
 }
 
 bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble) {
@@ -64,7 +65,7 @@ bool rules_add_tolerance(Rules *rules, const char *key, const char *value, Numbe
         (strcmp(tolerance.quantity, "default") != 0 && !check_quantity(tolerance.quantity, true, trouble))) {
         return false;
     }
-    if (!read(value, &tolerance.relative) || !(tolerance.relative >= 0) || isinf(tolerance.relative)) {
+    if (!read(value, &tolerance.relative, trouble) || !(tolerance.relative >= 0) || isinf(tolerance.relative)) {
         return TROUBLE(trouble, TROUBLE_INPUT, "'%s' is no tolerance: give one number, 0 or more, such as 1e-4 or 0.01",
                        value);
     }

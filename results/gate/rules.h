@@ -37,8 +37,8 @@ typedef struct {
     Expectation *expectations;
 } Rules;
 
-/* Evaluates a constant formula; false when the text is none. */
-typedef bool (*NumberReader)(const char *text, double *number);
+/* Evaluates a constant formula; false when the text is none, or with trouble when the machine fails. */
+typedef bool (*NumberReader)(const char *text, double *number, Trouble *trouble);
 
 /* Each takes one `key = value` line. A message gives the cause; the caller knows the place. */
 bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { DROPPED = 0x110000, BROKEN };
 
@@ -133,9 +134,14 @@ char *text_read_file(const char *path, Trouble *trouble) {
                        strerror(errno));
         return NULL;
     }
-    /* A pipe tells no size, and pages that stay untouched cost nothing. */
-    char *bytes = trouble_allocate(MAX_TEXT_BYTES + 1, 1, trouble);
-    const size_t size = bytes == NULL ? 0 : fread(bytes, 1, MAX_TEXT_BYTES + 1, file);
+    /* One byte more shows that a file is too large. A pipe tells no size, and pages that stay untouched cost nothing.
+     */
+    struct stat status;
+    const bool is_small =
+        fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) && status.st_size < MAX_TEXT_BYTES;
+    const size_t room = (is_small ? (size_t)status.st_size : MAX_TEXT_BYTES) + 1;
+    char *bytes = trouble_allocate(room, 1, trouble);
+    const size_t size = bytes == NULL ? 0 : fread(bytes, 1, room, file);
     char *text = NULL;
     if (ferror(file)) {
         trouble_record(trouble, TROUBLE_INPUT, "%s: cannot read it: %s", path, strerror(errno));

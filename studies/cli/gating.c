@@ -9,7 +9,8 @@ typedef bool Judge(Store *store, const GateTask *task, GateReport *report, FILE 
 static GateTask task_of(const Workload *workload, int index) {
     const char *chosen = workload->options->values[OPTION_BASELINE];
     const Plan *plan = workload->plans[index];
-    return (GateTask){plan->name, chosen != NULL ? chosen : workload->places[index].baseline, &plan->study->rules};
+    return (GateTask){plan->name, chosen != NULL ? chosen : workload->places[index].baseline, &plan->study->rules,
+                      chosen != NULL && workload->count > 1};
 }
 
 /* A study that cannot be computed does not keep the others from being judged. The last such failure is the command's;

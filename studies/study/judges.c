@@ -84,9 +84,13 @@ void read_variants(Study *study, Failure *failure) {
     }
 }
 
-static bool read_constant(const char *text, double *number) {
-    Failure ignored = {0};
-    return formula_number(text, number, &ignored);
+static bool read_constant(const char *text, double *number, Trouble *trouble) {
+    Failure attempt = {0};
+    const bool is_read = formula_number(text, number, &attempt);
+    if (attempt.kind == FAILURE_MACHINE) {
+        trouble_record(trouble, TROUBLE_MACHINE, "%s", attempt.message);
+    }
+    return is_read;
 }
 
 void read_rules(Study *study, Failure *failure) {

@@ -1,21 +1,26 @@
-/* Decodes and parses any bytes as a baseline. */
-#include "results/gate/baseline.h"
-#include "results/text/decode.h"
+/* Reads any bytes as a baseline file. */
+#include "results/gate/baseline_file.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    char path[] = "/tmp/monoverify-fuzz-XXXXXX";
+    const int file = mkstemp(path);
+    if (file < 0 || write(file, bytes, size) != (ssize_t)size || close(file) != 0) {
+        abort();
+    }
     Trouble trouble = {0};
-    Baseline baseline = {0};
-    char *text = text_decode(bytes, size, "fuzz", &trouble);
-    const bool is_read = text != NULL && baseline_parse(text, "fuzz", &baseline, &trouble);
+    Baseline baseline;
+    const bool is_read = baseline_read(path, "s", &baseline, &trouble);
+    unlink(path);
     const bool is_whole = baseline.rows.cell_count == baseline.rows.count * baseline.names.count;
-    if (is_read ? troubled(&trouble) || !is_whole : trouble.kind != TROUBLE_INPUT) {
+    if (is_read ? troubled(&trouble) || !is_whole : trouble.kind == TROUBLE_MACHINE) {
         abort();
     }
     baseline_free(&baseline);
-    free(text);
     return 0;
 }

@@ -21,7 +21,7 @@ static Outcome run(Gate gate, Store *store, const Rules *rules) {
     Outcome outcome = {0};
     GateReport report = {0};
     const Path path = scratch_path("s.csv");
-    const GateTask task = {"s", path.text, rules};
+    const GateTask task = {"s", path.text, rules, false};
     FILE *stream = fmemopen(outcome.text, sizeof outcome.text, "w");
     if (gate_validate(&task, &outcome.trouble)) {
         gate(store, &task, &report, stream, &outcome.trouble);
@@ -48,7 +48,8 @@ static Outcome check_edited(const char *filter) {
     return outcome;
 }
 
-static bool read_plain(const char *text, double *number) {
+static bool read_plain(const char *text, double *number, Trouble *trouble) {
+    (void)trouble;
     char *end = NULL;
     *number = strtod(text, &end);
     return end > text && *end == '\0';
@@ -137,7 +138,7 @@ START_TEST(nan_and_missed_targets_are_neither_passed_nor_blessed) {
     ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, _i < LENGTH_OF(places) ? "NaN or " : "missed its target");
     unlink(scratch_path("s.csv").text);
     ASSERT_CONTAINS(run(gate_bless, store, &NO_RULES).text, "not blessed");
-    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, "s.csv is missing");
+    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, "its baseline is missing");
     store_close(store);
 }
 END_TEST
@@ -300,6 +301,36 @@ START_TEST(malformed_rules_are_refused) {
 }
 END_TEST
 
+START_TEST(studies_share_a_file_and_keep_each_other) {
+    Trouble trouble = {0};
+    GateReport report = {0};
+    Store *store = made_up_sweep("out", 3);
+    Store *other = made_up_store("out", "t, u", 1, 1);
+    MadeUpRun made;
+    made_up_run(&made, 1, 0.3, 0.3);
+    made_up_add(other, &made);
+    const Path path = scratch_path("s.csv");
+    const GateTask task = {"t, u", path.text, &NO_RULES, true};
+    FILE *quiet = fopen("/dev/null", "w");
+    gate_bless(other, &task, &report, quiet, &trouble);
+    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, "its baseline is missing");
+    run(gate_bless, store, &NO_RULES);
+    run(gate_bless, store, &NO_RULES);
+    const Shell parts = shell("cd $SCRATCH; grep -n ^study s.csv; sed -i 's/$/,,\\r/' s.csv");
+    ck_assert_str_eq(parts.out, "1:study,s\n6:study,\"t, u\"\n");
+    ck_assert(gate_check(other, &task, &report, quiet, &trouble) && report.failures == 0);
+    ck_assert_int_eq(run(gate_check, store, &NO_RULES).failures, 0);
+    shell("sed -i '8s/0.3/x/; 1p' $SCRATCH/s.csv");
+    gate_validate(&task, &trouble);
+    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "s.csv:9: h is 'x'");
+    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).trouble.message, "the study s is given twice");
+    fclose(quiet);
+    gate_report_free(&report);
+    store_close(store);
+    store_close(other);
+}
+END_TEST
+
 START_TEST(junit_counts_failures_and_errors) {
     Trouble trouble = {0};
     GateReport report = {0};
@@ -307,7 +338,7 @@ START_TEST(junit_counts_failures_and_errors) {
     shell("sed -i 3d $SCRATCH/s.csv");
     const Path path = scratch_path("s.csv");
     FILE *quiet = fopen("/dev/null", "w");
-    gate_check(store, &(GateTask){"s", path.text, &NO_RULES}, &report, quiet, &trouble);
+    gate_check(store, &(GateTask){"s", path.text, &NO_RULES, false}, &report, quiet, &trouble);
     gate_report_error(&report, "<a&b>", "Newton \"diverged\"", &trouble);
     gate_write_junit(&report, scratch_path("junit.xml").text, &trouble);
     ASSERT_FINE(trouble);
@@ -336,5 +367,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, numbers_follow_the_files_decimal_mark);
     tcase_add_test(tests, expectations_judge_bless_and_check_alike);
     tcase_add_test(tests, malformed_rules_are_refused);
+    tcase_add_test(tests, studies_share_a_file_and_keep_each_other);
     tcase_add_test(tests, junit_counts_failures_and_errors);
 }
