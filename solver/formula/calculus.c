@@ -64,6 +64,17 @@ static Expr slope(Graph *graph, Operation function, Expr a, Expr value) {
     }
 }
 
+/* outer × inner. On a branch where the inner function is flat the product is zero, even if the outer one is infinitely
+ * steep there, as in sqrt(max(u, 0)). */
+static Expr chain(Graph *graph, Expr outer, Expr inner) {
+    const Node node = graph->nodes[inner];
+    if (node.operation != OP_SELECT || (node.operands[1] != EXPR_ZERO && node.operands[2] != EXPR_ZERO)) {
+        return expr_multiply(graph, outer, inner);
+    }
+    const Expr if_true = expr_multiply(graph, outer, node.operands[1]);
+    return expr_select(graph, node.operands[0], if_true, expr_multiply(graph, outer, node.operands[2]));
+}
+
 static Expr derivative_rule(Graph *graph, const Question *question, Expr expr, const Expr d[MAX_OPERANDS]) {
     const Node node = graph->nodes[expr];
     const Expr a = node.operands[0];
@@ -84,7 +95,7 @@ static Expr derivative_rule(Graph *graph, const Question *question, Expr expr, c
         return expr_divide(graph, expr_subtract(graph, d[0], expr_multiply(graph, expr, d[1])), b);
     case OP_POWER: {
         const Expr lower = expr_binary(graph, OP_POWER, a, expr_subtract(graph, b, EXPR_ONE));
-        const Expr by_base = expr_multiply(graph, expr_multiply(graph, b, lower), d[0]);
+        const Expr by_base = chain(graph, expr_multiply(graph, b, lower), d[0]);
         return expr_add_product(graph, by_base, expr_multiply(graph, expr, expr_unary(graph, OP_LOG, a)), d[1]);
     }
     case OP_ATAN2: {
@@ -95,7 +106,7 @@ static Expr derivative_rule(Graph *graph, const Question *question, Expr expr, c
     case OP_SELECT:
         return expr_select(graph, a, d[1], d[2]);
     default:
-        return expr_multiply(graph, slope(graph, node.operation, a, expr), d[0]);
+        return chain(graph, slope(graph, node.operation, a, expr), d[0]);
     }
 }
 

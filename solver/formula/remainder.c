@@ -29,6 +29,14 @@ static void expand_quotient(Graph *graph, Expansion a, Expansion b, Expr new_b, 
     result->rest = expr_divide(graph, expr_subtract(graph, a.rest, lost), new_b);
 }
 
+/* A root is infinitely steep at 0. Where Newton got past that, its argument was flat, and any slope will do. */
+static Expr finite_slope(Graph *graph, Operation operation, Expr slope) {
+    if (operation != OP_SQRT && operation != OP_POWER) {
+        return slope;
+    }
+    return expr_select(graph, expr_binary(graph, OP_EQUAL, slope, expr_constant(graph, INFINITY)), EXPR_ZERO, slope);
+}
+
 /* A smooth function φ of one or two operands that change by d has the remainder ½ D²φ(old + d/3)[d, d] + O(d⁴). That
  * stands in for the plain difference wherever the two agree to within the difference's rounding. */
 static void expand_function(Graph *graph, Expr expr, const Expansion *operands, Expansion *result) {
@@ -52,7 +60,7 @@ static void expand_function(Graph *graph, Expr expr, const Expansion *operands, 
     Expr curvature = EXPR_ZERO;
     for (int i = 0; i < 2; i++) {
         const Expr partial = d[i] != EXPR_ZERO ? expr_derivative(graph, function, first + i) : EXPR_ZERO;
-        const Expr slope = expr_substitute(graph, partial, first, 2, start);
+        const Expr slope = finite_slope(graph, node.operation, expr_substitute(graph, partial, first, 2, start));
         result->linear = expr_add_product(graph, result->linear, slope, operands[i].linear);
         result->rest = expr_add_product(graph, result->rest, slope, operands[i].rest);
         difference = expr_subtract(graph, difference, expr_multiply(graph, slope, d[i]));

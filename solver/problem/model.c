@@ -152,15 +152,17 @@ static bool define_own(Model *model, const Section *section, int *first_settable
     return !failed(failure);
 }
 
-/* A single state's term may be called g, and a model of u alone needs none. */
+/* A single state's term may be called g, unless that is a name which other formulas use; and a model of u alone needs
+ * none. */
 static Expr read_state_term(Model *model, const Section *section, int field, Failure *failure) {
     char key[MAX_NAME_LENGTH + 3];
     snprintf(key, sizeof key, "g_%s", model->field_names[field]);
     Definition *term = scope_find(&model->scope, key);
-    if (term == NULL && model->fields == 2) {
-        term = scope_find(&model->scope, "g");
+    Definition *plain = scope_find(&model->scope, "g");
+    if (term == NULL && model->fields == 2 && plain != NULL && !plain->is_used) {
+        term = plain;
     }
-    if (term != NULL) {
+    if (term != NULL && term->text != NULL) {
         return scope_value(&model->scope, term);
     }
     if (section_value(section, "states").text != NULL || scope_find(&model->scope, "w")->is_used) {

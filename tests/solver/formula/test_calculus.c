@@ -175,6 +175,15 @@ START_TEST(a_remainder_sees_a_branch_that_the_update_crosses) {
 }
 END_TEST
 
+START_TEST(a_root_of_a_flat_branch_is_flat) {
+    const Expr roots = parse("sqrt(max(a, 0)) + max(0, a)^0.25");
+    ck_assert_double_eq(folded(expr_derivative(graph, roots, A), (double[VARIABLES]){-1}), 0);
+    ck_assert_double_eq(folded(expr_derivative(graph, roots, A), (double[VARIABLES]){1}), 0.75);
+    ck_assert_double_eq(folded(remainder_of(roots), (double[VARIABLES]){-1, [DA] = 1}), 0);
+    ck_assert_double_eq(folded(remainder_of(roots), (double[VARIABLES]){1, [DA] = 2}), 2);
+}
+END_TEST
+
 START_TEST(finds_the_degree) {
     const VariableSet fields = variable_range(A, 2);
     ck_assert_int_eq(expr_degree(graph, parse("sin(t)"), fields, 7), 0);
@@ -251,6 +260,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, derivatives_match_differences);
     tcase_add_test(tests, remainders_are_right_for_large_and_tiny_updates);
     tcase_add_test(tests, a_remainder_sees_a_branch_that_the_update_crosses);
+    tcase_add_test(tests, a_root_of_a_flat_branch_is_flat);
     tcase_add_test(tests, finds_the_degree);
     tcase_add_loop_test(tests, every_instruction_set_agrees_with_folding, 0, COUNT_OF(instruction_sets));
     tcase_add_test(tests, large_programs_run_in_shorter_chunks_or_are_refused);

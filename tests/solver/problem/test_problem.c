@@ -308,6 +308,8 @@ static const struct {
     {2, "[model]\nf = u*w", "the state w needs its equation: give g_w"},
     {2, "[model]\nstates = a, b\nf = u\ng_a = 1\ng_c = 1", "give g_b"},
     {2, "[model]\nstates = a,b,c,d,e,h,i,j,k\nf = u", "text:2: a model has at most 8 states"},
+    {2, "[model]\nstates = h\nf = g*h\ng = 2", "give g_h"},
+    {2, "[model]\nstates = g\nf = u", "give g_g"},
     {2, "[model]\nstates = ,\nf = u", "names no state"},
     {2, "[model]\nstates = a, A\nf = u", "the name \"a\" already has a meaning"},
     {2, "[model]\nstates = 2a\nf = u", "\"2a\" cannot be a name"},
