@@ -95,7 +95,7 @@ ExactSolution read_exact(Model *model, const Section *section) {
     const Source sources = section_value(section, wanted.option);
     ExactSolution exact = {.has_sources = sources.text == NULL || strcasecmp(sources.text, "yes") == 0};
     read_section(model, section, &wanted, exact.fields);
-    if (!exact.has_sources && strcasecmp(sources.text, "no") != 0) {
+    if (sources.text != NULL && !exact.has_sources && strcasecmp(sources.text, "no") != 0) {
         failure_record(failure, FAILURE_INPUT, "%s: sources is yes or no, not \"%.60s\"", sources.place, sources.text);
     }
     if (section_value(section, "u").text == NULL) {

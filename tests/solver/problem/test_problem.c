@@ -183,8 +183,8 @@ START_TEST(the_mesh_gives_fibres_unless_a_formula_does) {
     make_mesh(2);
     give_fibres((Point){{0, 1, 0}});
     read_on_mesh(MODEL "[tissue]\nconductivity = 3, 1\n[tissue scar]\nfibre = 1, 0");
-    assert_tensor(0, (double[]){1, 0, 0, 3});
-    assert_tensor(mesh->cell_count - 1, (double[]){3, 0, 0, 1});
+    assert_tensor(0, (double[9]){1, 0, 0, 3});
+    assert_tensor(mesh->cell_count - 1, (double[9]){3, 0, 0, 1});
     ck_assert_ptr_null(problem_from_text(MODEL "[tissue]\nconductivity = 3, 1\n[exact]\nu = x^2", mesh, 1, &failure));
     ASSERT_CONTAINS(failure.message, "text:6: [exact] cannot go with the mesh file's directions");
 
@@ -204,7 +204,7 @@ START_TEST(a_region_overrides_constants_and_all_that_uses_them) {
     ck_assert_double_eq(values[0], 10 - 500);
     reaction_values(&problem_material(problem, 7)->reaction, &HERE, (double[]){1, 0}, values);
     ck_assert_double_eq(values[0], 2 - 100);
-    assert_tensor(1, (double[]){5});
+    assert_tensor(1, (double[9]){5});
     problem_initial(problem, &HERE, values);
     ck_assert_double_eq(values[0], 1);
     ck_assert_double_eq(values[1], 2 + X);
