@@ -33,10 +33,10 @@ static const double FEWEST_STEPS = 16;
 typedef struct {
     ErrorModel model;
     bool knows_error; /* of the pass just judged */
-    double aim;     /* of the next pass that is no trial */
-    bool is_final;  /* the pass that is due ends the run, whatever it gives */
-    int limited;    /* passes that met a limit and missed the target */
-    bool has_spare; /* a pass met the target wastefully, with these tolerances */
+    double aim;       /* of the next pass that is no trial */
+    bool is_final;    /* the pass that is due ends the run, whatever it gives */
+    int limited;      /* passes that met a limit and missed the target */
+    bool has_spare;   /* a pass met the target wastefully, with these tolerances */
     Tolerances spare;
     AdaptVerdict verdict;
     char forecast[128]; /* why the target is hopeless, or empty */
@@ -212,7 +212,8 @@ static void judge_result(Adaptive *adaptive) {
     const int passes_left = settings->max_passes - adaptive->pass_count;
     if (course->knows_error && error <= settings->target) {
         const Plan looser = plan_aiming_at(adaptive, course->aim);
-        if (error >= WASTEFUL * settings->target || course->is_final || passes_left < 2 || looser.error <= 1.1 * error) {
+        if (error >= WASTEFUL * settings->target || course->is_final || passes_left < 2 ||
+            looser.error <= 1.1 * error) {
             course->verdict = ADAPT_MET;
             return;
         }

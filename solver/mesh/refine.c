@@ -4,6 +4,8 @@
 
 #include "solver/base/memory.h"
 
+#include <math.h>
+
 /* The corners of the children: the digits ij stand for the midpoint of the parent's corners i and j. */
 static const unsigned char CHILDREN[MAX_DIMENSION][8][MAX_CORNERS] = {
     {{0x00, 0x01}, {0x01, 0x11}},
@@ -43,19 +45,28 @@ static int fine_node(FineNodes *fine, int a, int b, Failure *failure) {
     return fine->count - 1;
 }
 
-static double diagonal_squared(const Mesh *mesh, const int *nodes, const int *order) {
-    const Point *x = mesh->nodes;
-    return point_distance_squared(point_midway(x[nodes[order[0]]], x[nodes[order[2]]]),
-                                  point_midway(x[nodes[order[1]]], x[nodes[order[3]]]));
+/* The squared lengths of the opposite edges 02 and 13, whose midpoints a diagonal joins. The greater their sum, the
+ * shorter that diagonal. */
+typedef struct {
+    double sum, difference;
+} EdgePair;
+
+static EdgePair edge_pair(const Mesh *mesh, const int *nodes, const int *order) {
+    const double a = point_distance_squared(mesh->nodes[nodes[order[0]]], mesh->nodes[nodes[order[2]]]);
+    const double b = point_distance_squared(mesh->nodes[nodes[order[1]]], mesh->nodes[nodes[order[3]]]);
+    return (EdgePair){a + b, fabs(a - b)};
 }
 
-/* The order of the corners that makes 02–13 the shortest diagonal. A tie keeps the given order, so that the
- * refinement of a cube's mesh is the cube's mesh of half the size. */
+/* The order of the corners that makes 02–13 the shortest diagonal. A tie goes to the edges that are more alike, so that
+ * the refinement of a cube's mesh is the cube's mesh of half the size, however it is numbered. */
 static const int *corner_order(const Mesh *mesh, const int *nodes) {
     static const int ORDERS[3][MAX_CORNERS] = {{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 1, 3, 2}};
     const int *best = ORDERS[0];
     for (int i = 1; mesh->dimension == 3 && i < 3; i++) {
-        if (diagonal_squared(mesh, nodes, ORDERS[i]) < (1 - 1e-6) * diagonal_squared(mesh, nodes, best)) {
+        const EdgePair held = edge_pair(mesh, nodes, best);
+        const EdgePair other = edge_pair(mesh, nodes, ORDERS[i]);
+        const double margin = 1e-6 * held.sum;
+        if (fabs(other.sum - held.sum) > margin ? other.sum > held.sum : other.difference < held.difference - margin) {
             best = ORDERS[i];
         }
     }

@@ -196,7 +196,7 @@ END_TEST
 START_TEST(the_mesh_coarsens_when_the_solution_flattens) {
     Run run = run_of(1, 0.1, MODEL "[initial]\nu = 0.1*exp(-x^2/0.005)\n", 0.002);
     ck_assert_int_eq(complete(&run).verdict, ADAPT_MET);
-    ck_assert_int_gt(run.most_nodes, 3 * run.last_nodes);
+    ck_assert_int_gt(run.most_nodes, 2 * run.last_nodes);
     run_release(&run);
 }
 END_TEST

@@ -153,6 +153,20 @@ START_TEST(uniform_refinement_keeps_shapes_regions_and_fibres) {
 }
 END_TEST
 
+START_TEST(a_cubes_mesh_keeps_its_shape_however_it_is_numbered) {
+    uint64_t seed = 6;
+    Mesh *box = unit_box(3, 0.5);
+    Mesh *shuffled = shuffled_mesh(box, &seed);
+    Mesh *fine = mesh_refine(shuffled, NULL, &(Failure){0});
+    Mesh *expected = unit_box(3, 0.25);
+    assert_refines(fine, expected);
+    mesh_release(expected);
+    mesh_release(fine);
+    mesh_release(shuffled);
+    mesh_release(box);
+}
+END_TEST
+
 START_TEST(points_are_located) {
     Failure failure = {0};
     uint64_t seed = 4;
@@ -221,6 +235,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, broken_meshes_are_refused, 0, 4);
     tcase_add_test(tests, a_node_may_have_hundreds_of_cells);
     tcase_add_loop_test(tests, uniform_refinement_keeps_shapes_regions_and_fibres, 1, 4);
+    tcase_add_test(tests, a_cubes_mesh_keeps_its_shape_however_it_is_numbered);
     tcase_add_loop_test(tests, points_are_located, 1, 4);
     tcase_add_loop_test(tests, consecutive_cells_share_their_nodes, 1, 4);
 }
