@@ -115,9 +115,9 @@ static void write_figure(const Page *page, const char *folder, const Figure *fig
     char file[sizeof figure->name + 4];
     snprintf(file, sizeof file, "%s.svg", figure->name);
     const Bytes svg = bytes_read(folder, file, trouble);
-    put(page, "<figure><div><img alt=\"", figure->title, "\" src=\"data:image/svg+xml;base64,");
+    put(page, "<figure><img alt=\"", figure->title, "\" src=\"data:image/svg+xml;base64,");
     write_base64(page->stream, svg);
-    put(page, "\"></div>\n<figcaption><b>", figure->title, ".</b> ");
+    put(page, "\">\n<figcaption><b>", figure->title, ".</b> ");
     put(page, "", figure->caption, figure->is_edited ? " <i>Drawn by an edited script.</i>" : "");
     fputs("</figcaption></figure>\n", page->stream);
     free(svg.data);
@@ -172,7 +172,8 @@ static void write_study(const Page *page, const char *study, int number, Trouble
     write_problem(page, study, trouble);
     fputs("<h3>Tables</h3>\n", page->stream);
     for (int i = 0; tables_name(i) != NULL && !troubled(trouble); i++) {
-        if (strcmp(tables_name(i), "gate") != 0) {
+        /* The gate has its own section, and the times by phase are for those who ask. */
+        if (strcmp(tables_name(i), "gate") != 0 && strcmp(tables_name(i), "phases") != 0) {
             write_table(page, study, tables_name(i), trouble);
         }
     }

@@ -28,7 +28,8 @@ eval page(columns * group_w + (is_line ? 120 : 20), 32 + (Panel_count + columns 
 eval signed_palette
 do for [p = 1:Panel_count] {
     size = max(max(-U_low[p], U_high[p]), max(-True_low[p], True_high[p]))
-    eval size > 0 ? exact_axis('cb', -size, size) : exact_axis('cb', -1, 1)
+    if (size == 0) { size = 1 }
+    eval side_axis('cb', -size, size, h)
     do for [side = 1:(Panel_has_truth[p] ? sides : 1)] {
         eval picture(p, LEFT + (p - 1) % columns * group_w + (side - 1) * (w + GAP), \
                      PICTURE_TOP + (p - 1) / columns * (h + PICTURE_GAP), w, h, side == 1)

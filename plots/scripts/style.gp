@@ -41,7 +41,7 @@ unset key
 unset colorbox
 
 terminal(w, h) = \
-    format eq 'svg' ? sprintf("svg size %d, %d dynamic background 'white' font 'sans-serif,12'", w, h) : \
+    format eq 'svg' ? sprintf("svg size %d, %d fixed background 'white' font 'sans-serif,12'", w, h) : \
     format eq 'png' ? sprintf("pngcairo size %d, %d linewidth 1.5 fontscale 1.5 font 'sans-serif,9'", 1.5 * w, 1.5 * h) : \
     sprintf("pdfcairo size %fin, %fin linewidth 1.2 fontscale 0.75 font 'sans-serif,9'", w / 96.0, h / 96.0)
 page(w, h) = sprintf("page_w = %d.0; page_h = %d.0; set terminal %s; set output figure.'.'.format.suffix; set multiplot", \
@@ -60,7 +60,7 @@ axes(x, y) = sprintf("set xlabel '%s' offset 0, 0.6; set ylabel '%s' ", x, y) \
     .(strlen(y) == 1 ? 'norotate offset 0.4, 0' : 'rotate by 90 offset 0.8, 0')
 
 # Panels of w by h in rows and columns, counted from 1, with `spare` room on the right.
-LEFT = 76; TOP = 32; BOTTOM = 50
+LEFT = 84; TOP = 32; BOTTOM = 50
 grid(count, columns, w, h, spare) = \
     sprintf('grid_columns = %d; grid_w = %d; grid_h = %d; ', columns, w, h) \
     .page(columns * (LEFT + w) + spare, (count + columns - 1) / columns * (TOP + h + BOTTOM))
@@ -108,18 +108,22 @@ picture_heading(p) = (Panel_run_min < Panel_run_max ? '' : Panel_label[p].'    '
     .(Panel_plane[p] eq '' ? '' : 'slice '.Panel_plane[p])
 PICTURE_TOP = 48; PICTURE_GAP = 66
 
+# Along a short side there is room for few ticks.
+side_axis(axis, low, high, pixels) = exact_axis(axis, low, high) \
+    .(pixels < 130 ? sprintf('; set %stics %g', axis, tick_step(2 * (high - low))) : '')
+
 # The frame, title and axes of picture p. Only the first of a row of pictures labels its upward axis.
 picture(p, x, y, w, h, is_first) = frame(x, y, w, h) \
     .(x == LEFT && y == PICTURE_TOP ? '; set label picture_heading(1) noenhanced at '.at(LEFT, 12) : '') \
     .sprintf('; set title picture_title(%d) noenhanced; ', p) \
     .axes(across(p), !is_first ? '' : U_dimension[p] == 1 ? 'u' : upward(p)).'; ' \
-    .exact_axis('x', U_left[p], U_right[p]).'; ' \
-    .(U_dimension[p] == 1 ? linear_axis('y', U_low_min, U_high_max) : exact_axis('y', U_bottom[p], U_top[p]).'; unset grid') \
+    .side_axis('x', U_left[p], U_right[p], 0.8 * w).'; ' \
+    .(U_dimension[p] == 1 ? linear_axis('y', U_low_min, U_high_max) : side_axis('y', U_bottom[p], U_top[p], h).'; unset grid') \
     .(is_first ? '' : "; set format y ''")
 
 # The same in rows of `columns`, each of which ends with the scale of u.
 picture_of_u(p, columns, w, h, gap) = \
     picture(p, LEFT + (p - 1) % columns * (w + gap), PICTURE_TOP + (p - 1) / columns * (h + PICTURE_GAP), w, h, \
             (p - 1) % columns == 0) \
-    .'; '.exact_axis('cb', U_low_min, max(U_high_max, U_low_min + 1e-9))."; set cblabel 'u' norotate offset -0.5, 0" \
+    .'; '.side_axis('cb', U_low_min, max(U_high_max, U_low_min + 1e-9), h)."; set cblabel 'u' norotate offset -0.5, 0" \
     .(p % columns == 0 || p == Panel_count ? '; '.colour_bar : '')

@@ -41,7 +41,7 @@ do for [p = 1:Panel_count] {
     do for [f = first:last] {
         if (is_number(limit(f))) {
             set arrow from graph 0, first limit(f) to graph 1, first limit(f) nohead \
-                linecolor rgb word(colours, line(f - first + 1)) linewidth 1 dashtype 12
+                linecolor rgb word(colours, line(f - first + 1)) linewidth 1.5 dashtype 12
         }
     }
     points = 'for [f = first:last] $Point index block(100 * p + f) '
