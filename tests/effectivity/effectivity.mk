@@ -1,0 +1,7 @@
+# make effectivity    every estimator against the true error, on the benchmark's rows and on seeded random problems.
+# It writes tables and figures to results/effectivity, and fails if `transport` leaves its bands. PART=rows|seeded: half.
+PART ?= rows seeded
+
+.PHONY: effectivity
+effectivity: $(PROGRAM)
+	$(Q)tests/effectivity/run.sh $(PROGRAM) results/out/effectivity results/effectivity $(PART)
