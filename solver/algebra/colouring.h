@@ -16,8 +16,15 @@ typedef struct {
 bool colouring_find(Colouring *colouring, const int first[SHARES + 1], const int *items, int item_count,
                     Failure *failure);
 
-/* Inside a parallel region: runs the statement that follows for each share `colouring->shares[i]`. */
-#define FOR_COLOURED_SHARES(colouring, i)                                                                              \
-    for (int colour_ = 0; colour_ < (colouring)->count; colour_++)                                                     \
-    _Pragma("omp for") for (int i = (colouring)->start[colour_]; i < (colouring)->start[colour_ + 1];                  \
-                            i++) /* NOLINT: OpenMP wants a bare i */
+/* As FOR_SHARES, colour after colour. */
+#define FOR_COLOURED_SHARES(colouring, items, share, ...)                                                              \
+    for (int colour_ = 0; colour_ < (colouring)->count; colour_++) {                                                   \
+        const int *const shares_ = (colouring)->shares + (colouring)->start[colour_];                                  \
+        const int share_count_ = (colouring)->start[colour_ + 1] - (colouring)->start[colour_];                        \
+        FOR_SHARES(                                                                                                    \
+            items, part_,                                                                                              \
+            for (int k_ = share_start(share_count_, part_); k_ < share_start(share_count_, part_ + 1); k_++) {         \
+                const int share = shares_[k_]; /* NOLINT: a bare name */                                               \
+                __VA_ARGS__;                                                                                           \
+            });                                                                                                        \
+    }

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { RESTART = 20, MAX_ITERATIONS = 2000 };
+enum { RESTART = 20, MAX_ITERATIONS = 600 };
 
 /* The vectors are made when first needed: most solves take a few iterations. The basis is orthogonal but not
  * normalised, which saves a pass over memory per iteration. */
@@ -111,27 +111,19 @@ static double form_residual(Gmres *gmres, const double *b, const double *x) {
     return sqrt(vector_dot(gmres->size, gmres->basis[0], gmres->basis[0]));
 }
 
-int gmres_solve(Gmres *gmres, const double *b, double b_norm, double *x, bool has_guess, double target,
-                Failure *failure) {
-    if (!provide(gmres, &gmres->basis[0], failure)) {
-        return -1;
+GmresResult gmres_solve(Gmres *gmres, const double *b, double b_norm, double *x, double target, Failure *failure) {
+    GmresResult result = {0};
+    CLEAR(x, gmres->size);
+    result.residual = run_cycle(gmres, b, b_norm, x, target, &result.iterations, failure);
+    while (result.residual > target && result.iterations < MAX_ITERATIONS &&
+           provide(gmres, &gmres->basis[0], failure)) {
+        const double norm = form_residual(gmres, b, x);
+        result.residual = run_cycle(gmres, gmres->basis[0], norm, x, target, &result.iterations, failure);
     }
-    target = fmax(target, 1e-140); /* below that, squares underflow */
-    int iterations = 0;
-    double norm = has_guess ? form_residual(gmres, b, x) : INFINITY;
-    if (norm < b_norm) {
-        norm = run_cycle(gmres, gmres->basis[0], norm, x, target, &iterations, failure);
-    } else {
-        CLEAR(x, gmres->size);
-        norm = run_cycle(gmres, b, b_norm, x, target, &iterations, failure);
-    }
-    while (norm > target && iterations < MAX_ITERATIONS) {
-        norm = run_cycle(gmres, gmres->basis[0], form_residual(gmres, b, x), x, target, &iterations, failure);
-    }
-    if (!(norm <= target)) {
+    if (!(result.residual <= target)) {
         failure_record(failure, FAILURE_COMPUTE, "the linear solver %s after %d iterations",
-                       isfinite(norm) ? "had not converged" : "met a value that is not finite", iterations);
-        return -1;
+                       isfinite(result.residual) ? "had not converged" : "met a value that is not finite",
+                       result.iterations);
     }
-    return iterations;
+    return result;
 }

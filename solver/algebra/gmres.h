@@ -16,6 +16,10 @@ typedef struct Gmres Gmres;
 Gmres *gmres_create(int size, Operator matrix, Failure *failure);
 void gmres_destroy(Gmres *gmres);
 
-/* Improves x until ‖b − A x‖ ≤ target, from zero if it is no guess or a worse one. Gives the iterations, or -1. */
-int gmres_solve(Gmres *gmres, const double *b, double b_norm, double *x, bool has_guess, double target,
-                Failure *failure);
+typedef struct {
+    int iterations;
+    double residual; /* ‖b − A x‖ */
+} GmresResult;
+
+/* Solves from x = 0 until the residual is at most `target`. */
+GmresResult gmres_solve(Gmres *gmres, const double *b, double b_norm, double *x, double target, Failure *failure);

@@ -176,21 +176,19 @@ static inline double row_product(const Sparse *matrix, int row, const double *x,
 }
 
 void sparse_apply(const Sparse *matrix, const double *x, double *y) {
-#pragma omp parallel for if (worth_threads(matrix->start[matrix->rows] / 4))
-    for (int row = 0; row < matrix->rows; row++) {
-        y[row] = row_product(matrix, row, x, 1);
+    FOR_ITEMS(matrix->rows, row, y[row] = row_product(matrix, row, x, 1));
+}
+
+static double share_form(const Sparse *matrix, const double *x, const double *y, int stride, int share) {
+    double sum = 0;
+    for (int row = share_start(matrix->rows, share); row < share_start(matrix->rows, share + 1); row++) {
+        sum += x[row * stride] * row_product(matrix, row, y, stride);
     }
+    return sum;
 }
 
 double sparse_form(const Sparse *matrix, const double *x, const double *y, int stride) {
     double partial[SHARES];
-#pragma omp parallel for if (worth_threads(matrix->start[matrix->rows] / 4))
-    for (int share = 0; share < SHARES; share++) {
-        double sum = 0;
-        for (int row = share_start(matrix->rows, share); row < share_start(matrix->rows, share + 1); row++) {
-            sum += x[row * stride] * row_product(matrix, row, y, stride);
-        }
-        partial[share] = sum;
-    }
+    FOR_SHARES(matrix->rows, share, partial[share] = share_form(matrix, x, y, stride, share));
     return shares_sum(partial);
 }

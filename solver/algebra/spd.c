@@ -2,24 +2,25 @@
 
 #include "solver/algebra/aggregate.h"
 #include "solver/algebra/cholesky.h"
-#include "solver/algebra/smoother.h"
+#include "solver/algebra/sliced.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>
 
-enum { MAX_CG_ITERATIONS = 1000 };
+enum { MAX_SOLVE_ITERATIONS = 1000, MAX_REDUCE_ITERATIONS = 40, MAX_DEGREE = 4 };
 
 /* One level, with the coarser ones below it. It has a factor, or a smoother and perhaps a coarser level. */
 struct SpdSolver {
-    const Sparse *matrix;
+    Sliced *matrix;
     Cholesky *cholesky;
-    Smoother *smoother;
-    Sparse *prolongation, *restriction, *coarse_matrix;
+    int degree;                 /* the smoother is Chebyshev's polynomial, as this many weighted Jacobi steps */
+    double weights[MAX_DEGREE]; /* the reciprocals of its roots */
+    Sliced *prolongation, *restriction;
     SpdSolver *coarse;
-    double *residual;            /* [rows] */
-    double *coarse_b, *coarse_x; /* [coarse rows] */
-    double *cg_work;             /* [3 rows], made by the first spd_solve */
+    double *spare;                        /* [rows] */
+    double *coarse_b, *coarse_x;          /* [coarse rows] */
+    double *residual, *direction, *image; /* [rows] of conjugate gradients, on the finest level */
 };
 
 void spd_destroy(SpdSolver *solver) {
@@ -28,51 +29,71 @@ void spd_destroy(SpdSolver *solver) {
     }
     spd_destroy(solver->coarse);
     cholesky_destroy(solver->cholesky);
-    smoother_destroy(solver->smoother);
-    sparse_destroy(solver->prolongation);
-    sparse_destroy(solver->restriction);
-    sparse_destroy(solver->coarse_matrix);
-    free(solver->residual);
+    sliced_destroy(solver->matrix);
+    sliced_destroy(solver->prolongation);
+    sliced_destroy(solver->restriction);
+    free(solver->spare);
     free(solver->coarse_b);
     free(solver->coarse_x);
-    free(solver->cg_work);
+    free(solver->residual);
+    free(solver->direction);
+    free(solver->image);
     free(solver);
 }
 
 /* Up to these sizes the triangular solves cost less than the cycles that they replace. A 1D factor has no fill. */
 static bool is_worth_factorising(int rows, int dimension, SpdUse use) {
-    const int limit_2d = use == SPD_MANY_SOLVES ? 600000 : 2000;
+    const int limit_2d = use == SPD_MANY_SOLVES ? 600000 : 600;
     const int limit_3d = use == SPD_MANY_SOLVES ? 3000 : 300;
     return dimension == 1 || (use != SPD_MASS && rows <= (dimension == 2 ? limit_2d : limit_3d));
 }
 
-static void add_coarse_level(SpdSolver *solver, int dimension, SpdUse use, Failure *failure) {
-    solver->prolongation = aggregate_prolongation(solver->matrix, failure);
-    if (solver->prolongation == NULL || solver->prolongation->columns == 0) {
-        return;
+/* Scaled by its rows' norms, a matrix has eigenvalues up to 1. The smoother damps those from `lowest` on. */
+static void set_smoother(SpdSolver *solver, int degree, double lowest) {
+    solver->degree = degree;
+    for (int i = 0; i < degree; i++) {
+        solver->weights[i] = 2 / (1 + lowest + (1 - lowest) * cos(M_PI * (i + 0.5) / degree));
     }
-    solver->restriction = sparse_transpose(solver->prolongation, failure);
-    Sparse *half = sparse_product(solver->matrix, solver->prolongation, failure);
-    solver->coarse_matrix = failed(failure) ? NULL : sparse_product(solver->restriction, half, failure);
-    sparse_destroy(half);
-    solver->residual = ALLOCATE(double, solver->matrix->rows, failure);
-    solver->coarse_b = ALLOCATE(double, solver->prolongation->columns, failure);
-    solver->coarse_x = ALLOCATE(double, solver->prolongation->columns, failure);
-    solver->coarse = failed(failure) ? NULL : spd_create(solver->coarse_matrix, dimension, use, failure);
 }
 
-SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
+static SpdSolver *create_level(const Sparse *matrix, int dimension, SpdUse use, Failure *failure);
+
+static void add_coarse_level(SpdSolver *solver, const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
+    Sparse *prolongation = aggregate_prolongation(matrix, failure);
+    if (prolongation == NULL || prolongation->columns == 0) {
+        sparse_destroy(prolongation);
+        return;
+    }
+    set_smoother(solver, 2, 0.25); /* the coarse level limits the rate: more smoothing hardly helps */
+    Sparse *restriction = sparse_transpose(prolongation, failure);
+    Sparse *half = sparse_product(matrix, prolongation, failure);
+    Sparse *coarse = failed(failure) ? NULL : sparse_product(restriction, half, failure);
+    sparse_destroy(half);
+    if (coarse != NULL) {
+        solver->prolongation = sliced_create(prolongation, SLICED_GENERAL, failure);
+        solver->restriction = sliced_create(restriction, SLICED_GENERAL, failure);
+        solver->coarse_b = ALLOCATE(double, coarse->rows, failure);
+        solver->coarse_x = ALLOCATE(double, coarse->rows, failure);
+    }
+    sparse_destroy(prolongation);
+    sparse_destroy(restriction);
+    solver->coarse = failed(failure) ? NULL : create_level(coarse, dimension, use, failure);
+    sparse_destroy(coarse);
+}
+
+static SpdSolver *create_level(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
     SpdSolver *solver = ALLOCATE(SpdSolver, 1, failure);
     if (solver == NULL) {
         return NULL;
     }
-    solver->matrix = matrix;
+    solver->matrix = sliced_create(matrix, SLICED_SYMMETRIC, failure);
     if (is_worth_factorising(matrix->rows, dimension, use)) {
         solver->cholesky = cholesky_create(matrix, failure);
     } else {
-        solver->smoother = smoother_create(matrix, failure);
-        if (solver->smoother != NULL && use != SPD_MASS) {
-            add_coarse_level(solver, dimension, use, failure);
+        solver->spare = ALLOCATE(double, matrix->rows, failure);
+        set_smoother(solver, 4, 1.0 / (dimension + 2)); /* the spectrum of a P1 mass matrix (Wathen, 1987) */
+        if (use != SPD_MASS) {
+            add_coarse_level(solver, matrix, dimension, use, failure);
         }
     }
     if (failed(failure)) {
@@ -82,20 +103,101 @@ SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *
     return solver;
 }
 
+SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
+    SpdSolver *solver = create_level(matrix, dimension, use, failure);
+    if (solver == NULL) {
+        return NULL;
+    }
+    solver->residual = ALLOCATE(double, matrix->rows, failure);
+    solver->direction = ALLOCATE(double, matrix->rows, failure);
+    solver->image = ALLOCATE(double, matrix->rows, failure);
+    if (failed(failure)) {
+        spd_destroy(solver);
+        return NULL;
+    }
+    return solver;
+}
+
+static void transfer(const Sliced *matrix, const double *x, double *y, bool adds) {
+    FOR_SHARES(matrix->rows, share, matrix->kernels->transfer(matrix, share, x, y, adds));
+}
+
+/* `spare` is overwritten. */
+static void correct_from_coarse(SpdSolver *solver, const double *b, double *x, double *spare) {
+    const Sliced *matrix = solver->matrix;
+    FOR_SHARES(matrix->rows, share, matrix->kernels->residual(matrix, share, b, x, spare));
+    transfer(solver->restriction, spare, solver->coarse_b, false);
+    spd_cycle(solver->coarse, solver->coarse_b, solver->coarse_x);
+    transfer(solver->prolongation, solver->coarse_x, x, true);
+}
+
 void spd_cycle(SpdSolver *solver, const double *b, double *x) {
     if (solver->cholesky != NULL) {
         cholesky_solve(solver->cholesky, b, x);
         return;
     }
-    smoother_forward(solver->smoother, b, x);
-    if (solver->coarse != NULL) {
-        smoother_residual(solver->smoother, x, solver->residual);
-        sparse_apply(solver->restriction, solver->residual, solver->coarse_b);
-        spd_cycle(solver->coarse, solver->coarse_b, solver->coarse_x);
-        sparse_apply(solver->prolongation, solver->coarse_x, solver->residual);
-        vector_add(solver->matrix->rows, 1, solver->residual, x);
+    const Sliced *matrix = solver->matrix;
+    const int steps = solver->coarse != NULL ? 2 * solver->degree : solver->degree;
+    double *from = NULL;
+    for (int step = 0; step < steps; step++) {
+        double *to = (steps - step) % 2 == 1 ? x : solver->spare; /* so that the last step writes x */
+        if (step == solver->degree) {
+            correct_from_coarse(solver, b, from, to);
+        }
+        const double weight = solver->weights[step % solver->degree];
+        FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
+        from = to;
     }
-    smoother_backward(solver->smoother, solver->coarse != NULL ? b : NULL, x);
+}
+
+/* Preconditioned conjugate gradients, a step at a time. */
+typedef struct {
+    const double *shift;
+    double *x;
+    int iterations;
+    double energy; /* residual · cycle(residual): about the squared error in the energy norm */
+} Descent;
+
+static Descent begin_descent(SpdSolver *solver, const double *shift, const double *b, double *x) {
+    double *residual = solver->residual;
+    FOR_ITEMS(solver->matrix->rows, i, x[i] = 0; residual[i] = b[i]);
+    spd_cycle(solver, b, solver->direction);
+    return (Descent){shift, x, 0, vector_dot(solver->matrix->rows, b, solver->direction)};
+}
+
+/* Gives the square of the new residual. */
+static double descend(SpdSolver *solver, Descent *descent) {
+    const Sliced *matrix = solver->matrix;
+    double partial[SHARES];
+    FOR_SHARES(matrix->rows, share,
+               partial[share] =
+                   matrix->kernels->apply(matrix, share, descent->shift, solver->direction, solver->image));
+    const double length = descent->energy / shares_sum(partial);
+    FOR_SHARES(matrix->rows, share,
+               partial[share] = matrix->kernels->advance(matrix, share, length, solver->direction, solver->image,
+                                                         descent->x, solver->residual));
+    descent->iterations++;
+    return shares_sum(partial);
+}
+
+static void turn(SpdSolver *solver, Descent *descent) {
+    const int rows = solver->matrix->rows;
+    spd_cycle(solver, solver->residual, solver->image);
+    const double energy = vector_dot(rows, solver->residual, solver->image);
+    vector_combine(rows, 1, solver->image, energy / descent->energy, solver->direction, solver->direction);
+    descent->energy = energy;
+}
+
+static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
+
+int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *x, double reduction) {
+    const double goal = reduction * reduction * vector_dot(solver->matrix->rows, b, b);
+    Descent descent = begin_descent(solver, shift, b, x);
+    while (descent.energy > LEAST_ENERGY && descend(solver, &descent) > goal &&
+           descent.iterations < MAX_REDUCE_ITERATIONS) {
+        turn(solver, &descent);
+    }
+    return descent.iterations;
 }
 
 bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, Failure *failure) {
@@ -103,29 +205,13 @@ bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, 
         cholesky_solve(solver->cholesky, b, x);
         return true;
     }
-    const int rows = solver->matrix->rows;
-    if (solver->cg_work == NULL && (solver->cg_work = ALLOCATE(double, 3 * rows, failure)) == NULL) {
-        return false;
+    Descent descent = begin_descent(solver, NULL, b, x);
+    const double goal = fmax(tolerance * tolerance * descent.energy, LEAST_ENERGY);
+    while (descent.energy > goal && descent.iterations < MAX_SOLVE_ITERATIONS) {
+        descend(solver, &descent);
+        turn(solver, &descent);
     }
-    double *residual = solver->cg_work;
-    double *direction = residual + rows;
-    double *image = direction + rows; /* of the direction under A, then of the residual under the cycle */
-    CLEAR(x, rows);
-    COPY(residual, b, rows);
-    spd_cycle(solver, residual, direction);
-    double energy = vector_dot(rows, residual, direction);
-    const double goal = fmax(tolerance * tolerance * energy, 1e-290); /* below that, squares underflow */
-    for (int iteration = 0; iteration < MAX_CG_ITERATIONS && energy > goal; iteration++) {
-        sparse_apply(solver->matrix, direction, image);
-        const double length = energy / vector_dot(rows, direction, image);
-        vector_add(rows, length, direction, x);
-        vector_add(rows, -length, image, residual);
-        spd_cycle(solver, residual, image);
-        const double next_energy = vector_dot(rows, residual, image);
-        vector_combine(rows, 1, image, next_energy / energy, direction, direction);
-        energy = next_energy;
-    }
-    return (isfinite(energy) && energy <= goal) ||
+    return (isfinite(descent.energy) && descent.energy <= goal) ||
            FAIL(failure, FAILURE_COMPUTE, "conjugate gradients %s on %d unknowns",
-                isfinite(energy) ? "did not converge" : "met a value that is not finite", rows);
+                isfinite(descent.energy) ? "did not converge" : "met a value that is not finite", solver->matrix->rows);
 }

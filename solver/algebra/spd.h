@@ -12,12 +12,16 @@ typedef enum {
     SPD_MASS,           /* a mass matrix, which needs smoothing only */
 } SpdUse;
 
-/* The matrix must outlive the solver. `dimension` is the mesh's: it tells how much a factor fills in. */
+/* `dimension` is the mesh's: it tells how much a factor fills in. */
 SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure);
 void spd_destroy(SpdSolver *solver);
 
 /* x ≈ A⁻¹ b by one symmetric cycle. */
 void spd_cycle(SpdSolver *solver, const double *b, double *x);
+
+/* Conjugate gradients from zero on A + diag(shift), until the residual has fallen by `reduction` or for a few dozen
+ * iterations, which it gives. The sum must be positive definite; `shift` may be NULL. */
+int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *x, double reduction);
 
 /* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
 bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, Failure *failure);

@@ -10,10 +10,29 @@ static inline int share_start(int count, int share) {
     return (int)((long)count * share / SHARES);
 }
 
-/* Below this many items, waking threads costs more than it saves. */
-static inline bool worth_threads(long count) {
-    return count >= 8192;
-}
+/* Whether a loop over this many light items gains more from threads than it costs to wake them. */
+bool worth_threads(long count);
+
+/* Runs the statements for each share, on threads if `count` items are worth it. An `if` clause would not do: libgomp
+ * makes a system call even for a team of one. */
+#define FOR_SHARES(count, share, ...)                                                                                  \
+    do {                                                                                                               \
+        if (worth_threads(count)) {                                                                                    \
+            _Pragma("omp parallel for") for (int share = 0; share < SHARES; share++) { /* NOLINT: a bare name */       \
+                __VA_ARGS__;                                                                                           \
+            }                                                                                                          \
+        } else {                                                                                                       \
+            for (int share = 0; share < SHARES; share++) { /* NOLINT */                                                \
+                __VA_ARGS__;                                                                                           \
+            }                                                                                                          \
+        }                                                                                                              \
+    } while (0)
+
+/* Runs the statements for i from 0 to count − 1, which must not depend on each other. */
+#define FOR_ITEMS(count, i, ...)                                                                                       \
+    FOR_SHARES(                                                                                                        \
+        count, share_, const int first_ = share_start(count, share_); const int end_ = share_start(count, share_ + 1); \
+        _Pragma("omp simd") for (int i = first_; i < end_; i++) { __VA_ARGS__; }) /* NOLINT */
 
 double shares_sum(const double partial[SHARES]);
 

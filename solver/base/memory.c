@@ -2,12 +2,22 @@
 
 #include <limits.h>
 
+enum { CACHE_LINE = 64 };
+
 static void record_shortage(double bytes, Failure *failure) {
     failure_record(failure, FAILURE_MACHINE, "out of memory: could not allocate %.3g MB", bytes / 1e6);
 }
 
+/* Arrays start on a cache line, so that no vector load straddles two. */
+static void *allocate_aligned(size_t bytes) {
+    void *memory = NULL;
+    return posix_memalign(&memory, CACHE_LINE, bytes) == 0 ? memset(memory, 0, bytes) : NULL;
+}
+
 void *memory_allocate(size_t count, size_t size, Failure *failure) {
-    void *memory = calloc(count > 0 ? count : 1, size);
+    size_t bytes = 0;
+    const bool is_array = !__builtin_mul_overflow(count, size, &bytes) && bytes >= 16 * CACHE_LINE;
+    void *memory = is_array ? allocate_aligned(bytes) : calloc(count > 0 ? count : 1, size);
     if (memory == NULL) {
         record_shortage((double)count * (double)size, failure);
     }

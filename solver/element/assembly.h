@@ -1,20 +1,23 @@
-/* The loads (f, φ_i), (g, φ_i) of the reaction terms, and the Jacobian of an implicit Euler step. */
+/* The loads (f, φ_i), (g, φ_i) of the reaction terms, and the action of their Jacobian, which is never stored. */
 #pragma once
 
 #include "solver/element/blocks.h"
 #include "solver/element/quadrature.h"
+
+typedef enum {
+    LOAD_VALUE,      /* of the terms at `state` */
+    LOAD_DERIVATIVE, /* of their Jacobian there times `direction` */
+    LOAD_LINEARISED, /* the sum of both */
+} LoadKind;
 
 typedef struct {
     const Space *space;
     const Quadrature *rule;
     bool is_cubic; /* then the rule is that of degree 4 */
     double t;
-    double tau;
-    const double *state; /* nodal values */
-    double *load;        /* out: laid out as nodal values */
-    /* out, unless NULL: [slot][fields × fields] mass/τ + stiffness + the derivative of the load. Every field has the
-     * same basis, so the block of nodes i, j is that of j, i. */
-    double *jacobian;
+    LoadKind kind;
+    const double *state, *direction; /* nodal values */
+    double *load;                    /* laid out as those, and added to */
 } Assembly;
 
 typedef void AssemblyKernel(const Assembly *assembly);

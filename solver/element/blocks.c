@@ -10,9 +10,6 @@ void blocks_destroy(Blocks *blocks) {
     }
     free(blocks->blocks);
     free(blocks->nodes);
-    free(blocks->edges);
-    free(blocks->entry_slots);
-    free(blocks->slot_stiffness);
     free(blocks);
 }
 
@@ -34,40 +31,17 @@ static int split_cells(const Mesh *mesh, const Problem *problem, Block *blocks) 
     return count;
 }
 
-static void number_slots(Blocks *blocks, const Sparse *pattern) {
-    int next = pattern->rows;
-    for (int row = 0; row < pattern->rows; row++) {
-        for (int entry = pattern->start[row]; entry < pattern->start[row + 1]; entry++) {
-            const int column = pattern->column[entry];
-            blocks->entry_slots[entry] = column == row  ? row
-                                         : column > row ? next++
-                                                        : blocks->entry_slots[sparse_find(pattern, column, row)];
-        }
-    }
-}
-
-static void fill_block(Blocks *blocks, int index, const Mesh *mesh, const Sparse *pattern) {
-    Block *block = &blocks->blocks[index];
-    for (int lane = 0; lane < LANES; lane++) {
-        const bool is_used = lane < block->cell_count;
-        const int cell = block->first_cell + (is_used ? lane : block->cell_count - 1);
-        const int *nodes = mesh_cell(mesh, cell);
-        block->measures[lane] = is_used ? mesh_cell_measure(mesh, cell) : 0;
-        for (int pair = 0; pair < pair_count(blocks->corners); pair++) {
-            const CornerPair ends = corner_pair(blocks->corners, pair);
-            block_slots(blocks, blocks->corners, index, pair)[lane] =
-                pair < blocks->corners
-                    ? nodes[pair]
-                    : blocks->entry_slots[sparse_find(pattern, nodes[ends.first], nodes[ends.second])];
-        }
-    }
-}
-
-static void fill_blocks(Blocks *blocks, const Mesh *mesh, const Sparse *pattern, Failure *failure) {
-    number_slots(blocks, pattern);
-#pragma omp parallel for if (blocks_worth_threads(blocks))
+static void fill_blocks(Blocks *blocks, const Mesh *mesh, Failure *failure) {
     for (int index = 0; index < blocks->count; index++) {
-        fill_block(blocks, index, mesh, pattern);
+        Block *block = &blocks->blocks[index];
+        for (int lane = 0; lane < LANES; lane++) {
+            const bool is_used = lane < block->cell_count;
+            const int cell = block->first_cell + (is_used ? lane : block->cell_count - 1);
+            block->measures[lane] = is_used ? mesh_cell_measure(mesh, cell) : 0;
+            for (int corner = 0; corner < blocks->corners; corner++) {
+                block_nodes(blocks, blocks->corners, index, corner)[lane] = mesh_cell(mesh, cell)[corner];
+            }
+        }
     }
     int first[SHARES + 1];
     for (int share = 0; share <= SHARES; share++) {
@@ -76,7 +50,7 @@ static void fill_blocks(Blocks *blocks, const Mesh *mesh, const Sparse *pattern,
     colouring_find(&blocks->colouring, first, blocks->nodes, mesh->node_count, failure);
 }
 
-Blocks *blocks_create(const Mesh *mesh, const Problem *problem, const Sparse *pattern, Failure *failure) {
+Blocks *blocks_create(const Mesh *mesh, const Problem *problem, Failure *failure) {
     const int count = split_cells(mesh, problem, NULL);
     const int corners = mesh->dimension + 1;
     if ((long)count * corners * LANES > INT_MAX) {
@@ -87,16 +61,12 @@ Blocks *blocks_create(const Mesh *mesh, const Problem *problem, const Sparse *pa
     if (blocks == NULL) {
         return NULL;
     }
-    const int entries = pattern->start[pattern->rows];
-    *blocks = (Blocks){.count = count, .corners = corners, .slot_count = (entries - pattern->rows) / 2 + pattern->rows};
+    *blocks = (Blocks){.count = count, .corners = corners};
     blocks->blocks = ALLOCATE(Block, count, failure);
     blocks->nodes = ALLOCATE(int, (long)count *LANES *corners, failure);
-    blocks->edges = ALLOCATE(int, (long)count *LANES *(pair_count(corners) - corners), failure);
-    blocks->entry_slots = ALLOCATE(int, entries, failure);
-    blocks->slot_stiffness = ALLOCATE(double, blocks->slot_count, failure);
     if (!failed(failure)) {
         split_cells(mesh, problem, blocks->blocks);
-        fill_blocks(blocks, mesh, pattern, failure);
+        fill_blocks(blocks, mesh, failure);
     }
     if (failed(failure)) {
         blocks_destroy(blocks);

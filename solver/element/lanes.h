@@ -1,6 +1,7 @@
 /* Moves between nodal arrays, the lanes of a block and its quadrature points. For *.simd.c files. */
 #pragma once
 
+#include "solver/algebra/lanes.h"
 #include "solver/element/blocks.h"
 #include "solver/element/quadrature.h"
 
@@ -10,10 +11,10 @@ enum { GROUP = 24 };
 /* Neighbouring fields of a node move together, which halves the loads and stores. */
 typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
 
-#define JOIN_2(a, b) __builtin_shufflevector(a, b, 0, 1, 2, 3)
-#define JOIN_4(a, b, c, d) __builtin_shufflevector(JOIN_2(a, b), JOIN_2(c, d), 0, 1, 2, 3, 4, 5, 6, 7)
 #define EVEN_LANES(a, b) __builtin_shufflevector(a, b, 0, 8, 2, 10, 4, 12, 6, 14)
 #define ODD_LANES(a, b) __builtin_shufflevector(a, b, 1, 9, 3, 11, 5, 13, 7, 15)
+#define JOIN_2(a, b) __builtin_shufflevector(a, b, 0, 1, 2, 3)
+#define JOIN_4(a, b, c, d) __builtin_shufflevector(JOIN_2(a, b), JOIN_2(c, d), 0, 1, 2, 3, 4, 5, 6, 7)
 
 /* out[i][lane] = values[items[lane]][i], for values laid out as [item][width]. */
 SPECIALISED void lanes_gather(const double *values, const int *items, int width, Lanes *out) {
@@ -56,7 +57,7 @@ SPECIALISED void corners_gather(const Blocks *blocks, int corners, int block, co
                                 CornerValues *out) {
 #pragma GCC unroll 4
     for (int corner = 0; corner < corners; corner++) {
-        lanes_gather(values, block_slots(blocks, corners, block, corner), width, out->at[corner]);
+        lanes_gather(values, block_nodes(blocks, corners, block, corner), width, out->at[corner]);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Continuous P1 elements on one mesh. Nodal values are laid out as [node][field], with u as field 0. */
 #pragma once
 
-#include "solver/algebra/sparse.h"
+#include "solver/algebra/sliced.h"
 #include "solver/mesh/mesh.h"
 #include "solver/problem/problem.h"
 
@@ -15,7 +15,10 @@ typedef struct {
     Sparse *mass;      /* (φ_j, φ_i) */
     Sparse *laplacian; /* (∇φ_j, ∇φ_i) */
     Sparse *stiffness; /* (M∇φ_j, ∇φ_i) */
-    Blocks *blocks;    /* owned: the cells as the kernels read them */
+    struct {
+        Sliced *mass, *laplacian, *stiffness;
+    } sliced;       /* owned: the same matrices as the kernels read them */
+    Blocks *blocks; /* owned: the cells as the kernels read them */
 } Space;
 
 Space *space_create(Mesh *mesh, const Problem *problem, Failure *failure);

@@ -14,6 +14,7 @@ struct IndicatorWork {
     Quadrature *rule;
     Lanes *drifts;
     double *diameters, *residuals, *odes; /* [cell_count] */
+    double *change;                       /* [node_count] uⁿ − uⁿ⁻¹ */
     FaceTerms faces;
 };
 
@@ -27,6 +28,7 @@ void indicator_work_destroy(IndicatorWork *work) {
     free(work->diameters);
     free(work->residuals);
     free(work->odes);
+    free(work->change);
     free(work);
 }
 
@@ -62,7 +64,7 @@ static void store_drifts(IndicatorWork *work, Failure *failure) {
         (work->drifts = ALLOCATE(Lanes, blocks->count * per_block, failure)) == NULL) {
         return;
     }
-#pragma omp parallel for if (blocks_worth_threads(blocks))
+#pragma omp parallel for if (worth_threads(work->space->mesh->cell_count))
     for (int block = 0; block < blocks->count; block++) {
         if (blocks->blocks[block].material->varies_in_cell) {
             block_drifts(work->space, block, work->rule->points, work->rule->count, work->drifts + block * per_block);
@@ -82,6 +84,7 @@ IndicatorWork *indicator_work_create(const Space *space, Failure *failure) {
     work->diameters = ALLOCATE(double, mesh->cell_count, failure);
     work->residuals = ALLOCATE(double, mesh->cell_count, failure);
     work->odes = ALLOCATE(double, mesh->cell_count, failure);
+    work->change = ALLOCATE(double, mesh->node_count, failure);
     if (!failed(failure)) {
         for (int cell = 0; cell < mesh->cell_count; cell++) {
             work->diameters[cell] = mesh_cell_geometry(mesh, cell).diameter;
@@ -94,25 +97,6 @@ IndicatorWork *indicator_work_create(const Space *space, Failure *failure) {
         return NULL;
     }
     return work;
-}
-
-/* A share of ‖M^½ ∇d‖² = −Σ_{i<j} K_ij (d_i − d_j)², for d = uⁿ − uⁿ⁻¹. */
-static double change_energy(const CellTask *task, int share) {
-    const Sparse *stiffness = task->space->stiffness;
-    const int fields = task->space->problem->fields;
-    const int end = share_start(stiffness->rows, share + 1);
-    double sum = 0;
-    for (int row = share_start(stiffness->rows, share); row < end; row++) {
-        const double own = task->current[row * fields] - task->previous[row * fields];
-        double row_sum = 0;
-        for (int entry = stiffness->start[row + 1] - 1; stiffness->column[entry] > row; entry--) {
-            const int other = stiffness->column[entry] * fields;
-            const double difference = task->current[other] - task->previous[other] - own;
-            row_sum -= stiffness->value[entry] * difference * difference;
-        }
-        sum += row_sum;
-    }
-    return sum;
 }
 
 Indicators indicators_compute(IndicatorWork *work, double t, double tau, const double *previous, const double *current,
@@ -131,11 +115,11 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
                            .update = update};
     CellSums cells[SHARES];
     double energies[SHARES];
-#pragma omp parallel for if (worth_threads(4L * work->space->mesh->cell_count))
-    for (int share = 0; share < SHARES; share++) {
-        cells[share] = work->kernel(&task, share);
-        energies[share] = change_energy(&task, share);
-    }
+    const Sliced *stiffness = work->space->sliced.stiffness;
+    const int fields = work->space->problem->fields;
+    FOR_ITEMS(stiffness->rows, node, work->change[node] = current[node * fields] - previous[node * fields]);
+    FOR_SHARES(4L * work->space->mesh->cell_count, share, cells[share] = work->kernel(&task, share);
+               energies[share] = stiffness->kernels->form(stiffness, share, work->change, 1));
     const FaceSums faces = face_terms_compute(&work->faces, work->diameters, task.t, current);
     const double energy = shares_sum(energies);
     Indicators indicators = {.eta_face = faces.by_face,

@@ -137,14 +137,6 @@ SPECIALISED void block_means(const CellTask *task, int corners, bool is_cubic, i
     }
 }
 
-static double lanes_sum(const Lanes *lanes) {
-    double sum = 0;
-    for (int lane = 0; lane < LANES; lane++) {
-        sum += (*lanes)[lane];
-    }
-    return sum;
-}
-
 SPECIALISED void copy_lanes(double *to, const double *from, int count) {
     if (count == LANES) {
         *(Lanes *)to = *(const Lanes *)from;

@@ -194,15 +194,15 @@ SPECIALISED FaceSums compute_share(const FaceTerms *terms, int corners, int shar
 
 FaceSums face_terms_compute(const FaceTerms *terms, const double *diameters, double t, const double *values) {
     const int corners = terms->space->mesh->dimension + 1;
-    double by_face[SHARES], by_larger_cell[SHARES];
-#pragma omp parallel for if (worth_threads(terms->count))
+    FaceSums partial[SHARES];
+    FOR_SHARES(terms->count, share,
+               partial[share] = corners == 3 ? compute_share(terms, 3, share, diameters, t, values)
+                                             : compute_share(terms, corners, share, diameters, t, values));
+    FaceSums sums = {0};
     for (int share = 0; share < SHARES; share++) {
-        const FaceSums sums = corners == 3 ? compute_share(terms, 3, share, diameters, t, values)
-                                           : compute_share(terms, corners, share, diameters, t, values);
-        by_face[share] = sums.by_face;
-        by_larger_cell[share] = sums.by_larger_cell;
+        sums.by_face += partial[share].by_face;
+        sums.by_larger_cell += partial[share].by_larger_cell;
     }
-    FaceSums sums = {shares_sum(by_face), shares_sum(by_larger_cell)};
     for (int i = 0; i < terms->extra_count; i++) {
         const ExtraSquare *extra = &terms->extras[i];
         const double square = square_of(terms, corners, extra->face, extra->weights, values);

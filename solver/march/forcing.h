@@ -1,42 +1,51 @@
-/* How accurately each Newton iteration needs its linear solve and its Jacobian. Newton's own error leaves a residual of
- * about curvature × residual²; the linear solver and an old Jacobian may each add a twentieth of that, so the
- * iteration stays quadratic. All residuals are the scaled ones of system.h. */
+/* How accurately each Newton iteration needs its linear solve. Newton's own error leaves a next update of about
+ * curvature × update². The solver may add a fraction of that, so the iteration stays quadratic. */
 #pragma once
 
 #include <math.h>
 #include <stdbool.h>
 
 typedef struct {
-    bool is_inexact; /* otherwise every system is solved to rounding, with its own Jacobian */
-    double enough;   /* a residual whose update meets the tolerance */
-    double curvature;
-    double first_residual; /* of the latest step */
-    double next_residual;  /* expected */
-    double staleness;      /* the residuals removed since the Jacobian was assembled */
+    bool is_inexact;     /* otherwise every system is solved to rounding */
+    double enough;       /* a residual whose update meets the tolerance */
+    double first_update; /* the latest one's norm */
+    double curvature;    /* 0 until a step has shown it */
+    double guess_miss;   /* the residual of the guess at this step's first update */
 } Forcing;
 
-static inline double forcing_target(const Forcing *forcing, double residual) {
-    const double wanted = forcing->is_inexact ? fmax(forcing->enough, 0.05 * forcing->curvature * residual * residual)
-                                              : 1e-17 * forcing->first_residual;
-    /* Even the last update, which only shows convergence, is computed to its first digit. */
-    return fmax(1e-14 * residual, fmin(wanted, 0.2 * residual));
+/* The norm that the first or the second update is expected to have. */
+static inline double forcing_expected(const Forcing *forcing, int index) {
+    return forcing->first_update * (index == 0 ? 1 : forcing->curvature * forcing->first_update);
 }
 
-static inline bool forcing_keeps_jacobian(const Forcing *forcing) {
-    const double added = 2 * forcing->curvature * forcing->staleness * forcing->next_residual;
-    return forcing->is_inexact && forcing->curvature > 0 && added <= forcing_target(forcing, forcing->next_residual);
+/* The extrapolated increment helps the second iteration only if it is nearer than the first iterate. */
+static inline bool forcing_wants_guess(const Forcing *forcing, int index) {
+    return index == 0 || (index == 1 && forcing->is_inexact && forcing->guess_miss < 3 * forcing_expected(forcing, 1));
 }
 
-/* Takes in the residual before iteration `index`, counted from 0, and gives the target of its solve. */
-static inline double forcing_advance(Forcing *forcing, int index, double residual) {
+/* For iteration `index`, counted from 0, whose linear system has this residual at its guess, or at zero. */
+static inline double forcing_target(const Forcing *forcing, int index, bool has_guess, double residual) {
+    const double size = has_guess ? fmax(1e-3 * residual, forcing_expected(forcing, index)) : residual;
+    const double fraction = index == 0 && has_guess ? 0.25 : 0.05; /* a residual overstates its update */
+    const double quadratic = forcing->curvature > 0 ? fraction * forcing->curvature * size * size : 1e-6 * size;
+    const double wanted = forcing->is_inexact ? fmax(forcing->enough, quadratic)
+                          : index > 0         ? 1e-16 * forcing->first_update
+                                              : 0;
+    /* The first update gets three digits, and even one that only shows convergence gets a cycle. */
+    const double loosest = (index == 0 ? 1e-3 : size <= forcing->enough ? 0.6 : 0.2) * size;
+    return fmax(fmax(1e-14 * size, fmin(wanted, loosest)), 1e-140); /* below that, squares underflow */
+}
+
+/* The next iteration checks an inexact solve, so it needs no check of its own, unless Newton is proving slow. */
+static inline bool forcing_may_trust(const Forcing *forcing, int index) {
+    return forcing->is_inexact && index < 4;
+}
+
+static inline void forcing_learn(Forcing *forcing, int index, double residual, double update) {
     if (index == 0) {
-        forcing->first_residual = residual;
-    } else if (index == 1 && forcing->first_residual > 1e-100) {
-        forcing->curvature = residual / (forcing->first_residual * forcing->first_residual);
+        forcing->first_update = update;
+        forcing->guess_miss = residual;
+    } else if (index == 1 && forcing->first_update > 1e-100) {
+        forcing->curvature = update / (forcing->first_update * forcing->first_update);
     }
-    const bool is_unknown = forcing->is_inexact && forcing->curvature == 0;
-    const double target = fmax(forcing_target(forcing, residual), is_unknown ? 1e-6 * residual : 0);
-    forcing->next_residual = fmax(target, forcing->curvature * residual * residual);
-    forcing->staleness += residual;
-    return target;
 }

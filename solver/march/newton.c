@@ -3,7 +3,6 @@
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 #include "solver/base/monitor.h"
-#include "solver/element/terms.h"
 #include "solver/march/forcing.h"
 #include "solver/march/predictor.h"
 #include "solver/march/system.h"
@@ -19,7 +18,6 @@ static const double DIVERGENCE = 1e8;
 typedef struct {
     int latest; /* the buffer that holds the last step's result, or -1 */
     double t, tau;
-    bool load_is_current; /* the reaction load is that of the result, to within the tolerance */
     Forcing forcing;
 } Memory;
 
@@ -93,6 +91,7 @@ typedef struct {
     NewtonResult *result;
     double *current;
     double clock;
+    bool is_conclusive; /* the last solve was close enough for its update to show convergence */
 } Progress;
 
 static void charge(Progress *progress, Phase phase) {
@@ -113,7 +112,6 @@ static void recall(Newton *newton, const NewtonTask *task) {
     const bool follows =
         latest != NULL && fabs(task->t - task->tau - memory->t) <= 1e-6 * task->tau &&
         (latest == task->previous || memcmp(latest, task->previous, (size_t)newton->space->size * sizeof *latest) == 0);
-    const bool uses_time = terms_of(newton->space->problem).uses_time;
     if (!follows) {
         CLEAR(newton->carry, newton->space->mesh->node_count);
     }
@@ -124,15 +122,12 @@ static void recall(Newton *newton, const NewtonTask *task) {
     Forcing *forcing = &memory->forcing;
     forcing->is_inexact = newton->settings.rule == STOP_UPDATE && newton->settings.tol <= INEXACT_TOL && !task->traced;
     forcing->enough = 0.5 * newton->settings.tol;
-    forcing->next_residual = forcing->first_residual;
-    forcing->staleness = follows && task->tau == memory->tau && !uses_time ? forcing->staleness : INFINITY;
-    memory->load_is_current &= follows && !uses_time && forcing->is_inexact;
     memory->latest = -1;
 }
 
 /* The predicted increment, less what the first update leaves to later ones or has already done. */
 static bool guess_update(Newton *newton, int index) {
-    if (newton->predictor.levels == 0 || index > 1 || (index == 1 && !newton->memory.forcing.is_inexact)) {
+    if (newton->predictor.levels == 0 || !forcing_wants_guess(&newton->memory.forcing, index)) {
         return false;
     }
     vector_combine(newton->space->size, 1, newton->predictor.guess, -1, index == 0 ? newton->tail : newton->increment,
@@ -144,38 +139,37 @@ static void apply_update(Newton *newton, const Progress *progress, int index) {
     const double *previous = progress->task->previous;
     const double *update = newton->update;
     double *increment = newton->increment, *tail = newton->tail, *current = progress->current;
-#pragma omp parallel for simd if (parallel : worth_threads(newton->space->size))
-    for (int i = 0; i < newton->space->size; i++) {
-        increment[i] = index == 0 ? update[i] : increment[i] + update[i];
-        tail[i] = index == 0 ? 0 : tail[i] + update[i];
-        current[i] = previous[i] + increment[i];
+    if (index == 0) {
+        FOR_ITEMS(newton->space->size, i, increment[i] = update[i]; tail[i] = 0; current[i] = previous[i] + update[i]);
+    } else {
+        FOR_ITEMS(newton->space->size, i, increment[i] += update[i]; tail[i] += update[i];
+                  current[i] = previous[i] + increment[i]);
     }
 }
 
 static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
-    Memory *memory = &newton->memory;
+    Forcing *forcing = &newton->memory.forcing;
     NewtonHistory *history = &progress->result->history;
     const int index = history->count;
-    const bool keeps_jacobian = forcing_keeps_jacobian(&memory->forcing);
-    memory->load_is_current = index > 0 || !memory->load_is_current || !keeps_jacobian;
-    if (memory->load_is_current) {
-        system_assemble(newton->system, index == 0 ? progress->task->previous : progress->current, !keeps_jacobian);
-    }
-    memory->forcing.staleness = keeps_jacobian ? memory->forcing.staleness : 0;
-    const double residual = system_residual(newton->system, index == 0 ? NULL : newton->increment);
+    const bool has_guess = guess_update(newton, index);
+    const double residual = system_linearise(newton->system, index == 0 ? progress->task->previous : progress->current,
+                                             index == 0 ? NULL : newton->increment, has_guess ? newton->update : NULL);
     charge(progress, PHASE_ASSEMBLY);
     if (!isfinite(residual)) {
         return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite value in Newton iteration %d",
                     index + 1);
     }
-    const double target = forcing_advance(&memory->forcing, index, residual);
-    const int linear = system_solve(newton->system, newton->update, guess_update(newton, index), target, failure);
-    if (linear < 0) {
+    const double target = forcing_target(forcing, index, has_guess, residual);
+    progress->is_conclusive = !has_guess || !forcing->is_inexact || fmin(target, residual) <= forcing->enough;
+    const int linear = system_solve(newton->system, newton->update, target, forcing_may_trust(forcing, index), failure);
+    if (failed(failure)) {
         failure_prefix(failure, "Newton iteration %d", index + 1);
         return false;
     }
     apply_update(newton, progress, index);
-    history->iterates[history->count++] = (NewtonIterate){update_norm(newton->space, newton->update), NAN, NAN, linear};
+    const double norm = update_norm(newton->space, newton->update);
+    forcing_learn(forcing, index, residual, norm);
+    history->iterates[history->count++] = (NewtonIterate){norm, NAN, NAN, linear};
     charge(progress, PHASE_LINEAR_SOLVE);
     if (progress->task->traced && (newton->traced[index] = ALLOCATE(double, newton->space->size, failure)) != NULL) {
         COPY(newton->traced[index], newton->update, newton->space->size);
@@ -222,7 +216,7 @@ static bool is_finished(const Newton *newton, const Progress *progress, Failure 
         history->outcome = NEWTON_COUNTED;
         return history->count >= settings->iterations || history->count == MAX_NEWTON_ITERATIONS;
     } else if (settings->rule == STOP_UPDATE
-                   ? last <= settings->tol
+                   ? last <= settings->tol && progress->is_conclusive
                    : sqrt(indicators->gamma) <= settings->sigma * sqrt(indicators_eta_squared(indicators))) {
         history->outcome = NEWTON_CONVERGED;
     } else if (has_stagnated(newton, progress)) {
@@ -245,18 +239,19 @@ static void trace_errors(Newton *newton, NewtonHistory *history) {
     }
 }
 
-/* Knuth's exact sum of two numbers gives what rounding takes. */
+/* Gives what rounding took from the sum, by Knuth's method. */
+static inline double add_exactly(double a, double b, double *sum) {
+    *sum = a + b;
+    const double absorbed = *sum - a;
+    return (a - (*sum - absorbed)) + (b - absorbed);
+}
+
 static void carry_rounding(Newton *newton, const Progress *progress) {
     const int fields = newton->space->problem->fields;
-#pragma omp parallel for if (worth_threads(newton->space->size))
-    for (int node = 0; node < newton->space->mesh->node_count; node++) {
-        const double previous = progress->task->previous[node * fields];
-        const double change = newton->increment[node * fields] + newton->carry[node];
-        const double sum = previous + change;
-        const double absorbed = sum - previous;
-        newton->carry[node] = (previous - (sum - absorbed)) + (change - absorbed);
-        progress->current[node * fields] = sum;
-    }
+    const double *previous = progress->task->previous, *increment = newton->increment;
+    double *carry = newton->carry, *current = progress->current;
+    FOR_ITEMS(newton->space->mesh->node_count, node, const int i = node * fields;
+              carry[node] = add_exactly(previous[i], increment[i] + carry[node], &current[i]));
 }
 
 static bool finish_step(Newton *newton, Progress *progress, bool has_indicators, Failure *failure) {
@@ -281,7 +276,7 @@ static bool finish_step(Newton *newton, Progress *progress, bool has_indicators,
 
 bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, Failure *failure) {
     const int buffer = task->previous == newton->buffers[0];
-    Progress progress = {task, result, newton->buffers[buffer], clock_seconds()};
+    Progress progress = {task, result, newton->buffers[buffer], clock_seconds(), false};
     *result = (NewtonResult){.current = progress.current, .update = newton->update};
     const bool indicates_each = task->traced || newton->settings.rule == STOP_INDICATOR;
     recall(newton, task);
@@ -316,5 +311,6 @@ bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
     ARCHIVE_ARRAY(archive, newton->buffers[newton->memory.latest == 1], newton->space->size);
     ARCHIVE_ARRAY(archive, newton->tail, newton->space->size);
     ARCHIVE_ARRAY(archive, newton->carry, newton->space->mesh->node_count);
-    return predictor_persist(&newton->predictor, archive, failure) && system_persist(newton->system, archive, failure);
+    system_persist(newton->system, archive);
+    return predictor_persist(&newton->predictor, archive, failure);
 }

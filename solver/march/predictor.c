@@ -58,6 +58,13 @@ static void learn_chunk(const Predictor *predictor, const double *increment, int
     }
 }
 
+static void learn_share(const Predictor *predictor, const double *increment, int share, double squares[][SHARES]) {
+    const int end = share_start(predictor->size, share + 1);
+    for (int first = share_start(predictor->size, share); first < end; first += CHUNK) {
+        learn_chunk(predictor, increment, first, end - first < CHUNK ? end - first : CHUNK, share, squares);
+    }
+}
+
 bool predictor_learn(Predictor *predictor, const double *increment, Failure *failure) {
     int levels = predictor->levels < predictor->order + 2 ? predictor->levels + 1 : predictor->order + 2;
     levels = levels < MAX_PREDICTOR_LEVELS ? levels : MAX_PREDICTOR_LEVELS;
@@ -67,13 +74,7 @@ bool predictor_learn(Predictor *predictor, const double *increment, Failure *fai
     predictor->levels = levels;
     predictor->order += predictor->order == 0;
     double squares[MAX_PREDICTOR_LEVELS][SHARES] = {{0}};
-#pragma omp parallel for if (worth_threads(predictor->size))
-    for (int share = 0; share < SHARES; share++) {
-        const int end = share_start(predictor->size, share + 1);
-        for (int first = share_start(predictor->size, share); first < end; first += CHUNK) {
-            learn_chunk(predictor, increment, first, end - first < CHUNK ? end - first : CHUNK, share, squares);
-        }
-    }
+    FOR_SHARES(predictor->size, share, learn_share(predictor, increment, share, squares));
     const int order = predictor->order;
     if (order + 1 < levels && WORTHWHILE_GAIN * shares_sum(squares[order + 1]) < shares_sum(squares[order])) {
         vector_add(predictor->size, 1, predictor->differences[predictor->order++], predictor->guess);

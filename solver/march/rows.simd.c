@@ -1,107 +1,108 @@
-/* K has zero row sums, so K u is formed as Σ_j K_ij (u_j − u_i): its rounding then scales with the differences, which
- * is what lets updates fall to 1e-15 in H1. */
 #include "solver/march/rows.h"
 
-#include "solver/element/lanes.h"
+#include "solver/algebra/lanes.h"
 
-#include <stddef.h>
-
-typedef double Quad __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
-
-/* sums[i] += Σ_j block[i][j] x[j] over the entries of a row. */
-SPECIALISED void row_product(const Rows *rows, int fields, int row, const double *x, double *sums) {
-    const Sparse *pattern = rows->space->mass;
-    const int *slots = rows->space->blocks->entry_slots;
-    Quad products = {0};
-    for (int entry = pattern->start[row]; entry < pattern->start[row + 1]; entry++) {
-        const double *block = rows->jacobian + (long)slots[entry] * fields * fields;
-        const double *other = x + (long)pattern->column[entry] * fields;
-        if (fields == 2) {
-            products += *(const Quad *)block * JOIN_2(*(const Pair *)other, *(const Pair *)other);
-            continue;
-        }
-        for (int i = 0; i < fields; i++) {
-            for (int j = 0; j < fields; j++) {
-                sums[i] += block[i * fields + j] * other[j];
-            }
-        }
+/* Runs the statement for each slice, with `fields` a constant when it is 2. */
+#define FOR_ROWS(rows, share, statement)                                                                               \
+    if ((rows)->space->problem->fields == 2) {                                                                         \
+        const int fields = 2;                                                                                          \
+        FOR_SLICES((rows)->space->sliced.mass, share, slice, statement);                                               \
+    } else {                                                                                                           \
+        const int fields = (rows)->space->problem->fields;                                                             \
+        FOR_SLICES((rows)->space->sliced.mass, share, slice, statement);                                               \
     }
-    if (fields == 2) {
-        sums[0] = products[0] + products[1];
-        sums[1] = products[2] + products[3];
-    }
+
+/* A slice of one row of a padded array. */
+SPECIALISED Lanes *padded(const Rows *rows, double *array, int row, SliceRows slice) {
+    return (Lanes *)(array + row * row_pitch(rows->space)) + slice.number;
 }
 
-SPECIALISED void apply_rows(const Rows *rows, int fields, int share, const double *x, double *restrict y) {
-    const int end = share_start(rows->space->mass->rows, share + 1);
-    for (int row = share_start(rows->space->mass->rows, share); row < end; row++) {
-        double sums[MAX_FIELDS] = {0};
-        row_product(rows, fields, row, x, sums);
-        for (int field = 0; field < fields; field++) {
-            y[row * fields + field] = rows->scales[row] * rows->field_scales[field > 0] * sums[field];
-        }
-    }
+SPECIALISED void diffuse_rows(const Rows *rows, int fields, SliceRows slice, const double *previous,
+                              const double *carry) {
+    Lanes own, product, carried;
+    slice_product(rows->space->sliced.stiffness, slice, previous, fields, &own, &product);
+    slice_product(rows->space->sliced.stiffness, slice, carry, 1, &own, &carried);
+    *padded(rows, rows->diffusion, 0, slice) = product + carried;
 }
 
-static void apply(const Rows *rows, int share, const double *x, double *y) {
-    const int fields = rows->space->problem->fields;
-    if (fields == 2) {
-        apply_rows(rows, 2, share, x, y);
-    } else {
-        apply_rows(rows, fields, share, x, y);
-    }
-}
+static void diffusion(const Rows *rows, int share, const double *previous,
+                      const double *carry){FOR_ROWS(rows, share, diffuse_rows(rows, fields, slice, previous, carry))}
 
-SPECIALISED double residual_rows(const Rows *rows, int fields, int share, const double *increment,
-                                 double *restrict residual) {
-    const Sparse *mass = rows->space->mass;
-    const double *stiffness = rows->space->stiffness->value;
+SPECIALISED void apply_rows(const Rows *rows, int fields, SliceRows slice, const double *x, double sign, double *y,
+                            Lanes *squares) {
+    Lanes own, product, sums[MAX_FIELDS], zeros[MAX_FIELDS];
     const double rate = 1 / rows->tau;
-    const int end = share_start(mass->rows, share + 1);
-    double squares[MAX_FIELDS] = {0};
-    for (int row = share_start(mass->rows, share); row < end; row++) {
-        double masses[MAX_FIELDS] = {0};
-        double diffusion = 0;
-        for (int entry = mass->start[row]; increment != NULL && entry < mass->start[row + 1]; entry++) {
-            const double *other = increment + (long)mass->column[entry] * fields;
-            diffusion += stiffness[entry] * (other[0] - increment[row * fields]);
-            for (int field = 0; field < fields; field++) {
-                masses[field] += mass->value[entry] * other[field];
-            }
+#pragma GCC unroll 2
+    for (int field = 0; field < fields; field++) {
+        rows_load(slice, rows->load + field, fields, &sums[field]);
+        if (x != NULL) {
+            slice_product(rows->space->sliced.mass, slice, x + field, fields, &own, &product);
+            sums[field] += rate * product;
         }
-        for (int field = 0; field < fields; field++) {
-            const double sum = masses[field] * rate + rows->load[row * fields + field] +
-                               (field == 0 ? diffusion + rows->diffusion[row] : 0);
-            const double scaled = -rows->scales[row] * rows->field_scales[field > 0] * sum;
-            residual[row * fields + field] = scaled;
-            squares[field] += scaled * scaled;
+        if (field == 0 && x != NULL) {
+            slice_product(rows->space->sliced.stiffness, slice, x, fields, &own, &product);
+            sums[0] += product;
         }
+        if (field == 0 && sign < 0) {
+            sums[0] += *padded(rows, rows->diffusion, 0, slice);
+        }
+        sums[field] *= sign * rows->field_scales[field > 0] * *padded(rows, rows->scales, 0, slice);
+        *squares += sums[field] * sums[field];
+        zeros[field] = (Lanes){0};
     }
+    rows_store(slice, sums, fields, y);
+    rows_store(slice, zeros, fields, rows->load);
+}
+
+static double apply(const Rows *rows, int share, const double *x, double sign, double *y) {
+    Lanes squares = {0};
+    FOR_ROWS(rows, share, apply_rows(rows, fields, slice, x, sign, y, &squares))
+    return lanes_sum(&squares);
+}
+
+SPECIALISED void split_rows(const Rows *rows, int fields, SliceRows slice, const double *b, Lanes *squares) {
+    const Lanes root_mass = 1 / *padded(rows, rows->scales, 0, slice);
+    Lanes own, part;
+    rows_load(slice, b, fields, &own);
     for (int field = 1; field < fields; field++) {
-        squares[0] += squares[field];
+        rows_load(slice, b + field, fields, &part);
+        squares[field] += part * part;
+        part *= 1 / rows->field_scales[1];
+        own -= rows->field_scales[0] * *padded(rows, rows->couplings, field, slice) * part;
+        *padded(rows, rows->parts, field, slice) = part * root_mass;
     }
-    return squares[0];
+    squares[0] += own * own;
+    *padded(rows, rows->parts, 0, slice) = own * root_mass * (1 / rows->field_scales[0]);
 }
 
-static double residual(const Rows *rows, int share, const double *increment, double *out) {
-    const int fields = rows->space->problem->fields;
-    return fields == 2 ? residual_rows(rows, 2, share, increment, out)
-                       : residual_rows(rows, fields, share, increment, out);
+static void split(const Rows *rows, int share, const double *b, double *squares) {
+    Lanes sums[MAX_FIELDS] = {{0}};
+    FOR_ROWS(rows, share, split_rows(rows, fields, slice, b, sums))
+    for (int field = 0; field < rows->space->problem->fields; field++) {
+        squares[field] = lanes_sum(&sums[field]);
+    }
 }
 
-static void diffusion(const Rows *rows, int share, const double *previous, const double *carry) {
-    const Sparse *stiffness = rows->space->stiffness;
-    const long fields = rows->space->problem->fields;
-    const int end = share_start(stiffness->rows, share + 1);
-    for (int row = share_start(stiffness->rows, share); row < end; row++) {
-        double sum = 0;
-        for (int entry = stiffness->start[row]; entry < stiffness->start[row + 1]; entry++) {
-            const int column = stiffness->column[entry];
-            sum += stiffness->value[entry] *
-                   ((previous[column * fields] - previous[row * fields]) + (carry[column] - carry[row]));
+SPECIALISED void join_rows(const Rows *rows, int fields, SliceRows slice, double *x, bool adds) {
+    Lanes update[MAX_FIELDS];
+    for (int field = 0; field < fields; field++) {
+        update[field] = (Lanes){0};
+        if (adds) {
+            rows_load(slice, x + field, fields, &update[field]);
         }
-        rows->diffusion[row] = sum;
     }
+    update[0] += *padded(rows, rows->unknowns, 0, slice);
+    for (int field = 1; field < fields; field++) {
+        for (int by = 0; by < fields; by++) {
+            update[field] +=
+                *padded(rows, rows->couplings, field * fields + by, slice) * *padded(rows, rows->unknowns, by, slice);
+        }
+    }
+    rows_store(slice, update, fields, x);
 }
 
-const RowKernels SIMD_NAME(row_kernels) = {apply, residual, diffusion};
+static void join(const Rows *rows, int share, double *x, bool adds) {
+    FOR_ROWS(rows, share, join_rows(rows, fields, slice, x, adds))
+}
+
+const RowKernels SIMD_NAME(row_kernels) = {diffusion, apply, split, join};

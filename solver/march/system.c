@@ -1,6 +1,5 @@
-/* The preconditioner is block lower triangular: a multigrid cycle on mass/τ + K for u, then for each state a sweep on
- * the mass matrix and the coupling of the node to itself. What it leaves out is bounded by the reaction alone, so the
- * iterations do not grow with 1/h. */
+/* GMRES on the coupled system. Its preconditioner solves the nearby system of nodal.h by multigrid, so the iterations
+ * do not grow with 1/h; on fine meshes it is so near that one iteration is the rule. */
 #include "solver/march/system.h"
 
 #include "solver/algebra/gmres.h"
@@ -9,62 +8,79 @@
 #include "solver/element/assembly.h"
 #include "solver/element/face.h"
 #include "solver/element/terms.h"
-#include "solver/march/rows.h"
+#include "solver/march/nodal.h"
 
 #include <math.h>
 
-/* The multigrid hierarchy is kept while τ stays within this factor of its own. */
-static const double TAU_SLACK = 1.2;
+/* Each step, a checked accuracy counts for this much less, so that it is checked again in time. */
+static const double AGEING = 1.1;
 
 struct OperatorState {
     Rows rows;
     const RowKernels *kernels;
+    CouplingKernel *couple;
     AssemblyKernel *assemble;
+    Assembly assembly; /* of the latest linearisation */
     Quadrature *cell_rule, *face_rule;
-    double t;
-    double least_conductivity;
-    double *residual;
+    const Material **materials;            /* [node], or NULL if there is only one */
+    double least_conductivity, least_rate; /* the least K_ii/L_ii and K_ii/mass_ii */
+    double *residual, *work;
     double residual_norm;
-    double *field_in, *field_out; /* [node] */
-    double cycle_tau;             /* 0 before the first step */
-    Sparse *cycle_matrix;
-    SpdSolver *cycle, *mass_sweep;
+    bool has_guess, has_increment;
+    double coupled_at; /* the residual when the couplings were last formed in this step, or -1 */
+    double reach;      /* the reduction that one use of the preconditioner has been seen to give */
+    double reduction;  /* what is asked of it now */
+    int cycles;
+    SpdSolver *diffusion_solver, *mass_solver;
     Gmres *gmres;
 };
 
+static void add_load(System *system, LoadKind kind, const double *direction) {
+    system->assembly.kind = kind;
+    system->assembly.direction = direction;
+    system->assemble(&system->assembly);
+}
+
+static double apply_rows(System *system, const double *x, double sign, double *y) {
+    double partial[SHARES];
+    FOR_SHARES(system->rows.space->size, share,
+               partial[share] = system->kernels->apply(&system->rows, share, x, sign, y));
+    return sqrt(shares_sum(partial));
+}
+
 static void apply_jacobian(System *system, const double *x, double *y) {
-#pragma omp parallel for if (worth_threads(system->rows.space->size))
-    for (int share = 0; share < SHARES; share++) {
-        system->kernels->apply(&system->rows, share, x, y);
+    add_load(system, LOAD_DERIVATIVE, x);
+    apply_rows(system, x, 1, y);
+}
+
+static void solve_nearby(System *system, const double *b, double *x, bool adds) {
+    const Rows *rows = &system->rows;
+    const int fields = rows->space->problem->fields;
+    double partial[SHARES][MAX_FIELDS], squares[MAX_FIELDS] = {0}, total = 0;
+    FOR_SHARES(rows->space->size, share, system->kernels->split(rows, share, b, partial[share]));
+    for (int field = 0; field < fields; field++) {
+        for (int share = 0; share < SHARES; share++) {
+            squares[field] += partial[share][field];
+        }
+        total += squares[field];
     }
+    for (int field = 0; field < fields; field++) {
+        /* u has most of the allowed residual, because its digits cost most. */
+        const double allowed = (field == 0 ? 0.9 : 0.4 / fields) * system->reduction * sqrt(total);
+        const double reduction = allowed < sqrt(squares[field]) ? allowed / sqrt(squares[field]) : 1;
+        const double *part = rows->parts + field * row_pitch(rows->space);
+        double *unknown = rows->unknowns + field * row_pitch(rows->space);
+        if (field == 0) {
+            system->cycles += spd_reduce(system->diffusion_solver, rows->couplings, part, unknown, reduction);
+        } else {
+            spd_reduce(system->mass_solver, NULL, part, unknown, reduction);
+        }
+    }
+    FOR_SHARES(rows->space->size, share, system->kernels->join(rows, share, x, adds));
 }
 
 static void precondition(System *system, const double *b, double *x) {
-    const Rows *rows = &system->rows;
-    const int nodes = rows->space->mesh->node_count;
-    const int fields = rows->space->problem->fields;
-    for (int field = 0; field < fields; field++) {
-        const double field_scale = rows->field_scales[field > 0];
-#pragma omp parallel for if (worth_threads(nodes))
-        for (int node = 0; node < nodes; node++) {
-            system->field_in[node] = b[node * fields + field] / (rows->scales[node] * field_scale);
-        }
-        spd_cycle(field == 0 ? system->cycle : system->mass_sweep, system->field_in, system->field_out);
-#pragma omp parallel for if (worth_threads(nodes))
-        for (int node = 0; node < nodes; node++) {
-            double value = system->field_out[node];
-            if (field > 0) {
-                const double *coupling = rows->jacobian + ((long)node * fields + field) * fields;
-                const double inverse_mass = rows->scales[node] * rows->scales[node];
-                for (int known = 0; known < field; known++) {
-                    value -= inverse_mass * coupling[known] * x[node * fields + known];
-                }
-                const double rate = inverse_mass * coupling[field]; /* 1/τ + ∂g/∂w, which may be near zero */
-                value = rate * rows->tau > 0.5 ? value / rate : 2 * value * rows->tau;
-            }
-            x[node * fields + field] = value;
-        }
-    }
+    solve_nearby(system, b, x, false);
 }
 
 void system_destroy(System *system) {
@@ -72,34 +88,43 @@ void system_destroy(System *system) {
         return;
     }
     gmres_destroy(system->gmres);
-    spd_destroy(system->mass_sweep);
-    spd_destroy(system->cycle);
-    sparse_destroy(system->cycle_matrix);
-    free(system->field_in);
-    free(system->field_out);
+    spd_destroy(system->mass_solver);
+    spd_destroy(system->diffusion_solver);
+    free(system->materials);
     free(system->residual);
+    free(system->work);
     free(system->cell_rule);
     free(system->face_rule);
-    free(system->rows.jacobian);
     free(system->rows.load);
     free(system->rows.diffusion);
+    free(system->rows.masses);
     free(system->rows.scales);
+    free(system->rows.couplings);
+    free(system->rows.parts);
+    free(system->rows.unknowns);
     free(system);
 }
 
-static void scale_rows(System *system) {
+static void survey_nodes(System *system) {
     const Space *space = system->rows.space;
-    system->least_conductivity = INFINITY;
-    for (int node = 0; node < space->mesh->node_count; node++) {
-        const int diagonal = sparse_find(space->mass, node, node);
-        system->rows.scales[node] = 1 / sqrt(space->mass->value[diagonal]);
-        system->least_conductivity =
-            fmin(system->least_conductivity, space->stiffness->value[diagonal] / space->laplacian->value[diagonal]);
+    const Mesh *mesh = space->mesh;
+    system->least_conductivity = system->least_rate = INFINITY;
+    for (int node = 0; node < row_pitch(space); node++) {
+        system->rows.scales[node] = 1;
     }
-}
-
-static long jacobian_size(const Space *space) {
-    return (long)space->blocks->slot_count * space->problem->fields * space->problem->fields;
+    for (int node = 0; node < mesh->node_count; node++) {
+        const int diagonal = sparse_find(space->mass, node, node);
+        const double stiffness = space->stiffness->value[diagonal];
+        system->rows.masses[node] = space->mass->value[diagonal] * (mesh->dimension + 2) / 2;
+        system->rows.scales[node] = 1 / sqrt(space->mass->value[diagonal]);
+        system->least_rate = fmin(system->least_rate, stiffness / space->mass->value[diagonal]);
+        system->least_conductivity = fmin(system->least_conductivity, stiffness / space->laplacian->value[diagonal]);
+    }
+    for (int cell = 0; system->materials != NULL && cell < mesh->cell_count; cell++) {
+        for (int corner = 0; corner <= mesh->dimension; corner++) {
+            system->materials[mesh_cell(mesh, cell)[corner]] = problem_material(space->problem, mesh->regions[cell]);
+        }
+    }
 }
 
 System *system_create(const Space *space, Failure *failure) {
@@ -107,92 +132,122 @@ System *system_create(const Space *space, Failure *failure) {
     if (system == NULL) {
         return NULL;
     }
-    const int nodes = space->mesh->node_count;
+    const long pitch = row_pitch(space);
+    const int fields = space->problem->fields;
     const int dimension = space->mesh->dimension;
+    const Terms terms = terms_of(space->problem);
     system->rows = (Rows){.space = space,
-                          .jacobian = ALLOCATE(double, jacobian_size(space), failure),
                           .load = ALLOCATE(double, space->size, failure),
-                          .diffusion = ALLOCATE(double, nodes, failure),
-                          .scales = ALLOCATE(double, nodes, failure)};
+                          .diffusion = ALLOCATE(double, pitch, failure),
+                          .masses = ALLOCATE(double, pitch, failure),
+                          .scales = ALLOCATE(double, pitch, failure),
+                          .couplings = ALLOCATE(double, (pitch * fields * fields), failure),
+                          .parts = ALLOCATE(double, (pitch * fields), failure),
+                          .unknowns = ALLOCATE(double, (pitch * fields), failure)};
     system->kernels = SIMD_PICK(row_kernels);
+    system->couple = SIMD_PICK(couple_nodes);
     system->assemble = SIMD_PICK(assemble);
-    system->cell_rule = quadrature_create(dimension, terms_of(space->problem).scheme_degree, failure);
+    system->cell_rule = quadrature_create(dimension, terms.scheme_degree, failure);
     system->face_rule = space->problem->has_exact ? quadrature_create(dimension - 1, FACE_DEGREE, failure) : NULL;
+    system->assembly =
+        (Assembly){.space = space, .rule = system->cell_rule, .is_cubic = terms.is_cubic, .load = system->rows.load};
+    system->materials = space->problem->material_count > 1 ? ALLOCATE(const Material *, pitch, failure) : NULL;
     system->residual = ALLOCATE(double, space->size, failure);
-    system->field_in = ALLOCATE(double, nodes, failure);
-    system->field_out = ALLOCATE(double, nodes, failure);
-    system->mass_sweep = spd_create(space->mass, dimension, SPD_MASS, failure);
+    system->work = ALLOCATE(double, space->size, failure);
+    system->reach = 1;
+    system->mass_solver = spd_create(space->mass, dimension, SPD_MASS, failure);
     system->gmres = gmres_create(space->size, (Operator){apply_jacobian, precondition, system}, failure);
     if (failed(failure)) {
         system_destroy(system);
         return NULL;
     }
-    scale_rows(system);
+    survey_nodes(system);
     return system;
 }
 
-static bool build_cycle(System *system, double tau, Failure *failure) {
-    const Space *space = system->rows.space;
-    spd_destroy(system->cycle);
-    sparse_destroy(system->cycle_matrix);
-    system->cycle_matrix = sparse_sum(1 / tau, space->mass, 1, space->stiffness, failure);
-    system->cycle = system->cycle_matrix == NULL
-                        ? NULL
-                        : spd_create(system->cycle_matrix, space->mesh->dimension, SPD_PRECONDITIONER, failure);
-    system->cycle_tau = system->cycle != NULL ? tau : 0;
-    return system->cycle != NULL;
-}
-
 bool system_prepare(System *system, double tau, Failure *failure) {
-    system->rows.tau = tau;
+    Rows *rows = &system->rows;
+    if (system->diffusion_solver != NULL && tau == rows->tau) {
+        return true;
+    }
+    rows->tau = tau;
     /* A mode with −Δ = λ and load r moves by √(1 + λ) r/(1/τ + mλ) ≤ √(τ² + τ/4m) r in H1. */
-    system->rows.field_scales[0] = sqrt(tau * tau + tau / (4 * system->least_conductivity));
-    system->rows.field_scales[1] = tau;
-    return (tau < TAU_SLACK * system->cycle_tau && system->cycle_tau < TAU_SLACK * tau) ||
-           build_cycle(system, tau, failure);
+    rows->field_scales[0] = sqrt(tau * tau + tau / (4 * system->least_conductivity));
+    rows->field_scales[1] = tau;
+    rows->lifts_rough_modes = tau * system->least_rate > 2;
+    spd_destroy(system->diffusion_solver);
+    Sparse *matrix = sparse_sum(1 / tau, rows->space->mass, 1, rows->space->stiffness, failure);
+    system->diffusion_solver =
+        matrix != NULL ? spd_create(matrix, rows->space->mesh->dimension, SPD_PRECONDITIONER, failure) : NULL;
+    sparse_destroy(matrix);
+    return system->diffusion_solver != NULL;
 }
 
 void system_begin_step(System *system, double t, const double *previous, const double *carry) {
     const Rows *rows = &system->rows;
-    system->t = source_time(t);
-#pragma omp parallel for if (worth_threads(rows->space->size))
-    for (int share = 0; share < SHARES; share++) {
-        system->kernels->diffusion(rows, share, previous, carry);
-    }
+    system->assembly.t = source_time(t);
+    system->coupled_at = -1;
+    system->reach = fmin(1, AGEING * system->reach);
+    FOR_SHARES(rows->space->size, share, system->kernels->diffusion(rows, share, previous, carry));
     if (system->face_rule != NULL) {
-        boundary_subtract_loads(rows->space, system->face_rule, system->t, rows->diffusion);
+        boundary_subtract_loads(rows->space, system->face_rule, system->assembly.t, rows->diffusion);
     }
 }
 
-void system_assemble(System *system, const double *state, bool with_jacobian) {
-    const Rows *rows = &system->rows;
-    system->assemble(&(Assembly){.space = rows->space,
-                                 .rule = system->cell_rule,
-                                 .is_cubic = terms_of(rows->space->problem).is_cubic,
-                                 .t = system->t,
-                                 .tau = rows->tau,
-                                 .state = state,
-                                 .load = rows->load,
-                                 .jacobian = with_jacobian ? rows->jacobian : NULL});
-}
-
-double system_residual(System *system, const double *increment) {
-    double partial[SHARES];
-#pragma omp parallel for if (worth_threads(system->rows.space->size))
-    for (int share = 0; share < SHARES; share++) {
-        partial[share] = system->kernels->residual(&system->rows, share, increment, system->residual);
+double system_linearise(System *system, const double *state, const double *increment, const double *guess) {
+    system->assembly.state = state;
+    system->has_guess = guess != NULL;
+    system->has_increment = increment != NULL;
+    add_load(system, guess != NULL ? LOAD_LINEARISED : LOAD_VALUE, guess);
+    const double *total = guess != NULL ? guess : increment;
+    if (guess != NULL && increment != NULL) {
+        vector_combine(system->rows.space->size, 1, increment, 1, guess, system->work);
+        total = system->work;
     }
-    return system->residual_norm = sqrt(shares_sum(partial));
+    return system->residual_norm = apply_rows(system, total, -1, system->residual);
 }
 
-int system_solve(System *system, double *update, bool has_guess, double target, Failure *failure) {
-    return gmres_solve(system->gmres, system->residual, system->residual_norm, update, has_guess, target, failure);
+/* The state moves most in the first update. After it, couplings are formed anew only while Newton is far off. */
+static void update_couplings(System *system) {
+    if (!(system->residual_norm < 1e-2 * system->coupled_at)) {
+        const Assembly *at = &system->assembly;
+        FOR_SHARES(at->space->size, share, system->couple(&system->rows, share, system->materials, at->t, at->state));
+        system->coupled_at = system->has_increment ? system->residual_norm : -1;
+    }
 }
 
-bool system_persist(System *system, Archive *archive, Failure *failure) {
-    double cycle_tau = system->cycle_tau;
-    ARCHIVE_VALUE(archive, cycle_tau);
-    ARCHIVE_ARRAY(archive, system->rows.load, system->rows.space->size);
-    ARCHIVE_ARRAY(archive, system->rows.jacobian, jacobian_size(system->rows.space));
-    return cycle_tau == system->cycle_tau || !(cycle_tau > 0) || build_cycle(system, cycle_tau, failure);
+/* Asks the preconditioner for a little more than it has given, in equal parts of what is needed, and learns its reach.
+ */
+static void solve_checked(System *system, double *update, double target, Failure *failure) {
+    const int size = system->rows.space->size;
+    const double needed = target / system->residual_norm;
+    const double hoped = fmax(1e-7, fmin(0.3 * system->reach, 0.03));
+    system->reduction = 0.8 * pow(needed, 1 / ceil(log(needed) / log(hoped)));
+    const GmresResult result = gmres_solve(system->gmres, system->residual, system->residual_norm,
+                                           system->has_guess ? system->work : update, target, failure);
+    const double mean = pow(result.residual / system->residual_norm, 1.0 / result.iterations);
+    system->reach = mean > system->reduction ? mean : fmin(mean, system->reach);
+    if (system->has_guess) {
+        vector_add(size, 1, system->work, update);
+    }
+}
+
+int system_solve(System *system, double *update, double target, bool may_trust, Failure *failure) {
+    if (system->residual_norm <= target) {
+        CLEAR(update, system->has_guess ? 0 : system->rows.space->size);
+        return 0;
+    }
+    update_couplings(system);
+    system->cycles = 0;
+    system->reduction = target / system->residual_norm;
+    if (may_trust && system->reduction >= system->reach) {
+        solve_nearby(system, system->residual, update, system->has_guess);
+    } else {
+        solve_checked(system, update, target, failure);
+    }
+    return system->cycles;
+}
+
+void system_persist(System *system, Archive *archive) {
+    ARCHIVE_VALUE(archive, system->reach);
 }

@@ -55,43 +55,40 @@ static const char *const MODELS[] = {
     PAPER_PROBLEM, "[model]\nname = aliev-panfilov-1996\n[initial]\nu = 0\n",
     "[model]\nstates = p, q\nf = u^4*p - x*q\ng_p = u*q^2\ng_q = p*q - t*u\n[initial]\nu = 0\n"};
 
-/* The columns of node 1: the Jacobian against central differences of the load. */
-START_TEST(jacobian_is_the_derivative_of_the_load) {
-    BoxSpace box = box_space(1 + _i % 3, PATTERN_CROSSED, 0.5, MODELS[_i / 3]);
-    const Space *space = box.space;
-    const int fields = box.problem->fields;
-    const Terms terms = terms_of(box.problem);
+static void add_load(const BoxSpace *box, LoadKind kind, const double *state, const double *direction, double *load) {
+    const Terms terms = terms_of(box->problem);
     Failure failure = {0};
-    Quadrature *rule = quadrature_create(box.mesh->dimension, terms.scheme_degree, &failure);
-    double *state = box_values(&box, NULL), *above = box_values(&box, NULL), *below = box_values(&box, NULL);
-    double *jacobian = ALLOCATE(double, space->blocks->slot_count *fields *fields, &failure);
-    for (int i = 0; i < space->size; i++) {
-        state[i] = 0.5 + 0.4 * sin(i);
-    }
-    const double tau = 0.3, step = 1e-5;
-    SIMD_PICK(assemble)(&(Assembly){space, rule, terms.is_cubic, 1, tau, state, above, jacobian});
-    for (int field = 0; field < fields; field++) {
-        state[fields + field] += step;
-        SIMD_PICK(assemble)(&(Assembly){space, rule, terms.is_cubic, 1, tau, state, above, NULL});
-        state[fields + field] -= 2 * step;
-        SIMD_PICK(assemble)(&(Assembly){space, rule, terms.is_cubic, 1, tau, state, below, NULL});
-        state[fields + field] += step;
-        for (int entry = space->mass->start[1]; entry < space->mass->start[2]; entry++) {
-            for (int term = 0; term < fields; term++) {
-                const int i = space->mass->column[entry] * fields + term;
-                const double expected = (above[i] - below[i]) / (2 * step) +
-                                        (term == field ? space->mass->value[entry] / tau : 0) +
-                                        (term + field == 0 ? space->stiffness->value[entry] : 0);
-                const double found = jacobian[(space->blocks->entry_slots[entry] * fields + term) * fields + field];
-                ck_assert_double_eq_tol(found, expected, 1e-9);
-            }
-        }
-    }
+    Quadrature *rule = quadrature_create(box->mesh->dimension, terms.scheme_degree, &failure);
+    SIMD_PICK(assemble)(&(Assembly){box->space, rule, terms.is_cubic, 1, kind, state, direction, load});
     free(rule);
-    free(state);
-    free(above);
-    free(below);
-    free(jacobian);
+}
+
+START_TEST(jacobian_agrees_with_central_differences_of_the_load) {
+    BoxSpace box = box_space(1 + _i % 3, PATTERN_CROSSED, 0.5, MODELS[_i / 3]);
+    const int size = box.space->size;
+    enum { STATE, DIRECTION, MOVED, ABOVE, BELOW, DERIVATIVE, LINEARISED, COUNT };
+    double *v[COUNT];
+    for (int k = 0; k < COUNT; k++) {
+        v[k] = box_values(&box, NULL);
+    }
+    for (int i = 0; i < size; i++) {
+        v[STATE][i] = 0.5 + 0.4 * sin(i);
+        v[DIRECTION][i] = 1e-5 * cos(5 * i);
+    }
+    vector_combine(size, 1, v[STATE], 1, v[DIRECTION], v[MOVED]);
+    add_load(&box, LOAD_VALUE, v[MOVED], NULL, v[ABOVE]);
+    vector_combine(size, 1, v[STATE], -1, v[DIRECTION], v[MOVED]);
+    add_load(&box, LOAD_VALUE, v[MOVED], NULL, v[BELOW]);
+    add_load(&box, LOAD_DERIVATIVE, v[STATE], v[DIRECTION], v[DERIVATIVE]);
+    add_load(&box, LOAD_LINEARISED, v[STATE], v[DIRECTION], v[LINEARISED]);
+    ck_assert_double_gt(sqrt(vector_dot(size, v[DERIVATIVE], v[DERIVATIVE])), 1e-7);
+    for (int i = 0; i < size; i++) {
+        ck_assert_double_eq_tol(v[DERIVATIVE][i], (v[ABOVE][i] - v[BELOW][i]) / 2, 1e-14);
+        ck_assert_double_eq_tol(v[LINEARISED][i], v[ABOVE][i], 1e-9);
+    }
+    for (int k = 0; k < COUNT; k++) {
+        free(v[k]);
+    }
     box_space_release(&box);
 }
 END_TEST
@@ -100,5 +97,5 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, norms_and_stiffness_of_a_linear_function, 1, 4);
     tcase_add_test(tests, projection_of_a_parabola);
     tcase_add_loop_test(tests, projection_error_obeys_pythagoras, 1, 4);
-    tcase_add_loop_test(tests, jacobian_is_the_derivative_of_the_load, 0, 3 * COUNT_OF(MODELS));
+    tcase_add_loop_test(tests, jacobian_agrees_with_central_differences_of_the_load, 0, 3 * COUNT_OF(MODELS));
 }

@@ -1,0 +1,211 @@
+#include "solver/algebra/sliced.h"
+
+#include "solver/base/memory.h"
+
+#include <math.h>
+#include <stdint.h>
+
+/* As shares of a row's norm. The rounding of a mesh's coordinates moves entries by up to SAME, and adding up a row
+ * leaves SUM_NOISE. */
+static const double SAME = 3e-13;
+static const double SUM_NOISE = 2e-15;
+
+enum { MAX_BANDS = 48, REMEMBERED = 1024 };
+
+/* Each slice is written after the stored ones, and kept there only if it is new. */
+typedef struct {
+    const Sparse *source;
+    Sliced *matrix;
+    int index_count, index_capacity;
+    int value_count, value_capacity;
+    int remembered[REMEMBERED]; /* by hash, one more than the number of a stored slice */
+} Builder;
+
+typedef struct {
+    int first, count;
+    double sums[LANES], norms[LANES];
+    int longest; /* in entries that count */
+    int band_count;
+    int bands[MAX_BANDS + 1]; /* ascending; one too many when they do not fit */
+} RowSurvey;
+
+void sliced_destroy(Sliced *matrix) {
+    if (matrix != NULL) {
+        free(matrix->slices);
+        free(matrix->indices);
+        free(matrix->values);
+    }
+    free(matrix);
+}
+
+/* The diagonal is implied by the row sum, and entries that only rounding keeps from zero are left out. */
+static inline bool entry_counts(const Builder *builder, int row, int entry, double norm) {
+    return !(fabs(builder->source->value[entry]) <= SAME * norm) &&
+           (builder->matrix->kind == SLICED_GENERAL || builder->source->column[entry] != row);
+}
+
+/* Adds an offset to the bands, looking from `place` on, and gives its place. */
+static int add_band(RowSurvey *survey, int place, int offset) {
+    while (place < survey->band_count && survey->bands[place] < offset) {
+        place++;
+    }
+    if (survey->band_count <= MAX_BANDS && (place == survey->band_count || survey->bands[place] != offset)) {
+        for (int k = survey->band_count++; k > place; k--) {
+            survey->bands[k] = survey->bands[k - 1];
+        }
+        survey->bands[place] = offset;
+    }
+    return place;
+}
+
+static void survey_rows(const Builder *builder, int first, RowSurvey *survey) {
+    const Sparse *source = builder->source;
+    survey->first = first;
+    survey->count = source->rows - first < LANES ? source->rows - first : LANES;
+    survey->longest = survey->band_count = 0;
+    for (int lane = 0; lane < survey->count; lane++) {
+        const int row = first + lane;
+        double sum = 0, norm = 0;
+        for (int entry = source->start[row]; entry < source->start[row + 1]; entry++) {
+            sum += source->value[entry];
+            norm += fabs(source->value[entry]);
+        }
+        survey->sums[lane] = fabs(sum) <= SUM_NOISE * norm ? 0 : sum;
+        survey->norms[lane] = norm;
+        int length = 0, place = 0;
+        for (int entry = source->start[row]; entry < source->start[row + 1]; entry++) {
+            if (entry_counts(builder, row, entry, norm)) {
+                length++;
+                place =
+                    builder->matrix->kind == SLICED_GENERAL ? 0 : add_band(survey, place, source->column[entry] - row);
+            }
+        }
+        survey->longest = length > survey->longest ? length : survey->longest;
+    }
+}
+
+/* A band costs about a third of a gathered entry. Its loads must stay a node short of the vector's end, because those
+ * of interleaved fields run on by that much. */
+static Slice shape_slice(const Builder *builder, const RowSurvey *survey) {
+    const Sparse *source = builder->source;
+    Slice slice = {survey->first, survey->longest, builder->index_count, builder->value_count, false};
+    const int bands = survey->band_count;
+    if (builder->matrix->kind == SLICED_GENERAL) {
+        slice.base = survey->longest > 0 ? source->column[source->start[survey->first]] : 0;
+    } else if (bands > 0 && bands <= MAX_BANDS && 2 * bands <= 5 * survey->longest &&
+               survey->first + survey->bands[0] >= 0 &&
+               survey->first + survey->bands[bands - 1] + LANES < source->rows) {
+        slice.width = bands;
+        slice.is_banded = true;
+    }
+    return slice;
+}
+
+static int index_count(const Slice *slice) {
+    return slice->is_banded ? slice->width : slice->width * LANES;
+}
+
+static void write_slice(const Builder *builder, const RowSurvey *survey, const Slice *slice) {
+    const Sparse *source = builder->source;
+    int *indices = builder->matrix->indices + slice->indices;
+    Lanes *values = builder->matrix->values + slice->values;
+    CLEAR(values, SLICE_ENTRIES + slice->width);
+    CLEAR(indices, index_count(slice));
+    COPY(indices, survey->bands, slice->is_banded ? slice->width : 0);
+    for (int lane = 0; lane < survey->count; lane++) {
+        const int row = survey->first + lane;
+        values[SLICE_SUMS][lane] = survey->sums[lane];
+        values[SLICE_INVERSE_NORMS][lane] = survey->norms[lane] > 0 ? 1 / survey->norms[lane] : 1;
+        for (int entry = source->start[row], k = 0; entry < source->start[row + 1]; entry++) {
+            if (!entry_counts(builder, row, entry, survey->norms[lane])) {
+                continue;
+            }
+            while (slice->is_banded && indices[k] != source->column[entry] - row) {
+                k++;
+            }
+            if (!slice->is_banded) {
+                indices[k * LANES + lane] = source->column[entry] - slice->base;
+            }
+            values[SLICE_ENTRIES + k++][lane] = source->value[entry];
+        }
+    }
+}
+
+/* Of the indices and the leading digits of the norms: enough to tell most different slices apart. */
+static int slice_hash(const Sliced *matrix, const Slice *slice) {
+    uint32_t hash = 0;
+    for (int k = 0; k < index_count(slice); k++) {
+        hash = hash * 31 + (uint32_t)matrix->indices[slice->indices + k];
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        const float rounded = (float)matrix->values[slice->values + SLICE_INVERSE_NORMS][lane];
+        uint32_t bits = 0;
+        memcpy(&bits, &rounded, sizeof bits);
+        hash = hash * 31 + bits;
+    }
+    return (int)((hash * 2654435761U >> 16) % REMEMBERED);
+}
+
+static bool is_same(const Sliced *matrix, const Slice *slice, const RowSurvey *survey, const Slice *stored) {
+    if (slice->width != stored->width || slice->is_banded != stored->is_banded ||
+        memcmp(matrix->indices + slice->indices, matrix->indices + stored->indices,
+               (size_t)index_count(slice) * sizeof(int)) != 0) {
+        return false;
+    }
+    const Lanes *own = matrix->values + slice->values, *other = matrix->values + stored->values;
+    bool same = survey->count == LANES;
+    for (int lane = 0; same && lane < LANES; lane++) {
+        const double sum = own[SLICE_SUMS][lane], norm = survey->norms[lane];
+        same = fabs(sum - other[SLICE_SUMS][lane]) <= SAME * fabs(sum) + (sum != 0 ? SUM_NOISE * norm : 0);
+        for (int k = SLICE_ENTRIES; k < SLICE_ENTRIES + slice->width; k++) {
+            same &= fabs(own[k][lane] - other[k][lane]) <= SAME * norm;
+        }
+    }
+    return same;
+}
+
+static bool add_slice(Builder *builder, int number, Failure *failure) {
+    Sliced *matrix = builder->matrix;
+    RowSurvey survey;
+    survey_rows(builder, number * LANES, &survey);
+    Slice slice = shape_slice(builder, &survey);
+    if (!RESERVE(matrix->indices, builder->index_capacity, 1L + slice.indices + index_count(&slice), failure) ||
+        !RESERVE(matrix->values, builder->value_capacity, (long)slice.values + SLICE_ENTRIES + slice.width, failure)) {
+        return false;
+    }
+    write_slice(builder, &survey, &slice);
+    int *remembered = &builder->remembered[slice_hash(matrix, &slice)];
+    if (*remembered > 0 && is_same(matrix, &slice, &survey, &matrix->slices[*remembered - 1])) {
+        slice.indices = matrix->slices[*remembered - 1].indices;
+        slice.values = matrix->slices[*remembered - 1].values;
+    } else {
+        *remembered = number + 1;
+        builder->index_count += index_count(&slice);
+        builder->value_count += SLICE_ENTRIES + slice.width;
+    }
+    matrix->slices[number] = slice;
+    return true;
+}
+
+Sliced *sliced_create(const Sparse *source, SlicedKind kind, Failure *failure) {
+    Sliced *matrix = ALLOCATE(Sliced, 1, failure);
+    if (matrix == NULL) {
+        return NULL;
+    }
+    const int count = (source->rows + LANES - 1) / LANES;
+    *matrix =
+        (Sliced){source->rows, count, kind, ALLOCATE(Slice, count, failure), NULL, NULL, SIMD_PICK(sliced_kernels)};
+    Builder builder = {.source = source, .matrix = matrix};
+    for (int number = 0; number < count && !failed(failure); number++) {
+        add_slice(&builder, number, failure);
+    }
+    Lanes *aligned = failed(failure) ? NULL : ALLOCATE(Lanes, builder.value_count, failure);
+    if (aligned == NULL) {
+        sliced_destroy(matrix);
+        return NULL;
+    }
+    COPY(aligned, matrix->values, builder.value_count);
+    free(matrix->values);
+    matrix->values = aligned;
+    return matrix;
+}
