@@ -35,23 +35,23 @@ typedef struct {
     int number;
     int count;
     bool is_last;
-} SliceRows;
+} RowRange;
 
 /* Runs the statements for each slice of a share. They are compiled twice, so that only the last slice pays for care. */
 #define FOR_SLICES(matrix, share, rows_, ...)                                                                          \
     do {                                                                                                               \
         const int last_ = (matrix)->count - 1, end_ = share_start(last_ + 1, (share) + 1);                             \
         for (int number_ = share_start(last_ + 1, share); number_ < end_ && number_ < last_; number_++) {              \
-            const SliceRows rows_ = {number_, LANES, false};                                                           \
+            const RowRange rows_ = {number_, LANES, false};                                                            \
             __VA_ARGS__;                                                                                               \
         }                                                                                                              \
         if ((share) == SHARES - 1 && last_ >= 0) {                                                                     \
-            const SliceRows rows_ = {last_, (matrix)->rows - last_ * LANES, true};                                     \
+            const RowRange rows_ = {last_, (matrix)->rows - last_ * LANES, true};                                      \
             __VA_ARGS__;                                                                                               \
         }                                                                                                              \
     } while (0)
 
-SPECIALISED void rows_load(SliceRows rows, const double *x, int stride, Lanes *out) {
+SPECIALISED void rows_load(RowRange rows, const double *x, int stride, Lanes *out) {
     x += (long)rows.number * LANES * stride;
     if (!rows.is_last) {
         lanes_load(x, stride, out);
@@ -64,7 +64,7 @@ SPECIALISED void rows_load(SliceRows rows, const double *x, int stride, Lanes *o
 }
 
 /* Stores all `fields` of the rows. in: [fields]. */
-SPECIALISED void rows_store(SliceRows rows, const Lanes *in, int fields, double *x) {
+SPECIALISED void rows_store(RowRange rows, const Lanes *in, int fields, double *x) {
     x += (long)rows.number * LANES * fields;
     if (!rows.is_last && fields == 1) {
         *(Lanes *)x = in[0];
@@ -80,7 +80,7 @@ SPECIALISED void rows_store(SliceRows rows, const Lanes *in, int fields, double 
     }
 }
 
-SPECIALISED const Lanes *slice_values(const Sliced *matrix, SliceRows rows) {
+SPECIALISED const Lanes *slice_values(const Sliced *matrix, RowRange rows) {
     return matrix->values + matrix->slices[rows.number].values;
 }
 
@@ -90,9 +90,9 @@ SPECIALISED void add_difference(const Lanes *entry, const Lanes *other, const La
 }
 
 /* sum += Σ_j a_ij (x_j − centre)^power over a slice's entries, for a power of 1 or 2. */
-SPECIALISED void slice_differences(const Sliced *matrix, SliceRows rows, const double *x, int stride,
+SPECIALISED void slice_differences(const Sliced *matrix, RowRange rows, const double *x, int stride,
                                    const Lanes *centre, int power, Lanes *sum) {
-    const Slice *slice = &matrix->slices[rows.number];
+    const RowSlice *slice = &matrix->slices[rows.number];
     const int *indices = matrix->indices + slice->indices;
     const Lanes *entries = matrix->values + slice->values + SLICE_ENTRIES;
     x += (long)slice->base * stride;
@@ -112,7 +112,7 @@ SPECIALISED void slice_differences(const Sliced *matrix, SliceRows rows, const d
 }
 
 /* The rows of x, and of A x for a symmetric matrix. */
-SPECIALISED void slice_product(const Sliced *matrix, SliceRows rows, const double *x, int stride, Lanes *own,
+SPECIALISED void slice_product(const Sliced *matrix, RowRange rows, const double *x, int stride, Lanes *own,
                                Lanes *product) {
     rows_load(rows, x, stride, own);
     *product = slice_values(matrix, rows)[SLICE_SUMS] * *own;

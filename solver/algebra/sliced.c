@@ -86,9 +86,9 @@ static void survey_rows(const Builder *builder, int first, RowSurvey *survey) {
 
 /* A band costs about a third of a gathered entry. Its loads must stay a node short of the vector's end, because those
  * of interleaved fields run on by that much. */
-static Slice shape_slice(const Builder *builder, const RowSurvey *survey) {
+static RowSlice shape_slice(const Builder *builder, const RowSurvey *survey) {
     const Sparse *source = builder->source;
-    Slice slice = {survey->first, survey->longest, builder->index_count, builder->value_count, false};
+    RowSlice slice = {survey->first, survey->longest, builder->index_count, builder->value_count, false};
     const int bands = survey->band_count;
     if (builder->matrix->kind == SLICED_GENERAL) {
         slice.base = survey->longest > 0 ? source->column[source->start[survey->first]] : 0;
@@ -101,11 +101,11 @@ static Slice shape_slice(const Builder *builder, const RowSurvey *survey) {
     return slice;
 }
 
-static int index_count(const Slice *slice) {
+static int index_count(const RowSlice *slice) {
     return slice->is_banded ? slice->width : slice->width * LANES;
 }
 
-static void write_slice(const Builder *builder, const RowSurvey *survey, const Slice *slice) {
+static void write_slice(const Builder *builder, const RowSurvey *survey, const RowSlice *slice) {
     const Sparse *source = builder->source;
     int *indices = builder->matrix->indices + slice->indices;
     Lanes *values = builder->matrix->values + slice->values;
@@ -132,7 +132,7 @@ static void write_slice(const Builder *builder, const RowSurvey *survey, const S
 }
 
 /* Of the indices and the leading digits of the norms: enough to tell most different slices apart. */
-static int slice_hash(const Sliced *matrix, const Slice *slice) {
+static int slice_hash(const Sliced *matrix, const RowSlice *slice) {
     uint32_t hash = 0;
     for (int k = 0; k < index_count(slice); k++) {
         hash = hash * 31 + (uint32_t)matrix->indices[slice->indices + k];
@@ -146,7 +146,7 @@ static int slice_hash(const Sliced *matrix, const Slice *slice) {
     return (int)((hash * 2654435761U >> 16) % REMEMBERED);
 }
 
-static bool is_same(const Sliced *matrix, const Slice *slice, const RowSurvey *survey, const Slice *stored) {
+static bool is_same(const Sliced *matrix, const RowSlice *slice, const RowSurvey *survey, const RowSlice *stored) {
     if (slice->width != stored->width || slice->is_banded != stored->is_banded ||
         memcmp(matrix->indices + slice->indices, matrix->indices + stored->indices,
                (size_t)index_count(slice) * sizeof(int)) != 0) {
@@ -168,7 +168,7 @@ static bool add_slice(Builder *builder, int number, Failure *failure) {
     Sliced *matrix = builder->matrix;
     RowSurvey survey;
     survey_rows(builder, number * LANES, &survey);
-    Slice slice = shape_slice(builder, &survey);
+    RowSlice slice = shape_slice(builder, &survey);
     if (!RESERVE(matrix->indices, builder->index_capacity, 1L + slice.indices + index_count(&slice), failure) ||
         !RESERVE(matrix->values, builder->value_capacity, (long)slice.values + SLICE_ENTRIES + slice.width, failure)) {
         return false;
@@ -194,7 +194,7 @@ Sliced *sliced_create(const Sparse *source, SlicedKind kind, Failure *failure) {
     }
     const int count = (source->rows + LANES - 1) / LANES;
     *matrix =
-        (Sliced){source->rows, count, kind, ALLOCATE(Slice, count, failure), NULL, NULL, SIMD_PICK(sliced_kernels)};
+        (Sliced){source->rows, count, kind, ALLOCATE(RowSlice, count, failure), NULL, NULL, SIMD_PICK(sliced_kernels)};
     Builder builder = {.source = source, .matrix = matrix};
     for (int number = 0; number < count && !failed(failure); number++) {
         add_slice(&builder, number, failure);

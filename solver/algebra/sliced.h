@@ -19,7 +19,7 @@ typedef struct {
     /* Entry k of lane i is in column base + index[k] + i, so one load serves all lanes. Otherwise the column is
      * base + index[k × LANES + i]. */
     bool is_banded;
-} Slice;
+} RowSlice;
 
 typedef struct SlicedKernels SlicedKernels;
 
@@ -28,7 +28,7 @@ typedef struct {
     int rows;
     int count;
     SlicedKind kind;
-    Slice *slices; /* [count] */
+    RowSlice *slices; /* [count] */
     int *indices;
     Lanes *values;
     const SlicedKernels *kernels;

@@ -1,6 +1,6 @@
 #include "solver/algebra/lanes.h"
 
-SPECIALISED void transfer_rows(const Sliced *matrix, SliceRows rows, const double *x, double *y, bool adds) {
+SPECIALISED void transfer_rows(const Sliced *matrix, RowRange rows, const double *x, double *y, bool adds) {
     Lanes sum = {0};
     if (adds) {
         rows_load(rows, y, 1, &sum);
@@ -14,7 +14,7 @@ static void transfer(const Sliced *shared, int share, const double *x, double *y
     FOR_SLICES(&matrix, share, rows, transfer_rows(&matrix, rows, x, y, adds));
 }
 
-SPECIALISED void apply_rows(const Sliced *matrix, SliceRows rows, const double *shift, const double *x, double *y,
+SPECIALISED void apply_rows(const Sliced *matrix, RowRange rows, const double *shift, const double *x, double *y,
                             Lanes *energy) {
     Lanes own, product, diagonal;
     slice_product(matrix, rows, x, 1, &own, &product);
@@ -33,7 +33,7 @@ static double apply(const Sliced *shared, int share, const double *shift, const 
     return lanes_sum(&energy);
 }
 
-SPECIALISED void residual_rows(const Sliced *matrix, SliceRows rows, const double *b, const double *x, Lanes *own,
+SPECIALISED void residual_rows(const Sliced *matrix, RowRange rows, const double *b, const double *x, Lanes *own,
                                Lanes *residual) {
     Lanes product = {0};
     *own = product;
@@ -58,7 +58,7 @@ static void relax(const Sliced *shared, int share, double weight, const double *
 }
 
 /* y += length × x. */
-SPECIALISED void add_rows(SliceRows rows, double length, const double *x, double *y, Lanes *sum) {
+SPECIALISED void add_rows(RowRange rows, double length, const double *x, double *y, Lanes *sum) {
     Lanes step;
     rows_load(rows, x, 1, &step);
     rows_load(rows, y, 1, sum);

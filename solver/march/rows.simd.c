@@ -13,11 +13,11 @@
     }
 
 /* A slice of one row of a padded array. */
-SPECIALISED Lanes *padded(const Rows *rows, double *array, int row, SliceRows slice) {
+SPECIALISED Lanes *padded(const Rows *rows, double *array, int row, RowRange slice) {
     return (Lanes *)(array + row * row_pitch(rows->space)) + slice.number;
 }
 
-SPECIALISED void diffuse_rows(const Rows *rows, int fields, SliceRows slice, const double *previous,
+SPECIALISED void diffuse_rows(const Rows *rows, int fields, RowRange slice, const double *previous,
                               const double *carry) {
     Lanes own, product, carried;
     slice_product(rows->space->sliced.stiffness, slice, previous, fields, &own, &product);
@@ -28,7 +28,7 @@ SPECIALISED void diffuse_rows(const Rows *rows, int fields, SliceRows slice, con
 static void diffusion(const Rows *rows, int share, const double *previous,
                       const double *carry){FOR_ROWS(rows, share, diffuse_rows(rows, fields, slice, previous, carry))}
 
-SPECIALISED void apply_rows(const Rows *rows, int fields, SliceRows slice, const double *x, double sign, double *y,
+SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange slice, const double *x, double sign, double *y,
                             Lanes *squares) {
     Lanes own, product, sums[MAX_FIELDS], zeros[MAX_FIELDS];
     const double rate = 1 / rows->tau;
@@ -60,7 +60,7 @@ static double apply(const Rows *rows, int share, const double *x, double sign, d
     return lanes_sum(&squares);
 }
 
-SPECIALISED void split_rows(const Rows *rows, int fields, SliceRows slice, const double *b, Lanes *squares) {
+SPECIALISED void split_rows(const Rows *rows, int fields, RowRange slice, const double *b, Lanes *squares) {
     const Lanes root_mass = 1 / *padded(rows, rows->scales, 0, slice);
     Lanes own, part;
     rows_load(slice, b, fields, &own);
@@ -83,7 +83,7 @@ static void split(const Rows *rows, int share, const double *b, double *squares)
     }
 }
 
-SPECIALISED void join_rows(const Rows *rows, int fields, SliceRows slice, double *x, bool adds) {
+SPECIALISED void join_rows(const Rows *rows, int fields, RowRange slice, double *x, bool adds) {
     Lanes update[MAX_FIELDS];
     for (int field = 0; field < fields; field++) {
         update[field] = (Lanes){0};
