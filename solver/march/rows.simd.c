@@ -2,6 +2,8 @@
 
 #include "solver/algebra/lanes.h"
 
+#include <string.h>
+
 /* Runs the statement for each slice, with `fields` a constant when it is 2. */
 #define FOR_ROWS(rows, share, statement)                                                                               \
     if ((rows)->space->problem->fields == 2) {                                                                         \
@@ -30,7 +32,7 @@ static void diffusion(const Rows *rows, int share, const double *previous,
 
 SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange slice, const double *x, double sign, double *y,
                             Lanes *squares) {
-    Lanes own, product, sums[MAX_FIELDS], zeros[MAX_FIELDS];
+    Lanes own, product, sums[MAX_FIELDS];
     const double rate = 1 / rows->tau;
 #pragma GCC unroll 2
     for (int field = 0; field < fields; field++) {
@@ -48,10 +50,9 @@ SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange slice, const 
         }
         sums[field] *= sign * rows->field_scales[field > 0] * *padded(rows, rows->scales, 0, slice);
         *squares += sums[field] * sums[field];
-        zeros[field] = (Lanes){0};
     }
     rows_store(slice, sums, fields, y);
-    rows_store(slice, zeros, fields, rows->load);
+    memset(rows->load + (long)slice.number * LANES * fields, 0, (size_t)(slice.count * fields) * sizeof(double));
 }
 
 static double apply(const Rows *rows, int share, const double *x, double sign, double *y) {
