@@ -4,7 +4,8 @@
 enum { RUNGS = 32 };
 
 /* The search, in rungs: for the time tolerance around the aim, and for the space tolerance around that. */
-enum { TIGHTEST = -48 * RUNGS, LOOSEST = 16 * RUNGS, WIDEST_RATIO = 20 * RUNGS, RATIO_STEP = RUNGS / 2 };
+enum { TIGHTEST = -48 * RUNGS, LOOSEST = 16 * RUNGS, WIDEST_RATIO = 20 * RUNGS };
+enum { RATIO_STEP = 2 * RUNGS, FINEST_RATIO_STEP = RUNGS / 4 };
 
 static double per_indicator(double error, double squares) {
     return squares > 0 ? error / sqrt(squares) : 0;
@@ -67,6 +68,19 @@ static Plan loosest_plan(const Planner *planner, int ratio_rung, double aim) {
     return plan_at(planner, tight, ratio_rung);
 }
 
+typedef struct {
+    Plan plan;
+    int ratio_rung;
+} Choice;
+
+/* Of plans that cost the same, the earlier stays: it watches the mesh more closely. */
+static void consider(const Planner *planner, int ratio_rung, double aim, Choice *choice) {
+    const Plan plan = loosest_plan(planner, ratio_rung, aim);
+    if (plan.effort.cells < 0.999 * choice->plan.effort.cells) {
+        *choice = (Choice){plan, ratio_rung};
+    }
+}
+
 Plan plan_for(const Experience *experience, const ErrorModel *model, int dimension, double max_tau, double aim) {
     const Effort *measured = &experience->effort;
     Planner planner = {experience, model,           dimension,
@@ -77,14 +91,16 @@ Plan plan_for(const Experience *experience, const ErrorModel *model, int dimensi
                                 ratio(measured->cells, raw.cells), ratio(measured->steps, raw.steps),
                                 ratio(measured->peak_cells, raw.peak_cells)};
     }
-    Plan best = loosest_plan(&planner, -WIDEST_RATIO, aim);
+    Choice choice = {loosest_plan(&planner, -WIDEST_RATIO, aim), -WIDEST_RATIO};
     for (int ratio_rung = RATIO_STEP - WIDEST_RATIO; ratio_rung <= WIDEST_RATIO; ratio_rung += RATIO_STEP) {
-        const Plan plan = loosest_plan(&planner, ratio_rung, aim);
-        /* Of plans that cost the same, the one that watches the mesh most closely stays. */
-        if (plan.effort.cells < 0.999 * best.effort.cells) {
-            best = plan;
-        }
+        consider(&planner, ratio_rung, aim, &choice);
     }
+    for (int step = RATIO_STEP / 2; step >= FINEST_RATIO_STEP; step /= 2) {
+        const int centre = choice.ratio_rung;
+        consider(&planner, centre - step, aim, &choice);
+        consider(&planner, centre + step, aim, &choice);
+    }
+    Plan best = choice.plan;
     best.tolerances.transfer = exp2(round(RUNGS * log2(aim / sqrt(best.effort.cells))) / RUNGS);
     return best;
 }

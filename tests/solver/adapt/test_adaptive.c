@@ -250,6 +250,28 @@ START_TEST(a_limit_ends_the_run_with_the_error_reached) {
 }
 END_TEST
 
+START_TEST(a_limit_that_only_an_initial_layer_meets_does_not_end_the_run) {
+    Run run = run_of(1, 0.1, MODEL "[initial]\nu = 0.3 + 0.3*x + 0.002*cos(20*pi*x)\n", 0.004);
+    run.settings.min_tau = 5e-4;
+    const AdaptReport report = complete(&run);
+    ck_assert_msg(report.verdict == ADAPT_MET, "%s", report.shortfall);
+    ASSERT_RELATIVE(run.times[1], 5e-4, 1e-3);
+    run_release(&run);
+}
+END_TEST
+
+/* The starting step is far shorter than the target needs. */
+START_TEST(a_run_is_not_left_wastefully_accurate) {
+    Run run = run_of(1, 0.02, PAPER_PROBLEM, 0.03);
+    run.settings.march.tau = 0.002;
+    const AdaptReport report = complete(&run);
+    ck_assert_int_eq(report.verdict, ADAPT_MET);
+    ck_assert_double_lt(report.passes[0].estimate, 0.5 * 0.03);
+    ck_assert_double_gt(last_pass(&report)->estimate, 0.5 * 0.03);
+    run_release(&run);
+}
+END_TEST
+
 START_TEST(impossible_settings_are_refused) {
     static const char *const CAUSES[] = {"must be positive", "more than max_nodes = 5", "below min_tau = 0.5"};
     Run run = run_of(1, 0.1, FRONT, _i == 0 ? 0 : 0.1);
@@ -323,6 +345,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_mesh_resolves_and_keeps_initial_states);
     tcase_add_test(tests, a_problem_at_rest_needs_nothing);
     tcase_add_loop_test(tests, a_limit_ends_the_run_with_the_error_reached, 0, 4);
+    tcase_add_test(tests, a_limit_that_only_an_initial_layer_meets_does_not_end_the_run);
+    tcase_add_test(tests, a_run_is_not_left_wastefully_accurate);
     tcase_add_loop_test(tests, impossible_settings_are_refused, 0, 3);
     tcase_add_test(tests, a_step_that_newton_cannot_solve_is_shortened_and_at_last_reported);
     tcase_add_loop_test(tests, a_resumed_run_has_the_bits_of_an_undisturbed_one, 1, 3);
