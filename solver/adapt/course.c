@@ -90,7 +90,7 @@ static bool is_hopeless(Course *course, const PassContext *context, const Effort
     const PassTally *tally = &context->tally;
     const double nodes = effort->peak_cells * tally->summary.max_nodes / tally->experience.effort.peak_cells;
     const double tau = settings->march.end_time / effort->steps;
-    if (nodes > factor * settings->max_nodes) {
+    if (!(nodes <= factor * settings->max_nodes)) {
         snprintf(course->forecast, sizeof course->forecast, "it would take about %.2g nodes, beyond max_nodes = %d",
                  nodes, settings->max_nodes);
     } else if (factor * tau < settings->min_tau) {

@@ -4,7 +4,7 @@
 enum { RUNGS = 32 };
 
 /* The search, in rungs: for the time tolerance around the aim, and for the space tolerance around that. */
-enum { TIGHTEST = -48 * RUNGS, LOOSEST = 16 * RUNGS, WIDEST_RATIO = 20 * RUNGS };
+enum { TIGHTEST = -112 * RUNGS, LOOSEST = 16 * RUNGS, WIDEST_RATIO = 20 * RUNGS };
 enum { RATIO_STEP = 2 * RUNGS, FINEST_RATIO_STEP = RUNGS / 4 };
 
 static double per_indicator(double error, double squares) {
