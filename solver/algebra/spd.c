@@ -122,23 +122,25 @@ static void transfer(const Sliced *matrix, const double *x, double *y, bool adds
     FOR_SHARES(matrix->rows, share, matrix->kernels->transfer(matrix, share, x, y, adds));
 }
 
+static void cycle(SpdSolver *solver, const double *b, double *from, double *x);
+
 /* `spare` is overwritten. */
 static void correct_from_coarse(SpdSolver *solver, const double *b, double *x, double *spare) {
     const Sliced *matrix = solver->matrix;
     FOR_SHARES(matrix->rows, share, matrix->kernels->residual(matrix, share, b, x, spare));
     transfer(solver->restriction, spare, solver->coarse_b, false);
     spd_cycle(solver->coarse, solver->coarse_b, solver->coarse_x);
+    /* A second visit keeps the rate from falling with each further level, and costs little if the level is small. */
+    if (solver->coarse->coarse != NULL && 3 * solver->coarse->matrix->rows < matrix->rows) {
+        cycle(solver->coarse, solver->coarse_b, solver->coarse_x, solver->coarse_x);
+    }
     transfer(solver->prolongation, solver->coarse_x, x, true);
 }
 
-void spd_cycle(SpdSolver *solver, const double *b, double *x) {
-    if (solver->cholesky != NULL) {
-        cholesky_solve(solver->cholesky, b, x);
-        return;
-    }
+/* `from` is NULL for a start from zero, or else x. */
+static void cycle(SpdSolver *solver, const double *b, double *from, double *x) {
     const Sliced *matrix = solver->matrix;
     const int steps = solver->coarse != NULL ? 2 * solver->degree : solver->degree;
-    double *from = NULL;
     for (int step = 0; step < steps; step++) {
         double *to = (steps - step) % 2 == 1 ? x : solver->spare; /* so that the last step writes x */
         if (step == solver->degree) {
@@ -147,6 +149,14 @@ void spd_cycle(SpdSolver *solver, const double *b, double *x) {
         const double weight = solver->weights[step % solver->degree];
         FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
         from = to;
+    }
+}
+
+void spd_cycle(SpdSolver *solver, const double *b, double *x) {
+    if (solver->cholesky != NULL) {
+        cholesky_solve(solver->cholesky, b, x);
+    } else {
+        cycle(solver, b, NULL, x);
     }
 }
 

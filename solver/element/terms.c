@@ -10,7 +10,7 @@ Terms terms_of(const Problem *problem) {
         const Reaction *reaction = &problem->materials[i].reaction;
         terms.is_cubic &= reaction->is_cubic;
         terms.uses_time |= reaction->uses_time;
-        is_polynomial &= reaction->degree >= 0;
+        is_polynomial &= reaction->degree >= 0 && !reaction->uses_position;
         degree = reaction->degree > degree ? reaction->degree : degree;
     }
     degree = degree < HIGHEST_DEGREE ? degree : HIGHEST_DEGREE;

@@ -89,7 +89,7 @@ START_TEST(linear_iterations_do_not_grow_with_the_mesh) {
         iterations[k] = step->newton.iterates[0].linear_iterations;
         release(&march);
     }
-    ck_assert_int_le(iterations[1], 3 * iterations[0] / 2); /* plain smoothing would take four times as many */
+    ck_assert_int_le(iterations[1], iterations[0] + 3); /* plain smoothing would take four times as many */
 }
 END_TEST
 
