@@ -5,5 +5,6 @@
 
 /* Two views for a WITH clause, to be freed:
  *   refinement(family, against, run, x)             the rows of each refinement series, and their h, tau or nodes
- *   fitted(family, quantity, member, slope, extrapolated)  a quantity's least-squares order and its extrapolated limit */
+ *   fitted(family, quantity, member, slope, extrapolated)  a quantity's least-squares order and its extrapolated limit
+ */
 char *analysis_views(Store *store, const char *study, Trouble *trouble);

@@ -29,7 +29,8 @@ static char *add_views(char *clause, const Script *script, Trouble *trouble) {
 /* `owner` is the script that holds the query: the figure's or the common one. */
 static Rows select_rows(const Feed *feed, const Script *owner, const Query *query, Trouble *trouble) {
     /* The first view makes every query take the study's name as ?1. */
-    char *clause = add_views(text_format(trouble, "WITH this(study) AS (SELECT ?1), %s", feed->views), feed->common, trouble);
+    char *clause =
+        add_views(text_format(trouble, "WITH this(study) AS (SELECT ?1), %s", feed->views), feed->common, trouble);
     clause = owner != feed->common ? add_views(clause, owner, trouble) : clause;
     char *sql = clause != NULL ? text_format(trouble, "%s SELECT * FROM (%s)", clause, query->sql) : NULL;
     Rows rows = {0};

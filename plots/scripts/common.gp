@@ -66,6 +66,11 @@
 #> view final_estimate(run, variant, estimate, energy_estimate)
 #>     SELECT run, variant, estimate, energy_estimate FROM (SELECT max(step), * FROM running_estimate GROUP BY run, variant)
 
+# The estimators that do not trust themselves on a row, and as variant 0 the reference where it is too coarse.
+#> view doubt(run, variant, estimator)
+#>     SELECT run, variant, estimator FROM estimators JOIN variant USING (estimator) WHERE study = ?1 AND too_coarse
+#>     UNION ALL SELECT run, 0, NULL FROM runs WHERE study = ?1 AND reference_too_coarse
+
 #> list Study(end_time, has_errors)
 #>     SELECT (SELECT max(t) FROM steps WHERE study = ?1), max(has_reference) FROM row
 #> list Variant(name)

@@ -1,13 +1,18 @@
 # Estimators side by side
 # Above, each row's effectivity at the end time: below 1 an estimator under-reports. Without a reference, the estimates.
 # Below, on the last row: the estimator's time over that of the solve, which includes η, ϑ and γ, and how its cell
-# values correlate with the true local error.
+# values correlate with the true local error. A cross marks where the estimator or the reference is too coarse.
 
 #> when
 #>     SELECT 1 FROM variant
+#> view point(family, run, variant, x, full_norm, energy_norm)
+#>     SELECT family, run, variant, x, estimate / iif(has_reference, error, 1), energy_estimate / iif(has_reference, energy, 1)
+#>     FROM sweep JOIN row USING (run) JOIN final_estimate USING (run) LEFT JOIN final_error USING (run)
 #> series Point(line, x, full, energy)
-#>     SELECT 100 * family + variant, x, estimate / iif(has_reference, error, 1), energy_estimate / iif(has_reference, energy, 1)
-#>     FROM sweep JOIN row USING (run) JOIN final_estimate USING (run) LEFT JOIN final_error USING (run) ORDER BY 1, 2
+#>     SELECT 100 * family + variant, x, full_norm, energy_norm FROM point ORDER BY 1, 2
+#> series Doubt(family, x, full, energy)
+#>     SELECT family, x, full_norm, energy_norm FROM point JOIN doubt USING (run) WHERE doubt.variant IN (0, point.variant)
+#>     ORDER BY 1
 #> list Last(cost, correlation, label)
 #>     SELECT estimators.seconds / solve_seconds, correlation, label
 #>     FROM estimators JOIN runs USING (study, run) JOIN variant USING (estimator) JOIN label USING (run)
@@ -18,7 +23,7 @@ if (!exists('figure')) { call 'common.gp' 'compare'; exit }
 columns = Study_has_errors[1] ? 2 : 1
 w = columns == 1 ? 480 : 290; h = 260; bars_h = 20 * Last_count + 10
 LEFT = 104; GAP = 64
-eval page(LEFT + columns * (w + GAP) + 90, Family_count * (TOP + h + BOTTOM) + TOP + bars_h + 50)
+eval page(LEFT + columns * (w + GAP) + 110, Family_count * (TOP + h + BOTTOM) + TOP + bars_h + 50)
 
 do for [f = 1:Family_count] {
     eval family_axis(f)
@@ -35,7 +40,8 @@ do for [f = 1:Family_count] {
             eval log_axis('y', Point_full_least, Point_full_max)
         }
         plot for [v = 1:Variant_count] $Point index block(100 * f + v) using 2:c + 2 \
-             with linespoints linestyle line(v) title Variant_name[v]
+             with linespoints linestyle line(v) title Variant_name[v], \
+             for [i = 1:Doubt_count > 0] $Doubt index block(f) using 2:c + 2 with points linestyle DOUBT title doubt_text
     }
 }
 

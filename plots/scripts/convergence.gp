@@ -1,6 +1,6 @@
 # Convergence
 # The error and its estimates at the end time, row by row, with their least-squares orders. The triangle is a guide
-# with the slope written on it.
+# with the slope written on it. A cross marks an estimator, or a reference, that is too coarse on that row.
 
 #> when
 #>     SELECT 1 FROM row LIMIT 1 OFFSET 1
@@ -11,8 +11,9 @@
 #>     UNION ALL SELECT family, 2, x, energy FROM sweep JOIN final_error USING (run)
 #>     UNION ALL SELECT family, 2 + variant, x, estimate FROM sweep JOIN final_estimate USING (run)
 #> view guide(family, slope)
-#>     SELECT family, iif(slope < 0, round(6 * slope) / 6, max(1, round(slope)))
+#>     SELECT family, iif(against = 'space_time_nodes', round(6 * slope) / 6, max(1, round(slope)))
 #>     FROM (SELECT family, min(curve), slope FROM fitted JOIN curve USING (quantity, member) WHERE slope IS NOT NULL GROUP BY family)
+#>     JOIN family USING (family)
 #> list Guide(slope, below)
 #>     SELECT slope, min(y / pow(x, slope))
 #>     FROM family LEFT JOIN guide USING (family) LEFT JOIN (SELECT * FROM point WHERE y > 0) USING (family) GROUP BY family
@@ -20,6 +21,9 @@
 #>     SELECT slope FROM family, curve LEFT JOIN fitted USING (family, quantity, member) ORDER BY family, curve
 #> series Point(line, x, y)
 #>     SELECT 100 * family + curve, x, nullif(y, 0) FROM point ORDER BY 1, 2
+#> series Doubt(family, x, y)
+#>     SELECT family, x, y FROM doubt JOIN sweep USING (run) JOIN point USING (family, x)
+#>     WHERE curve = iif(variant = 0, 1, 2 + variant) ORDER BY 1
 
 if (!exists('figure')) { call 'common.gp' 'convergence'; exit }
 
@@ -52,5 +56,6 @@ do for [f = 1:Family_count] {
     eval family_axis(f)
     eval log_axis('y', lowest, Point_y_max)
     plot for [c = (Study_has_errors[1] ? 1 : 3):curves] $Point index block(100 * f + c) using 2:3 \
-         with linespoints linestyle look(c) title name(c).order_text(Fit_slope[(f - 1) * curves + c])
+         with linespoints linestyle look(c) title name(c).order_text(Fit_slope[(f - 1) * curves + c]), \
+         for [i = 1:Doubt_count > 0] $Doubt index block(f) using 2:3 with points linestyle DOUBT title doubt_text
 }

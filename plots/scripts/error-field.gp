@@ -7,8 +7,9 @@
 #>     WHERE estimated_error IS NOT NULL ORDER BY run, t
 #> when
 #>     SELECT 1 FROM shown
-#> list Panel(title, label, plane, run, has_truth)
-#>     SELECT title, label, plane, run, true_error IS NOT NULL FROM shown JOIN label USING (run) ORDER BY run, t
+#> list Panel(title, label, plane, run, has_truth, is_doubted)
+#>     SELECT title, label, plane, run, true_error IS NOT NULL, run IN (SELECT run FROM doubt WHERE estimator = 'transport')
+#>     FROM shown JOIN label USING (run) ORDER BY run, t
 #> field U
 #>     SELECT dimension, points, cells, estimated_error FROM shown ORDER BY run, t
 #> field True
@@ -26,6 +27,7 @@ group_w = LEFT + sides * w + (sides - 1) * GAP + (is_line ? 16 : 70)
 eval page(columns * group_w + (is_line ? 120 : 20), 32 + (Panel_count + columns - 1) / columns * (h + PICTURE_GAP))
 
 eval signed_palette
+set style textbox opaque margins 1, 1
 do for [p = 1:Panel_count] {
     size = max(max(-U_low[p], U_high[p]), max(-True_low[p], True_high[p]))
     if (size == 0) { size = 1 }
@@ -33,6 +35,7 @@ do for [p = 1:Panel_count] {
     do for [side = 1:(Panel_has_truth[p] ? sides : 1)] {
         eval picture(p, LEFT + (p - 1) % columns * group_w + (side - 1) * (w + GAP), \
                      PICTURE_TOP + (p - 1) / columns * (h + PICTURE_GAP), w, h, side == 1)
+        if (side == 1 && Panel_is_doubted[p]) { set label doubt_text at graph 0.5, graph 0.5 center boxed front }
         if (is_line) {
             if (p == columns) { eval legend }
             eval axes('x', 'error of u')

@@ -18,7 +18,7 @@ if (!exists('figure')) { call 'common.gp' 'mesh'; exit }
 ratio = shape(U_right_max - U_left_min, U_top_max - U_bottom_min)
 columns = picture_columns(Panel_count, ratio)
 w = min(750 / columns, 380 / ratio); h = w * ratio
-GAP = 30
+GAP = 38
 eval page(LEFT + columns * (w + GAP) + 60, 32 + (Panel_count + columns - 1) / columns * (h + PICTURE_GAP))
 
 eval pale_palette

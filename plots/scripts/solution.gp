@@ -1,6 +1,6 @@
 # The solution
 # Snapshots of u with its range, and u against time at each probe, with the times of the snapshots marked. In 3D a
-# snapshot is a slice.
+# snapshot is a slice, onto which the probes are projected.
 
 #> when
 #>     SELECT 1 FROM picture UNION ALL SELECT 1 FROM probes WHERE study = ?1
@@ -12,7 +12,7 @@
 #>     SELECT coalesce((SELECT max(run) FROM picture), (SELECT max(run) FROM row))
 #> view point(point, probe, x, y, z, label)
 #>     SELECT row_number() OVER (ORDER BY position), probe, x, y, z, label FROM probes JOIN label USING (run)
-#>     WHERE study = ?1 AND run IN traced ORDER BY position LIMIT 8
+#>     WHERE study = ?1 AND run IN traced ORDER BY position LIMIT 12
 #> list Probe(name, x, y, z, label)
 #>     SELECT iif(length(probe) > 14, substr(probe, 1, 13) || '…', probe), x, y, z, label FROM point ORDER BY point
 #> series Trace(probe, t, u)
@@ -22,11 +22,11 @@ if (!exists('figure')) { call 'common.gp' 'solution'; exit }
 
 ratio = Panel_count > 0 ? shape(U_right_max - U_left_min, U_top_max - U_bottom_min) : 1
 columns = max(1, picture_columns(Panel_count, ratio))
-w = min(690 / columns, 330 / ratio); h = w * ratio
+w = min(675 / columns, 330 / ratio); h = w * ratio
 if (Panel_count == 0) { w = 560 }
-GAP = 34
+GAP = 42
 pictures_h = (Panel_count + columns - 1) / columns * (h + PICTURE_GAP) + (Panel_count > 0 ? 26 : 0)
-eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 270 : 6))
+eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 300 : 6))
 
 eval solution_palette
 do for [p = 1:Panel_count] {
@@ -46,7 +46,7 @@ do for [p = 1:Panel_count] {
 }
 
 if (Probe_count > 0) {
-    eval frame(LEFT, pictures_h + 40, page_w - LEFT - 160, 180)
+    eval frame(LEFT, pictures_h + 40, page_w - LEFT - 160, 210)
     eval legend
     unset grid
     eval time_axis

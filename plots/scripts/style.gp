@@ -9,20 +9,22 @@ block(k) = sprintf('block %d.', k)
 
 # Okabe and Ito's colours. Lines differ in dashes and marks as well, so that they survive a grey print.
 colours = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933'
-array Marks[8] = [7, 5, 9, 13, 11, 6, 4, 8]
-array Dashes[8] = [1, 11, 13, 12, 1, 11, 13, 12]
+array Marks[12] = [7, 5, 9, 13, 11, 6, 4, 8, 10, 12, 1, 3]
+array Dashes[12] = [1, 11, 13, 12, 1, 11, 13, 12, 12, 13, 1, 11]
 dash = format eq 'svg' ? 1.5 : 3
 set dashtype 11 (4 * dash, 2 * dash); set dashtype 12 (1.5 * dash, 1.5 * dash)
 set dashtype 13 (6 * dash, 1.5 * dash, 1.5 * dash, 1.5 * dash); set dashtype 14 (8 * dash, 2 * dash)
 mark = format eq 'svg' ? 0.75 : format eq 'png' ? 1.5 : 0.65
-do for [i = 1:8] {
-    set style line i linecolor rgb word(colours, i) linewidth 1.7 pointtype Marks[i] pointsize mark dashtype Dashes[i]
+line(i) = (i - 1) % 12 + 1
+colour(i) = word(colours, (line(i) - 1) % 8 + 1)
+do for [i = 1:12] {
+    set style line i linecolor rgb colour(i) linewidth 1.7 pointtype Marks[i] pointsize mark dashtype Dashes[i]
 }
-line(i) = (i - 1) % 8 + 1
-ERROR = 21; ENERGY = 22; GUIDE = 23
+ERROR = 21; ENERGY = 22; GUIDE = 23; DOUBT = 24
 set style line ERROR linecolor rgb '#000000' linewidth 2 pointtype 6 pointsize 1.3 * mark
 set style line ENERGY linecolor rgb '#777777' linewidth 1.7 pointtype 4 pointsize 1.1 * mark dashtype 14
 set style line GUIDE linecolor rgb '#555555' linewidth 0.8
+set style line DOUBT linecolor rgb '#000000' linewidth 1.2 pointtype 2 pointsize 2.2 * mark
 
 # Both palettes keep their order in lightness. Bands show contours, and keep the images small.
 solution_palette = "set palette maxcolors 20 defined (0 '#00204d', 1 '#31446b', 2 '#666970', 3 '#a69d75', 4 '#ffea46')"
@@ -95,6 +97,7 @@ family_axis(f) = (Family_against[f] eq 'row' ? exact_axis('x', Family_low[f] - 0
     .(Family_ticks[f] eq '' ? '' : '; set xtics ('.Family_ticks[f].')').(is_by_rule ? ' rotate by 35 right' : '')
 family_name(f) = is_by_rule ? '' : Family_against[f] eq 'tau' ? 'τ' : \
     Family_against[f] eq 'space_time_nodes' ? 'space-time nodes' : Family_against[f]
+doubt_text = 'not to be trusted'
 order_text(slope) = is_number(slope) ? sprintf(': order %.2f', slope) : ''
 
 # Pictures of snapshots, for scripts that have the list Panel(title, label, plane, run) and the field U.

@@ -1,9 +1,10 @@
 # Conduction velocity
 # The velocity between two probes, row by row. A dotted line is the limit by Richardson extrapolation, where the rows
-# allow one. Open marks add the error that the transport estimator gives.
+# allow one. Open marks add the error that the transport estimator gives, where it trusts itself.
 
 #> view speed(panel, probe, family, x, value, corrected)
-#>     SELECT dense_rank() OVER (ORDER BY probe, against), probe, family, x, value, corrected
+#>     SELECT dense_rank() OVER (ORDER BY probe, against), probe, family, x, value,
+#>            iif(run IN (SELECT run FROM doubt WHERE estimator = 'transport'), NULL, corrected)
 #>     FROM measurements JOIN sweep USING (run) WHERE study = ?1 AND quantity = 'velocity' AND value IS NOT NULL
 #> view line(panel, probe, family, extrapolated)
 #>     SELECT DISTINCT panel, probe, speed.family, extrapolated
@@ -41,7 +42,7 @@ do for [p = 1:Panel_count] {
     do for [f = first:last] {
         if (is_number(limit(f))) {
             set arrow from graph 0, first limit(f) to graph 1, first limit(f) nohead \
-                linecolor rgb word(colours, line(f - first + 1)) linewidth 1.5 dashtype 12
+                linecolor rgb colour(f - first + 1) linewidth 1.5 dashtype 12
         }
     }
     points = 'for [f = first:last] $Point index block(100 * p + f) '

@@ -53,6 +53,8 @@ START_TEST(a_uniform_study_has_its_figures_in_three_formats) {
     ASSERT_CONTAINS(files.out, " 3 bound compare convergence error-field indicators newton norms solution velocity\n");
     ck_assert_str_eq(in_figures("find . -name '*.part' -o -size +200k ! -name '*.bin'").out, "");
     ASSERT_SAYS("convergence", "newton: order 1.00\nconverged: order 2.00\n");
+    ck_assert_str_eq(in_figures("grep -l 'not to be trusted' *.svg; true").out, "");
+    ASSERT_SAYS("velocity", "corrected\n");
     ASSERT_SAYS("norms", "(L²): order 2.00");
     ASSERT_SAYS("velocity", "limit 1\n"); /* of 1 + h */
     ASSERT_SAYS("error-field", "true, t = 2\n");
@@ -89,6 +91,18 @@ START_TEST(lines_and_slices_name_their_axes) {
     draw_well("s", "error-field");
     ASSERT_SAYS("error-field", "true\nestimated\n");
     ck_assert_str_eq(in_figures("grep -l '<image' *.svg; true").out, "");
+}
+END_TEST
+
+START_TEST(an_estimate_that_doubts_itself_is_marked) {
+    store_made_up(&(StoredStudy){"s", "p", 1, 2, 3, .has_reference = true, .is_doubted = true});
+    static const char *const FIGURES[] = {"convergence", "compare", "error-field"};
+    for (int i = 0; i < LENGTH_OF(FIGURES); i++) {
+        draw_well("s", FIGURES[i]);
+        ASSERT_SAYS(FIGURES[i], "not to be trusted\n");
+    }
+    draw_well("s", "velocity");
+    ck_assert(!contains(words_of("velocity").out, "corrected"));
 }
 END_TEST
 
@@ -143,7 +157,8 @@ START_TEST(a_broken_script_is_named_and_spoils_nothing) {
         {"#> when\n#>   SELECT nothing_at_all FROM runs\n", "newton.gp:1: "},
         {"#> field A\n#>   SELECT 2, 0, 0, 0\n", "cannot draw a snapshot"},
         {"#> when\n#>   SELECT 1\nplott\n", "line 3: invalid command"},
-        {"#> when\n#>   SELECT 1\nset terminal svg; set output 'newton.svg'.suffix\n", "newton.svg: the disk is full, or"},
+        {"#> when\n#>   SELECT 1\nset terminal svg; set output 'newton.svg'.suffix\n",
+         "newton.svg: the disk is full, or"},
     };
     store_made_up(&(StoredStudy){"s", NULL, 1, 1, 1, .has_reference = false});
     for (int i = 0; i < LENGTH_OF(CASES); i++) {
@@ -174,9 +189,10 @@ START_TEST(the_report_is_one_page_that_needs_nothing_else) {
     store_made_up(&(StoredStudy){"s", NULL, 1, 1, 0, .conductivity = "<script>x<1</script>"});
     store_made_up(&(StoredStudy){"<u>&\"", NULL, 1, 1, 0, .has_reference = false});
     write_own("");
-    scratch_file("out/s/figures/mine.gp", "# My <figure>\n# It shows\n# a line.\n\n#> list Row(h)\n#>   SELECT h FROM row\n"
-                                          "if (!exists('figure')) { call 'common.gp' 'mine'; exit }\n"
-                                          "eval page(300, 200); plot Row_h[1] * x\n");
+    scratch_file("out/s/figures/mine.gp",
+                 "# My <figure>\n# It shows\n# a line.\n\n#> list Row(h)\n#>   SELECT h FROM row\n"
+                 "if (!exists('figure')) { call 'common.gp' 'mine'; exit }\n"
+                 "eval page(300, 200); plot Row_h[1] * x\n");
     Trouble trouble = {0};
     const Path out = scratch_path("out");
     const PlotFolders folders = {"plots/scripts", out.text};
@@ -187,7 +203,8 @@ START_TEST(the_report_is_one_page_that_needs_nothing_else) {
     ck_assert(!report_write(store, studies, 3, &folders, page.text, NULL, &trouble));
     store_close(store);
 
-    const Shell read = shell("python3 -S tests/plots/read_page.py \"$SCRATCH/page.html\" \"$SCRATCH/out/s/figures/mine.svg\"");
+    const Shell read =
+        shell("python3 -S tests/plots/read_page.py \"$SCRATCH/page.html\" \"$SCRATCH/out/s/figures/mine.svg\"");
     ck_assert_msg(read.status == 0, "%s", read.err);
     static const char *const PARTS[] = {
         "h2: <u>&\"\n",      "dd: <script>x<1</script>\n", "p: Numbers that are <b>made up</b>\n& obey laws.",
@@ -204,6 +221,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_uniform_study_has_its_figures_in_three_formats);
     tcase_add_test(tests, adaptive_runs_stand_beside_uniform_ones_of_the_same_problem);
     tcase_add_test(tests, lines_and_slices_name_their_axes);
+    tcase_add_test(tests, an_estimate_that_doubts_itself_is_marked);
     tcase_add_test(tests, values_of_zero_are_drawn);
     tcase_add_test(tests, a_figure_without_data_is_removed);
     tcase_add_test(tests, users_text_stays_text);

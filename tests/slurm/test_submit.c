@@ -37,7 +37,8 @@ START_TEST(jobs_depend_on_each_other_and_take_the_options) {
     prepare();
     EXPECT("submit --partition p --time 1:00 --memory 2G --threads 3 --sbatch '--comment=a b'", 0, out,
            "job 101: reference\njob 102: rows 1-5\njob 103: merge\n");
-    EXPECT("sed -n 1p ../calls", 0, out, "--cpus-per-task=3 --partition=p --time=1:00 --mem=2G --comment=a b --parsable");
+    EXPECT("sed -n 1p ../calls", 0, out,
+           "--cpus-per-task=3 --partition=p --time=1:00 --mem=2G --comment=a b --parsable");
     EXPECT("sed -n 2p ../calls", 0, out, "--array=1-5 --dependency=afterok:101 --kill-on-invalid-dep=yes");
     EXPECT("sed -n 3p ../calls", 0, out, "--dependency=singleton,afterany:102 ");
     EXPECT("submit --set reference.kind=none", 0, out, "5 to submit\njob 104: rows 1-5\n");

@@ -27,14 +27,20 @@ static void add_steps(const StoredStudy *study, RunRecord *run, Arrays *arrays) 
         const double t = n * run->tau;
         const double e = h * t / 2;
         const NormsRecord norms = {e, e * h, e / 2, e / 4, e / 8};
-        arrays->steps[n] = (StepRecord){
-            .t = t, .tau = run->tau, .nodes = run->nodes + n, .eta = e, .theta = 3 * e, .gamma = 1e-20 * e, .error = norms};
+        arrays->steps[n] = (StepRecord){.t = t,
+                                        .tau = run->tau,
+                                        .nodes = run->nodes + n,
+                                        .eta = e,
+                                        .theta = 3 * e,
+                                        .gamma = 1e-20 * e,
+                                        .error = norms};
         arrays->samples[n] = (SampleRecord){t, study->is_zero ? 0 : sin(t), 0};
         for (int v = 0; v < ESTIMATORS; v++) {
             arrays->estimates[v][n] = (EstimateRecord){finals[v] * t / 2, norms};
             arrays->estimators[v] = (EstimatorRecord){.name = NAMES[v],
                                                       .estimates = arrays->estimates[v],
                                                       .has_parts = v == 2,
+                                                      .is_too_coarse = v == 2 && study->is_doubted,
                                                       .seconds = 0.1 + v,
                                                       .correlation = study->has_reference ? 0.5 + 0.2 * v : NAN};
         }
@@ -96,7 +102,8 @@ static void add_row(Store *store, const StoredStudy *study, int row, uint64_t ke
     add_steps(study, &run, &arrays);
     add_snapshots(study, &run, &arrays);
     const ProbeRecord probe = {study->probe, 0.25, 0.5, 0.75, run.step_count, arrays.samples};
-    const MeasurementRecord velocity = {MEASURED_VELOCITY, study->probe, 1 + h, study->estimator_count == 3 ? -0.9 * h : NAN};
+    const MeasurementRecord velocity = {MEASURED_VELOCITY, study->probe, 1 + h,
+                                        study->estimator_count == 3 ? -0.9 * h : NAN};
     run.probes = &probe;
     run.measurements = &velocity;
     run.probe_count = run.measurement_count = study->probe != NULL;
@@ -120,7 +127,8 @@ void store_made_up(const StoredStudy *study) {
                                        .key = XXH3_64bits(study->name, strlen(study->name)) + 100 * count++,
                                        .run_count = study->row_count,
                                        .path = "made-up.ini",
-                                       .text = "; Numbers that are <b>made up</b>\n; & obey laws.\n[domain]\n; </pre>\n",
+                                       .text =
+                                           "; Numbers that are <b>made up</b>\n; & obey laws.\n[domain]\n; </pre>\n",
                                        .parameter_count = LENGTH_OF(parameters),
                                        .parameters = parameters,
                                        .command = "monoverify run made-up.ini",

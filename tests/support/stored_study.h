@@ -7,13 +7,14 @@
  * the estimates 2h (newton), h² (converged) and h/2 (transport). Snapshots show u = x + t y at t = 0, 1 and 2. */
 typedef struct {
     const char *name;
-    const char *probe;  /* NULL for none */
-    int dimension;      /* 3 gives slices */
+    const char *probe; /* NULL for none */
+    int dimension;     /* 3 gives slices */
     int row_count;
     int estimator_count; /* up to 3 */
     bool has_reference;
     bool is_adaptive;
-    bool is_zero; /* every error, estimate and value is zero */
+    bool is_doubted; /* transport does not trust itself */
+    bool is_zero;    /* every error, estimate and value is zero */
     const char *conductivity;
 } StoredStudy;
 
