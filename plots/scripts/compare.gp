@@ -41,7 +41,7 @@ do for [f = 1:Family_count] {
         }
         plot for [v = 1:Variant_count] $Point index block(100 * f + v) using 2:c + 2 \
              with linespoints linestyle line(v) title Variant_name[v], \
-             for [i = 1:Doubt_count > 0] $Doubt index block(f) using 2:c + 2 with points linestyle DOUBT title doubt_text
+             $Doubt index block(f) using 2:c + 2 with points linestyle DOUBT title (Doubt_count > 0 ? doubt_text : '')
     }
 }
 

@@ -57,5 +57,5 @@ do for [f = 1:Family_count] {
     eval log_axis('y', lowest, Point_y_max)
     plot for [c = (Study_has_errors[1] ? 1 : 3):curves] $Point index block(100 * f + c) using 2:3 \
          with linespoints linestyle look(c) title name(c).order_text(Fit_slope[(f - 1) * curves + c]), \
-         for [i = 1:Doubt_count > 0] $Doubt index block(f) using 2:3 with points linestyle DOUBT title doubt_text
+         $Doubt index block(f) using 2:3 with points linestyle DOUBT title (Doubt_count > 0 ? doubt_text : '')
 }

@@ -1,6 +1,6 @@
 # The solution
 # Snapshots of u with its range, and u against time at each probe, with the times of the snapshots marked. In 3D a
-# snapshot is a slice, onto which the probes are projected.
+# snapshot is a slice, which shows the probes that lie in it.
 
 #> when
 #>     SELECT 1 FROM picture UNION ALL SELECT 1 FROM probes WHERE study = ?1
@@ -28,6 +28,9 @@ GAP = 42
 pictures_h = (Panel_count + columns - 1) / columns * (h + PICTURE_GAP) + (Panel_count > 0 ? 26 : 0)
 eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 300 : 6))
 
+coordinate(axis, i) = axis eq 'x' ? Probe_x[i] : axis eq 'y' ? Probe_y[i] : Probe_z[i]
+is_in(plane, i) = plane eq '' || abs(coordinate(plane[1:1], i) - real(plane[5:])) < (U_right_max - U_left_min) / 1000
+
 eval solution_palette
 do for [p = 1:Panel_count] {
     eval picture_of_u(p, columns, w, h, GAP)
@@ -37,10 +40,11 @@ do for [p = 1:Panel_count] {
         set title picture_title(p).sprintf(':  %.3g to %.3g', rounded(U_low[p]), rounded(U_high[p])) noenhanced
     }
     do for [i = 1:(U_dimension[p] == 2 ? Probe_count : 0)] {
-        a = across(p) eq 'x' ? Probe_x[i] : Probe_y[i]
-        b = upward(p) eq 'y' ? Probe_y[i] : Probe_z[i]
-        set label at a, b '' point pointtype 7 pointsize 1.9 * mark linecolor rgb 'white' front
-        set label at a, b '' point linestyle line(i) front
+        if (is_in(Panel_plane[p], i)) {
+            place = sprintf('set label at %.10g, %.10g "" front point ', coordinate(across(p), i), coordinate(upward(p), i))
+            eval place."pointtype 7 pointsize 1.9 * mark linecolor rgb 'white'"
+            eval place.'linestyle line(i)'
+        }
     }
     eval 'plot '.U_source[p].(U_dimension[p] == 1 ? ' with lines linestyle ERROR' : ' with image')
 }

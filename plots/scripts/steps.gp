@@ -26,7 +26,7 @@ eval axes('t', 'τ')
 eval log_axis('y', Step_tau_least, max(Step_tau_max, otherwise(Rejected_tau_max, 0)))
 plot for [i = 1:Line_count] $Step index block(i) using 2:3 with fsteps linestyle line(i) title Line_title[i], \
      for [i = 1:Line_count] $Rejected index block(i) using 2:3 with points linestyle line(i) pointtype 2 notitle, \
-     for [i = 1:is_number(Rejected_tau_max)] keyentry with points linestyle GUIDE pointtype 2 pointsize mark title 'rejected'
+     keyentry with points linestyle GUIDE pointtype 2 pointsize mark title (is_number(Rejected_tau_max) ? 'rejected' : '')
 
 eval cell(2)
 eval axes('t', 'nodes')

@@ -33,7 +33,7 @@ static Shell in_figures(const char *command) {
 static Shell words_of(const char *figure) {
     char command[512];
     snprintf(command, sizeof command,
-             "python3 -S -c 'import sys, xml.etree.ElementTree as tree\n"
+             "/usr/bin/python3 -S -c 'import sys, xml.etree.ElementTree as tree\n"
              "for text in tree.parse(sys.argv[1]).findall(\".//{*}text\"):\n"
              "    print(\"\".join(text.itertext()).strip().replace(\"\\u2060\", \"\"))' %s.svg",
              figure);
@@ -81,10 +81,12 @@ START_TEST(adaptive_runs_stand_beside_uniform_ones_of_the_same_problem) {
 END_TEST
 
 START_TEST(lines_and_slices_name_their_axes) {
-    store_made_up(&(StoredStudy){"s", NULL, 3, 1, 1, .has_reference = false});
+    store_made_up(&(StoredStudy){"s", "p", 3, 1, 1, .has_reference = false});
     draw_well("s", "solution");
     ASSERT_SAYS("solution", "slice y = 0.5\n");
     ASSERT_SAYS("solution", "\nz\n");
+    /* The probe lies in the slice: a mark and its halo on three pictures, and the mark in the legend. */
+    ck_assert_str_eq(in_figures("grep -c 'href=.#gpPt6' solution.svg").out, "7\n");
     store_made_up(&(StoredStudy){"s", "p", 1, 1, 3, .has_reference = true, .is_adaptive = true});
     draw_well("s", "solution");
     draw_well("s", "mesh");
@@ -108,7 +110,9 @@ END_TEST
 
 START_TEST(values_of_zero_are_drawn) {
     store_made_up(&(StoredStudy){"zero", NULL, 2, 2, 2, .has_reference = true, .is_zero = true});
-    draw_well("zero", NULL);
+    draw_well("zero", "solution");
+    draw_well("zero", "compare");
+    draw_well("zero", "convergence");
     const Shell words = words_of("convergence");
     ASSERT_CONTAINS(words.out, "error, full norm\n");
     ck_assert(!contains(words.out, "order"));
@@ -204,7 +208,7 @@ START_TEST(the_report_is_one_page_that_needs_nothing_else) {
     store_close(store);
 
     const Shell read =
-        shell("python3 -S tests/plots/read_page.py \"$SCRATCH/page.html\" \"$SCRATCH/out/s/figures/mine.svg\"");
+        shell("/usr/bin/python3 -S tests/plots/read_page.py \"$SCRATCH/page.html\" \"$SCRATCH/out/s/figures/mine.svg\"");
     ck_assert_msg(read.status == 0, "%s", read.err);
     static const char *const PARTS[] = {
         "h2: <u>&\"\n",      "dd: <script>x<1</script>\n", "p: Numbers that are <b>made up</b>\n& obey laws.",
