@@ -1,14 +1,12 @@
 #include "studies/run/run.h"
 
+#include "solver/base/checkpoint.h"
 #include "solver/base/memory.h"
 #include "solver/base/simd.h"
 #include "studies/run/keys.h"
 #include "studies/run/progress.h"
 
 #include <unistd.h>
-
-/* A checkpoint waits for this many times the cost of the last, so that checkpoints take at most 2% of a run. */
-static const double CHECKPOINT_PATIENCE = 50;
 
 static void end_pass(Run *run) {
     observers_destroy(run->observers);
@@ -93,12 +91,6 @@ void run_forget_checkpoint(const Run *run) {
     unlink(partial);
 }
 
-static void schedule_checkpoint(Run *run, double last_cost) {
-    const char *seconds = getenv("MONOVERIFY_CHECKPOINT_SECONDS");
-    run->next_checkpoint =
-        clock_seconds() + (seconds != NULL ? strtod(seconds, NULL) : fmax(10, CHECKPOINT_PATIENCE * last_cost));
-}
-
 static bool save_checkpoint(Run *run, Failure *failure) {
     const double start = clock_seconds();
     const Checkpoint checkpoint = checkpoint_of(run);
@@ -107,7 +99,8 @@ static bool save_checkpoint(Run *run, Failure *failure) {
         persist(run, archive, failure);
     }
     archive_close(archive, failure);
-    schedule_checkpoint(run, clock_seconds() - start);
+    const double now = clock_seconds();
+    run->next_checkpoint = now + checkpoint_interval(now - start);
     return !failed(failure);
 }
 
@@ -120,7 +113,7 @@ static bool resume_or_begin(Run *run, Failure *failure) {
         run_forget_checkpoint(run); /* another run's, whose VTU files this one is about to replace */
         begin_pass(run, failure);
     }
-    schedule_checkpoint(run, 0);
+    run->next_checkpoint = clock_seconds() + checkpoint_interval(0);
     return archive_close(archive, failure);
 }
 

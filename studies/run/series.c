@@ -8,6 +8,8 @@
 #include "studies/relay.h"
 #include "studies/run/observer.h"
 
+#include <dirent.h>
+#include <fnmatch.h>
 #include <unistd.h>
 
 struct ObserverState {
@@ -131,10 +133,28 @@ static bool persist(ObserverState *state, const Step *step, Archive *archive, Fa
            activation_map_persist(state->activation, step, archive, failure);
 }
 
-static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
+/* The frames of a longer run before this one, and the unfinished files of a killed one. */
+static void remove_leftovers(const ObserverState *state) {
     for (int stale = state->count; unlink(names_of(state->task, stale).frame) == 0;) {
         stale++;
     }
+    char path[PATH_MAX], pattern[64];
+    snprintf(path, sizeof path, "%s/vtu", state->task->folder);
+    snprintf(pattern, sizeof pattern, "%s[-.]*.part", names_of(state->task, 0).stem);
+    DIR *folder = opendir(path);
+    if (folder == NULL) {
+        return;
+    }
+    for (const struct dirent *entry = readdir(folder); entry != NULL; entry = readdir(folder)) {
+        if (fnmatch(pattern, entry->d_name, 0) == 0) {
+            unlinkat(dirfd(folder), entry->d_name, 0);
+        }
+    }
+    closedir(folder);
+}
+
+static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
+    remove_leftovers(state);
     const Names names = names_of(state->task, 0);
     Trouble trouble = {0};
     WholeFile file;

@@ -48,11 +48,14 @@ void entries_release(Entries *entries) {
     *entries = (Entries){0};
 }
 
+bool entry_is(const Entry *entry, const char *section, const char *key) {
+    return strcmp(entry->section, section) == 0 && (*key == '\0' || strcmp(entry->key, key) == 0);
+}
+
 const Entry *entries_find(const Entries *entries, const char *section, const char *key) {
     for (int i = 0; i < entries->count; i++) {
-        const Entry *entry = &entries->items[i];
-        if (strcmp(entry->section, section) == 0 && (*key == '\0' || strcmp(entry->key, key) == 0)) {
-            return entry;
+        if (entry_is(&entries->items[i], section, key)) {
+            return &entries->items[i];
         }
     }
     return NULL;
@@ -141,7 +144,7 @@ static bool is_semicolon_list(const char *value, const char *sign) {
 }
 
 static bool clean_value(Entry *entry, Failure *failure) {
-    if (strcmp(entry->section, "domain") == 0 && strcmp(entry->key, "mesh") == 0) {
+    if (entry_is(entry, "domain", "mesh")) {
         return clean_path(entry, failure);
     }
     char *comment = entry->value + strcspn(entry->value, ";#");

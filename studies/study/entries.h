@@ -28,7 +28,10 @@ bool entries_override(Entries *entries, const char *assignment, Failure *failure
 
 void entries_release(Entries *entries);
 
-/* NULL when it is absent. The empty key finds the section's first entry, whatever it is. */
+/* The empty key stands for any entry of the section. */
+bool entry_is(const Entry *entry, const char *section, const char *key);
+
+/* The first such entry, or NULL. */
 const Entry *entries_find(const Entries *entries, const char *section, const char *key);
 
 /* Records bad input at an entry's place, and gives false. */

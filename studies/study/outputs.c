@@ -128,10 +128,11 @@ void read_output(Study *study, Failure *failure) {
     }
     const bool has_vtu = read_vtu(study, failure);
     bool in_history[MAX_ROWS], in_snapshots[MAX_ROWS], in_vtu[MAX_ROWS];
-    read_row_choice(study, "history_rows", in_history, failure); /* only checked: the figures read the parameter */
+    read_row_choice(study, "history_rows", in_history, failure);
     read_row_choice(study, "snapshot_rows", in_snapshots, failure);
     read_row_choice(study, "vtu_rows", in_vtu, failure);
     for (int i = 0; i < study->row_count; i++) {
+        study->rows[i].is_in_history = in_history[i];
         study->rows[i].has_snapshots = in_snapshots[i];
         study->rows[i].has_vtu = has_vtu && in_vtu[i];
     }

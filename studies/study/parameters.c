@@ -43,9 +43,23 @@ static char *spell_text(const char *value, Failure *failure) {
     return text;
 }
 
-static char *spell(const Entry *entry, bool is_path, Failure *failure) {
-    if (is_path) {
+/* The figures read this parameter, so it names the very rows. */
+static char *spell_history_rows(const Study *study, Failure *failure) {
+    Numbers rows = {0};
+    for (int i = 0; i < study->row_count; i++) {
+        if (study->rows[i].is_in_history) {
+            rows.values[rows.count++] = i + 1;
+        }
+    }
+    return spell_numbers(rows.values, rows.count, failure);
+}
+
+static char *spell(const Study *study, const Entry *entry, Failure *failure) {
+    if (entry_is(entry, "domain", "mesh")) {
         return text_copy(entry->value, failure);
+    }
+    if (entry_is(entry, "output", "history_rows")) {
+        return spell_history_rows(study, failure);
     }
     Failure attempt = {0};
     int count = 0;
@@ -61,24 +75,25 @@ static char *spell(const Entry *entry, bool is_path, Failure *failure) {
 
 /* A baseline holds the sweep row by row, so that it can name a row that is missing or extra. */
 static bool is_gated(const Entry *entry) {
-    if (strcmp(entry->section, "sweep") == 0 || strcmp(entry->section, "adapt") == 0) {
-        return strcmp(entry->section, "sweep") == 0 ? strcmp(entry->key, "end_time") == 0
-                                                    : strcmp(entry->key, "target") != 0;
+    static const char *const others[][2] = {{"domain", "mesh"}, {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
+                                            {"output", ""},     {"expect", ""}, {"tolerance", ""}};
+    for (int i = 0; i < COUNT_OF(others); i++) {
+        if (entry_is(entry, others[i][0], others[i][1])) {
+            return entry_is(entry, "sweep", "end_time");
+        }
     }
-    return strcmp(entry->section, "output") != 0 && strcmp(entry->section, "expect") != 0 &&
-           strcmp(entry->section, "tolerance") != 0 && strcmp(entry->key, "wanted_error") != 0;
+    return true;
 }
 
-static void add_entry(Parameters *parameters, const Entry *entry, Failure *failure) {
-    const bool is_path = strcmp(entry->section, "domain") == 0 && strcmp(entry->key, "mesh") == 0;
+static void add_entry(Parameters *parameters, const Study *study, const Entry *entry, Failure *failure) {
     Trouble trouble = {0};
     char *name = text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region,
                              entry->key);
     if (name != NULL) {
         text_lower(name);
     }
-    const char *value = relay(&trouble, failure) ? spell(entry, is_path, failure) : NULL;
-    parameters->items[parameters->count++] = (ParameterRecord){name, value, !is_path && is_gated(entry)};
+    const char *value = relay(&trouble, failure) ? spell(study, entry, failure) : NULL;
+    parameters->items[parameters->count++] = (ParameterRecord){name, value, is_gated(entry)};
 }
 
 static int compare_names(const void *first, const void *second) {
@@ -89,7 +104,7 @@ bool parameters_of(const Study *study, const Mesh *mesh, Parameters *parameters,
     *parameters = (Parameters){.items = ALLOCATE(ParameterRecord, study->entries.count + 1, failure)};
     for (int i = 0; i < study->entries.count && !failed(failure); i++) {
         if (*study->entries.items[i].key != '\0') {
-            add_entry(parameters, &study->entries.items[i], failure);
+            add_entry(parameters, study, &study->entries.items[i], failure);
         }
     }
     if (!failed(failure) && !domain_is_box(&study->domain)) {

@@ -29,8 +29,8 @@ typedef struct {
     double tau;
     NewtonSettings newton;
     double target; /* NaN unless adaptive */
-    bool has_snapshots;
-    bool has_vtu;
+    bool has_snapshots, has_vtu;
+    bool is_in_history; /* when history_rows is given */
 } Row;
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* [sweep] and [adapt]: the rows of a study. */
 #include "solver/base/memory.h"
+#include "solver/formula/constant.h"
 #include "studies/study/sections.h"
 
 /* From the slowest to the fastest in a product. */
@@ -21,6 +22,9 @@ static NumberKind rule_number_kind(StopRule rule) {
 /* stop = tol 1e-14, iterations 1, sigma 0.1 */
 static void read_mixed_rules(const Entry *entry, Sweep *sweep, Failure *failure) {
     Numbers *numbers = &sweep->lists[AXIS_RULE];
+    if (!formula_check_commas(entry->value, failure)) {
+        failure_prefix(failure, "%s", entry->place);
+    }
     for (const char *list = entry->value; list != NULL && !failed(failure); numbers->count++) {
         char item[MAX_WORD];
         next_item(entry, &list, item, failure);
