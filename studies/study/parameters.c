@@ -75,8 +75,9 @@ static char *spell(const Study *study, const Entry *entry, Failure *failure) {
 
 /* A baseline holds the sweep row by row, so that it can name a row that is missing or extra. */
 static bool is_gated(const Entry *entry) {
-    static const char *const others[][2] = {{"domain", "mesh"}, {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
-                                            {"output", ""},     {"expect", ""}, {"tolerance", ""}};
+    static const char *const others[][2] = {
+        {"domain", "mesh"}, {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
+        {"output", ""},     {"expect", ""}, {"tolerance", ""}};
     for (int i = 0; i < COUNT_OF(others); i++) {
         if (entry_is(entry, others[i][0], others[i][1])) {
             return entry_is(entry, "sweep", "end_time");

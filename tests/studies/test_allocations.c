@@ -123,9 +123,11 @@ static const struct {
     const char *before; /* a shell command, run once */
     const char *command;
 } CASES[] = {
-    {TINY "[reference]\nkind = fine\nh = 1/2\ntau = 0.008\n[probes]\np = 0, 0\n[output]\nvtu = yes\nnewton_times = 0.01\n",
+    {TINY
+     "[reference]\nkind = fine\nh = 1/2\ntau = 0.008\n[probes]\np = 0, 0\n[output]\nvtu = yes\nnewton_times = 0.01\n",
      "true", "run s --recompute --set model.k=7"},
-    {TINY "[reference]\nkind = spectral\naccuracy = 0.5\n[estimate]\nvariants = all\n", "true", "run s --recompute --set domain.shape=interval --set sweep.tau=1 --set output.snapshots=none"},
+    {TINY "[reference]\nkind = spectral\naccuracy = 0.5\n[estimate]\nvariants = all\n", "true",
+     "run s --recompute --set domain.shape=interval --set sweep.tau=1 --set output.snapshots=none"},
     {TINY "[adapt]\ntarget = 0.005\n", "true", "run s --recompute --set domain.shape=interval"},
     {TINY "[expect]\nestimate.newton = 0, 1\n", "monoverify bless s", "check s --junit s.xml"},
     {TINY, "monoverify run s --out other", "merge other"},
@@ -147,7 +149,9 @@ START_TEST(each_allocation_may_fail) {
         assert_reported(CASES[_i].command, failing, status);
     }
     ck_assert_int_gt(failing, 3);
-    FILE *f=fopen("/tmp/runner-alloc.log","a"); fprintf(f,"%d %ld %g\n",_i,failing,clock()/1e6); fclose(f);
+    FILE *f = fopen("/tmp/runner-alloc.log", "a");
+    fprintf(f, "%d %ld %g\n", _i, failing, clock() / 1e6);
+    fclose(f);
 }
 END_TEST
 
