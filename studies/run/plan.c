@@ -162,6 +162,40 @@ static void check_probes(const Plan *plan, Failure *failure) {
     }
 }
 
+/* The first time at which f or g jumps inside a step of this length, or NaN. */
+static double switch_inside_step(const Plan *plan, double tau) {
+    const double end_time = plan->study->end_time;
+    for (int i = 0; i < plan->problem->switch_count; i++) {
+        const double t = plan->problem->switch_times[i];
+        if (fmin(fabs(remainder(t, tau)), end_time - t) > 1e-6 * tau) {
+            return t;
+        }
+    }
+    return NAN;
+}
+
+/* A step takes its sources at its end, so a pulse between two ends is lost altogether. Adaptive steps end on them. */
+static bool warn_of_switches(Plan *plan, FILE *notices, Failure *failure) {
+    const Study *study = plan->study;
+    for (int i = study->adapt.is_on ? study->row_count : 0; i < study->row_count + study->reference.is_fine; i++) {
+        const double tau = i < study->row_count ? study->rows[i].tau : study->reference.tau;
+        const double t = switch_inside_step(plan, tau);
+        if (!isnan(t)) {
+            char warning[256];
+            snprintf(
+                warning, sizeof warning,
+                "the stimulus switches at t = %g, inside a step of %stau = %g, so it acts too long, too briefly or "
+                "not at all; choose steps that end there",
+                t, i < study->row_count ? "" : "the reference's ", tau);
+            if (notices != NULL) {
+                fprintf(notices, "%s: warning: %s\n", study->path, warning);
+            }
+            return parameters_add(&plan->parameters, "warning.stimulus", warning, false, failure);
+        }
+    }
+    return true;
+}
+
 static void check_reference(Plan *plan, Failure *failure) {
     const ReferenceChoice *choice = &plan->study->reference;
     if (choice->is_fine) {
@@ -195,7 +229,7 @@ static bool prepare(Plan *plan, const PlanSettings *settings, Failure *failure) 
     }
     check_reference(plan, failure);
     return !failed(failure) && parameters_of(study, plan->mesh, &plan->parameters, failure) &&
-           plan_set_keys(plan, failure);
+           plan_set_keys(plan, failure) && warn_of_switches(plan, settings->notices, failure);
 }
 
 Plan *plan_create(const char *path, const char *name, const PlanSettings *settings, Failure *failure) {

@@ -43,9 +43,11 @@ void read_probes(Study *study, Failure *failure) {
     const Entry *recovery = study_entry(study, "measure", "recovery");
     PulseLevels *levels = &study->probes.levels;
     levels->activation = read_number(activation, NUMBER_ANY, DEFAULT_PULSE_LEVELS.activation, failure);
-    levels->recovery =
-        read_number(recovery, NUMBER_ANY, fmin(DEFAULT_PULSE_LEVELS.recovery, levels->activation), failure);
-    if (levels->recovery > levels->activation) {
+    levels->recovery = read_number(recovery, NUMBER_ANY, DEFAULT_PULSE_LEVELS.recovery, failure);
+    if (recovery == NULL && (levels->activation < levels->recovery || levels->activation > 1)) {
+        entry_fail(activation, failure, "give recovery too: its default of %g suits a u that runs from 0 to 1",
+                   levels->recovery);
+    } else if (levels->recovery > levels->activation) {
         entry_fail(recovery, failure, "recovery = %g lies above activation = %g", levels->recovery, levels->activation);
     }
 }
@@ -100,17 +102,16 @@ static void read_slice(const Entry *entry, Slice *slice, Failure *failure) {
 }
 
 static bool read_vtu(Study *study, Failure *failure) {
+    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
     const Entry *entry = study_entry(study, "output", "vtu");
-    if (entry == NULL || says(entry, "no") || says(entry, "false") || says(entry, "off")) {
-        return false;
+    if (entry == NULL || strpbrk(entry->value, "0123456789") == NULL) {
+        return read_choice(entry, answers, failure) % 2 == 1;
     }
-    if (!says(entry, "yes") && !says(entry, "true") && !says(entry, "on")) {
-        study->output.vtu_interval = read_number(entry, NUMBER_POSITIVE, 0, failure);
-        if (!failed(failure) && study->end_time / study->output.vtu_interval > MAX_STEPS) {
-            entry_fail(entry, failure, "vtu = %g is more often than the limit of %d steps", study->output.vtu_interval,
-                       MAX_STEPS);
-        }
+    const double interval = read_number(entry, NUMBER_POSITIVE, study->end_time, failure);
+    if (study->end_time / interval > MAX_STEPS) {
+        entry_fail(entry, failure, "vtu = %g is more often than the limit of %d steps", interval, MAX_STEPS);
     }
+    study->output.vtu_interval = interval;
     return true;
 }
 

@@ -74,7 +74,7 @@ static char *spell(const Study *study, const Entry *entry, Failure *failure) {
 }
 
 /* A baseline holds the sweep row by row, so that it can name a row that is missing or extra. */
-static bool is_gated(const Entry *entry) {
+static bool belongs_in_baseline(const Entry *entry) {
     static const char *const others[][2] = {
         {"domain", "mesh"}, {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
         {"output", ""},     {"expect", ""}, {"tolerance", ""}};
@@ -86,23 +86,33 @@ static bool is_gated(const Entry *entry) {
     return true;
 }
 
+bool parameters_add(Parameters *parameters, const char *name, const char *value, bool is_gated, Failure *failure) {
+    if (!RESERVE(parameters->items, parameters->capacity, parameters->count + 1, failure)) {
+        return false;
+    }
+    int place = parameters->count++;
+    for (; place > 0 && strcmp(parameters->items[place - 1].name, name) > 0; place--) {
+        parameters->items[place] = parameters->items[place - 1];
+    }
+    parameters->items[place] = (ParameterRecord){text_copy(name, failure), text_copy(value, failure), is_gated};
+    return !failed(failure);
+}
+
 static void add_entry(Parameters *parameters, const Study *study, const Entry *entry, Failure *failure) {
     Trouble trouble = {0};
     char *name = text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region,
                              entry->key);
-    if (name != NULL) {
+    char *value = relay(&trouble, failure) ? spell(study, entry, failure) : NULL;
+    if (name != NULL && value != NULL) {
         text_lower(name);
+        parameters_add(parameters, name, value, belongs_in_baseline(entry), failure);
     }
-    const char *value = relay(&trouble, failure) ? spell(study, entry, failure) : NULL;
-    parameters->items[parameters->count++] = (ParameterRecord){name, value, is_gated(entry)};
-}
-
-static int compare_names(const void *first, const void *second) {
-    return strcmp(((const ParameterRecord *)first)->name, ((const ParameterRecord *)second)->name);
+    free(name);
+    free(value);
 }
 
 bool parameters_of(const Study *study, const Mesh *mesh, Parameters *parameters, Failure *failure) {
-    *parameters = (Parameters){.items = ALLOCATE(ParameterRecord, study->entries.count + 1, failure)};
+    *parameters = (Parameters){0};
     for (int i = 0; i < study->entries.count && !failed(failure); i++) {
         if (*study->entries.items[i].key != '\0') {
             add_entry(parameters, study, &study->entries.items[i], failure);
@@ -111,11 +121,7 @@ bool parameters_of(const Study *study, const Mesh *mesh, Parameters *parameters,
     if (!failed(failure) && !domain_is_box(&study->domain)) {
         char checksum[32];
         snprintf(checksum, sizeof checksum, "xxh %016" PRIx64, mesh_hash(mesh));
-        parameters->items[parameters->count++] =
-            (ParameterRecord){text_copy("domain.mesh_checksum", failure), text_copy(checksum, failure), true};
-    }
-    if (!failed(failure)) {
-        qsort(parameters->items, (size_t)parameters->count, sizeof *parameters->items, compare_names);
+        parameters_add(parameters, "domain.mesh_checksum", checksum, true, failure);
     }
     return !failed(failure);
 }

@@ -3,6 +3,7 @@
 #include "studies/run/provenance.h"
 #include "tests/studies/program.h"
 
+#include <errno.h>
 #include <omp.h>
 #include <string.h>
 #include <unistd.h>
@@ -44,6 +45,7 @@ WRAPPED(Memory, calloc, size_t count, size_t size);
 WRAPPED(Memory, realloc, void *memory, size_t size);
 WRAPPED(Memory, strdup, const char *text);
 WRAPPED(Memory, strndup, const char *text, size_t size);
+WRAPPED(int, posix_memalign, void **memory, size_t alignment, size_t size);
 WRAPPED(void, free, void *memory);
 WRAPPED(bool, provenance_read, Provenance *provenance, Failure *failure);
 
@@ -76,6 +78,12 @@ bool __wrap_provenance_read(Provenance *provenance, Failure *failure) {
     (void)failure;
     *provenance = (Provenance){.compiler = "any"};
     return true;
+}
+
+int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
+    const int error = is_refused() ? ENOMEM : __real_posix_memalign(memory, alignment, size);
+    remember(error == 0 ? *memory : NULL);
+    return error;
 }
 
 void __wrap_free(void *memory) {

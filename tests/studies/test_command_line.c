@@ -41,6 +41,7 @@ static const char *const MISUSES[][2] = {
     {"reference s.ini", "s.ini has no [reference]"},
     {"table s.ini", "run"},
     {"mesh s.ini", "s.ini"},
+    {"mesh s.ini --set domain.scale=2", "--set would have no effect"},
 };
 
 START_TEST(misuse_is_refused_before_any_work) {

@@ -98,6 +98,16 @@ START_TEST(vtu_files_follow_their_run) {
 }
 END_TEST
 
+START_TEST(a_pulse_between_two_steps_gets_a_warning) {
+    scratch_file("s.ini", SMALL_STUDY "[stimulus]\ncurrent = (0.31 < t < 0.36)\n");
+    const Shell lost = expect_status(0, "monoverify run s");
+    ASSERT_CONTAINS(lost.err, "switches at t = 0.31, inside a step of tau = 0.2");
+    ASSERT_CONTAINS(lost.out, "switches at t = 0.31");
+    const Shell kept = expect_status(0, "monoverify run s --set 'stimulus.current=(0.2 < t <= 0.6)'");
+    ck_assert(!contains(kept.err, "switches"));
+}
+END_TEST
+
 START_TEST(a_failed_solve_keeps_the_runs_before_it) {
     /* w' = w² from w = 1/2 has an implicit Euler step only while 4τw ≤ 1. */
     scratch_file("s.ini", "[domain]\nshape = interval\n[model]\nstates = w\nf = 0\ng_w = -w^2\n[initial]\nu = 0\n"
@@ -124,8 +134,8 @@ END_TEST
 /* Small rows run side by side, and large ones share their loops among the threads. */
 static const char *const THREADED[] = {
     SMALL_STUDY FINE_REFERENCE "[estimate]\nvariants = all\n[probes]\np = 0.5, 0.1\n",
-    "[domain]\nshape = square\n[model]\nname = aliev-panfilov\n[initial]\nu = cos(3*x)*y^2\n[sweep]\nend_time = 0.02\n"
-    "h = 1/66\ntau = 0.01\n[reference]\nkind = fine\nh = 1/70\ntau = 0.008\n[estimate]\nvariants = newton, transport\n",
+    "[domain]\nshape = square\n[model]\nname = aliev-panfilov\n[initial]\nu = cos(pi*x)/9\n[sweep]\nend_time = 0.02\n"
+    "h = 1/66\ntau = 0.01\n[reference]\nkind = fine\nh = 1/70\ntau = 0.015\n[estimate]\nvariants = newton, transport\n",
     "[domain]\nshape = cube\n[tissue]\nconductivity = 0.2, 0.1\nfibre = cos(z), sin(z), 0\n[model]\n"
     "name = aliev-panfilov-1996\n[initial]\nu = x*y\n[sweep]\nend_time = 0.1\nh = 1/20\ntau = 0.1\niterations = 2\n",
 };
@@ -158,6 +168,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, steps_probes_and_snapshots_hold_the_solution);
     tcase_add_test(tests, newton_is_traced_on_a_fine_reference_or_else_on_the_rows);
     tcase_add_test(tests, vtu_files_follow_their_run);
+    tcase_add_test(tests, a_pulse_between_two_steps_gets_a_warning);
     tcase_add_test(tests, a_failed_solve_keeps_the_runs_before_it);
     tcase_add_test(tests, an_adaptive_run_stores_its_passes_and_never_hides_a_miss);
     tcase_add_loop_test(tests, threads_change_no_bit, 0, LENGTH_OF(THREADED));
