@@ -1,6 +1,6 @@
 #include "solver/element/assembly.h"
 
-#include "solver/element/lanes.h"
+#include "solver/element/packs.h"
 
 /* The arguments that a specialisation fixes. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     double tests[GROUP][MAX_CORNERS];
 } Group;
 
-SPECIALISED void add_point(const Group *group, int corners, int q, int field, const Lanes *value, CornerValues *loads) {
+SPECIALISED void add_point(const Group *group, int corners, int q, int field, const Pack *value, CornerValues *loads) {
     for (int corner = 0; corner < corners; corner++) {
         loads->at[corner][field] += group->tests[q][corner] * *value;
     }
@@ -24,7 +24,7 @@ SPECIALISED void add_point(const Group *group, int corners, int q, int field, co
 SPECIALISED void integrate_cubic(const Reaction *reaction, Shape shape, const Group *group, int count,
                                  const CornerValues *state, const CornerValues *direction, CornerValues *loads) {
     for (int q = 0; q < count; q++) {
-        Lanes at[2], along[2];
+        Pack at[2], along[2];
         corners_interpolate(state, shape.corners, 2, &group->points[q], 1, at);
         if (shape.kind != LOAD_VALUE) {
             corners_interpolate(direction, shape.corners, 2, &group->points[q], 1, along);
@@ -33,7 +33,7 @@ SPECIALISED void integrate_cubic(const Reaction *reaction, Shape shape, const Gr
         for (int field = 0; field < 2; field++) {
             CubicValues cubic;
             cubic_evaluate(&reaction->cubic[field], &at[0], &at[1], &cubic);
-            Lanes value = cubic.value;
+            Pack value = cubic.value;
             if (shape.kind == LOAD_LINEARISED) {
                 value = value + cubic.by_u * along[0] + cubic.by_w * along[1];
             } else if (shape.kind == LOAD_DERIVATIVE) {
@@ -44,15 +44,15 @@ SPECIALISED void integrate_cubic(const Reaction *reaction, Shape shape, const Gr
     }
 }
 
-static void integrate_general(const Assembly *assembly, int index, const Group *group, int count,
+static void integrate_general(const Assembly *assembly, CellPack cells, const Group *group, int count,
                               const CornerValues *state, const CornerValues *direction, CornerValues *loads) {
     const int corners = assembly->space->blocks->corners;
-    const Reaction *reaction = &assembly->space->blocks->blocks[index].material->reaction;
+    const Reaction *reaction = &assembly->space->blocks->blocks[cells.block].material->reaction;
     const int fields = reaction->fields;
     enum { SIZE = MAX_FIELDS * GROUP };
-    Lanes at[SIZE], along[SIZE], values[SIZE], derivatives[MAX_FIELDS * SIZE], positions[MAX_DIMENSION * GROUP];
+    Pack at[SIZE], along[SIZE], values[SIZE], derivatives[MAX_FIELDS * SIZE], positions[MAX_DIMENSION * GROUP];
     const Points points =
-        reaction_points(assembly->space, corners, index, group->points, count, assembly->t, positions);
+        reaction_points(assembly->space, corners, cells, group->points, count, assembly->t, positions);
     corners_interpolate(state, corners, fields, group->points, count, at);
     if (assembly->kind == LOAD_VALUE) {
         reaction_values(reaction, &points, (double *)at, (double *)values);
@@ -62,7 +62,7 @@ static void integrate_general(const Assembly *assembly, int index, const Group *
     }
     for (int field = 0; field < fields; field++) {
         for (int q = 0; q < count; q++) {
-            Lanes value = assembly->kind == LOAD_DERIVATIVE ? (Lanes){0} : values[field * count + q];
+            Pack value = assembly->kind == LOAD_DERIVATIVE ? (Pack){0} : values[field * count + q];
             for (int by = 0; assembly->kind != LOAD_VALUE && by < fields; by++) {
                 value += derivatives[(field * fields + by) * count + q] * along[by * count + q];
             }
@@ -71,31 +71,31 @@ static void integrate_general(const Assembly *assembly, int index, const Group *
     }
 }
 
-SPECIALISED void assemble_block(const Assembly *assembly, Shape shape, const Group *group, int count, int index) {
+SPECIALISED void assemble_pack(const Assembly *assembly, Shape shape, const Group *group, int count, CellPack cells) {
     const Blocks *blocks = assembly->space->blocks;
-    const Block *block = &blocks->blocks[index];
+    const Block *block = &blocks->blocks[cells.block];
     const int fields = shape.is_cubic ? 2 : block->material->reaction.fields;
     CornerValues state, direction, loads;
-    corners_gather(blocks, shape.corners, index, assembly->state, fields, &state);
+    corners_gather(blocks, shape.corners, cells, assembly->state, fields, &state);
     if (shape.kind != LOAD_VALUE) {
-        corners_gather(blocks, shape.corners, index, assembly->direction, fields, &direction);
+        corners_gather(blocks, shape.corners, cells, assembly->direction, fields, &direction);
     }
     for (int corner = 0; corner < shape.corners; corner++) {
         for (int field = 0; field < fields; field++) {
-            loads.at[corner][field] = (Lanes){0};
+            loads.at[corner][field] = (Pack){0};
         }
     }
     if (shape.is_cubic) {
         integrate_cubic(&block->material->reaction, shape, group, count, &state, &direction, &loads);
     } else {
-        integrate_general(assembly, index, group, count, &state, &direction, &loads);
+        integrate_general(assembly, cells, group, count, &state, &direction, &loads);
     }
 #pragma GCC unroll 4
     for (int corner = 0; corner < shape.corners; corner++) {
         for (int field = 0; field < fields; field++) {
-            loads.at[corner][field] *= block->measures;
+            loads.at[corner][field] *= PACK_AT(block->measures, cells.offset);
         }
-        lanes_scatter(assembly->load, block_nodes(blocks, shape.corners, index, corner), fields, loads.at[corner]);
+        pack_scatter(assembly->load, pack_nodes(blocks, shape.corners, cells, corner), fields, loads.at[corner]);
     }
 }
 
@@ -111,8 +111,8 @@ SPECIALISED void assemble_blocks(const Assembly *assembly, Shape shape, int firs
                 group.tests[q][corner] = group.points[q].weight * group.points[q].barycentric[corner];
             }
         }
-        for (int index = first; index < end; index++) {
-            assemble_block(assembly, shape, &group, count, index);
+        FOR_CELL_PACKS (assembly->space->blocks, first, end, cells) {
+            assemble_pack(assembly, shape, &group, count, cells);
         }
     }
 }

@@ -32,11 +32,12 @@ void indicator_work_destroy(IndicatorWork *work) {
     free(work);
 }
 
-void block_drifts(const Space *space, int block, const QuadraturePoint *points, int count, Lanes *drifts) {
+void block_drifts(const Space *space, int block, int first_lane, int end_lane, const QuadraturePoint *points, int count,
+                  Lanes *drifts) {
     const int dimension = space->mesh->dimension;
     const TensorReader reader = {.problem = space->problem, .mesh = space->mesh};
     CLEAR(drifts, count * dimension);
-    for (int lane = 0; lane < space->blocks->blocks[block].cell_count; lane++) {
+    for (int lane = first_lane; lane < end_lane && lane < space->blocks->blocks[block].cell_count; lane++) {
         const int cell = space->blocks->blocks[block].first_cell + lane;
         const CellGeometry geometry = mesh_cell_geometry(space->mesh, cell);
         for (int done = 0; done < count; done += MAX_TENSOR_POINTS) {
@@ -67,7 +68,8 @@ static void store_drifts(IndicatorWork *work, Failure *failure) {
 #pragma omp parallel for if (worth_threads(work->space->mesh->cell_count))
     for (int block = 0; block < blocks->count; block++) {
         if (blocks->blocks[block].material->varies_in_cell) {
-            block_drifts(work->space, block, work->rule->points, work->rule->count, work->drifts + block * per_block);
+            block_drifts(work->space, block, 0, LANES, work->rule->points, work->rule->count,
+                         work->drifts + block * per_block);
         }
     }
 }

@@ -24,7 +24,8 @@ typedef struct {
 } CellSums;
 
 /* Where M varies, div(M∇u) = Σ_k drift_k (u_k − u_0), with drift_k = (div M)·∇λ_k. drifts: [count][dimension]. */
-void block_drifts(const Space *space, int block, const QuadraturePoint *points, int count, Lanes *drifts);
+void block_drifts(const Space *space, int block, int first_lane, int end_lane, const QuadraturePoint *points, int count,
+                  Lanes *drifts);
 
 typedef CellSums CellKernel(const CellTask *task, int share);
 SIMD_DECLARE(CellKernel, cell_indicators);

@@ -1,109 +1,105 @@
 #include "solver/march/rows.h"
 
-#include "solver/algebra/lanes.h"
+#include "solver/algebra/packs.h"
 
 #include <string.h>
 
-/* Runs the statement for each slice, with `fields` a constant when it is 2. */
+/* Runs the statement for each pack, with `fields` a constant when it is 2. */
 #define FOR_ROWS(rows, share, statement)                                                                               \
     if ((rows)->space->problem->fields == 2) {                                                                         \
         const int fields = 2;                                                                                          \
-        FOR_SLICES((rows)->space->sliced.mass, share, slice, statement);                                               \
+        FOR_PACKS((rows)->space->sliced.mass, share, range, statement);                                                \
     } else {                                                                                                           \
         const int fields = (rows)->space->problem->fields;                                                             \
-        FOR_SLICES((rows)->space->sliced.mass, share, slice, statement);                                               \
+        FOR_PACKS((rows)->space->sliced.mass, share, range, statement);                                                \
     }
 
-/* A slice of one row of a padded array. */
-SPECIALISED Lanes *padded(const Rows *rows, double *array, int row, RowRange slice) {
-    return (Lanes *)(array + row * row_pitch(rows->space)) + slice.number;
+/* A pack of one row of a padded array. */
+SPECIALISED Pack *padded(const Rows *rows, double *array, int row, RowRange range) {
+    return (Pack *)(array + row * row_pitch(rows->space) + range.first);
 }
 
-SPECIALISED void diffuse_rows(const Rows *rows, int fields, RowRange slice, const double *previous,
+SPECIALISED void diffuse_rows(const Rows *rows, int fields, RowRange range, const double *previous,
                               const double *carry) {
-    Lanes own, product, carried;
-    slice_product(rows->space->sliced.stiffness, slice, previous, fields, &own, &product);
-    slice_product(rows->space->sliced.stiffness, slice, carry, 1, &own, &carried);
-    *padded(rows, rows->diffusion, 0, slice) = product + carried;
+    const Sliced *stiffness = rows->space->sliced.stiffness;
+    *padded(rows, rows->diffusion, 0, range) =
+        rows_product(stiffness, range, previous, fields) + rows_product(stiffness, range, carry, 1);
 }
 
 static void diffusion(const Rows *rows, int share, const double *previous,
-                      const double *carry){FOR_ROWS(rows, share, diffuse_rows(rows, fields, slice, previous, carry))}
+                      const double *carry){FOR_ROWS(rows, share, diffuse_rows(rows, fields, range, previous, carry))}
 
-SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange slice, const double *x, double sign, double *y,
-                            Lanes *squares) {
-    Lanes own, product, sums[MAX_FIELDS];
+SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange range, const double *x, double sign, double *y,
+                            Pack *squares) {
+    Pack sums[MAX_FIELDS];
     const double rate = 1 / rows->tau;
 #pragma GCC unroll 2
     for (int field = 0; field < fields; field++) {
-        rows_load(slice, rows->load + field, fields, &sums[field]);
+        sums[field] = rows_load(range, rows->load + field, fields);
         if (x != NULL) {
-            slice_product(rows->space->sliced.mass, slice, x + field, fields, &own, &product);
-            sums[field] += rate * product;
+            sums[field] += rate * rows_product(rows->space->sliced.mass, range, x + field, fields);
         }
         if (field == 0 && x != NULL) {
-            slice_product(rows->space->sliced.stiffness, slice, x, fields, &own, &product);
-            sums[0] += product;
+            sums[0] += rows_product(rows->space->sliced.stiffness, range, x, fields);
         }
         if (field == 0 && sign < 0) {
-            sums[0] += *padded(rows, rows->diffusion, 0, slice);
+            sums[0] += *padded(rows, rows->diffusion, 0, range);
         }
-        sums[field] *= sign * rows->field_scales[field > 0] * *padded(rows, rows->scales, 0, slice);
+        sums[field] *= sign * rows->field_scales[field > 0] * *padded(rows, rows->scales, 0, range);
         *squares += sums[field] * sums[field];
     }
-    rows_store(slice, sums, fields, y);
-    memset(rows->load + (long)slice.number * LANES * fields, 0, (size_t)(slice.count * fields) * sizeof(double));
+    rows_store(range, sums, fields, y);
+    memset(rows->load + (long)range.first * fields, 0, (size_t)(range.count * fields) * sizeof(double));
 }
 
 static double apply(const Rows *rows, int share, const double *x, double sign, double *y) {
-    Lanes squares = {0};
-    FOR_ROWS(rows, share, apply_rows(rows, fields, slice, x, sign, y, &squares))
-    return lanes_sum(&squares);
+    Pack squares = {0};
+    FOR_ROWS(rows, share, apply_rows(rows, fields, range, x, sign, y, &squares))
+    return pack_sum(squares);
 }
 
-SPECIALISED void split_rows(const Rows *rows, int fields, RowRange slice, const double *b, Lanes *squares) {
-    const Lanes root_mass = 1 / *padded(rows, rows->scales, 0, slice);
-    Lanes own, part;
-    rows_load(slice, b, fields, &own);
+SPECIALISED void split_rows(const Rows *rows, int fields, RowRange range, const double *b, Pack *squares) {
+    const Pack root_mass = 1 / *padded(rows, rows->scales, 0, range);
+    Pack own = rows_load(range, b, fields);
     for (int field = 1; field < fields; field++) {
-        rows_load(slice, b + field, fields, &part);
+        Pack part = rows_load(range, b + field, fields);
         squares[field] += part * part;
         part *= 1 / rows->field_scales[1];
-        own -= rows->field_scales[0] * *padded(rows, rows->couplings, field, slice) * part;
-        *padded(rows, rows->parts, field, slice) = part * root_mass;
+        own -= rows->field_scales[0] * *padded(rows, rows->couplings, field, range) * part;
+        *padded(rows, rows->parts, field, range) = part * root_mass;
     }
     squares[0] += own * own;
-    *padded(rows, rows->parts, 0, slice) = own * root_mass * (1 / rows->field_scales[0]);
+    *padded(rows, rows->parts, 0, range) = own * root_mass * (1 / rows->field_scales[0]);
 }
 
 static void split(const Rows *rows, int share, const double *b, double *squares) {
-    Lanes sums[MAX_FIELDS] = {{0}};
-    FOR_ROWS(rows, share, split_rows(rows, fields, slice, b, sums))
+    Pack sums[MAX_FIELDS] = {{0}};
+    FOR_ROWS(rows, share, split_rows(rows, fields, range, b, sums))
     for (int field = 0; field < rows->space->problem->fields; field++) {
-        squares[field] = lanes_sum(&sums[field]);
+        squares[field] = pack_sum(sums[field]);
     }
 }
 
-SPECIALISED void join_rows(const Rows *rows, int fields, RowRange slice, double *x, bool adds) {
-    Lanes update[MAX_FIELDS];
+SPECIALISED void join_rows(const Rows *rows, int fields, RowRange range, double *x, bool adds) {
+    Pack update[MAX_FIELDS];
     for (int field = 0; field < fields; field++) {
-        update[field] = (Lanes){0};
+        update[field] = (Pack){0};
         if (adds) {
-            rows_load(slice, x + field, fields, &update[field]);
+            update[field] = rows_load(range, x + field, fields);
         }
     }
-    update[0] += *padded(rows, rows->unknowns, 0, slice);
+    update[0] += *padded(rows, rows->unknowns, 0, range);
     for (int field = 1; field < fields; field++) {
         for (int by = 0; by < fields; by++) {
             update[field] +=
-                *padded(rows, rows->couplings, field * fields + by, slice) * *padded(rows, rows->unknowns, by, slice);
+                *padded(rows, rows->couplings, field * fields + by, range) * *padded(rows, rows->unknowns, by, range);
         }
     }
-    rows_store(slice, update, fields, x);
+    rows_store(range, update, fields, x);
 }
 
 static void join(const Rows *rows, int share, double *x, bool adds) {
-    FOR_ROWS(rows, share, join_rows(rows, fields, slice, x, adds))
+    FOR_ROWS(rows, share, join_rows(rows, fields, range, x, adds))
 }
 
 const RowKernels SIMD_NAME(row_kernels) = {diffusion, apply, split, join};

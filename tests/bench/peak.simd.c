@@ -1,21 +1,13 @@
 #include "tests/bench/peak.h"
 
-/* The native width: wider vectors would leave the registers. */
-#if defined(__AVX512F__)
-enum { WIDTH = 8 };
-#elif defined(__AVX2__)
-enum { WIDTH = 4 };
-#else
-enum { WIDTH = 2 };
-#endif
-typedef double Native __attribute__((vector_size(WIDTH * sizeof(double))));
+#include "solver/base/pack.h"
 
 enum { CHAINS = 12, ROUNDS = 1000000 };
 
 static double arithmetic(double *sink) {
-    Native chains[CHAINS];
+    Pack chains[CHAINS];
     for (int k = 0; k < CHAINS; k++) {
-        chains[k] = (Native){0} + (*sink + k);
+        chains[k] = (Pack){0} + (*sink + k);
     }
     for (int round = 0; round < ROUNDS; round++) {
 #pragma GCC unroll 12
@@ -23,10 +15,10 @@ static double arithmetic(double *sink) {
             chains[k] = 0.999 * chains[k] + 0.001;
         }
     }
-    for (int i = 0; i < CHAINS * WIDTH; i++) {
-        *sink += chains[i / WIDTH][i % WIDTH];
+    for (int i = 0; i < CHAINS * PACK; i++) {
+        *sink += chains[i / PACK][i % PACK];
     }
-    return 2.0 * WIDTH * CHAINS * ROUNDS;
+    return 2.0 * PACK * CHAINS * ROUNDS;
 }
 
 static void stream(long count, double *a, const double *b) {

@@ -1,0 +1,115 @@
+/* Vectors and sliced matrices, a pack of rows at a time. For *.simd.c files. A vector is read at every `stride`-th
+ * place, so that it can be one field of nodal values. */
+#pragma once
+
+#include "solver/algebra/sliced.h"
+#include "solver/algebra/vector.h"
+#include "solver/base/pack.h"
+
+#include <stddef.h>
+
+#define EVERY_OTHER(i) (2 * (i))
+#define INTERLEAVE_LOW(i) ((i) / 2 + (i) % 2 * PACK)
+#define INTERLEAVE_HIGH(i) (INTERLEAVE_LOW(i) + PACK / 2)
+
+/* With a stride of 2 this reads one number beyond the last lane's. */
+SPECIALISED Pack pack_load(const double *x, long stride) {
+#define STRIDED(i) x[(i)*stride]
+    if (stride == 1) {
+        return *(const Pack *)x;
+    }
+    if (stride == 2) {
+        return PACK_SHUFFLE(*(const Pack *)x, *(const Pack *)(x + PACK), EVERY_OTHER);
+    }
+    return (Pack){EACH_LANE(STRIDED)};
+}
+
+SPECIALISED Pack pack_pick(const double *x, long stride, const int *indices) {
+#define PICKED(i) x[indices[i] * stride]
+    return (Pack){EACH_LANE(PICKED)};
+}
+
+/* A pack of rows. The last may be short. */
+typedef struct {
+    unsigned first;
+    int count;
+    bool is_last;
+} RowRange;
+
+/* Runs the statements for each pack of a share of the slices. They are compiled twice, so that only the last pack pays
+ * for care. */
+#define FOR_PACKS(matrix, share, range, ...)                                                                           \
+    do {                                                                                                               \
+        const int last_ = ((matrix)->rows - 1) / PACK * PACK,                                                          \
+                  end_ = share_start((matrix)->count, (share) + 1) * LANES;                                            \
+        for (int first_ = share_start((matrix)->count, share) * LANES; first_ < end_ && first_ < last_;                \
+             first_ += PACK) {                                                                                         \
+            const RowRange range = {(unsigned)first_, PACK, false};                                                    \
+            __VA_ARGS__;                                                                                               \
+        }                                                                                                              \
+        if ((share) == SHARES - 1 && (matrix)->rows > 0) {                                                             \
+            const RowRange range = {(unsigned)last_, (matrix)->rows - last_, true};                                    \
+            __VA_ARGS__;                                                                                               \
+        }                                                                                                              \
+    } while (0)
+
+SPECIALISED Pack rows_load(RowRange rows, const double *x, long stride) {
+    x += rows.first * stride;
+    if (!rows.is_last) {
+        return pack_load(x, stride);
+    }
+    Pack pack = {0};
+    for (int lane = 0; lane < rows.count; lane++) {
+        pack[lane] = x[lane * stride];
+    }
+    return pack;
+}
+
+/* Stores all `fields` of the rows. in: [fields]. */
+SPECIALISED void rows_store(RowRange rows, const Pack *in, int fields, double *x) {
+    x += (long)rows.first * fields;
+    if (!rows.is_last && fields == 1) {
+        *(Pack *)x = in[0];
+    } else if (!rows.is_last && fields == 2) {
+        ((Pack *)x)[0] = PACK_SHUFFLE(in[0], in[1], INTERLEAVE_LOW);
+        ((Pack *)x)[1] = PACK_SHUFFLE(in[0], in[1], INTERLEAVE_HIGH);
+    } else {
+        for (int lane = 0; lane < rows.count; lane++) {
+            for (int field = 0; field < fields; field++) {
+                x[lane * fields + field] = in[field][lane];
+            }
+        }
+    }
+}
+
+/* One of the values of the rows' slice: SLICE_SUMS, say. */
+SPECIALISED Pack rows_value(const Sliced *matrix, RowRange rows, int which) {
+    return PACK_AT(matrix->values[matrix->slices[rows.first / LANES].values + which], rows.first % LANES / PACK * PACK);
+}
+
+/* sum + Σ_j a_ij (x_j − centre)^power over the rows' entries, for a power of 1 or 2. */
+SPECIALISED Pack rows_differences(const Sliced *matrix, RowRange rows, const double *x, long stride, Pack centre,
+                                  int power, Pack sum) {
+    const RowSlice *slice = &matrix->slices[rows.first / LANES];
+    const int offset = (int)(rows.first % LANES / PACK * PACK);
+    const int *indices = matrix->indices + slice->indices;
+    const Lanes *entries = matrix->values + slice->values + SLICE_ENTRIES;
+    x += slice->base * stride;
+    for (int k = 0; slice->is_banded && k < slice->width; k++) {
+        const Pack difference = pack_load(x + (indices[k] + offset) * stride, stride) - centre;
+        sum += power == 2 ? PACK_AT(entries[k], offset) * difference * difference
+                          : PACK_AT(entries[k], offset) * difference;
+    }
+    for (int k = 0; !slice->is_banded && k < slice->width; k++) {
+        const Pack difference = pack_pick(x, stride, indices + k * LANES + offset) - centre;
+        sum += power == 2 ? PACK_AT(entries[k], offset) * difference * difference
+                          : PACK_AT(entries[k], offset) * difference;
+    }
+    return sum;
+}
+
+/* The rows of A x, for a symmetric matrix. */
+SPECIALISED Pack rows_product(const Sliced *matrix, RowRange rows, const double *x, long stride) {
+    const Pack own = rows_load(rows, x, stride);
+    return rows_differences(matrix, rows, x, stride, own, 1, rows_value(matrix, rows, SLICE_SUMS) * own);
+}
