@@ -8,7 +8,6 @@ static const ReferenceKind *const kinds[] = {
     &fine_reference,
     &spectral_reference,
     &exact_reference,
-    &exact_reference,
 };
 
 struct Reference {

@@ -59,11 +59,10 @@ bool meter_local_error(Meter *meter, const Step *step, double *cells, double *no
 bool meter_persist(Meter *meter, const Step *step, Archive *archive, Failure *failure);
 
 typedef struct {
-    bool measure_again; /* the reference has raised its resolution: prepare it, and repeat the run with a new meter */
-    double accuracy;    /* how far the reference's own error may move the run's, relative; NaN when unknown */
-    bool is_too_coarse; /* to judge this run */
+    double accuracy;       /* how far the reference's own error may move the run's, relative; NaN when unknown */
+    bool is_too_coarse;    /* to judge this run */
     char description[256]; /* the resolution and the accuracy, in words for a table's notes */
 } ReferenceVerdict;
 
-/* After the last step, and while no other meter of this reference is running. */
+/* After the last step. Other meters may be running. */
 bool reference_judge(Reference *reference, const Meter *meter, ReferenceVerdict *verdict, Failure *failure);

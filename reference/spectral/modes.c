@@ -31,7 +31,7 @@ Modes modes_at_level(const Box *box, int level) {
 
 int modes_top_level(const Box *box) {
     int level = 1;
-    while (modes_at_level(box, level + 1).count <= MOST_MODES[box->dimension - 1]) {
+    while (level + 1 < MAX_LEVELS && modes_at_level(box, level + 1).count <= MOST_MODES[box->dimension - 1]) {
         level++;
     }
     return level;

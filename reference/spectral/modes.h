@@ -11,6 +11,8 @@ typedef struct {
     int stride; /* count, padded with zeros to whole Lanes. Coefficients are laid out as [field][stride] */
 } Modes;
 
+enum { MAX_LEVELS = 17 }; /* as many as an interval has */
+
 /* Each level has about √2 times the modes of the one before, on every axis. */
 Modes modes_at_level(const Box *box, int level);
 

@@ -109,7 +109,7 @@ static int level_for_stimulus(const BoxProblem *problem, Grid *grid, double *coe
     const int spread = reaction->uses_time ? PROBED_TIMES : 1;
     int level = 0;
     /* Times all over the run, then one before each of the first switches. */
-    for (int probe = 0; reaction->uses_position && probe < spread + data->switch_count && probe < 2 * spread; probe++) {
+    for (int probe = 0; reaction->uses_position && probe < spread + data->switch_count && probe < 4 * spread; probe++) {
         const int pulse = probe - spread;
         const double t = pulse < 0
                              ? probed_time(0, problem->end_time, probe)

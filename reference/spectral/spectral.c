@@ -1,6 +1,7 @@
 /* The spectral reference. Each meter measures its run against two neighbouring levels of resolution and reports the
- * errors against the higher. When the two differ by too much it moves up a level and measures that step again. So every
- * step is reported to the accuracy asked for, no run is repeated, and runs do not affect one another. */
+ * errors against the higher. When the two differ by too much it moves up a level and measures that step again; when the
+ * error has outgrown their difference it tries a level down. So every step is reported to the accuracy asked for, no
+ * run is repeated, and runs do not affect one another. */
 #include "reference/kind.h"
 
 #include "reference/spectral/level.h"
@@ -17,6 +18,8 @@ static const double NEGLIGIBLE = 1e-3;
 static const double ROUNDING = 1e-13;
 /* With a jump in the data, errors converge as 1/modes. A third more modes then leave three times what they gained. */
 static const double STILL_TO_COME = 3;
+/* A lower level is tried when no more than this share of the allowed movement is spent. */
+static const double AMPLE = 0.3;
 
 struct ReferenceState {
     const ReferenceSetup *setup;
@@ -26,19 +29,22 @@ struct ReferenceState {
 
 /* What a meter carries from step to step, beside the moments. */
 typedef struct {
-    int level; /* of the higher solution */
+    int level, highest_level; /* of the higher solution */
+    int next_descent;         /* the first step that may try a level down */
     double t;
-    ErrorSquares against[2]; /* the lower and the higher solution, over (0, t) */
-    double norm;             /* the run's largest squared L2 norm */
-    double movement;         /* the largest so far */
+    ErrorSquares error; /* over (0, t) */
+    ErrorSquares moved; /* the same, with each step moved as the lower solution moves it; integrals always upwards */
+    double norm;        /* the run's largest squared L2 norm */
+    double movement, largest_movement;
 } Progress;
 
 /* The pointers after `reference` are owned. */
 struct MeterState {
     const ReferenceState *reference;
     Progress progress;
+    Level *levels[MAX_LEVELS]; /* made when first needed, and marched only as far as needed */
+    /* At the present level: */
     Modes modes;
-    Level *levels[2];
     Moments *moments;
     double *previous, *current; /* [fields][stride] the run's moments */
     bool has_moments;           /* `current` is that of the last step */
@@ -116,20 +122,16 @@ static void release_resolution(MeterState *meter) {
     free(meter->current);
 }
 
-/* A solution that the meter has already is kept. */
 static bool move_to_level(MeterState *meter, int level, Failure *failure) {
     const BoxProblem *problem = &meter->reference->problem;
-    const Monitor *monitor = meter->reference->setup->monitor;
-    const bool is_next = meter->levels[1] != NULL && level == meter->progress.level + 1;
-    level_destroy(meter->levels[0]);
-    if (!is_next) {
-        level_destroy(meter->levels[1]);
-    }
     release_resolution(meter);
     meter->progress.level = level;
     meter->modes = modes_at_level(problem->box, level);
-    meter->levels[0] = is_next ? meter->levels[1] : level_create(problem, level - 1, monitor, failure);
-    meter->levels[1] = level_create(problem, level, monitor, failure);
+    for (int i = level - 1; i <= level; i++) {
+        if (meter->levels[i] == NULL) {
+            meter->levels[i] = level_create(problem, i, meter->reference->setup->monitor, failure);
+        }
+    }
     const int size = problem->problem->fields * meter->modes.stride;
     meter->moments = moments_create(&meter->modes, problem->problem->fields, failure);
     meter->previous = ALLOCATE(double, size, failure);
@@ -139,8 +141,9 @@ static bool move_to_level(MeterState *meter, int level, Failure *failure) {
 }
 
 static void destroy_meter(MeterState *meter) {
-    level_destroy(meter->levels[0]);
-    level_destroy(meter->levels[1]);
+    for (int i = 0; i < MAX_LEVELS; i++) {
+        level_destroy(meter->levels[i]);
+    }
     release_resolution(meter);
     free(meter);
 }
@@ -160,7 +163,7 @@ static MeterState *create_meter(const ReferenceState *reference, Failure *failur
 
 /* The largest relative difference of a column between the two levels. */
 static double movement(const Progress *progress) {
-    const ErrorSquares *low = &progress->against[0], *high = &progress->against[1];
+    const ErrorSquares *low = &progress->moved, *high = &progress->error;
     const double columns[][2] = {{low->u_l2h1, high->u_l2h1},
                                  {low->u_linf_l2, high->u_linf_l2},
                                  {low->ut_l2_dual, high->ut_l2_dual},
@@ -176,13 +179,40 @@ static double movement(const Progress *progress) {
     return largest;
 }
 
-/* Each level may use more of the accuracy than the last, which left off with its own share spent. */
-static double allowed_movement(const MeterState *meter) {
-    const int raised = meter->progress.level - meter->reference->first_level;
-    return meter->reference->setup->accuracy / STILL_TO_COME * (1 - 0.3 * pow(0.75, raised));
+/* The progress after a step that has these errors against the lower and the higher solution. */
+static Progress advanced(Progress progress, double t, const ErrorSquares errors[2]) {
+    const ErrorSquares *low = &errors[0], *high = &errors[1];
+    progress.t = t;
+    error_extend(&progress.error, high);
+    error_extend(&progress.moved,
+                 &(ErrorSquares){.u_l2h1 = high->u_l2h1 + fabs(low->u_l2h1 - high->u_l2h1),
+                                 .u_linf_l2 = low->u_linf_l2,
+                                 .ut_l2_dual = high->ut_l2_dual + fabs(low->ut_l2_dual - high->ut_l2_dual),
+                                 .w_linf_l2 = low->w_linf_l2,
+                                 .wt_l2l2 = high->wt_l2l2 + fabs(low->wt_l2l2 - high->wt_l2l2)});
+    progress.movement = movement(&progress);
+    progress.largest_movement = fmax(progress.largest_movement, progress.movement);
+    progress.highest_level = progress.level > progress.highest_level ? progress.level : progress.highest_level;
+    return progress;
 }
 
-/* Against the levels from `first` on. */
+/* Each level may use more of the accuracy than the one below, which leaves off with its own share spent. */
+static double allowed_movement(const MeterState *meter) {
+    const int raised = meter->progress.level - meter->reference->first_level;
+    return meter->reference->setup->accuracy / STILL_TO_COME * (1 - 0.5 * pow(0.8, raised));
+}
+
+static bool descend_if_ample(MeterState *meter, int index, Failure *failure) {
+    Progress *progress = &meter->progress;
+    if (progress->level == meter->reference->first_level || index < progress->next_descent ||
+        progress->movement > AMPLE * allowed_movement(meter)) {
+        return true;
+    }
+    progress->next_descent = index + 1 + index / 4;
+    return move_to_level(meter, progress->level - 1, failure);
+}
+
+/* Against the lower solution too, unless `first` is 1. */
 static bool measure_step(MeterState *meter, const Step *step, const StepNorms *norms, int first, ErrorSquares errors[2],
                          Failure *failure) {
     Mesh *mesh = step->space->mesh;
@@ -194,30 +224,25 @@ static bool measure_step(MeterState *meter, const Step *step, const StepNorms *n
     meter->has_moments = true;
     const ModalStep modal = {meter->progress.t, step->t, &meter->modes, meter->previous, meter->current, *norms};
     return moments_compute(meter->moments, mesh, step->current, meter->current, failure) &&
-           (first > 0 || level_error(meter->levels[0], &modal, &errors[0], failure)) &&
-           level_error(meter->levels[1], &modal, &errors[1], failure);
+           (first > 0 || level_error(meter->levels[meter->progress.level - 1], &modal, &errors[0], failure)) &&
+           level_error(meter->levels[meter->progress.level], &modal, &errors[1], failure);
 }
 
 static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Failure *failure) {
     if (step->index == 0) {
         const bool ok = pointwise_initial_error(step, error, failure);
-        meter->progress.against[0] = meter->progress.against[1] = *error;
+        meter->progress.error = meter->progress.moved = *error;
         return ok;
     }
     const StepNorms norms = step_norms(step);
     meter->progress.norm = fmax(meter->progress.norm, linear_norm_at(norms.u, 1) + linear_norm_at(norms.w, 1));
     ErrorSquares errors[2];
-    if (!measure_step(meter, step, &norms, 0, errors, failure)) {
+    if (!descend_if_ample(meter, step->index, failure) || !measure_step(meter, step, &norms, 0, errors, failure)) {
         return false;
     }
     for (;;) {
-        Progress next = meter->progress;
-        next.t = step->t;
-        error_extend(&next.against[0], &errors[0]);
-        error_extend(&next.against[1], &errors[1]);
-        const double moved = movement(&next);
-        if (moved <= allowed_movement(meter) || next.level == modes_top_level(meter->reference->problem.box)) {
-            next.movement = fmax(next.movement, moved);
+        const Progress next = advanced(meter->progress, step->t, errors);
+        if (next.movement <= allowed_movement(meter) || next.level == modes_top_level(meter->reference->problem.box)) {
             meter->progress = next;
             *error = errors[1];
             return true;
@@ -236,7 +261,7 @@ static bool local_error(MeterState *meter, const Step *step, double *cells, doub
     }
     /* The moments of the step's start are no longer needed. */
     double *coefficients = meter->previous;
-    if (meter->grid == NULL || !level_solution(meter->levels[1], step->t, coefficients, failure)) {
+    if (meter->grid == NULL || !level_solution(meter->levels[meter->progress.level], step->t, coefficients, failure)) {
         return false;
     }
     grid_evaluate(meter->grid, coefficients);
@@ -260,16 +285,16 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
                   ReferenceVerdict *verdict, Failure *failure) {
     (void)error;
     (void)failure;
+    const Modes most = modes_at_level(reference->problem.box, meter->progress.highest_level);
     char modes[48];
     int length = 0;
-    for (int axis = 0; axis < meter->modes.dimension; axis++) {
-        length += snprintf(modes + length, sizeof modes - (size_t)length, axis == 0 ? "%d" : " × %d",
-                           meter->modes.along[axis]);
+    for (int axis = 0; axis < most.dimension; axis++) {
+        length += snprintf(modes + length, sizeof modes - (size_t)length, axis == 0 ? "%d" : " × %d", most.along[axis]);
     }
-    verdict->accuracy = STILL_TO_COME * meter->progress.movement;
+    verdict->accuracy = STILL_TO_COME * meter->progress.largest_movement;
     verdict->is_too_coarse = verdict->accuracy > reference->setup->accuracy;
     snprintf(verdict->description, sizeof verdict->description,
-             "spectral reference with %s modes; the errors are accurate to about %.2g%%%s", modes,
+             "spectral reference with up to %s modes; the errors are accurate to about %.2g%%%s", modes,
              100 * verdict->accuracy,
              verdict->is_too_coarse ? ", short of what was asked, at its limit of modes: try kind = fine" : "");
     return true;
