@@ -1,7 +1,7 @@
 #include "reference/common/dense.h"
 
 #include <math.h>
-#include <stddef.h>
+#include <string.h>
 
 /* One register: a tile of sums has to fit the register file, which Lanes would overflow on narrow machines. */
 #if defined(__AVX512F__)
@@ -13,7 +13,13 @@ enum { WIDTH = 2 };
 #endif
 typedef double Register __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
 
-enum { TILE = 4, PANEL = TILE * WIDTH, TALL_REGISTERS = WIDTH == 8 ? 4 : 2, THREADED_WORK = 1 << 20 };
+enum {
+    TILE = 4,
+    PANEL = TILE * WIDTH,
+    TALL_REGISTERS = WIDTH == 8 ? 4 : 2,
+    PACKED_DEPTH = 96,
+    THREADED_WORK = 1 << 20
+};
 
 static inline const double *b_row(const Product *product, int p) {
     return product->b + (product->b_rows != NULL ? product->b_rows[p] : p) * product->b_stride;
@@ -67,7 +73,30 @@ static void multiply_column(const Product *product, int column) {
     }
 }
 
+/* Rows of b that lie a power of two apart evict one another from the cache. A copy of the panel does not. */
+static void multiply_packed(const Product *product, int column) {
+    _Alignas(64) double packed[PACKED_DEPTH][PANEL];
+    Product part = *product;
+    part.b = packed[0];
+    part.b_stride = PANEL;
+    part.b_rows = NULL;
+    part.c += column;
+    for (int first = 0; first < product->depth; first += PACKED_DEPTH) {
+        part.depth = product->depth - first < PACKED_DEPTH ? product->depth - first : PACKED_DEPTH;
+        part.a = product->a + first * product->a_depth_stride;
+        for (int p = 0; p < part.depth; p++) {
+            memcpy(packed[p], b_row(product, first + p) + column, sizeof packed[p]);
+        }
+        multiply_strip(&part, 0, TILE);
+        part.adds = true;
+    }
+}
+
 static void multiply_panel(const Product *product, int column) {
+    if (column + PANEL <= product->columns && product->rows >= 4 * TILE && product->depth > 1) {
+        multiply_packed(product, column);
+        return;
+    }
     if (column + PANEL <= product->columns) {
         multiply_strip(product, column, TILE);
         return;

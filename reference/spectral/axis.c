@@ -17,7 +17,7 @@ static bool init_matrices(AxisTransform *transform, const Modes *modes, int axis
             const double value =
                 modes_amplitude(modes, axis, k) * cos(k * (2 * j + 1) % (4 * points) * M_PI_2 / points);
             transform->evaluation[k * points + j] = value;
-            transform->projection[j * transform->modes + k] = value * transform->length / points;
+            transform->projection[j * transform->modes + k] = value;
         }
     }
     return !failed(failure);
@@ -60,16 +60,16 @@ void axis_release(AxisTransform *transform) {
     free(transform->line);
 }
 
-/* matrix is [from][to]. */
-static void apply_matrix(const DenseKernels *dense, const double *matrix, int from, int to, Lines lines,
-                         const double *in, double *out) {
+/* matrix is [from][to], and transposed [to][from]. */
+static void apply_matrix(const DenseKernels *dense, const double *matrix, const double *transposed, int from, int to,
+                         Lines lines, const double *in, double *out) {
     if (lines.inner == 1) {
         dense->multiply(&(Product){lines.outer, to, from, .a = in, .a_row_stride = from, .a_depth_stride = 1,
                                    .b = matrix, .b_stride = to, .c = out, .c_stride = to});
         return;
     }
     for (long slab = 0; slab < lines.outer; slab++) {
-        dense->multiply(&(Product){to, lines.inner, from, .a = matrix, .a_row_stride = 1, .a_depth_stride = to,
+        dense->multiply(&(Product){to, lines.inner, from, .a = transposed, .a_row_stride = from, .a_depth_stride = 1,
                                    .b = in + slab * from * lines.inner, .b_stride = lines.inner,
                                    .c = out + slab * to * lines.inner, .c_stride = lines.inner});
     }
@@ -115,8 +115,8 @@ static long line_start(Lines lines, int line, int length) {
 
 void axis_evaluate(AxisTransform *transform, Lines lines, const double *coefficients, double *values) {
     if (transform->evaluation != NULL) {
-        apply_matrix(transform->dense, transform->evaluation, transform->modes, transform->points, lines, coefficients,
-                     values);
+        apply_matrix(transform->dense, transform->evaluation, transform->projection, transform->modes,
+                     transform->points, lines, coefficients, values);
         return;
     }
     for (int line = 0; line < lines.outer * lines.inner; line++) {
@@ -127,8 +127,12 @@ void axis_evaluate(AxisTransform *transform, Lines lines, const double *coeffici
 
 void axis_project(AxisTransform *transform, Lines lines, const double *values, double *coefficients) {
     if (transform->projection != NULL) {
-        apply_matrix(transform->dense, transform->projection, transform->points, transform->modes, lines, values,
-                     coefficients);
+        apply_matrix(transform->dense, transform->projection, transform->evaluation, transform->points,
+                     transform->modes, lines, values, coefficients);
+        const double spacing = transform->length / transform->points;
+        for (long i = 0; i < (long)lines.outer * lines.inner * transform->modes; i++) {
+            coefficients[i] *= spacing;
+        }
         return;
     }
     for (int line = 0; line < lines.outer * lines.inner; line++) {

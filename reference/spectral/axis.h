@@ -13,7 +13,7 @@ typedef struct AxisTransform {
     double length;
     const DenseKernels *dense;
     double *evaluation; /* [modes][points] φ_k(x_j) */
-    double *projection; /* [points][modes] the same times the spacing */
+    double *projection; /* [points][modes] the same */
     gsl_fft_real_wavetable *forward;
     gsl_fft_halfcomplex_wavetable *backward;
     gsl_fft_real_workspace *workspace;

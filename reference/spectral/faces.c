@@ -163,10 +163,7 @@ static void sort_faces(Faces *faces, Face *listed) {
 
 static void weigh_nodes(Faces *faces, const Modes *modes) {
     const Mesh *mesh = faces->mesh;
-    double share = 1.0 / (mesh->dimension + 1);
-    for (int axis = 0; axis < mesh->dimension; axis++) {
-        share *= modes_amplitude(modes, axis, 0);
-    }
+    const double share = 1 / ((mesh->dimension + 1) * sqrt(modes_volume(modes)));
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const double weight = share * mesh_cell_measure(mesh, cell);
         for (int corner = 0; corner <= mesh->dimension; corner++) {

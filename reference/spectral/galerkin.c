@@ -5,14 +5,15 @@
 
 #include "reference/spectral/grid.h"
 #include "reference/spectral/source.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>
 
 /* At level 0, relative to the solution's largest norm so far. Each level halves it, and so the error in time. */
 static const double TOLERANCE = 4e-4;
-/* A solution that starts from rest has no norm yet. */
-static const double SMALLEST_AMPLITUDE = 1e-6;
+/* A solution that starts from rest has no norm yet, and is taken to have this root mean square. */
+static const double AMPLITUDE_AT_REST = 1e-2;
 /* As a share of the end time: the shortest span, and how far inside a span the reaction is read at its ends. */
 static const double SHORTEST_SPAN = 1e-11, INSIDE = 1e-13;
 
@@ -108,10 +109,9 @@ Galerkin *galerkin_create(const BoxProblem *problem, int level, Failure *failure
     /* Data that do not suit the boundary condition decay at first at the rate of the highest mode. */
     galerkin->first_span = fmax(2 / galerkin->rates[galerkin->modes.count - 1], SHORTEST_SPAN * problem->end_time);
     galerkin->next_span = galerkin->first_span;
-    galerkin->amplitude = SMALLEST_AMPLITUDE;
-    for (int axis = 0; axis < galerkin->modes.dimension; axis++) {
-        galerkin->amplitude *= sqrt(problem->box->size.x[axis]);
-    }
+    const double *initial = galerkin->span.levels[SPAN_STEPS],
+                 norm = sqrt(vector_dot(galerkin->size, initial, initial));
+    galerkin->amplitude = norm > 0 ? norm : AMPLITUDE_AT_REST * sqrt(modes_volume(&galerkin->modes));
     return galerkin;
 }
 

@@ -91,9 +91,13 @@ static void open_batch(const Grid *grid, int first, bool with_positions, Batch *
     int stride = 1;
     for (int axis = 0; with_positions && axis < grid->modes.dimension; axis++) {
         const double spacing = grid->modes.size.x[axis] / grid->along[axis];
+        int index = first / stride % grid->along[axis], left = stride - first % stride;
         for (int i = 0; i < batch->points.count; i++) {
-            const int index = (first + i) / stride % grid->along[axis];
             batch->x[axis][i] = (index + 0.5) * spacing;
+            if (--left == 0) {
+                left = stride;
+                index = index + 1 < grid->along[axis] ? index + 1 : 0;
+            }
         }
         batch->points.x[axis] = batch->x[axis];
         stride *= grid->along[axis];

@@ -37,6 +37,14 @@ int modes_top_level(const Box *box) {
     return level;
 }
 
+double modes_volume(const Modes *modes) {
+    double volume = 1;
+    for (int axis = 0; axis < modes->dimension; axis++) {
+        volume *= modes->size.x[axis];
+    }
+    return volume;
+}
+
 double modes_wavenumber(const Modes *modes, int axis, int k) {
     return k * M_PI / modes->size.x[axis];
 }

@@ -19,6 +19,8 @@ Modes modes_at_level(const Box *box, int level);
 /* The last level within the limit on modes; at least 1. */
 int modes_top_level(const Box *box);
 
+double modes_volume(const Modes *modes);
+
 double modes_wavenumber(const Modes *modes, int axis, int k);
 
 /* c_i. */

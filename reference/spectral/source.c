@@ -71,10 +71,8 @@ bool source_correction(const BoxProblem *problem, Grid *grid, double start, doub
 /* The first level that holds all but UNSEEN of the variation of the grid's values, whose coefficients are given. */
 static int level_that_sees(const BoxProblem *problem, const Grid *grid, const double *coefficients) {
     const Modes *modes = &grid->modes;
-    double variation = 0, mean_square = 0, volume = 1;
-    for (int axis = 0; axis < modes->dimension; axis++) {
-        volume *= modes->size.x[axis];
-    }
+    const double volume = modes_volume(modes);
+    double variation = 0, mean_square = 0;
     for (int field = 0; field < grid->fields; field++) {
         const double mean = coefficients[field * modes->stride] / sqrt(volume);
         mean_square += mean * mean * volume;

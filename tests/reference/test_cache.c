@@ -226,7 +226,31 @@ START_TEST(a_folder_that_cannot_be_written_is_named) {
 }
 END_TEST
 
+/* Never regenerate these files: they stand for the caches that users have. */
+START_TEST(a_cache_of_version_1_still_opens) {
+    Subject subject = {0};
+    subject_open(&subject, 2, PAPER_PROBLEM, 2);
+    subject_set_fine(&subject, 0.25, 0.25);
+    subject.setup.march.trace_count = 2;
+    subject.setup.march.trace_times = TRACED;
+    Measured measured[2];
+    for (int is_fresh = 0; is_fresh < 2; is_fresh++) {
+        ck_assert_int_eq(shell(is_fresh ? "rm $SCRATCH/fine-*" : "cp tests/reference/cache-v1/* $SCRATCH").status, 0);
+        ck_assert_int_eq(steps_to_prepare(&subject) > 0, is_fresh);
+        Reference *reference = prepared_reference(&subject, "fine");
+        const NewtonTrace *traces;
+        ck_assert_int_eq(reference_traces(reference, &traces), 2);
+        ASSERT_RELATIVE(traces[1].t, 1.5, 1e-12);
+        measured[is_fresh] = measure_run(&subject, reference, (RunPlan){.h = 1.0 / 3, .tau = 0.4});
+        reference_destroy(reference);
+    }
+    assert_same_errors(&measured[0].last, &measured[1].last, 1e-9);
+    subject_close(&subject);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_cache_of_version_1_still_opens);
     tcase_add_test(tests, it_is_computed_once_and_keeps_its_traces);
     tcase_add_test(tests, the_key_follows_all_that_determines_it);
     tcase_add_test(tests, another_builds_cache_serves_unless_this_build_is_needed);

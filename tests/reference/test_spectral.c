@@ -186,7 +186,18 @@ START_TEST(a_solution_that_blows_up_is_a_failure) {
 }
 END_TEST
 
+/* The jump needs many modes at first, and few once it has diffused and the error has grown. */
+START_TEST(the_resolution_may_fall_again_and_survives_a_checkpoint) {
+    const char *problem = FRONT_MODEL "[initial]\nu = x < 0.25\n";
+    const Measured plain = measure(1, problem, 3, (RunPlan){.h = 0.05, .tau = 0.05});
+    const Measured resumed = measure(1, problem, 3, (RunPlan){0.05, 0.05, .resumes_at = 1 + 20 * _i});
+    ck_assert_mem_eq(&resumed.last, &plain.last, sizeof plain.last);
+    ck_assert(!plain.verdict.is_too_coarse);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, the_resolution_may_fall_again_and_survives_a_checkpoint, 0, 2);
     tcase_add_test(tests, the_papers_second_row_matches_an_independent_code);
     tcase_add_test(tests, the_front_matches_an_independent_code);
     tcase_add_loop_test(tests, decay_matches_a_case_worked_by_hand, 1, 4);
