@@ -1,5 +1,7 @@
 #include "reference/common/dense.h"
 
+#include "reference/common/tasks.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -13,13 +15,7 @@ enum { WIDTH = 2 };
 #endif
 typedef double Register __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
 
-enum {
-    TILE = 4,
-    PANEL = TILE * WIDTH,
-    TALL_REGISTERS = WIDTH == 8 ? 4 : 2,
-    PACKED_DEPTH = 96,
-    THREADED_WORK = 1 << 20
-};
+enum { TILE = 4, PANEL = TILE * WIDTH, TALL_REGISTERS = WIDTH == 8 ? 4 : 2, PACKED_DEPTH = 96, PRODUCTS_PER_ITEM = 64 };
 
 static inline const double *b_row(const Product *product, int p) {
     return product->b + (product->b_rows != NULL ? product->b_rows[p] : p) * product->b_stride;
@@ -113,17 +109,8 @@ static void multiply_panel(const Product *product, int column) {
 }
 
 static void multiply(const Product *product) {
-    /* Not an `if` clause, which costs more than a small product. */
-    if ((long)product->rows * product->columns * product->depth < THREADED_WORK) {
-        for (int column = 0; column < product->columns; column += PANEL) {
-            multiply_panel(product, column);
-        }
-        return;
-    }
-#pragma omp parallel for schedule(static)
-    for (int column = 0; column < product->columns; column += PANEL) {
-        multiply_panel(product, column);
-    }
+    const long work = (long)product->rows * product->columns * product->depth / PRODUCTS_PER_ITEM;
+    FOR_TASKS(work, (product->columns + PANEL - 1) / PANEL, panel, multiply_panel(product, panel * PANEL));
 }
 
 /* Short runs are summed first, so that rounding does not grow with the length. */
@@ -154,10 +141,9 @@ static void dot_pair(int length, const double *row, const double *x, const doubl
 }
 
 static void dot_pairs(const DotPairs *pairs) {
-#pragma omp parallel for schedule(static) if ((long)pairs->rows * pairs->length >= THREADED_WORK / 16)
-    for (int row = 0; row < pairs->rows; row++) {
+    FOR_TASKS((long)pairs->rows * pairs->length / 8, pairs->rows, row, {
         dot_pair(pairs->length, pairs->matrix + (long)row * pairs->length, pairs->x, pairs->y, pairs->dots + 2 * row);
-    }
+    });
 }
 
 static double largest(int count, const double *x) {

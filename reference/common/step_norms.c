@@ -36,8 +36,7 @@ static inline void add_row(const Step *step, int row, double *sums) {
 StepNorms step_norms(const Step *step) {
     const int nodes = step->space->mesh->node_count;
     long double partial[SHARES][SUMS] = {{0}};
-#pragma omp parallel for schedule(static) if (worth_threads(nodes))
-    for (int share = 0; share < SHARES; share++) {
+    FOR_SHARES(nodes, share, {
         const int stop = share_start(nodes, share + 1);
         for (int first = share_start(nodes, share); first < stop; first += RUN) {
             double sums[SUMS] = {0};
@@ -48,7 +47,7 @@ StepNorms step_norms(const Step *step) {
                 partial[share][i] += sums[i];
             }
         }
-    }
+    });
     double total[SUMS];
     for (int i = 0; i < SUMS; i++) {
         long double sum = 0;

@@ -1,15 +1,13 @@
 #include "reference/fine/build.h"
 
 #include "reference/fine/compress.h"
+#include "solver/base/checkpoint.h"
 #include "solver/base/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <unistd.h>
-
-/* Checkpoints come no oftener than this, and take at most one part in PATIENCE of the time. */
-static const double CHECKPOINT_SECONDS = 10, PATIENCE = 50;
 
 /* All but the cache is owned. */
 typedef struct {
@@ -19,11 +17,6 @@ typedef struct {
     Riesz riesz;
     double next_checkpoint; /* on the clock */
 } Builder;
-
-static double checkpoint_interval(double cost) {
-    const char *setting = getenv("MONOVERIFY_CHECKPOINT_SECONDS");
-    return setting != NULL ? strtod(setting, NULL) : fmax(CHECKPOINT_SECONDS, PATIENCE * cost);
-}
 
 static uint64_t checkpoint_key(const Cache *cache) {
     return ~(cache->key ^ cache->setup->build);

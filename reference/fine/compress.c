@@ -5,7 +5,7 @@
 #include "reference/fine/compress.h"
 
 #include "reference/common/dense.h"
-#include "solver/algebra/vector.h"
+#include "reference/common/tasks.h"
 #include "solver/base/memory.h"
 
 #include <float.h>
@@ -104,10 +104,9 @@ static void eliminate(const Compressor *compressor, FieldState *state, int first
 /* The pending step with the largest residual, or -1 when all are small enough. */
 static int worst_step(const Compressor *compressor, const FieldState *state, int count, double *largest) {
     double residuals[LONGEST_BLOCK];
-#pragma omp parallel for schedule(static) if (worth_threads(compressor->nodes))
-    for (int n = 0; n < count; n++) {
+    FOR_TASKS(compressor->nodes, count, n, {
         residuals[n] = compressor->dense->largest(compressor->nodes, state->pending + (long)n * compressor->nodes);
-    }
+    });
     int worst = 0;
     bool suffices = true;
     for (int n = 0; n < count; n++) {
@@ -211,15 +210,14 @@ bool compressor_add(Compressor *compressor, int index, bool is_last, const doubl
     const int count = compressor->steps++ % compressor->block + 1;
     const bool ends_block = is_last || count == compressor->block;
     bool ends_window = is_last || compressor->steps + compressor->block > MAX_WINDOW_STEPS;
-#pragma omp parallel for schedule(static) if (worth_threads(compressor->nodes))
-    for (int field = 0; field < compressor->fields; field++) {
+    FOR_TASKS(compressor->nodes, compressor->fields, field, {
         FieldState *state = &compressor->field[field];
         if (opens) {
             state->tally.rank = 1;
             field_get(compressor->nodes, compressor->fields, field, previous, state->basis);
         }
         note_change(compressor, state, count - 1, previous + field, current + field);
-    }
+    });
     for (int field = 0; ends_block && field < compressor->fields; field++) {
         allow_for_rounding(compressor, &compressor->field[field], count, current + field);
         absorb_block(compressor, &compressor->field[field], count);

@@ -1,5 +1,6 @@
 #include "reference/fine/coupling.h"
 
+#include "reference/common/tasks.h"
 #include "solver/base/memory.h"
 
 /* The pieces in each of the run's cells, as the transpose of "piece lies in cell", and likewise its cells by node. */
@@ -173,13 +174,12 @@ void apply_to_each(const Sparse *matrix, bool by_differences, int count, const d
         for (int r = 0; r < TOGETHER; r++) {
             vectors[r] = in + (long)(first + r < count ? first + r : first) * matrix->columns;
         }
-#pragma omp parallel for schedule(static) if (worth_threads(matrix->columns))
-        for (int row = 0; row < matrix->rows; row++) {
+        FOR_TASKS(matrix->columns, matrix->rows, row, {
             double sums[TOGETHER];
             apply_row(matrix, row, by_differences, vectors, sums);
             for (int r = 0; r < TOGETHER && first + r < count; r++) {
                 out[(long)(first + r) * matrix->rows + row] = sums[r];
             }
-        }
+        });
     }
 }

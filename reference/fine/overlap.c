@@ -91,27 +91,32 @@ static void cut_cell(Cutter *cutter, int cell) {
     }
 }
 
-static bool cut_cells(Overlap *overlap, const Locator *locator, Failure *failure) {
+/* Gives the measure of the share's pieces. */
+static double cut_share(Overlap *overlap, const Locator *locator, int share, Failure *failure) {
     const int cells = overlap->meshes[SIDE_FINE]->cell_count;
-    double measures[SHARES] = {0};
-#pragma omp parallel for schedule(dynamic) if (worth_threads(cells))
-    for (int share = 0; share < SHARES; share++) {
-        PieceList list = {0};
-        Cutter cutter = {.overlap = overlap, .locator = locator, .list = &list};
-        const int stop = share_start(cells, share + 1);
-        for (int cell = share_start(cells, share); cell < stop && !failed(&cutter.failure); cell++) {
-            cut_cell(&cutter, cell);
-        }
-        for (int i = 0; i < list.count; i++) {
-            measures[share] += list.pieces[i].region.measure;
-        }
-        overlap->lists[share] = list;
-        free(cutter.near);
-        if (failed(&cutter.failure)) {
-#pragma omp critical
-            *failure = cutter.failure;
-        }
+    PieceList list = {0};
+    Cutter cutter = {.overlap = overlap, .locator = locator, .list = &list};
+    for (int cell = share_start(cells, share); cell < share_start(cells, share + 1) && !failed(&cutter.failure);
+         cell++) {
+        cut_cell(&cutter, cell);
     }
+    overlap->lists[share] = list;
+    free(cutter.near);
+    if (failed(&cutter.failure)) {
+#pragma omp critical
+        *failure = cutter.failure;
+    }
+    double measure = 0;
+    for (int i = 0; i < list.count; i++) {
+        measure += list.pieces[i].region.measure;
+    }
+    return measure;
+}
+
+static bool cut_cells(Overlap *overlap, const Locator *locator, Failure *failure) {
+    double measures[SHARES];
+    FOR_SHARES(overlap->meshes[SIDE_FINE]->cell_count, share,
+               measures[share] = cut_share(overlap, locator, share, failure));
     overlap->measure = shares_sum(measures);
     return !failed(failure);
 }
@@ -207,8 +212,7 @@ static void subtract(const Overlap *overlap, const Piece *piece, const Stretch *
 
 DifferenceNorms overlap_difference(const Overlap *overlap, const Stretch stretches[SIDES]) {
     double sums[6][SHARES] = {{0}};
-#pragma omp parallel for schedule(static) if (worth_threads(overlap->meshes[SIDE_FINE]->cell_count))
-    for (int share = 0; share < SHARES; share++) {
+    FOR_SHARES(overlap->meshes[SIDE_FINE]->cell_count, share, {
         for (int i = 0; i < overlap->lists[share].count; i++) {
             const Piece *piece = &overlap->lists[share].pieces[i];
             Affine p, d;
@@ -220,7 +224,7 @@ DifferenceNorms overlap_difference(const Overlap *overlap, const Stretch stretch
             sums[4][share] += piece->region.measure * point_dot(p.gradient, d.gradient);
             sums[5][share] += piece->region.measure * point_dot(d.gradient, d.gradient);
         }
-    }
+    });
     return (DifferenceNorms){{shares_sum(sums[0]), shares_sum(sums[1]), shares_sum(sums[2])},
                              {shares_sum(sums[3]), shares_sum(sums[4]), shares_sum(sums[5])}};
 }

@@ -1,7 +1,7 @@
 #include "reference/spectral/grid.h"
 
+#include "reference/common/tasks.h"
 #include "reference/spectral/axis.h"
-#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>
@@ -85,6 +85,10 @@ typedef struct {
     double values[MAX_FIELDS * BATCH];
 } Batch;
 
+static int batch_count(const Grid *grid) {
+    return (grid->count + BATCH - 1) / BATCH;
+}
+
 static void open_batch(const Grid *grid, int first, bool with_positions, Batch *batch) {
     batch->first = first;
     batch->points = (Points){.count = grid->count - first < BATCH ? grid->count - first : BATCH};
@@ -112,27 +116,25 @@ static void store_batch(Grid *grid, const Batch *batch) {
 }
 
 void grid_set_initial(Grid *grid, const Problem *problem) {
-#pragma omp parallel for schedule(static) if (worth_threads(grid->count))
-    for (int first = 0; first < grid->count; first += BATCH) {
+    FOR_TASKS(grid->count, batch_count(grid), number, {
         Batch batch;
-        open_batch(grid, first, true, &batch);
+        open_batch(grid, number * BATCH, true, &batch);
         problem_initial(problem, &batch.points, batch.values);
         store_batch(grid, &batch);
-    }
+    });
 }
 
 void grid_react(Grid *grid, const Reaction *reaction, double t) {
-#pragma omp parallel for schedule(static) if (worth_threads(grid->count))
-    for (int first = 0; first < grid->count; first += BATCH) {
+    FOR_TASKS(grid->count, batch_count(grid), number, {
         Batch batch;
         double state[MAX_FIELDS * BATCH];
-        open_batch(grid, first, reaction->uses_position, &batch);
+        open_batch(grid, number * BATCH, reaction->uses_position, &batch);
         batch.points.t = t;
         const int count = batch.points.count;
         for (int field = 0; field < grid->fields; field++) {
-            COPY(state + field * count, grid->values + (long)field * grid->count + first, count);
+            COPY(state + field * count, grid->values + (long)field * grid->count + batch.first, count);
         }
         reaction_values(reaction, &batch.points, state, batch.values);
         store_batch(grid, &batch);
-    }
+    });
 }

@@ -6,8 +6,8 @@
 #include "reference/spectral/moments.h"
 
 #include "reference/common/dense.h"
+#include "reference/common/tasks.h"
 #include "reference/spectral/faces.h"
-#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 /* Planes or lines of faces that go into one matrix product. */
@@ -124,21 +124,23 @@ static void sum_waves(const Moments *moments, const Workspace *work, int subset,
     }
 }
 
-static void add_shape(const Moments *moments, const ShapeRange *range, const ShapeFactors *factors, double *out) {
+static void add_field(const Moments *moments, const ShapeRange *range, const ShapeFactors *factors, int field,
+                      double *out) {
     const Modes *modes = &moments->modes;
-#pragma omp parallel for schedule(static) if (worth_threads(moments->faces->count + modes->count))
-    for (int field = 0; field < moments->fields; field++) {
-        const Workspace *work = &moments->work[field];
-        double *field_out = out + field * modes->stride;
-        for (int i = 0; i < factors->count; i++) {
-            sum_waves(moments, work, factors->subsets[i], modes->dimension - 1, range->first, range->stop, work->sum);
-            const double *factor = factors->factors + (long)i * modes->count;
+    const Workspace *work = &moments->work[field];
+    for (int i = 0; i < factors->count; i++) {
+        sum_waves(moments, work, factors->subsets[i], modes->dimension - 1, range->first, range->stop, work->sum);
+        const double *factor = factors->factors + (long)i * modes->count;
 #pragma omp simd
-            for (int mode = 0; mode < modes->count; mode++) {
-                field_out[mode] += factor[mode] * work->sum[mode];
-            }
+        for (int mode = 0; mode < modes->count; mode++) {
+            out[field * modes->stride + mode] += factor[mode] * work->sum[mode];
         }
     }
+}
+
+static void add_shape(const Moments *moments, const ShapeRange *range, const ShapeFactors *factors, double *out) {
+    FOR_TASKS(range->stop - range->first + moments->modes.count, moments->fields, field,
+              add_field(moments, range, factors, field, out));
 }
 
 static bool add_range(Moments *moments, const ShapeRange *range, double *out, Failure *failure) {
@@ -166,8 +168,7 @@ static bool add_range(Moments *moments, const ShapeRange *range, double *out, Fa
 static void find_jumps(const Moments *moments, const double *values) {
     const Faces *faces = moments->faces;
     const int fields = moments->fields, places = moments->modes.dimension + 1;
-#pragma omp parallel for schedule(static) if (worth_threads(faces->count))
-    for (int face = 0; face < faces->count; face++) {
+    FOR_TASKS(faces->count, faces->count, face, {
         const Jump *jump = &faces->jumps[face];
         for (int field = 0; field < fields; field++) {
             double sum = 0;
@@ -177,7 +178,7 @@ static void find_jumps(const Moments *moments, const double *values) {
             }
             moments->work[field].jumps[face] = sum;
         }
-    }
+    });
 }
 
 bool moments_compute(Moments *moments, Mesh *mesh, const double *values, double *out, Failure *failure) {

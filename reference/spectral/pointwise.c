@@ -1,6 +1,6 @@
 #include "reference/spectral/pointwise.h"
 
-#include "solver/algebra/vector.h"
+#include "reference/common/tasks.h"
 #include "solver/base/memory.h"
 #include "solver/element/quadrature.h"
 
@@ -47,15 +47,14 @@ bool pointwise_initial_error(const Step *step, ErrorSquares *error, Failure *fai
         return false;
     }
     double u[SHARES] = {0}, w[SHARES] = {0};
-#pragma omp parallel for schedule(static) if (worth_threads(cells))
-    for (int share = 0; share < SHARES; share++) {
+    FOR_SHARES(cells, share, {
         for (int cell = share_start(cells, share); cell < share_start(cells, share + 1); cell++) {
             for (int first = 0; first < rule->count; first += BATCH) {
                 const int count = rule->count - first < BATCH ? rule->count - first : BATCH;
                 add_initial_error(step, cell, rule->points + first, count, &u[share], &w[share]);
             }
         }
-    }
+    });
     *error = (ErrorSquares){.u_linf_l2 = shares_sum(u), .w_linf_l2 = shares_sum(w)};
     free(rule);
     return true;
@@ -153,10 +152,7 @@ bool pointwise_local_error(const Grid *grid, const Step *step, double *cells, do
         return false;
     }
     const int cell_count = cells != NULL ? mesh->cell_count : 0;
-#pragma omp parallel for schedule(static) if (worth_threads((long)cell_count * rule->count))
-    for (int cell = 0; cell < cell_count; cell++) {
-        cells[cell] = cell_error(grid, step, rule, cell);
-    }
+    FOR_TASKS((long)cell_count * rule->count, cell_count, cell, { cells[cell] = cell_error(grid, step, rule, cell); });
     for (int node = 0; nodes != NULL && node < mesh->node_count; node++) {
         nodes[node] = interpolate(grid, mesh->nodes[node]).values[0] - step->current[node * grid->fields];
     }

@@ -1,6 +1,6 @@
 #include "reference/spectral/shape.h"
 
-#include "solver/algebra/vector.h"
+#include "reference/common/tasks.h"
 #include "solver/base/memory.h"
 
 #include <complex.h>
@@ -131,8 +131,7 @@ bool shape_factors(const Modes *modes, const Shape *shape, ShapeFactors *factors
         return false;
     }
     const int signs = 1 << (modes->dimension - 1);
-#pragma omp parallel for schedule(static) if (worth_threads(modes->count))
-    for (int mode = 0; mode < modes->count; mode++) {
+    FOR_TASKS(modes->count, modes->count, mode, {
         for (int negated = 0; negated < signs; negated++) {
             const double complex mean = face_mean(modes, shape, mode, negated);
             const double turned[] = {creal(mean), -cimag(mean), -creal(mean), cimag(mean)}; /* Re(iⁿ mean) */
@@ -142,6 +141,6 @@ bool shape_factors(const Modes *modes, const Shape *shape, ShapeFactors *factors
                 factors->factors[(long)i * modes->count + mode] += turned[turns % 4] / signs;
             }
         }
-    }
+    });
     return true;
 }

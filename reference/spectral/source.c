@@ -1,10 +1,12 @@
 #include "reference/spectral/source.h"
 
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>
 
 enum { PROBED_TIMES = 8 };
+static const double PROBED_STATE = 0.4;
 /* The share of the data's variation, in the square of the L2 norm, that the first level may leave out. */
 static const double UNSEEN = 0.1;
 
@@ -25,10 +27,10 @@ bool source_project_initial(const BoxProblem *problem, const Modes *modes, doubl
     return true;
 }
 
-/* The stimulus is all that depends on position, and it does not depend on the state. Any state shows it. */
-static void project_stimulus(const BoxProblem *problem, Grid *grid, double t, double *coefficients) {
+/* At a uniform state, the reaction varies in space as its stimulus and its coefficients do. */
+static void project_stimulus(const BoxProblem *problem, Grid *grid, double state, double t, double *coefficients) {
     for (long i = 0; i < (long)grid->fields * grid->count; i++) {
-        grid->values[i] = 0.5;
+        grid->values[i] = state;
     }
     grid_react(grid, &problem_material(problem->problem, 0)->reaction, t);
     grid_project(grid, coefficients);
@@ -46,19 +48,20 @@ bool source_correction(const BoxProblem *problem, Grid *grid, double start, doub
     if (own == NULL) {
         return false;
     }
-    project_stimulus(problem, grid, probed_time(start, end, 0), own);
+    project_stimulus(problem, grid, PROBED_STATE, probed_time(start, end, 0), own);
+    const double rounding = 1e-10 * sqrt(vector_dot(size, own, own));
     bool is_steady = true;
     for (int probe = 1; is_steady && probe < PROBED_TIMES; probe++) {
-        project_stimulus(problem, grid, probed_time(start, end, probe), correction);
+        project_stimulus(problem, grid, PROBED_STATE / (1 + probe), probed_time(start, end, probe), correction);
         for (int i = 0; i < size; i++) {
-            is_steady = is_steady && correction[i] == own[i];
+            is_steady = is_steady && (i % grid->modes.stride == 0 || fabs(correction[i] - own[i]) <= rounding);
         }
     }
     CLEAR(correction, size);
     Grid *finer =
         is_steady ? grid_create(&grid->modes, data_oversampling(&grid->modes, 64), grid->fields, failure) : NULL;
     if (finer != NULL) {
-        project_stimulus(problem, finer, probed_time(start, end, 0), correction);
+        project_stimulus(problem, finer, PROBED_STATE, probed_time(start, end, 0), correction);
         for (int i = 0; i < size; i++) {
             correction[i] -= own[i];
         }
@@ -112,7 +115,7 @@ static int level_for_stimulus(const BoxProblem *problem, Grid *grid, double *coe
         const double t = pulse < 0
                              ? probed_time(0, problem->end_time, probe)
                              : 0.5 * ((pulse > 0 ? data->switch_times[pulse - 1] : 0) + data->switch_times[pulse]);
-        project_stimulus(problem, grid, t, coefficients);
+        project_stimulus(problem, grid, PROBED_STATE, t, coefficients);
         const int needed = level_that_sees(problem, grid, coefficients);
         level = needed > level ? needed : level;
     }

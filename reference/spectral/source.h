@@ -6,7 +6,8 @@
 
 bool source_project_initial(const BoxProblem *problem, const Modes *modes, double *coefficients, Failure *failure);
 
-/* What `grid` misses of the projection of a stimulus that does not change between two times; zero if it does change. */
+/* What `grid` misses of the projection of a stimulus between two times. It is zero when the reaction's variation in
+ * space changes with the time or the state. */
 bool source_correction(const BoxProblem *problem, Grid *grid, double start, double end, double *correction,
                        Failure *failure);
 

@@ -130,21 +130,31 @@ START_TEST(errors_depend_on_neither_the_mesh_shown_nor_a_checkpoint_nor_other_ru
 }
 END_TEST
 
-START_TEST(the_accuracy_stated_is_reached_or_flagged) {
+START_TEST(the_accuracy_stated_holds_where_convergence_is_slow) {
     Subject subject = {0};
     subject_open(&subject, 1,
-                 "[tissue]\nconductivity = 0.001\n[model]\nname = aliev-panfilov\n[initial]\nu = x < 0.25\n", 0.5);
+                 "[tissue]\nconductivity = 0.01\n[model]\nname = aliev-panfilov\n[initial]\nu = x < 0.25\n", 0.5);
     Measured measured[2];
     for (int strict = 0; strict < 2; strict++) {
-        subject.setup.accuracy = strict ? 1e-9 : 0.005;
+        subject.setup.accuracy = strict ? 0.002 : 0.02;
         Reference *reference = prepared_reference(&subject, "spectral");
         measured[strict] = measure_run(&subject, reference, (RunPlan){.h = 0.025, .tau = 0.1});
-        ck_assert(measured[strict].verdict.is_too_coarse == strict);
+        ck_assert(measured[strict].verdict.accuracy <= subject.setup.accuracy &&
+                  !measured[strict].verdict.is_too_coarse);
         reference_destroy(reference);
     }
-    ASSERT_CONTAINS(measured[1].verdict.description, "4096 modes");
-    assert_same_errors(&measured[0].last, &measured[1].last, 0.005);
+    assert_same_errors(&measured[0].last, &measured[1].last, measured[0].verdict.accuracy);
     subject_close(&subject);
+}
+END_TEST
+
+/* A jump that does not diffuse, against a mesh nearly as fine as the last cosine. */
+START_TEST(an_accuracy_out_of_reach_is_flagged) {
+    const Measured measured = measure(1, "[model]\nstates = w\nf = 0\ng_w = -w\n[initial]\nu = 0\nw = x < 0.3001\n",
+                                      0.01, (RunPlan){.h = 0.002, .tau = 0.01});
+    ck_assert(measured.verdict.is_too_coarse && measured.verdict.accuracy > 0.005);
+    ASSERT_CONTAINS(measured.verdict.description, "4096 modes");
+    ASSERT_CONTAINS(measured.verdict.description, "kind = fine");
 }
 END_TEST
 
@@ -205,7 +215,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_time_integration_has_order_four);
     tcase_add_loop_test(tests, a_much_finer_run_gives_the_same_errors, 0, 3);
     tcase_add_test(tests, errors_depend_on_neither_the_mesh_shown_nor_a_checkpoint_nor_other_runs);
-    tcase_add_test(tests, the_accuracy_stated_is_reached_or_flagged);
+    tcase_add_test(tests, the_accuracy_stated_holds_where_convergence_is_slow);
+    tcase_add_test(tests, an_accuracy_out_of_reach_is_flagged);
     tcase_add_loop_test(tests, where_it_does_not_apply_it_says_why, 0, 5);
     tcase_add_test(tests, a_solution_that_blows_up_is_a_failure);
 }
