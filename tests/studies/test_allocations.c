@@ -4,20 +4,29 @@
 #include "tests/studies/program.h"
 
 #include <errno.h>
+#include <execinfo.h>
 #include <omp.h>
 #include <string.h>
 #include <unistd.h>
+#include <xxhash.h>
 
-enum { MAX_LIVE = 100000, MAX_WORDS = 16 };
+enum { MAX_LIVE = 100000, MAX_FRAMES = 32, MAX_WORDS = 16 };
 
 static struct {
     bool is_watching;
     long count, failing; /* of the allocations so far, and the one to fail */
     int live_count;
     const void *live[MAX_LIVE];
+    bool is_tracing;
+    uint64_t callers[MAX_LIVE]; /* stands for each traced allocation's chain of callers */
 } heap;
 
 static bool is_refused(void) {
+    if (heap.is_tracing && heap.count + 1 < MAX_LIVE) {
+        void *frames[MAX_FRAMES];
+        const int depth = backtrace(frames, MAX_FRAMES);
+        heap.callers[heap.count + 1] = XXH3_64bits((const void *)frames, (size_t)depth * sizeof *frames);
+    }
     return heap.is_watching && ++heap.count == heap.failing;
 }
 
@@ -122,23 +131,33 @@ static void assert_reported(const char *command, long failing, Status status) {
                   "%s: status %d when allocation %ld fails: %s", command, status, failing, message);
 }
 
-#define TINY                                                                                                           \
-    "[domain]\nshape = square\n[model]\nname = aliev-panfilov\n[initial]\nu = x/9\n[sweep]\nend_time = 0.02\nh = 1\n"  \
-    "tau = 0.01\n"
+static bool is_repeat(long allocation) {
+    for (long earlier = 1; allocation < MAX_LIVE && heap.callers[allocation] != 0 && earlier < allocation; earlier++) {
+        if (heap.callers[earlier] == heap.callers[allocation]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+#define TINY(shape, h)                                                                                                 \
+    "[domain]\nshape = " shape                                                                                         \
+    "\n[model]\nname = aliev-panfilov\n[initial]\nu = cos(pi*x)/9\n[sweep]\nend_time = 0.02\nh = " h "\ntau = 0.01\n"
 
 static const struct {
     const char *study;
     const char *before; /* a shell command, run once */
     const char *command;
+    bool skips_repeats; /* of an allocation with the same chain of callers, to save time */
 } CASES[] = {
-    {TINY
-     "[reference]\nkind = fine\nh = 1/2\ntau = 0.008\n[probes]\np = 0, 0\n[output]\nvtu = yes\nnewton_times = 0.01\n",
-     "true", "run s --recompute --set model.k=7"},
-    {TINY "[reference]\nkind = spectral\naccuracy = 0.5\n[estimate]\nvariants = all\n", "true",
-     "run s --recompute --set domain.shape=interval --set sweep.tau=1 --set output.snapshots=none"},
-    {TINY "[adapt]\ntarget = 0.005\n", "true", "run s --recompute --set domain.shape=interval"},
-    {TINY "[expect]\nestimate.newton = 0, 1\n", "monoverify bless s", "check s --junit s.xml"},
-    {TINY, "monoverify run s --out other", "merge other"},
+    {TINY("square", "1") "[reference]\nkind = fine\nh = 1/2\ntau = 0.008\n[probes]\np = 0, 0\n[output]\nvtu = yes\n"
+                         "newton_times = 0.01\n",
+     "true", "run s --recompute --set model.k=7", false},
+    {TINY("interval", "1/4") "[reference]\nkind = spectral\n[estimate]\nvariants = all\n", "true", "run s --recompute",
+     true},
+    {TINY("interval", "1/4") "[adapt]\ntarget = 0.01\n", "true", "run s --recompute", true},
+    {TINY("interval", "1") "[expect]\nestimate.newton = 0, 1\n", "monoverify bless s", "check s --junit s.xml", true},
+    {TINY("interval", "1"), "monoverify run s --out other", "merge other", false},
 };
 
 START_TEST(each_allocation_may_fail) {
@@ -146,8 +165,16 @@ START_TEST(each_allocation_may_fail) {
     expect_status(0, CASES[_i].before);
     ck_assert_int_eq(chdir(getenv("SCRATCH")), 0);
     omp_set_num_threads(1);
+    if (CASES[_i].skips_repeats) {
+        heap.is_tracing = true;
+        ck_assert_int_eq(run_failing(CASES[_i].command, 0), STATUS_SUCCESS);
+        heap.is_tracing = false;
+    }
     long failing = 1;
     for (;; failing++) {
+        if (is_repeat(failing)) {
+            continue;
+        }
         const Status status = run_failing(CASES[_i].command, failing);
         if (heap.count < failing) {
             ck_assert_msg(status == STATUS_SUCCESS && heap.live_count == 0, "status %d, %d blocks leak", status,
@@ -157,9 +184,6 @@ START_TEST(each_allocation_may_fail) {
         assert_reported(CASES[_i].command, failing, status);
     }
     ck_assert_int_gt(failing, 3);
-    FILE *f = fopen("/tmp/runner-alloc.log", "a");
-    fprintf(f, "%d %ld %g\n", _i, failing, clock() / 1e6);
-    fclose(f);
 }
 END_TEST
 

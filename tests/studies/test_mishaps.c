@@ -103,6 +103,7 @@ static const char *const OBSTACLES[][2] = {
      "monoverify-out"},
 #ifndef __SANITIZE_ADDRESS__ /* whose shadow memory no limit has room for */
     {"ulimit -d 200000; monoverify run s --threads 1 --set sweep.h=1/2000", "out of memory"},
+    {"ulimit -d 200000; OMP_STACKSIZE=1G monoverify run s --threads 2 --recompute", "out of memory or threads"},
 #endif
 };
 
