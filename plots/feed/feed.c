@@ -83,6 +83,14 @@ static void write_query(const Feed *feed, const Script *owner, const Query *quer
     rows_free(&rows);
 }
 
+static void write_queries(const Feed *feed, const Script *owner, const char *figure, FILE *stream, Trouble *trouble) {
+    for (int i = 0; i < owner->query_count && !troubled(trouble); i++) {
+        if (owner->queries[i].kind != QUERY_WHEN && owner->queries[i].kind != QUERY_VIEW) {
+            write_query(feed, owner, &owner->queries[i], figure, stream, trouble);
+        }
+    }
+}
+
 bool feed_write(const Feed *feed, const Script *script, const char *figure, Trouble *trouble) {
     char name[NAME_MAX + 16];
     char path[PATH_MAX];
@@ -92,14 +100,7 @@ bool feed_write(const Feed *feed, const Script *script, const char *figure, Trou
         return false;
     }
     fputs("# Written from results.db by `monoverify plot`, which overwrites it.\n", file.stream);
-    const Script *const owners[] = {feed->common, script};
-    for (int o = 0; o < LENGTH_OF(owners); o++) {
-        for (int i = 0; i < owners[o]->query_count && !troubled(trouble); i++) {
-            const Query *query = &owners[o]->queries[i];
-            if (query->kind != QUERY_WHEN && query->kind != QUERY_VIEW) {
-                write_query(feed, owners[o], query, figure, file.stream, trouble);
-            }
-        }
-    }
+    write_queries(feed, feed->common, figure, file.stream, trouble);
+    write_queries(feed, script, figure, file.stream, trouble);
     return whole_file_close(&file, trouble);
 }

@@ -66,7 +66,7 @@ static void append_image(const Patch *patch, FILE *images, const char *name, cha
                  "\"%s\" binary skip=%ld array=(%d,%d) dx=%.9e dy=%.9e origin=(%.12e,%.12e) format=\"%%float\"", name,
                  ftell(images), image.size[0], image.size[1], image.step[0], image.step[1],
                  patch->low[0] + image.step[0] / 2, patch->low[1] + image.step[1] / 2);
-        fwrite(image.pixels, sizeof *image.pixels, (size_t)(image.size[0] * image.size[1]), images);
+        fwrite(image.pixels, sizeof *image.pixels, (size_t)image.size[0] * (size_t)image.size[1], images);
     }
     free(image.pixels);
 }

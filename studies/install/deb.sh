@@ -16,7 +16,7 @@ strip --remove-section=.comment "$stage/usr/bin/monoverify"
 gzip -9n "$stage/usr/share/man/man1/monoverify.1"
 
 cat >"$docs/copyright" <<END
-Copyright: the authors of monoverify
+Copyright 2026 the monoverify project
 
 monoverify is licensed under the GNU General Public License, version 3 or any later version.
 On Debian its text is in /usr/share/common-licenses/GPL-3.

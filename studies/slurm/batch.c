@@ -60,14 +60,12 @@ bool batch_add_job(Batch *batch, JobKind kind, const char *id, Trouble *trouble)
            TROUBLE(trouble, TROUBLE_MACHINE, "too many jobs of %s are in the queue", batch->submission->name);
 }
 
-/* A line is: name, id of the job or its array, index in the array, state. */
+/* A line is: name, id of the job or its array, index in the array. */
 static void read_queue_line(Batch *batch, const char *line, Trouble *trouble) {
     char name[MAX_JOB_NAME];
     char id[32];
     char index[32];
-    char state[32];
-    /* A job that is completing has ended, well or badly: its folder tells which. */
-    if (sscanf(line, "%95s %31s %31s %31s", name, id, index, state) != 4 || strcmp(state, "COMPLETING") == 0) {
+    if (sscanf(line, "%95s %31s %31s", name, id, index) != 3) {
         return;
     }
     for (int kind = 0; kind < JOB_KINDS; kind++) {
@@ -84,8 +82,10 @@ static void read_queue_line(Batch *batch, const char *line, Trouble *trouble) {
 static void read_queue(Batch *batch, Trouble *trouble) {
     char names[JOB_KINDS * MAX_JOB_NAME + 16];
     snprintf(names, sizeof names, "--name=%s,%s,%s", batch->job_names[0], batch->job_names[1], batch->job_names[2]);
+    /* A job that is still completing has ended, well or badly: its folder tells which. */
     const Process squeue = {
-        .arguments = (const char *const[]){"squeue", "--noheader", "--array", names, "--format=%j %F %K %T", NULL},
+        .arguments = (const char *const[]){"squeue", "--noheader", "--array", names, "--all", "--format=%j %F %K",
+                                           "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED", NULL},
         .if_missing = NO_SLURM,
     };
     char *output = process_output(&squeue, trouble);

@@ -148,6 +148,16 @@ START_TEST(an_edited_script_runs_by_itself_and_is_kept) {
 }
 END_TEST
 
+START_TEST(the_manuals_example_is_drawn) {
+    store_made_up(&(StoredStudy){"s", NULL, 1, 1, 0, .has_reference = false});
+    const Shell saved = shell("mkdir -p \"$SCRATCH/out/s/figures\" && sed -n '/^```gnuplot/,/^```$/{/^```/!p}' "
+                              "docs/figures.md >\"$SCRATCH/out/s/figures/work.gp\"");
+    ck_assert_int_eq(saved.status, 0);
+    draw_well("s", NULL);
+    ASSERT_SAYS("work", "iterations\n");
+}
+END_TEST
+
 static void write_own(const char *text) {
     ck_assert_int_eq(shell("mkdir -p \"$SCRATCH/out/s/figures\"").status, 0);
     scratch_file("out/s/figures/newton.gp", text);
@@ -207,8 +217,8 @@ START_TEST(the_report_is_one_page_that_needs_nothing_else) {
     ck_assert(!report_write(store, studies, 3, &folders, page.text, NULL, &trouble));
     store_close(store);
 
-    const Shell read =
-        shell("/usr/bin/python3 -S tests/plots/read_page.py \"$SCRATCH/page.html\" \"$SCRATCH/out/s/figures/mine.svg\"");
+    const Shell read = shell(
+        "/usr/bin/python3 -S tests/plots/read_page.py \"$SCRATCH/page.html\" \"$SCRATCH/out/s/figures/mine.svg\"");
     ck_assert_msg(read.status == 0, "%s", read.err);
     static const char *const PARTS[] = {
         "h2: <u>&\"\n",      "dd: <script>x<1</script>\n", "p: Numbers that are <b>made up</b>\n& obey laws.",
@@ -230,6 +240,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_figure_without_data_is_removed);
     tcase_add_test(tests, users_text_stays_text);
     tcase_add_test(tests, an_edited_script_runs_by_itself_and_is_kept);
+    tcase_add_test(tests, the_manuals_example_is_drawn);
     tcase_add_test(tests, a_broken_script_is_named_and_spoils_nothing);
     tcase_add_test(tests, what_is_missing_is_named);
     tcase_add_test(tests, the_report_is_one_page_that_needs_nothing_else);

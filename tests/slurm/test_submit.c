@@ -61,8 +61,7 @@ END_TEST
 
 START_TEST(jobs_in_the_queue_are_waited_for) {
     prepare();
-    scratch_file("queue", "reference 7 N/A RUNNING\nrows 8 2 PENDING\nrows 8 3 PENDING\nrows 8 4 COMPLETING\n"
-                          "rows 9 5 PENDING\nmerge 10 N/A PENDING\n");
+    scratch_file("queue", "CLUSTER: one\nreference 7 N/A\nrows 8 2\nrows 8 3\nrows 9 5\nmerge 10 N/A\n");
     EXPECT("submit", 0, out, "3 in the queue, 2 to submit\njob 101: rows 1,4\njob 102: merge\n");
     EXPECT("sed -n 1p ../calls", 0, out, "--dependency=afterok:7 ");
     EXPECT("sed -n 2p ../calls", 0, out, "--dependency=singleton,afterany:8:9:101 ");
