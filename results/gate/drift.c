@@ -146,8 +146,8 @@ static void compare_rows(Judge *judge, const Baseline *listed, const Baseline *o
 }
 
 static void compare_columns(const Comparison *comparison, bool are_inputs) {
-    const Baseline *const sides[] = {comparison->found, comparison->expected};
-    for (int side = 0; side < LENGTH_OF(sides); side++) {
+    const Baseline *const sides[2] = {comparison->found, comparison->expected};
+    for (int side = 0; side < 2; side++) {
         for (int column = 1; column < sides[side]->names.count; column++) {
             const char *name = rows_text(&sides[side]->names, column, 0);
             if (is_input(name) == are_inputs && (side == 0 || baseline_column(sides[0], name) < 0)) {

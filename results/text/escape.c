@@ -20,11 +20,6 @@ static const Replacement LATEX[] = {
     {'|', "\\textbar{}"},
     {'[', "{[}"}, /* after \\ these two would be its arguments */
     {'*', "{*}"},
-    {U'γ', "$\\gamma$"},
-    {U'ε', "$\\varepsilon$"},
-    {U'η', "$\\eta$"},
-    {U'σ', "$\\sigma$"},
-    {U'τ', "$\\tau$"},
     {U'ϑ', "$\\vartheta$"},
     {U'∂', "$\\partial$"},
     {U'∞', "$\\infty$"},
@@ -67,6 +62,14 @@ static uint32_t printable(uint32_t code, Escape escape) {
 }
 
 static void write_character(FILE *stream, Escape escape, uint32_t code) {
+    static const char *const GREEK[] = {"alpha",     "beta", "gamma", "delta",    "varepsilon", "zeta", "eta",
+                                        "theta",     "iota", "kappa", "lambda",   "mu",         "nu",   "xi",
+                                        "mathit{o}", "pi",   "rho",   "varsigma", "sigma",      "tau",  "upsilon",
+                                        "varphi",    "chi",  "psi",   "omega"};
+    if (escape == ESCAPE_LATEX && code >= U'α' && code <= U'ω') {
+        fprintf(stream, "$\\%s$", GREEK[code - U'α']);
+        return;
+    }
     for (const Replacement *replacement = SYNTAX[escape].replacements; replacement->text != NULL; replacement++) {
         if (replacement->code == code) {
             fputs(replacement->text, stream);
@@ -97,7 +100,9 @@ void escape_write(FILE *stream, Escape escape, const char *text) {
         fputc('\'', stream);
     }
     while (*text != '\0') {
+        const bool is_ligature = escape == ESCAPE_LATEX && text[0] == '-' && text[1] == '-';
         write_character(stream, escape, printable(text_next(&text), escape));
+        fputs(is_ligature ? "{}" : "", stream);
     }
     fputs(quote, stream);
 }

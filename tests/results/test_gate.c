@@ -168,8 +168,6 @@ START_TEST(another_baseline_fails) {
 }
 END_TEST
 
-#define TO_SEMICOLONS "sed 's/,/;/g; s/; y/, y/'"
-
 static const char *const SAVED[] = {
     "printf '\\357\\273\\277'; sed 's/$/\\r/'",
     "tr '\\n' '\\r'",
@@ -178,7 +176,7 @@ static const char *const SAVED[] = {
     "tr a-z A-Z",
     "sed '1s/$/,remarks/; 2s/$/,looked at/'",
     "sed 's/^/   /; s/,/ , /g; s/\\^/**/; s/-/\\xe2\\x88\\x92/g'",
-    "echo 'sep=;'; " TO_SEMICOLONS " | sed '2,$s/\\./,/g; s/$/;;/; 2a;;;;' | tr -d \"'\\\"\"",
+    "echo 'sep=;'; sed 's/,/;/g; s/; y/, y/; 2,$s/\\./,/g; s/$/;;/; 2a;;;;' | tr -d \"'\\\"\"",
     "sed '2,$s/,2500,/,\"2,500\",/; s/,10000,/,10 000,/'",
     "echo 'Results, run by CI,,'; echo; sed '1s/^/,/; 2,$s/^/0,/'",
     "read -r header; echo \"$header\"; cat | tac",

@@ -58,6 +58,7 @@ static const struct {
     {ESCAPE_CSV, "-0.5", "-0.5"},
     {ESCAPE_MARKDOWN, "a|*b*<i>[c]", "a\\|\\*b\\*&lt;i&gt;\\[c\\]"},
     {ESCAPE_LATEX, "\\input{a_b} 5% τ", "\\textbackslash{}input\\{a\\_b\\} 5\\% $\\tau$"},
+    {ESCAPE_LATEX, "--ω", "-{}-$\\omega$"},
     {ESCAPE_JSON, "\"a\\\n", "\"\\\"a\\\\ \""},
     {ESCAPE_XML, "<a b='&'>\n\x01", "&lt;a b=&#39;&amp;&#39;&gt;\n "},
     {ESCAPE_GNUPLOT, "it's\n&#", "'it''s &\u2060#'"},
