@@ -1,21 +1,23 @@
 /* One cell in each lane. */
 #include "reference/exact/cells.h"
 
+#include "solver/base/pack.h"
+
 #include <math.h>
 #include <stddef.h>
 
 typedef struct {
     int first, count; /* cells; spare lanes repeat the first, with no measure */
-    Lanes measure;
-    Lanes x[MAX_DIMENSION * MAX_EXACT_POINTS];   /* [axis][point] */
-    Lanes end[MAX_FIELDS * MAX_EXACT_POINTS];    /* [field][point] the computed solution at the end of the step */
-    Lanes change[MAX_FIELDS * MAX_EXACT_POINTS]; /* and what it gained over the step */
-    Lanes end_gradient[MAX_DIMENSION], change_gradient[MAX_DIMENSION];
+    Pack measure;
+    Pack x[MAX_DIMENSION * MAX_EXACT_POINTS];   /* [axis][point] */
+    Pack end[MAX_FIELDS * MAX_EXACT_POINTS];    /* [field][point] the computed solution at the end of the step */
+    Pack change[MAX_FIELDS * MAX_EXACT_POINTS]; /* and what it gained over the step */
+    Pack end_gradient[MAX_DIMENSION], change_gradient[MAX_DIMENSION];
 } CellGroup;
 
-static void interpolate(const Quadrature *rule, int corners, const Lanes *at_corners, Lanes *at_points) {
+static void interpolate(const Quadrature *rule, int corners, const Pack *at_corners, Pack *at_points) {
     for (int q = 0; q < rule->count; q++) {
-        Lanes sum = {0};
+        Pack sum = {0};
         for (int corner = 0; corner < corners; corner++) {
             sum += rule->points[q].barycentric[corner] * at_corners[corner];
         }
@@ -26,9 +28,9 @@ static void interpolate(const Quadrature *rule, int corners, const Lanes *at_cor
 static void gather(const CellTask *task, CellGroup *group) {
     const Mesh *mesh = task->mesh;
     const int corners = mesh->dimension + 1, fields = task->problem->fields, points = task->rule->count;
-    Lanes x[MAX_DIMENSION][MAX_CORNERS], slopes[MAX_DIMENSION][MAX_CORNERS];
-    Lanes end[MAX_FIELDS][MAX_CORNERS], change[MAX_FIELDS][MAX_CORNERS];
-    for (int lane = 0; lane < LANES; lane++) {
+    Pack x[MAX_DIMENSION][MAX_CORNERS], slopes[MAX_DIMENSION][MAX_CORNERS];
+    Pack end[MAX_FIELDS][MAX_CORNERS], change[MAX_FIELDS][MAX_CORNERS];
+    for (int lane = 0; lane < PACK; lane++) {
         const int cell = group->first + (lane < group->count ? lane : 0);
         const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
         group->measure[lane] = lane < group->count ? geometry.measure : 0;
@@ -51,7 +53,7 @@ static void gather(const CellTask *task, CellGroup *group) {
     }
     for (int axis = 0; axis < mesh->dimension; axis++) {
         interpolate(task->rule, corners, x[axis], group->x + axis * points);
-        group->end_gradient[axis] = group->change_gradient[axis] = (Lanes){0};
+        group->end_gradient[axis] = group->change_gradient[axis] = (Pack){0};
         for (int corner = 0; corner < corners; corner++) {
             group->end_gradient[axis] += slopes[axis][corner] * end[0][corner];
             group->change_gradient[axis] += slopes[axis][corner] * change[0][corner];
@@ -59,22 +61,17 @@ static void gather(const CellTask *task, CellGroup *group) {
     }
 }
 
-static void add_lanes(const CellGroup *group, const Lanes *means, double *sum) {
-    const Lanes integrals = *means * group->measure;
-    double total = 0;
-    for (int lane = 0; lane < LANES; lane++) {
-        total += integrals[lane];
-    }
-    *sum += total;
+static void add_lanes(const CellGroup *group, const Pack *means, double *sum) {
+    *sum += pack_sum(*means * group->measure);
 }
 
 /* From the errors e and the exact rates, both [field][point]. The rates become errors too. */
-static void integrate_rates(const CellTask *task, const CellGroup *group, const Lanes *errors, Lanes *rates,
+static void integrate_rates(const CellTask *task, const CellGroup *group, const Pack *errors, Pack *rates,
                             double *cell_loads, ErrorIntegrals *sums) {
     const Quadrature *rule = task->rule;
     const double per_time = 1 / task->tau;
     for (int field = 0; field < task->problem->fields; field++) {
-        Lanes square = {0}, product = {0};
+        Pack square = {0}, product = {0};
         for (int q = 0, i = field * rule->count; q < rule->count; q++, i++) {
             rates[i] -= per_time * group->change[i];
             square += rule->points[q].weight * rates[i] * rates[i];
@@ -85,7 +82,7 @@ static void integrate_rates(const CellTask *task, const CellGroup *group, const 
     }
     const int per_cell = (task->mesh->dimension + 1) * (task->mesh->dimension + 2) / 2;
     for (int k = 0; k < per_cell; k++) {
-        Lanes load = {0};
+        Pack load = {0};
         for (int q = 0; q < rule->count; q++) {
             load += rule->points[q].weight * task->basis[q * MAX_QUADRATIC + k] * rates[q];
         }
@@ -100,25 +97,25 @@ static void integrate_instant(const CellTask *task, const CellGroup *group, cons
                               ErrorIntegrals *sums) {
     const Quadrature *rule = task->rule;
     const double back = 1 - instant->fraction;
-    Points points = {.count = rule->count * LANES, .t = fmax(task->t - back * task->tau, 0)};
+    Points points = {.count = rule->count * PACK, .t = fmax(task->t - back * task->tau, 0)};
     for (int axis = 0; axis < task->mesh->dimension; axis++) {
         points.x[axis] = (const double *)(group->x + axis * rule->count);
     }
-    Lanes errors[MAX_FIELDS * MAX_EXACT_POINTS], rates[MAX_FIELDS * MAX_EXACT_POINTS];
-    Lanes gradient[MAX_DIMENSION * MAX_EXACT_POINTS];
+    Pack errors[MAX_FIELDS * MAX_EXACT_POINTS], rates[MAX_FIELDS * MAX_EXACT_POINTS];
+    Pack gradient[MAX_DIMENSION * MAX_EXACT_POINTS];
     problem_exact(task->problem, &points, (double *)errors, instant->cell_loads != NULL ? (double *)rates : NULL,
                   (double *)gradient);
-    Lanes local = {0};
+    Pack local = {0};
     for (int axis = 0; axis < task->mesh->dimension; axis++) {
-        const Lanes computed = group->end_gradient[axis] - back * group->change_gradient[axis];
+        const Pack computed = group->end_gradient[axis] - back * group->change_gradient[axis];
         for (int q = 0; q < rule->count; q++) {
-            const Lanes gap = gradient[axis * rule->count + q] - computed;
+            const Pack gap = gradient[axis * rule->count + q] - computed;
             local += rule->points[q].weight * gap * gap;
         }
     }
     add_lanes(group, &local, &sums->gradient);
     for (int field = 0; field < task->problem->fields; field++) {
-        Lanes square = {0};
+        Pack square = {0};
         for (int q = 0, i = field * rule->count; q < rule->count; q++, i++) {
             errors[i] -= group->end[i] - back * group->change[i];
             square += rule->points[q].weight * errors[i] * errors[i];
@@ -136,8 +133,8 @@ static void integrate_instant(const CellTask *task, const CellGroup *group, cons
 
 void SIMD_NAME(exact_integrate_cells)(const CellTask *task, int first, int end, ErrorIntegrals *sums) {
     CellGroup group;
-    for (group.first = first; group.first < end; group.first += LANES) {
-        group.count = end - group.first < LANES ? end - group.first : LANES;
+    for (group.first = first; group.first < end; group.first += PACK) {
+        group.count = end - group.first < PACK ? end - group.first : PACK;
         gather(task, &group);
         for (int i = 0; i < task->instant_count; i++) {
             integrate_instant(task, &group, &task->instants[i], &sums[i]);

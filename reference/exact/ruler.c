@@ -150,17 +150,21 @@ static void add_integrals(ErrorIntegrals *sum, const ErrorIntegrals *more) {
     sum->gradient += more->gradient;
 }
 
+/* Shares hold whole vectors of cells. */
+static int share_start_cell(int cells, int share) {
+    const int start = LANES * share_start((cells + LANES - 1) / LANES, share);
+    return start < cells ? start : cells;
+}
+
 static void integrate(const Ruler *ruler, const Instant *instants, int count, ErrorIntegrals *sums) {
     CellTask task = ruler->task;
     task.instants = instants;
     task.instant_count = count;
-    const int cells = ruler->mesh->cell_count, groups = (cells + LANES - 1) / LANES;
+    const int cells = ruler->mesh->cell_count;
     ErrorIntegrals shares[SHARES][INSTANTS] = {0};
-#pragma omp parallel for if (worth_threads((long)cells * ruler->rule->count))
-    for (int share = 0; share < SHARES; share++) {
-        const int end = LANES * share_start(groups, share + 1);
-        ruler->integrate(&task, LANES * share_start(groups, share), end < cells ? end : cells, shares[share]);
-    }
+    FOR_SHARES(
+        (long)cells * ruler->rule->count, share,
+        ruler->integrate(&task, share_start_cell(cells, share), share_start_cell(cells, share + 1), shares[share]));
     CLEAR(sums, count);
     for (int i = 0; i < SHARES * count; i++) {
         add_integrals(&sums[i % count], &shares[i / count][i % count]);
