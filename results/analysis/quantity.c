@@ -111,7 +111,8 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_SPACE] = {"space", ROLE_GATED, "k.space"},
     [Q_TIME] = {"time", ROLE_GATED, "k.time"},
     [Q_LINEARISATION] = {"linearisation", ROLE_FREE, "k.linearisation"},
-    [Q_TOO_COARSE] = {"too_coarse", ROLE_GATED, "iif(k.too_coarse OR p.step IS NOT NULL, k.too_coarse, NULL)"},
+    /* The others do not judge themselves, so their silence must not read as a "no". */
+    [Q_TOO_COARSE] = {"too_coarse", ROLE_GATED, "iif(k.too_coarse OR member = 'transport', k.too_coarse, NULL)"},
     [Q_CORRELATION] = {"correlation", ROLE_FREE, "k.correlation"},
     [Q_COST] = {"cost", ROLE_FREE, "k.seconds / r.solve_seconds"},
     [Q_WEAKEST_STEP] = {"weakest_step", ROLE_INTERNAL, HISTORY("step", "error")},

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 typedef struct {
-    const char *name;  /* "section.key", in lower case */
+    const char *name;  /* "section.key", in lower case; tables print each "warning.TOPIC" as a note */
     const char *value; /* the same for every spelling of one value */
     bool is_gated;     /* it determines the numbers, so a baseline holds it */
 } ParameterRecord;

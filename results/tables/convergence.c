@@ -34,6 +34,16 @@ static void note_runs(const Builder *builder) {
     }
 }
 
+static void note_stored_warnings(const Builder *builder) {
+    Rows warnings =
+        store_select(builder->store, "SELECT value FROM parameters WHERE study = ? AND name LIKE 'warning.%'",
+                     VALUES(as_text(builder->summary->study)), builder->trouble);
+    for (int i = 0; i < warnings.count; i++) {
+        table_note(builder->table, builder->trouble, "Warning: %s.", rows_text(&warnings, i, 0));
+    }
+    rows_free(&warnings);
+}
+
 static void note_columns(const Builder *builder, bool is_adaptive) {
     const Summary *summary = builder->summary;
     table_note(builder->table, builder->trouble,
@@ -97,6 +107,7 @@ void build_convergence(const Builder *builder) {
     note_columns(builder, is_adaptive);
     note_reference(builder);
     note_runs(builder);
+    note_stored_warnings(builder);
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
         note_verdicts(builder, i);
     }

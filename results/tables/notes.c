@@ -38,9 +38,9 @@ void note_verdicts(const Builder *builder, int estimator) {
         const char *verdict = summary_text(summary, (Item){Q_VERDICT, estimator}, row);
         if (summary_number(summary, (Item){Q_TOO_COARSE, estimator}, row) > 0) {
             table_note(builder->table, builder->trouble,
-                       "Warning: row %d is too coarse for the %s estimate to be trusted%s%s.",
+                       "Warning: row %d is too coarse for the %s estimate to be trusted%s%s%s.",
                        summary_run(summary, row), summary_member(summary, SCOPE_ESTIMATOR, estimator),
-                       verdict[0] != '\0' ? ": " : "", verdict);
+                       verdict[0] != '\0' ? " (" : "", verdict, verdict[0] != '\0' ? ")" : "");
         }
     }
 }

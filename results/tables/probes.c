@@ -43,6 +43,26 @@ static void add_item(const Builder *builder, Item item) {
     }
 }
 
+static void note_probes(const Builder *builder) {
+    const Summary *summary = builder->summary;
+    bool is_corrected = false;
+    for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
+        is_corrected |= summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe});
+        if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
+            table_note(builder->table, builder->trouble, "The wave did not reach the probe %s.",
+                       summary_member(summary, SCOPE_PROBE, probe));
+        }
+    }
+    for (int i = 0; is_corrected && i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
+        const Label coarse = builder_rows_with(builder, (Item){Q_TOO_COARSE, i});
+        if (coarse.text[0] != '\0') {
+            table_note(builder->table, builder->trouble,
+                       "Warning: do not trust the corrected values of %s: too coarse for %s.", coarse.text,
+                       summary_member(summary, SCOPE_ESTIMATOR, i));
+        }
+    }
+}
+
 void build_probes(const Builder *builder) {
     const Summary *summary = builder->summary;
     Table *table = builder->table;
@@ -66,17 +86,5 @@ void build_probes(const Builder *builder) {
             }
         }
     }
-    for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
-        if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
-            table_note(table, builder->trouble, "The wave did not reach the probe %s.",
-                       summary_member(summary, SCOPE_PROBE, probe));
-        }
-    }
-    for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
-        const Label coarse = builder_rows_with(builder, (Item){Q_TOO_COARSE, i});
-        if (coarse.text[0] != '\0') {
-            table_note(table, builder->trouble, "Warning: do not trust the corrected values of %s: too coarse for %s.",
-                       coarse.text, summary_member(summary, SCOPE_ESTIMATOR, i));
-        }
-    }
+    note_probes(builder);
 }

@@ -18,6 +18,12 @@ typedef struct {
     const char *end;
 } Markup;
 
+/* The table is set in a box. One that is too wide shrinks where graphicx is loaded, and otherwise uses both margins. */
+static const char LATEX_END[] =
+    "\\hline\n\\end{tabular}}%\n"
+    "\\ifdim\\wd0>\\linewidth\\ifdefined\\resizebox\\resizebox{\\linewidth}{!}{\\usebox0}%\n"
+    "\\else\\makebox[\\linewidth]{\\usebox0}\\fi\\else\\usebox0\\fi}\n";
+
 static const Markup MARKUP[] = {
     [FORMAT_TEXT] = {ESCAPE_TERMINAL, true, {"", ": ", "\n\n"}, {"", "  ", "\n"}, {"", "  ", "\n"}, {"", "", "\n"}, ""},
     [FORMAT_MARKDOWN] = {ESCAPE_MARKDOWN,
@@ -33,7 +39,7 @@ static const Markup MARKUP[] = {
                       {"", " & ", " \\\\\n\\hline\n"},
                       {"", " & ", " \\\\\n"},
                       {"\\par\\smallskip\\noindent{\\footnotesize ", "", "\\par}\n"},
-                      "\\hline\n\\end{tabular}}\n"},
+                      LATEX_END},
     [FORMAT_HTML] = {ESCAPE_XML,
                      false,
                      {"<table>\n<caption>", ": ", "</caption>\n"},
@@ -143,7 +149,7 @@ static void write_row(const Layout *layout, int row) {
 static void write_headings(const Layout *layout) {
     FILE *stream = layout->stream;
     if (layout->format == FORMAT_LATEX) {
-        fputs("\\noindent{\\scriptsize\\setlength{\\tabcolsep}{3pt}\\begin{tabular}{", stream);
+        fputs("\\noindent{\\sbox0{\\scriptsize\\setlength{\\tabcolsep}{3pt}\\begin{tabular}{", stream);
         for (int i = 0; i < layout->count; i++) {
             fputc(is_words(layout, i) ? 'l' : 'r', stream);
         }

@@ -145,10 +145,18 @@ START_TEST(doubtful_rows_are_flagged) {
     ASSERT_CONTAINS(table.text, "| reference too coarse ");
     ASSERT_CONTAINS(table.text, "the reference is too coarse to judge row 2");
     ASSERT_CONTAINS(table.text, "Measured against: another (on row 2, where it is least accurate).");
-    ASSERT_CONTAINS(table.text, "row 1 is too coarse for the transport estimate to be trusted: the front is not");
+    ASSERT_CONTAINS(table.text, "row 1 is too coarse for the transport estimate to be trusted (the front is not");
     ASSERT_CONTAINS(table.text, "do not trust the corrected values of row 1");
     ASSERT_CONTAINS(table.text, " NaN |");
     ASSERT_CONTAINS(table.text, "only 2 of the 3 rows are stored");
+    store_close(store);
+}
+END_TEST
+
+START_TEST(stored_warnings_become_notes) {
+    Store *store = made_up_sweep("out", 1);
+    shell("sqlite3 $SCRATCH/out/results.db \"INSERT INTO parameter VALUES (1, 'warning.topic', 'mind this', 0)\"");
+    ASSERT_CONTAINS(print(store, NULL).text, "Warning: mind this.");
     store_close(store);
 }
 END_TEST
@@ -261,6 +269,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_product_has_orders_in_h_and_in_tau);
     tcase_add_test(tests, the_fit_is_by_least_squares);
     tcase_add_test(tests, doubtful_rows_are_flagged);
+    tcase_add_test(tests, stored_warnings_become_notes);
     tcase_add_test(tests, residual_estimators_alone_get_a_note);
     tcase_add_test(tests, compare_looks_at_every_step);
     tcase_add_test(tests, adaptive_rows_show_their_passes);
