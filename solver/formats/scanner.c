@@ -16,7 +16,12 @@ static bool is_blank(char c) {
 
 Scanner scanner_over(const char *name, const char *bytes, size_t size, Failure *failure) {
     const char *at = bytes + (size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0); /* a byte-order mark */
-    return (Scanner){.name = name, .start = bytes, .end = bytes + size, .at = at, .mark = at, .failure = failure};
+    const Scanner scanner = {
+        .name = name, .start = bytes, .end = bytes + size, .at = at, .mark = at, .failure = failure};
+    if (size >= 2 && (memcmp(bytes, "\xFF\xFE", 2) == 0 || memcmp(bytes, "\xFE\xFF", 2) == 0)) {
+        scan_refuse(&scanner, "the file is UTF-16, which the format does not allow; save it as ASCII or UTF-8");
+    }
+    return scanner;
 }
 
 bool scan_refuse(const Scanner *scanner, const char *format, ...) {

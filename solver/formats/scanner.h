@@ -23,6 +23,7 @@ typedef struct {
     char text[128];
 } Word;
 
+/* Skips a UTF-8 byte-order mark, and refuses UTF-16. */
 Scanner scanner_over(const char *name, const char *bytes, size_t size, Failure *failure);
 
 static inline bool scan_ok(const Scanner *scanner) {

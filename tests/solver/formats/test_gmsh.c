@@ -67,6 +67,7 @@ static const struct {
 } REFUSALS[] = {
     {"", "a.msh: the file is empty"},
     {"solid heart\n", "no mesh file of Gmsh"},
+    {"\xFF\xFE$", "a.msh:1: the file is UTF-16"},
     {"$NOD\n", "version 1 cannot be read"},
     {"$MeshFormat\n3 0 8\n", "a.msh:2: MSH version 3 cannot be read"},
     {"$MeshFormat\n2.2 1 4\n", "binary data of size 4"},
