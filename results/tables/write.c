@@ -35,7 +35,7 @@ static const Markup MARKUP[] = {
                          ""},
     [FORMAT_LATEX] = {ESCAPE_LATEX,
                       false,
-                      {"\\noindent\\textbf{", ": ", "}\\par\\smallskip\n"},
+                      {"\\par\\bigskip\\noindent\\textbf{", ": ", "}\\par\\smallskip\n"},
                       {"", " & ", " \\\\\n\\hline\n"},
                       {"", " & ", " \\\\\n"},
                       {"\\par\\smallskip\\noindent{\\footnotesize ", "", "\\par}\n"},
@@ -149,7 +149,8 @@ static void write_row(const Layout *layout, int row) {
 static void write_headings(const Layout *layout) {
     FILE *stream = layout->stream;
     if (layout->format == FORMAT_LATEX) {
-        fputs("\\noindent{\\sbox0{\\scriptsize\\setlength{\\tabcolsep}{3pt}\\begin{tabular}{", stream);
+        fputs("\\noindent{\\sbox0{\\scriptsize\\setlength{\\tabcolsep}{3pt}\\def\\arraystretch{1.2}\\begin{tabular}{",
+              stream);
         for (int i = 0; i < layout->count; i++) {
             fputc(is_words(layout, i) ? 'l' : 'r', stream);
         }
