@@ -14,13 +14,14 @@ enum {
 
 /* r are registers and s scalars. */
 typedef enum {
-    CODE_LOAD,    /* out = input number `index` */
-    CODE_STORE,   /* output number `index` = r0 */
-    CODE_FILL,    /* out = s0 */
-    CODE_AFFINE,  /* out = s0 r0 + s1 */
-    CODE_SCALED,  /* out = s0 r0 + r1 */
-    CODE_PRODUCT, /* out = r0 r1 + r2 */
-    CODE_APPLY,   /* out = operation(r0, r1, r2) */
+    CODE_LOAD,         /* out = input number `index` */
+    CODE_STORE,        /* output number `index` = r0 */
+    CODE_FILL,         /* out = s0 */
+    CODE_AFFINE,       /* out = s0 r0 + s1 */
+    CODE_SCALED,       /* out = s0 r0 + r1 */
+    CODE_PRODUCT,      /* out = r0 r1 + r2 */
+    CODE_LESS_PRODUCT, /* out = r2 − r0 r1 */
+    CODE_APPLY,        /* out = operation(r0, r1, r2) */
 } Code;
 
 typedef struct {

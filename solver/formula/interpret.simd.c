@@ -1,7 +1,5 @@
 #include "solver/formula/instruction.h"
 
-#include <string.h>
-
 /* glibc has vector forms of these, accurate to 4 ulp, but declares them only under -ffast-math. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define HAS_VECTOR_FORM __attribute__((simd("notinbranch")))
@@ -42,25 +40,47 @@ static inline void apply(Operation operation, int count, const double *r0, const
     }
 }
 
+/* Whole vectors of an input are read where they are. */
+static inline const double *load(const double *input, int count, double *padded) {
+    if (count % LANES == 0) {
+        return input;
+    }
+    for (int i = 0; i < count || i % LANES != 0; i++) {
+        padded[i] = input[i < count ? i : 0];
+    }
+    return padded;
+}
+
+static inline void store(const double *r0, int count, double *out) {
+    int done = 0;
+    for (; done + LANES <= count; done += LANES) {
+#pragma omp simd
+        for (int lane = 0; lane < LANES; lane++) {
+            out[(long)done + lane] = r0[(long)done + lane];
+        }
+    }
+    for (; done < count; done++) {
+        out[done] = r0[done];
+    }
+}
+
+/* `out` is the storage of the instruction's register, and `values` says where each register's values are. */
 static inline void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars,
-                           double *registers) {
+                           const double **values, double *out) {
     const int count = chunk->count;
-    const double *r0 = registers + instruction->r[0];
-    const double *r1 = registers + instruction->r[1];
-    const double *r2 = registers + instruction->r[2];
+    if (instruction->code == CODE_LOAD) {
+        values[instruction->out] = load(chunk->inputs[instruction->index] + chunk->first, count, out);
+        return;
+    }
+    const double *r0 = values[instruction->r[0]];
+    const double *r1 = values[instruction->r[1]];
+    const double *r2 = values[instruction->r[2]];
     const double s0 = scalars[instruction->s[0]];
     const double s1 = scalars[instruction->s[1]];
-    double *out = registers + instruction->out;
     switch (instruction->code) {
-    case CODE_LOAD:
-        memcpy(out, chunk->inputs[instruction->index] + chunk->first, (size_t)count * sizeof *out);
-        for (int i = count; i % LANES != 0; i++) {
-            out[i] = out[0];
-        }
-        break;
     case CODE_STORE:
-        memcpy(chunk->outputs[instruction->index] + chunk->first, r0, (size_t)count * sizeof *r0);
-        break;
+        store(r0, count, chunk->outputs[instruction->index] + chunk->first);
+        return;
     case CODE_FILL:
         for (int i = 0; i < (count + LANES - 1) / LANES * LANES; i++) {
             out[i] = s0;
@@ -75,16 +95,22 @@ static inline void execute(const Instruction *instruction, const Chunk *chunk, c
     case CODE_PRODUCT:
         FOR_POINTS(a * b + c)
         break;
-    case CODE_APPLY:
+    case CODE_LESS_PRODUCT:
+        FOR_POINTS(c - a * b)
+        break;
+    default:
         apply(instruction->operation, count, r0, r1, r2, out);
         break;
     }
+    values[instruction->out] = out;
 }
 
 void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs,
                                   double *const *outputs) {
     double scalars[MAX_SCALARS];
     _Alignas(64) double registers[REGISTER_DOUBLES];
+    const double *values[MAX_REGISTERS];
+    values[0] = registers;
     for (int i = 0; i < program->scalar_count; i++) {
         const ScalarStep *step = &program->scalars[i];
         if (step->operation == OP_CONSTANT) {
@@ -100,7 +126,8 @@ void SIMD_NAME(formula_interpret)(const Program *program, int count, const doubl
         const int left = count - first;
         const Chunk chunk = {left < program->chunk ? left : program->chunk, first, inputs, outputs};
         for (int i = 0; i < program->count; i++) {
-            execute(&program->instructions[i], &chunk, scalars, registers);
+            const Instruction *instruction = &program->instructions[i];
+            execute(instruction, &chunk, scalars, values, registers + instruction->out * program->chunk);
         }
     }
 }

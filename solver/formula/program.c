@@ -1,5 +1,5 @@
-/* Lowers a graph to instructions, fusing a product into the one sum that uses it, and then shares out registers.
- * Until then a register is named by the number of the instruction that writes it. */
+/* Lowers a graph to instructions, fusing a product into the one sum or difference that uses it, and then shares out
+ * registers. Until then a register is named by the number of the instruction that writes it. */
 #include "solver/base/memory.h"
 #include "solver/formula/instruction.h"
 
@@ -80,6 +80,17 @@ static Instruction add_term(Compiler *compiler, Term term, int place) {
                : (Instruction){CODE_SCALED, .r = {term.vector, addend->vector}, .s = {term.factor}};
 }
 
+static int negated(Compiler *compiler, int scalar) {
+    return emit_scalar(compiler, (ScalarStep){OP_NEGATE, .s = {scalar}});
+}
+
+/* the node at `place` − term */
+static Instruction subtract_term(Compiler *compiler, Term term, int place) {
+    return term.factor_is_scalar
+               ? add_term(compiler, (Term){term.vector, negated(compiler, term.factor), true}, place)
+               : (Instruction){CODE_LESS_PRODUCT, .r = {term.vector, term.factor, in_register(compiler, place)}};
+}
+
 static Instruction lower(Compiler *compiler, int place) {
     const Node *node = node_at(compiler, place);
     const int *operands = compiler->walk.visits[place].operands;
@@ -90,6 +101,9 @@ static Instruction lower(Compiler *compiler, int place) {
     const int first_is_scalar = is_scalar(compiler, operands[0]);
     const int vector = homes[operands[first_is_scalar]].vector;
     const int other = operands[1 - first_is_scalar];
+    if (node->operation == OP_SUBTRACT && homes[operands[1]].is_fused) {
+        return subtract_term(compiler, product_term(compiler, operands[1]), operands[0]);
+    }
     for (int i = 0; i < 2; i++) {
         if (homes[operands[i]].is_fused) {
             return add_term(compiler, product_term(compiler, operands[i]), operands[1 - i]);
@@ -104,8 +118,7 @@ static Instruction lower(Compiler *compiler, int place) {
             return add_term(compiler, (Term){vector, sign, true}, other);
         }
         if (node->operation == OP_SUBTRACT) {
-            const int negated = emit_scalar(compiler, (ScalarStep){OP_NEGATE, .s = {homes[other].scalar}});
-            return (Instruction){CODE_AFFINE, .r = {vector}, .s = {SCALAR_ONE, negated}};
+            return (Instruction){CODE_AFFINE, .r = {vector}, .s = {SCALAR_ONE, negated(compiler, homes[other].scalar)}};
         }
     }
     Instruction instruction = {CODE_APPLY, .operation = node->operation};
@@ -124,7 +137,9 @@ static void choose_fusions(Compiler *compiler) {
     }
     for (int place = 0; place < compiler->walk.count; place++) {
         const int *operands = compiler->walk.visits[place].operands;
-        for (int i = 1; i >= 0 && node_at(compiler, place)->operation == OP_ADD; i--) {
+        const Operation operation = node_at(compiler, place)->operation;
+        const int first_fusable = operation == OP_ADD ? 0 : operation == OP_SUBTRACT ? 1 : 2;
+        for (int i = 1; i >= first_fusable; i--) {
             if (node_at(compiler, operands[i])->operation == OP_MULTIPLY && homes[operands[i]].users == 1 &&
                 !is_scalar(compiler, operands[i])) {
                 homes[operands[i]].is_fused = true;
@@ -134,7 +149,6 @@ static void choose_fusions(Compiler *compiler) {
     }
 }
 
-/* Outputs are stored last, so that they may overwrite the inputs. */
 static void lower_all(Compiler *compiler, const int *places, int output_count) {
     Home *homes = compiler->homes;
     for (int i = 0; i < output_count; i++) {
@@ -162,7 +176,8 @@ static void lower_all(Compiler *compiler, const int *places, int output_count) {
 }
 
 static int registers_read(const Instruction *instruction) {
-    static const int counts[] = {[CODE_STORE] = 1, [CODE_AFFINE] = 1, [CODE_SCALED] = 2, [CODE_PRODUCT] = 3};
+    static const int counts[] = {
+        [CODE_STORE] = 1, [CODE_AFFINE] = 1, [CODE_SCALED] = 2, [CODE_PRODUCT] = 3, [CODE_LESS_PRODUCT] = 3};
     return instruction->code == CODE_APPLY ? operation_arity(instruction->operation) : counts[instruction->code];
 }
 
@@ -211,12 +226,6 @@ static void place_registers(Program *program, Failure *failure) {
         return;
     }
     program->chunk = needed * LONGEST_CHUNK <= REGISTER_DOUBLES ? LONGEST_CHUNK : MAX_REGISTERS / needed * LANES;
-    for (int i = 0; i < program->count; i++) {
-        program->instructions[i].out *= program->chunk;
-        for (int k = 0; k < MAX_OPERANDS; k++) {
-            program->instructions[i].r[k] *= program->chunk;
-        }
-    }
 }
 
 Program *program_compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform) {

@@ -12,5 +12,5 @@ Program *program_compile(Graph *graph, const Expr *outputs, int output_count, Va
 void program_destroy(Program *program);
 
 /* inputs[variable] is [count], or one value if it is uniform, and is read only if the expressions use it.
- * outputs[i] is [count], and may be one of the inputs. */
+ * outputs[i] is [count]; a program's only output may be one of its inputs. */
 void program_run(const Program *program, int count, const double *const *inputs, double *const *outputs);
