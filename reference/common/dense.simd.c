@@ -1,36 +1,27 @@
 #include "reference/common/dense.h"
 
 #include "reference/common/tasks.h"
+#include "solver/base/pack.h"
 
 #include <math.h>
 #include <string.h>
 
-/* One register: a tile of sums has to fit the register file, which Lanes would overflow on narrow machines. */
-#if defined(__AVX512F__)
-enum { WIDTH = 8 };
-#elif defined(__AVX2__)
-enum { WIDTH = 4 };
-#else
-enum { WIDTH = 2 };
-#endif
-typedef double Register __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
-
-enum { TILE = 4, PANEL = TILE * WIDTH, TALL_REGISTERS = WIDTH == 8 ? 4 : 2, PACKED_DEPTH = 96, PRODUCTS_PER_ITEM = 64 };
+enum { TILE = 4, PANEL = TILE * PACK, TALL_REGISTERS = PACK == 8 ? 4 : 2, PACKED_DEPTH = 96, PRODUCTS_PER_ITEM = 64 };
 
 static inline const double *b_row(const Product *product, int p) {
     return product->b + (product->b_rows != NULL ? product->b_rows[p] : p) * product->b_stride;
 }
 
 SPECIALISED void multiply_tile(const Product *product, int row, int column, int rows, int registers) {
-    Register sums[TILE][TILE];
+    Pack sums[TILE][TILE];
     double *c = product->c + row * product->c_stride + column;
     for (int i = 0; i < rows; i++) {
         for (int j = 0; j < registers; j++) {
-            sums[i][j] = product->adds ? ((const Register *)(c + i * product->c_stride))[j] : (Register){0};
+            sums[i][j] = product->adds ? ((const Pack *)(c + i * product->c_stride))[j] : (Pack){0};
         }
     }
     for (int p = 0; p < product->depth; p++) {
-        const Register *b = (const Register *)(b_row(product, p) + column);
+        const Pack *b = (const Pack *)(b_row(product, p) + column);
         const double *a = product->a + row * product->a_row_stride + p * product->a_depth_stride;
         for (int i = 0; i < rows; i++) {
             for (int j = 0; j < registers; j++) {
@@ -40,7 +31,7 @@ SPECIALISED void multiply_tile(const Product *product, int row, int column, int 
     }
     for (int i = 0; i < rows; i++) {
         for (int j = 0; j < registers; j++) {
-            ((Register *)(c + i * product->c_stride))[j] = sums[i][j];
+            ((Pack *)(c + i * product->c_stride))[j] = sums[i][j];
         }
     }
 }
@@ -50,7 +41,7 @@ SPECIALISED void multiply_strip(const Product *product, int column, int register
     int row = 0;
     for (; row + TILE <= product->rows; row += TILE) {
         for (int j = 0; j < registers; j += part) {
-            multiply_tile(product, row, column + j * WIDTH, TILE, part);
+            multiply_tile(product, row, column + j * PACK, TILE, part);
         }
     }
     for (; row < product->rows; row++) {
@@ -97,10 +88,10 @@ static void multiply_panel(const Product *product, int column) {
         multiply_strip(product, column, TILE);
         return;
     }
-    for (; column + 2 * WIDTH <= product->columns; column += 2 * WIDTH) {
+    for (; column + 2 * PACK <= product->columns; column += 2 * PACK) {
         multiply_strip(product, column, 2);
     }
-    for (; column + WIDTH <= product->columns; column += WIDTH) {
+    for (; column + PACK <= product->columns; column += PACK) {
         multiply_strip(product, column, 1);
     }
     for (; column < product->columns; column++) {
@@ -115,22 +106,17 @@ static void multiply(const Product *product) {
 
 /* Short runs are summed first, so that rounding does not grow with the length. */
 static void dot_pair(int length, const double *row, const double *x, const double *y, double *dots) {
-    enum { RUN = 32 * WIDTH };
+    enum { RUN = 32 * PACK };
     long double with_x = 0, with_y = 0;
     int i = 0;
     for (; i + RUN <= length; i += RUN) {
-        Register sum_x = {0}, sum_y = {0};
-        for (int j = i; j < i + RUN; j += WIDTH) {
-            sum_x += *(const Register *)(row + j) * *(const Register *)(x + j);
-            sum_y += *(const Register *)(row + j) * *(const Register *)(y + j);
+        Pack sum_x = {0}, sum_y = {0};
+        for (int j = i; j < i + RUN; j += PACK) {
+            sum_x += *(const Pack *)(row + j) * *(const Pack *)(x + j);
+            sum_y += *(const Pack *)(row + j) * *(const Pack *)(y + j);
         }
-        double run_x = 0, run_y = 0;
-        for (int lane = 0; lane < WIDTH; lane++) {
-            run_x += sum_x[lane];
-            run_y += sum_y[lane];
-        }
-        with_x += run_x;
-        with_y += run_y;
+        with_x += pack_sum(sum_x);
+        with_y += pack_sum(sum_y);
     }
     for (; i < length; i++) {
         with_x += row[i] * x[i];

@@ -1,30 +1,32 @@
 #include "reference/spectral/parseval.h"
 
+#include "solver/base/pack.h"
+
 #include <stddef.h>
 
 typedef struct {
-    Lanes square[SQUARE_TERMS], gradient, rate;
+    Pack square[SQUARE_TERMS], gradient, rate;
 } Sums;
 
 static inline void add_modes(const ModalPiece *piece, int mode, Sums *sums) {
-    Lanes e[SPAN_LEVELS];
+    Pack e[SPAN_LEVELS];
     for (int j = 0; j < SPAN_LEVELS; j++) {
-        e[j] = (Lanes){0};
+        e[j] = (Pack){0};
         for (int level = 0; level < SPAN_LEVELS; level++) {
-            e[j] += piece->weights.weights[j][level] * *(const Lanes *)(piece->levels[level] + mode);
+            e[j] += piece->weights.weights[j][level] * *(const Pack *)(piece->levels[level] + mode);
         }
     }
-    const Lanes previous = *(const Lanes *)(piece->previous + mode);
-    const Lanes change = *(const Lanes *)(piece->current + mode) - previous;
+    const Pack previous = *(const Pack *)(piece->previous + mode);
+    const Pack change = *(const Pack *)(piece->current + mode) - previous;
     e[0] -= previous + piece->middle * change;
     e[1] -= piece->half_length * change;
 
-    Lanes integral = {0}, rate = {0};
+    Pack integral = {0}, rate = {0};
 #pragma GCC unroll 5
     for (int i = 0; i < SPAN_LEVELS; i++) {
 #pragma GCC unroll 5
         for (int j = 0; j <= i; j++) {
-            const Lanes term = (i == j ? 1.0 : 2.0) * e[i] * e[j];
+            const Pack term = (i == j ? 1.0 : 2.0) * e[i] * e[j];
             sums->square[i + j] += term;
             if ((i + j) % 2 == 0) {
                 integral += 2.0 / (i + j + 1) * term;
@@ -33,7 +35,7 @@ static inline void add_modes(const ModalPiece *piece, int mode, Sums *sums) {
         }
     }
     if (piece->eigenvalues != NULL) {
-        const Lanes eigenvalue = *(const Lanes *)(piece->eigenvalues + mode);
+        const Pack eigenvalue = *(const Pack *)(piece->eigenvalues + mode);
         sums->gradient += eigenvalue * integral;
         rate /= 1 + eigenvalue;
     }
@@ -42,10 +44,10 @@ static inline void add_modes(const ModalPiece *piece, int mode, Sums *sums) {
 
 void SIMD_NAME(add_modal_error)(const ModalPiece *piece, ModalError *error) {
     Sums sums = {0};
-    for (int mode = 0; mode < piece->stride; mode += LANES) {
+    for (int mode = 0; mode < piece->stride; mode += PACK) {
         add_modes(piece, mode, &sums);
     }
-    for (int lane = 0; lane < LANES; lane++) {
+    for (int lane = 0; lane < PACK; lane++) {
         for (int n = 0; n < SQUARE_TERMS; n++) {
             error->square[n] += sums.square[n][lane];
         }

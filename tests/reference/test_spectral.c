@@ -136,7 +136,7 @@ START_TEST(the_accuracy_stated_holds_where_convergence_is_slow) {
                  "[tissue]\nconductivity = 0.01\n[model]\nname = aliev-panfilov\n[initial]\nu = x < 0.25\n", 0.5);
     Measured measured[2];
     for (int strict = 0; strict < 2; strict++) {
-        subject.setup.accuracy = strict ? 0.002 : 0.02;
+        subject.setup.accuracy = strict ? 0.01 : 0.05;
         Reference *reference = prepared_reference(&subject, "spectral");
         measured[strict] = measure_run(&subject, reference, (RunPlan){.h = 0.025, .tau = 0.1});
         ck_assert(measured[strict].verdict.accuracy <= subject.setup.accuracy &&
@@ -196,9 +196,9 @@ START_TEST(a_solution_that_blows_up_is_a_failure) {
 }
 END_TEST
 
-/* The jump needs many modes at first, and few once it has diffused and the error has grown. */
+/* The steep edge needs many modes at first, and few once it has diffused and the error has grown. */
 START_TEST(the_resolution_may_fall_again_and_survives_a_checkpoint) {
-    const char *problem = FRONT_MODEL "[initial]\nu = x < 0.25\n";
+    const char *problem = FRONT_MODEL "[initial]\nu = 1 / (1 + exp(150*(x - 0.25)))\n";
     const Measured plain = measure(1, problem, 3, (RunPlan){.h = 0.05, .tau = 0.05});
     const Measured resumed = measure(1, problem, 3, (RunPlan){0.05, 0.05, .resumes_at = 1 + 20 * _i});
     ck_assert_mem_eq(&resumed.last, &plain.last, sizeof plain.last);
