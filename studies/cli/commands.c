@@ -73,7 +73,7 @@ static bool check_usage(const Command *command, const Options *options, Failure 
     return true;
 }
 
-static bool dispatch(const Options *options, Failure *failure) {
+static bool dispatch(const Options *options, char *const *arguments, Failure *failure) {
     if (option_is_given(options, OPTION_VERSION)) {
         puts("monoverify " MONOVERIFY_VERSION);
         return true;
@@ -94,6 +94,7 @@ static bool dispatch(const Options *options, Failure *failure) {
     }
     resources_set_threads(options->threads);
     if (command->computes) {
+        resources_share_cores(arguments);
         resources_limit_memory();
     }
     return check_usage(command, options, failure) && command->action(options, failure);
@@ -112,7 +113,8 @@ void complain(const Failure *failure) {
 Status command_line(int count, char **arguments) {
     Failure failure = {0};
     Options options;
-    const bool has_passed = options_parse(&options, count, arguments, &failure) && dispatch(&options, &failure);
+    const bool has_passed =
+        options_parse(&options, count, arguments, &failure) && dispatch(&options, arguments, &failure);
     options_release(&options);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         failure_record(&failure, FAILURE_MACHINE, "cannot write to standard output: %s", strerror(errno));

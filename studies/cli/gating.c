@@ -46,7 +46,7 @@ static bool gate(const Options *options, Judge *judge, Failure *failure) {
         const GateTask task = task_of(workload, i);
         gate_validate(&task, &trouble);
     }
-    if (relay(&trouble, failure)) {
+    if (relay(&trouble, failure) && workload != NULL) {
         judge_all(workload, judge, &report, failure);
     } else {
         /* Or an earlier JUnit file would stand for this command. */

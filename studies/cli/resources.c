@@ -1,11 +1,13 @@
 #include "studies/cli/resources.h"
 
+#include <limits.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
+#include <time.h>
 #include <unistd.h>
 
 /* Each thread's stack and heap count against the limit, used or not. */
@@ -34,6 +36,28 @@ static double read_number(const char *path, int index) {
         number = cursor != start ? number : INFINITY;
     }
     return number;
+}
+
+/* The least of a few looks, so that a passing task does not count. It includes this process. */
+static double count_running_tasks(void) {
+    double least = INFINITY;
+    for (int look = 0; look < 3 && least > 1; look++) {
+        nanosleep(&(struct timespec){.tv_nsec = look > 0 ? 2000000 : 0}, NULL);
+        least = fmin(least, read_number("/proc/loadavg", 3));
+    }
+    return least;
+}
+
+void resources_share_cores(char *const *arguments) {
+    const int threads = omp_get_max_threads();
+    if (threads == 1 || getenv("OMP_WAIT_POLICY") != NULL || getenv("GOMP_SPINCOUNT") != NULL ||
+        count_running_tasks() - 1 + threads <= omp_get_num_procs()) {
+        return;
+    }
+    char program[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 && setenv("OMP_WAIT_POLICY", "passive", 1) == 0) {
+        execv(program, arguments);
+    }
 }
 
 void resources_limit_memory(void) {

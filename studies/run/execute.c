@@ -143,7 +143,7 @@ static void compute_rows(Sweep *sweep, const int *rows, int count, Failure *fail
 }
 
 static void complete(Sweep *sweep, Failure *failure) {
-    bool is_stored[MAX_ROWS];
+    bool is_stored[MAX_ROWS] = {false};
     if (!execute_begin(sweep->plan, sweep->execution, sweep->store, is_stored, failure)) {
         return;
     }

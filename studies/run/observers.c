@@ -6,7 +6,7 @@
 static const ObserverKind *const kinds[] = {&estimates_observer, &history_observer, &samples_observer,
                                             &pictures_observer, &series_observer};
 
-enum { KIND_COUNT = COUNT_OF(kinds) };
+enum { KIND_COUNT = sizeof kinds / sizeof(const ObserverKind *) };
 
 struct Observers {
     Meter *meter;

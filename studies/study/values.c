@@ -30,7 +30,9 @@ static void parse_numbers(const Entry *entry, const char *text, NumberKind kind,
     double *values = formula_numbers(text, &count, failure);
     if (values == NULL) {
         failure_prefix(failure, "%s: %.60s", entry->place, entry->key);
-    } else if (count > 1 && limit == 1) {
+        return;
+    }
+    if (count > 1 && limit == 1) {
         entry_fail(entry, failure, "%.60s takes one number, not a list; a decimal takes a point", entry->key);
     } else if (count > limit) {
         entry_fail(entry, failure, "%.60s has %d values, and the limit is %d", entry->key, count, limit);

@@ -116,6 +116,17 @@ START_TEST(an_obstacle_is_named_and_earlier_results_stay) {
 }
 END_TEST
 
+START_TEST(threads_sleep_when_cores_are_short) {
+    scratch_file("s.ini", SMALL_STUDY);
+    expect_error(0,
+                 "unset OMP_WAIT_POLICY GOMP_SPINCOUNT; OMP_DISPLAY_ENV=verbose taskset -c "
+                 "$(sed -n 's/^Cpus_allowed_list:\\s*\\([0-9]*\\).*/\\1/p' /proc/self/status) monoverify run s "
+                 "--threads 2 2>log && "
+                 "echo loads $(grep -c 'ENVIRONMENT BEGIN' log) >&2",
+                 "loads 2");
+}
+END_TEST
+
 START_TEST(processes_share_a_folder) {
     scratch_file("s.ini", SMALL_STUDY FINE_REFERENCE);
     scratch_file("t.ini", SMALL_STUDY "tol = 1e-9\n" FINE_REFERENCE);
@@ -134,5 +145,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
     tcase_add_test(tests, ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on);
     tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, LENGTH_OF(OBSTACLES));
+    tcase_add_test(tests, threads_sleep_when_cores_are_short);
     tcase_add_test(tests, processes_share_a_folder);
 }
