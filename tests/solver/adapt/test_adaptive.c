@@ -4,6 +4,7 @@
 #include "tests/support/problem_text.h"
 #include "tests/support/support.h"
 
+#include <stdio.h>
 #include <xxhash.h>
 
 #define MODEL "[model]\nname = aliev-panfilov\n"
@@ -229,9 +230,8 @@ START_TEST(a_limit_ends_the_run_with_the_error_reached) {
         int max_passes;
         const char *cause;
     } CASES[] = {
-        {0.01, 25, 1e-7, 8, "max_nodes = 25"},
-        {0.01, 100000, 0.03, 8, "min_tau = 0.03"},
-        {1e-9, 100000, 1e-12, 8, "it would take"},
+        {0.01, 25, 1e-7, 8, "beyond max_nodes = 25"},     {0.02, 80, 1e-7, 8, "limited by max_nodes = 80"},
+        {0.01, 100000, 0.03, 8, "min_tau = 0.03"},        {1e-9, 100000, 1e-12, 8, "it would take"},
         {1e-6, 30000000, 1e-3, 8, "it would take steps"},
     };
     Run run = run_of(1, 0.1, FRONT, CASES[_i].target);
@@ -268,6 +268,31 @@ START_TEST(a_run_is_not_left_wastefully_accurate) {
     ck_assert_int_eq(report.verdict, ADAPT_MET);
     ck_assert_double_lt(report.passes[0].estimate, 0.5 * 0.03);
     ck_assert_double_gt(last_pass(&report)->estimate, 0.5 * 0.03);
+    run_release(&run);
+}
+END_TEST
+
+static double between(double low, double high, uint64_t *seed) {
+    return low * pow(high / low, random_share(seed));
+}
+
+START_TEST(any_run_keeps_its_limits_and_hides_no_miss) {
+    uint64_t seed = (uint64_t)_i;
+    char text[256];
+    snprintf(text, sizeof text, MODEL "[tissue]\nconductivity = %g\n[initial]\nu = exp(-x^2/0.02)\n",
+             between(1e-4, 0.1, &seed));
+    Run run = run_of(1, 0.125, text, between(0.04, 1, &seed));
+    AdaptSettings *settings = &run.settings;
+    settings->max_nodes = (int)between(12, 300, &seed);
+    settings->min_tau = between(0.003, 0.05, &seed);
+    settings->max_passes = 1 + _i % 8;
+    const AdaptReport report = complete(&run);
+    ASSERT_OK(run.failure);
+    const AdaptPass *last = last_pass(&report);
+    ck_assert(!last->is_trial && report.pass_count <= settings->max_passes);
+    ck_assert(run.most_nodes <= settings->max_nodes && run.steps * settings->min_tau <= 1);
+    ck_assert(report.verdict == ADAPT_MET ? last->estimate <= settings->target : report.shortfall[0] != '\0');
+    ck_assert(report.verdict == ADAPT_MET || last->estimate > settings->target || !last->is_trusted);
     run_release(&run);
 }
 END_TEST
@@ -344,9 +369,10 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_mesh_coarsens_when_the_solution_flattens);
     tcase_add_test(tests, the_mesh_resolves_and_keeps_initial_states);
     tcase_add_test(tests, a_problem_at_rest_needs_nothing);
-    tcase_add_loop_test(tests, a_limit_ends_the_run_with_the_error_reached, 0, 4);
+    tcase_add_loop_test(tests, a_limit_ends_the_run_with_the_error_reached, 0, 5);
     tcase_add_test(tests, a_limit_that_only_an_initial_layer_meets_does_not_end_the_run);
     tcase_add_test(tests, a_run_is_not_left_wastefully_accurate);
+    tcase_add_loop_test(tests, any_run_keeps_its_limits_and_hides_no_miss, 0, 32);
     tcase_add_loop_test(tests, impossible_settings_are_refused, 0, 3);
     tcase_add_test(tests, a_step_that_newton_cannot_solve_is_shortened_and_at_last_reported);
     tcase_add_loop_test(tests, a_resumed_run_has_the_bits_of_an_undisturbed_one, 1, 3);
