@@ -54,16 +54,16 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
     const int size = enriched->space->size;
     enriched_lift(enriched, step->current, state->current);
     quadratic_prolong(enriched->space, step->previous, enriched->problem->fields, state->rate);
-    enriched->kernels->combine(&(Sum){2, {state->rate, state->current}, {1 / step->tau, -1 / step->tau}}, 0, size,
+    enriched->kernels->combine(&(Sum){2, {state->rate, state->current}, {1 / step->tau, -1 / step->tau}}, size,
                                state->rate);
     enriched_sources(enriched, source_time(step->t), state->current, state->residual);
-    enriched->kernels->add_products(operators->stiffness, -1, state->current, operators->mass, state->rate,
-                                    state->residual);
+    enriched->kernels->add_product(operators->fast_stiffness, -1, state->current, 1, state->residual);
+    enriched->kernels->add_product(operators->fast_mass, 1, state->rate, 1, state->residual);
     for (int i = enriched->mesh->node_count; i < size; i++) {
         state->bubbles[i] = state->residual[i] / enriched_diagonal(enriched, i, step->tau);
     }
-    squares->square = sparse_form(operators->mass, state->bubbles, state->bubbles, 1) +
-                      sparse_form(operators->laplacian, state->bubbles, state->bubbles, 1);
+    squares->square =
+        operator_form(operators->fast_mass, state->bubbles) + operator_form(operators->fast_laplacian, state->bubbles);
     if (squares->cells != NULL) {
         enriched_cell_squares(enriched, state->bubbles, squares->cells);
     }

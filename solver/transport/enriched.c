@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* The states' slopes in P1 only serve the split, which needs two digits of their error. */
-#define CONFINE_TOLERANCE 1e-5
+/* The states in P1 only serve the split, which needs two digits of their error. */
+#define CONFINE_TOLERANCE 1e-4
 
 static void copy_operators(Operators *copy, const Space *run, Failure *failure) {
     const Sparse *mass = run->mass;
@@ -32,11 +32,13 @@ static bool prepare(Enriched *enriched, const Space *run, Failure *failure) {
         return false;
     }
     enriched->mesh = space->mesh;
-    enriched->operators[QUADRATIC] =
-        (Operators){space->mass, space->laplacian, quadratic_stiffness(space, run->problem, failure)};
+    enriched->operators[QUADRATIC] = (Operators){.mass = space->mass,
+                                                 .laplacian = space->laplacian,
+                                                 .stiffness = quadratic_stiffness(space, run->problem, failure)};
     copy_operators(&enriched->operators[LINEAR], run, failure);
     enriched->cloud = cloud_create(space, run->problem, failure);
-    enriched->mass_diagonal = ALLOCATE(double, space->size, failure);
+    enriched->offset = (space->size + LANES - 1) / LANES * LANES;
+    enriched->mass_diagonal = ALLOCATE(double, enriched->offset, failure);
     enriched->linear_work = ALLOCATE(double, 2 * run->mesh->node_count, failure);
     if (failed(failure) || !flux_prepare(&enriched->flux, run->mesh, run->problem, failure)) {
         return false;
@@ -44,9 +46,14 @@ static bool prepare(Enriched *enriched, const Space *run, Failure *failure) {
     for (int row = 0; row < space->size; row++) {
         enriched->mass_diagonal[row] = space->mass->value[sparse_find(space->mass, row, row)];
     }
-    enriched->offset = (space->size + LANES - 1) / LANES * LANES;
+    for (Operators *operators = enriched->operators; operators < enriched->operators + DEGREE_COUNT; operators++) {
+        operators->fast_mass = sliced_create(operators->mass, SLICED_SYMMETRIC, failure);
+        operators->fast_laplacian = sliced_create(operators->laplacian, SLICED_SYMMETRIC, failure);
+        operators->fast_stiffness = sliced_create(operators->stiffness, SLICED_SYMMETRIC, failure);
+    }
+
     enriched->size = enriched->offset + enriched->cloud->size;
-    return true;
+    return !failed(failure);
 }
 
 Enriched *enriched_create(const Space *run, Failure *failure) {
@@ -68,6 +75,11 @@ void enriched_destroy(Enriched *enriched) {
         return;
     }
     spd_destroy(enriched->linear_mass);
+    for (int degree = 0; degree < DEGREE_COUNT; degree++) {
+        sliced_destroy(enriched->operators[degree].fast_mass);
+        sliced_destroy(enriched->operators[degree].fast_laplacian);
+        sliced_destroy(enriched->operators[degree].fast_stiffness);
+    }
     free(enriched->linear_work);
     free(enriched->mass_diagonal);
     sparse_destroy(enriched->operators[LINEAR].stiffness);
@@ -88,18 +100,17 @@ void enriched_lift(const Enriched *enriched, const double *nodal, double *vector
     }
 }
 
-void enriched_sources(const Enriched *enriched, double t, const double *vector, double *sources) {
+void enriched_react(const Enriched *enriched, const Evaluation *evaluation, double *out) {
     const Quadratic *space = enriched->space;
     const Flux *flux = &enriched->flux;
-    enriched->kernels->react(enriched->cloud, t, vector, vector + enriched->offset, sources,
-                             sources + enriched->offset);
-    flux_evaluate(flux, t);
+    enriched->kernels->react(enriched->cloud, evaluation, out);
+    flux_evaluate(flux, evaluation->t);
     for (int point = 0; point < flux->count; point++) {
         const Location *location = &flux->locations[point];
         double basis[MAX_QUADRATIC] = {0};
         quadratic_basis(enriched->mesh->dimension, location->barycentric, basis);
         for (int i = 0; i < space->per_cell; i++) {
-            sources[space->unknowns[location->cell * space->per_cell + i]] += flux->values[point] * basis[i];
+            out[space->unknowns[location->cell * space->per_cell + i]] += flux->values[point] * basis[i];
         }
     }
 }
@@ -107,7 +118,7 @@ void enriched_sources(const Enriched *enriched, double t, const double *vector, 
 bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failure) {
     const Mesh *mesh = enriched->mesh;
     if (enriched->linear_mass == NULL) {
-        enriched->linear_mass = spd_create(enriched->operators[LINEAR].mass, mesh->dimension, SPD_MANY_SOLVES, failure);
+        enriched->linear_mass = spd_create(enriched->operators[LINEAR].mass, mesh->dimension, SPD_MASS, failure);
     }
     double *loads = enriched->linear_work, *values = loads + mesh->node_count;
     for (int state = 0; state < enriched->cloud->states && !failed(failure); state++) {
@@ -119,19 +130,10 @@ bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failur
 }
 
 void enriched_magnitudes(const Enriched *enriched, const ModeSum *sum, double magnitudes[MODES]) {
-    double squares[MODES] = {0};
-    for (int row = 0; row < enriched->space->size; row++) {
-        Modes modes = {0};
-        for (int i = 0; i < sum->count; i++) {
-            modes += sum->vectors[i][row] * (Modes){sum->weights[i][0], sum->weights[i][1], sum->weights[i][2], 0};
-        }
-        for (int m = 0; m < MODES; m++) {
-            squares[m] += enriched->mass_diagonal[row] * modes[m] * modes[m];
-        }
-    }
+    const Gram u = enriched->kernels->lumped_gram(enriched->offset, enriched->mass_diagonal, sum);
     const Gram states = enriched->kernels->state_gram(enriched->cloud, sum, enriched->offset);
     for (int m = 0; m < MODES; m++) {
-        magnitudes[m] = sqrt(squares[m] + states.products[m][m]);
+        magnitudes[m] = sqrt(u.products[m][m] + states.products[m][m]);
     }
 }
 
@@ -160,8 +162,15 @@ static double cell_square(const Enriched *enriched, const double *vector, int ce
 }
 
 void enriched_cell_squares(const Enriched *enriched, const double *vector, double *cells) {
-#pragma omp parallel for if (worth_threads(enriched->mesh->cell_count))
-    for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {
-        cells[cell] = cell_square(enriched, vector, cell);
-    }
+    const int count = enriched->mesh->cell_count;
+    FOR_SHARES(
+        count, share, for (int cell = share_start(count, share); cell < share_start(count, share + 1); cell++) {
+            cells[cell] = cell_square(enriched, vector, cell);
+        });
+}
+
+double operator_form(const Sliced *matrix, const double *x) {
+    double parts[SHARES];
+    FOR_SHARES(matrix->rows, share, parts[share] = matrix->kernels->form(matrix, share, x, 1));
+    return shares_sum(parts);
 }

@@ -8,9 +8,9 @@
 
 typedef enum { LINEAR, QUADRATIC, DEGREE_COUNT } Degree;
 
-/* On one pattern. */
 typedef struct {
-    Sparse *mass, *laplacian, *stiffness;
+    Sparse *mass, *laplacian, *stiffness; /* on one pattern */
+    Sliced *fast_mass, *fast_laplacian, *fast_stiffness;
 } Operators;
 
 /* Everything but the problem and the kernels is owned. */
@@ -24,7 +24,7 @@ typedef struct {
     Operators operators[DEGREE_COUNT];
     int offset;             /* of the states in a vector */
     int size;               /* of a vector */
-    double *mass_diagonal;  /* [space->size] */
+    double *mass_diagonal;  /* [offset] */
     double *linear_work;    /* [2][node_count] */
     SpdSolver *linear_mass; /* made on first use */
 } Enriched;
@@ -36,8 +36,18 @@ void enriched_destroy(Enriched *enriched);
 /* From the run's nodal values. */
 void enriched_lift(const Enriched *enriched, const double *nodal, double *vector);
 
-/* The terms without a derivative: −(f, φ_i) plus the boundary flux in place of u, and −g in place of the states. */
-void enriched_sources(const Enriched *enriched, double t, const double *vector, double *sources);
+/* The kernels' `react`, with the boundary flux added to u's loads. */
+void enriched_react(const Enriched *enriched, const Evaluation *evaluation, double *out);
+
+/* The evaluation at one vector that gives −g for the states. */
+static inline Evaluation evaluation_of(const Enriched *enriched, double t, const double *vector) {
+    return (Evaluation){.t = t, .u = vector, .offset = enriched->offset, .point = {1, {vector}, {1}}, .scale = 1};
+}
+
+static inline void enriched_sources(const Enriched *enriched, double t, const double *vector, double *sources) {
+    const Evaluation evaluation = evaluation_of(enriched, t, vector);
+    enriched_react(enriched, &evaluation, sources);
+}
 
 /* Replaces the states by their L2 projections on P1. */
 bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failure);
@@ -57,7 +67,7 @@ bool enriched_transfer(const Enriched *from, const Enriched *to, int count, cons
                        double *const *results, Failure *failure);
 
 static inline void enriched_combine(const Enriched *enriched, const Sum *sum, double *out) {
-    enriched->kernels->combine(sum, 0, enriched->size, out);
+    enriched->kernels->combine(sum, enriched->size, out);
 }
 
 /* (M∇φ_i, ∇φ_i) + (φ_i, φ_i)/time. */
@@ -65,3 +75,6 @@ static inline double enriched_diagonal(const Enriched *enriched, int i, double t
     const Sparse *stiffness = enriched->operators[QUADRATIC].stiffness;
     return stiffness->value[sparse_find(stiffness, i, i)] + enriched->mass_diagonal[i] / time;
 }
+
+/* xᵀ A x. */
+double operator_form(const Sliced *matrix, const double *x);

@@ -7,12 +7,14 @@
 
 enum { PEAK_INTERVALS = 8 }; /* between the times at which the L∞ norms are sampled */
 
+/* When c2 adds less than this share in L2, its dual norm is taken to be in the same ratio to L2 as that of c1. */
+#define SMALL_SHARE 0.01
+
 struct Gauge {
     const Enriched *enriched;
     DualNorm *dual;
-    Modes *modes;         /* [P2 size] */
-    double *loads;        /* [MODES − 1][P2 size] */
-    double *linear_loads; /* [node_count] */
+    double *modes[MODES], *loads[MODES]; /* [enriched->offset] */
+    double *linear_loads;                /* [node_count] */
 };
 
 Gauge *gauge_create(const Enriched *enriched, Failure *failure) {
@@ -23,8 +25,10 @@ Gauge *gauge_create(const Enriched *enriched, Failure *failure) {
     const Operators *linear = &enriched->operators[LINEAR];
     gauge->enriched = enriched;
     gauge->dual = dual_norm_create(linear->mass, linear->laplacian, enriched->mesh->dimension, failure);
-    gauge->modes = ALLOCATE(Modes, enriched->space->size, failure);
-    gauge->loads = ALLOCATE(double, (MODES - 1) * enriched->space->size, failure);
+    for (int m = 0; m < MODES; m++) {
+        gauge->modes[m] = ALLOCATE(double, enriched->offset, failure);
+        gauge->loads[m] = ALLOCATE(double, enriched->offset, failure);
+    }
     gauge->linear_loads = ALLOCATE(double, enriched->mesh->node_count, failure);
     if (failed(failure)) {
         gauge_destroy(gauge);
@@ -36,23 +40,25 @@ Gauge *gauge_create(const Enriched *enriched, Failure *failure) {
 void gauge_destroy(Gauge *gauge) {
     if (gauge != NULL) {
         dual_norm_destroy(gauge->dual);
-        free(gauge->modes);
-        free(gauge->loads);
+        for (int m = 0; m < MODES; m++) {
+            free(gauge->modes[m]);
+            free(gauge->loads[m]);
+        }
         free(gauge->linear_loads);
         free(gauge);
     }
 }
 
 /* θ = middle + radius · s. */
-static void add_path(ModeSum *sum, double sign, const Path *path, double start, double end) {
-    const double length = path->end - path->start;
-    const double middle = length > 0 ? ((start + end) / 2 - path->start) / length : 1;
+static void add_curve(ModeSum *sum, double sign, const Curve *curve, double start, double end) {
+    const double length = curve->end - curve->start;
+    const double middle = length > 0 ? ((start + end) / 2 - curve->start) / length : 1;
     const double radius = length > 0 ? (end - start) / 2 / length : 0;
-    mode_sum_add(sum, path->last, sign * middle, sign * radius, 0);
-    mode_sum_add(sum, path->first, sign * (1 - middle), -sign * radius, 0);
-    if (path->bend != NULL) {
+    mode_sum_add(sum, curve->last, sign * middle, sign * radius, 0);
+    mode_sum_add(sum, curve->first, sign * (1 - middle), -sign * radius, 0);
+    if (curve->bend != NULL) {
         const double square = sign * radius * radius / 3;
-        mode_sum_add(sum, path->bend, sign * middle * (middle - 1) + square, sign * (2 * middle - 1) * radius,
+        mode_sum_add(sum, curve->bend, sign * middle * (middle - 1) + square, sign * (2 * middle - 1) * radius,
                      2 * square);
     }
 }
@@ -74,7 +80,7 @@ static double peak(const Gram *gram) {
 }
 
 static double dual_square(Gauge *gauge, Degree degree, int mode, Failure *failure) {
-    const double *loads = gauge->loads + (mode - 1) * gauge->enriched->operators[degree].mass->rows;
+    const double *loads = gauge->loads[mode];
     if (degree == QUADRATIC) {
         quadratic_restrict(gauge->enriched->space, loads, gauge->linear_loads);
         loads = gauge->linear_loads;
@@ -87,25 +93,28 @@ bool gauge_extend(Gauge *gauge, const Difference *difference, double start, doub
     const Enriched *enriched = gauge->enriched;
     const Operators *operators = &enriched->operators[difference->degree];
     ModeSum sum = {0};
-    for (int i = 0; i < COUNT_OF(difference->paths) && difference->paths[i] != NULL; i++) {
-        add_path(&sum, i == 0 ? 1 : -1, difference->paths[i], start, end);
+    for (int i = 0; i < COUNT_OF(difference->curves) && difference->curves[i] != NULL; i++) {
+        add_curve(&sum, i == 0 ? 1 : -1, difference->curves[i], start, end);
     }
-    const ModeForms u =
-        enriched->kernels->nodal_forms(operators->mass, operators->laplacian, &sum, gauge->modes, gauge->loads);
+    const Gram u = enriched->kernels->nodal_gram(operators->fast_mass, &sum, gauge->modes, gauge->loads);
     const Gram w = enriched->kernels->state_gram(enriched->cloud, &sum, enriched->offset);
-    squares->u_linf_l2 = fmax(squares->u_linf_l2, peak(&u.mass));
+    squares->u_linf_l2 = fmax(squares->u_linf_l2, peak(&u));
     squares->w_linf_l2 = fmax(squares->w_linf_l2, peak(&w));
     const double length = end - start;
     if (length == 0) {
         return true;
     }
     for (int m = 0; m < MODES; m++) {
-        squares->u_l2h1 += length * (u.mass.products[m][m] + fmax(u.gradient[m], 0)) / (2 * m + 1);
+        squares->u_l2h1 += length *
+                           (u.products[m][m] + fmax(operator_form(operators->fast_laplacian, gauge->modes[m]), 0)) /
+                           (2 * m + 1);
     }
     squares->wt_l2l2 += 4 / length * (w.products[1][1] + 3 * w.products[2][2]);
-    squares->ut_l2_dual += 4 / length * dual_square(gauge, difference->degree, 1, failure);
-    if (u.mass.products[2][2] > 0) {
-        squares->ut_l2_dual += 12 / length * dual_square(gauge, difference->degree, 2, failure);
-    }
+    const double linear = u.products[1][1], quadratic = u.products[2][2];
+    const double slope = dual_square(gauge, difference->degree, 1, failure);
+    const double curve = 3 * quadratic < SMALL_SHARE * linear ? slope / linear * quadratic
+                         : quadratic > 0                      ? dual_square(gauge, difference->degree, 2, failure)
+                                                              : 0;
+    squares->ut_l2_dual += 4 / length * (slope + 3 * curve);
     return !failed(failure);
 }

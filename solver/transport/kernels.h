@@ -1,6 +1,7 @@
 /* The vectorised loops of the transport estimator. */
 #pragma once
 
+#include "solver/algebra/sliced.h"
 #include "solver/transport/cloud.h"
 
 enum {
@@ -40,33 +41,35 @@ typedef struct {
     double products[MODES][MODES];
 } Gram;
 
-/* The modes of one unknown, side by side. */
-typedef double Modes __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
-
 typedef struct {
-    Gram mass;
-    double gradient[MODES]; /* ‖∇ mode‖² */
-} ModeForms;
+    double t;
+    const double *u;
+    int offset; /* of the states in the vectors */
+    Sum point, rest;
+    double scale;
+} Evaluation;
 
-typedef struct {
-    /* Entries begin to end − 1 of the sum; `out` may be one of its vectors. */
-    void (*combine)(const Sum *sum, int begin, int end, double *out);
-    /* out += alpha A x + B y, for two matrices on one pattern. */
-    void (*add_products)(const Sparse *a, double alpha, const double *x, const Sparse *b, const double *y, double *out);
-    /* u_loads = −(f, φ_i) and state_rates = −g. */
-    void (*react)(const Cloud *cloud, double t, const double *u, const double *states, double *u_loads,
-                  double *state_rates);
+typedef struct { /* The first `size` entries of the sum; `out` may be one of its vectors. */
+    void (*combine)(const Sum *sum, int size, double *out);
+    /* out = keep · out + factor · A x. */
+    void (*add_product)(const Sliced *matrix, double factor, const double *x, double keep, double *out);
+    double (*dot)(int count, const double *x, const double *y);
+    /* At the P2 function u and the states of `point`: sets u's entries of `out` to −(f, φ_i), and its states to those
+     * of `rest` − scale · g. */
+    void (*react)(const Cloud *cloud, const Evaluation *evaluation, double *out);
     /* f: [block][point][lane]. */
-    void (*currents)(const Cloud *cloud, double t, const double *u, const double *states, double *f);
+    void (*currents)(const Cloud *cloud, const Evaluation *evaluation, double *f);
     /* Sets one state to the P1 function with the values linear[node · stride]. */
     void (*spread)(const Cloud *cloud, const double *linear, int stride, int state, double *states);
     /* loads: [node_count] (state, φ_i) in P1. */
     void (*gather)(const Cloud *cloud, const double *states, int state, double *loads);
     /* In L2, over all states, which start at `offset` in the vectors. */
     Gram (*state_gram)(const Cloud *cloud, const ModeSum *sum, int offset);
-    /* Over the first mass->rows entries. modes: [rows] work. loads: [MODES − 1][rows] mass × modes 1 and 2. */
-    ModeForms (*nodal_forms)(const Sparse *mass, const Sparse *laplacian, const ModeSum *sum, Modes *modes,
-                             double *loads);
+    /* With a weight for each of the first `size` entries, which fill whole Lanes. */
+    Gram (*lumped_gram)(int size, const double *weights, const ModeSum *sum);
+    /* In L2, over the first mass->rows entries, which `modes` receives; `loads` receives mass × modes. All arrays are
+     * padded to whole Lanes. */
+    Gram (*nodal_gram)(const Sliced *mass, const ModeSum *sum, double *const modes[MODES], double *const loads[MODES]);
 } TransportKernels;
 
 SIMD_DECLARE(const TransportKernels, transport_kernels);

@@ -1,118 +1,138 @@
 #include "solver/transport/kernels.h"
 
-#include "solver/algebra/vector.h"
+#include "solver/algebra/packs.h"
 #include "solver/base/memory.h"
 
-enum { RANGE = 4096 }; /* entries that a thread combines at a time */
-
-SPECIALISED void combine_range(const Sum *sum, int count, int begin, int end, double *out) {
-    const Sum terms = *sum;
-    int at = begin;
-    for (; at + LANES <= end; at += LANES) {
-        Lanes total = {0};
-        for (int i = 0; i < count; i++) {
-            total += terms.weights[i] * *(const Lanes *)(terms.vectors[i] + at);
-        }
-        *(Lanes *)(out + at) = total;
+/* Runs the statements for each i of a share of `count`. */
+#define FOR_SHARE_OF(count, share, i, ...)                                                                             \
+    for (int i = share_start(count, share), end_ = share_start(count, (share) + 1); i < end_; i++) { /* NOLINT */      \
+        __VA_ARGS__;                                                                                                   \
     }
-    for (; at < end; at++) {
+
+/* Runs the statements for each block, on threads where that pays. */
+#define FOR_BLOCKS(cloud, index, ...)                                                                                  \
+    FOR_SHARES((long)(cloud)->block_count *LANES, share_,                                                              \
+               FOR_SHARE_OF((cloud)->block_count, share_, index, __VA_ARGS__))
+
+SPECIALISED Pack sum_at(const Sum *sum, int count, int at) {
+    Pack total = {0};
+    for (int i = 0; i < count; i++) {
+        total += sum->weights[i] * pack_load(sum->vectors[i] + at, 1);
+    }
+    return total;
+}
+
+SPECIALISED void combine_share(Sum sum, int count, int size, int share, double *out) {
+    FOR_SHARE_OF(size / PACK, share, i, ((Pack *)out)[i] = sum_at(&sum, count, i * PACK))
+}
+
+static void combine(const Sum *sum, int size, double *out) {
+    FOR_SHARES(size / 2, share,
+               sum->count == 2   ? combine_share(*sum, 2, size, share, out)
+               : sum->count == 3 ? combine_share(*sum, 3, size, share, out)
+               : sum->count == 4 ? combine_share(*sum, 4, size, share, out)
+                                 : combine_share(*sum, sum->count, size, share, out));
+    for (int at = size / PACK * PACK; at < size; at++) {
         double total = 0;
-        for (int i = 0; i < count; i++) {
-            total += terms.weights[i] * terms.vectors[i][at];
+        for (int i = 0; i < sum->count; i++) {
+            total += sum->weights[i] * sum->vectors[i][at];
         }
         out[at] = total;
     }
 }
 
-static void combine(const Sum *sum, int begin, int end, double *out) {
-#pragma omp parallel for if (worth_threads((end - begin) / LANES))
-    for (int first = begin; first < end; first += RANGE) {
-        const int last = end - first < RANGE ? end : first + RANGE;
-        if (sum->count == 2) {
-            combine_range(sum, 2, first, last, out);
-        } else if (sum->count == 3) {
-            combine_range(sum, 3, first, last, out);
-        } else if (sum->count == 4) {
-            combine_range(sum, 4, first, last, out);
-        } else {
-            combine_range(sum, sum->count, first, last, out);
-        }
-    }
+static double dot_share(int count, const double *x, const double *y, int share) {
+    Pack sum = {0};
+    FOR_SHARE_OF(count / PACK, share, i, sum += ((const Pack *)x)[i] * ((const Pack *)y)[i])
+    return pack_sum(sum);
 }
 
-static void add_products(const Sparse *a, double alpha, const double *x, const Sparse *b, const double *y,
-                         double *out) {
-#pragma omp parallel for if (worth_threads(a->rows))
-    for (int row = 0; row < a->rows; row++) {
-        double first = 0, second = 0;
-        for (int entry = a->start[row]; entry < a->start[row + 1]; entry++) {
-            first += a->value[entry] * x[a->column[entry]];
-            second += b->value[entry] * y[a->column[entry]];
-        }
-        out[row] += alpha * first + second;
+static double dot(int count, const double *x, const double *y) {
+    double parts[SHARES];
+    FOR_SHARES(count / 4, share, parts[share] = dot_share(count, x, y, share));
+    double sum = shares_sum(parts);
+    for (int i = count / PACK * PACK; i < count; i++) {
+        sum += x[i] * y[i];
     }
+    return sum;
 }
 
-static inline void pick(const double *values, int stride, const int *indices, Lanes *lanes) {
-    *lanes = (Lanes){values[indices[0] * stride], values[indices[1] * stride], values[indices[2] * stride],
-                     values[indices[3] * stride], values[indices[4] * stride], values[indices[5] * stride],
-                     values[indices[6] * stride], values[indices[7] * stride]};
+static void add_product_share(const Sliced *shared, int share, double factor, const double *x, double keep,
+                              double *out) {
+    const Sliced matrix = *shared;
+    FOR_PACKS(
+        &matrix, share, rows, Pack sum = factor * rows_product(&matrix, rows, x, 1);
+        if (keep != 0) { sum += keep * rows_load(rows, out, 1); } rows_store(rows, &sum, 1, out));
+}
+
+static void add_product(const Sliced *matrix, double factor, const double *x, double keep, double *out) {
+    FOR_SHARES(matrix->rows, share, add_product_share(matrix, share, factor, x, keep, out));
 }
 
 /* The P1 function with these nodal values, at a block's points. */
-static inline void interpolate(const Cloud *cloud, const CloudBlock *block, const double *linear, int stride,
-                               Lanes *out) {
-    const int corners = cloud->space->mesh->dimension + 1;
-    Lanes values[MAX_CORNERS];
-    for (int i = 0; i < corners; i++) {
-        pick(linear, stride, block->unknowns[i], &values[i]);
-    }
-    for (int q = 0; q < cloud->points; q++) {
-        Lanes sum = {0};
-        for (int i = 0; i < corners; i++) {
-            sum += cloud->rule->points[q].barycentric[i] * values[i];
+static void interpolate(const Cloud *cloud, const CloudBlock *block, const double *linear, int stride, Lanes *out) {
+    const int corners = cloud->space->mesh->dimension + 1, points = cloud->points;
+    const QuadraturePoint *rule = cloud->rule->points;
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        Pack values[MAX_CORNERS];
+        for (int i = 0; i < MAX_CORNERS; i++) {
+            values[i] = i < corners ? pack_pick(linear, stride, block->unknowns[i] + lane) : (Pack){0};
         }
-        out[q] = sum;
+        for (int q = 0; q < points; q++) {
+            const double *at = rule[q].barycentric;
+            ((Pack *)&out[q])[lane / PACK] =
+                at[0] * values[0] + at[1] * values[1] + at[2] * values[2] + at[3] * values[3];
+        }
+    }
+}
+
+/* fields: [fields][points]. */
+SPECIALISED void block_fields(const Cloud *cloud, int index, int per_cell, const Evaluation *at, Lanes *fields) {
+    const int points = cloud->points, rows = cloud->states * points;
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        Pack nodal[MAX_QUADRATIC];
+        for (int i = 0; i < per_cell; i++) {
+            nodal[i] = pack_pick(at->u, 1, cloud->blocks[index].unknowns[i] + lane);
+        }
+        for (int q = 0; q < points; q++) {
+            Pack sum = {0};
+            for (int i = 0; i < per_cell; i++) {
+                sum += cloud->basis[q][i] * nodal[i];
+            }
+            ((Pack *)&fields[q])[lane / PACK] = sum;
+        }
+    }
+    const int first = at->offset + index * rows * LANES;
+    for (int i = 0; i < rows * LANES; i += PACK) {
+        *(Pack *)((double *)(fields + points) + i) = sum_at(&at->point, at->point.count, first + i);
     }
 }
 
 /* terms: [fields][points]. */
-SPECIALISED void block_terms(const Cloud *cloud, int index, int per_cell, double t, const double *u,
-                             const double *states, Lanes *terms) {
+SPECIALISED void block_terms(const Cloud *cloud, int index, int per_cell, const Evaluation *at, Lanes *terms) {
     const CloudBlock *block = &cloud->blocks[index];
     const Reaction *reaction = block->reaction;
     const int points = cloud->points;
-    const Lanes *w = (const Lanes *)states + index * cloud->states * points;
-    Lanes nodal[MAX_QUADRATIC], fields[MAX_FIELDS * MAX_CLOUD_POINTS];
-    for (int i = 0; i < per_cell; i++) {
-        pick(u, 1, block->unknowns[i], &nodal[i]);
-    }
-    for (int q = 0; q < points; q++) {
-        Lanes sum = {0};
-        for (int i = 0; i < per_cell; i++) {
-            sum += cloud->basis[q][i] * nodal[i];
-        }
-        fields[q] = sum;
-    }
+    Lanes fields[MAX_FIELDS * MAX_CLOUD_POINTS];
+    block_fields(cloud, index, per_cell, at, fields);
     if (reaction->is_cubic) {
+        const Pack *u = (const Pack *)fields, *w = (const Pack *)(fields + points);
         for (int term = 0; term < 2; term++) {
             const CubicTerm c = reaction->cubic[term];
-            for (int q = 0; q < points; q++) {
-                const Lanes v = fields[q];
-                terms[term * points + q] =
-                    c.a[0] + v * (c.a[1] + v * (c.a[2] + v * c.a[3])) + w[q] * (c.b[0] + c.b[1] * v);
+            for (int i = 0; i < points * LANES / PACK; i++) {
+                ((Pack *)(terms + term * points))[i] =
+                    c.a[0] + u[i] * (c.a[1] + u[i] * (c.a[2] + u[i] * c.a[3])) + w[i] * (c.b[0] + c.b[1] * u[i]);
             }
         }
         return;
     }
     const Mesh *mesh = cloud->space->mesh;
     Lanes x[MAX_DIMENSION][MAX_CLOUD_POINTS];
-    Points where = {.count = points * LANES, .t = t};
+    Points where = {.count = points * LANES, .t = at->t};
     for (int axis = 0; axis < mesh->dimension && reaction->uses_position; axis++) {
         interpolate(cloud, block, &mesh->nodes[0].x[axis], MAX_DIMENSION, x[axis]);
         where.x[axis] = (const double *)x[axis];
     }
-    COPY(fields + points, w, cloud->states * points);
     reaction_values(reaction, &where, (const double *)fields, (double *)terms);
 }
 
@@ -130,189 +150,177 @@ static void scatter(const Cloud *cloud, int per_cell, int size, double *loads) {
     }
 }
 
-SPECIALISED void react_block(const Cloud *cloud, int index, int per_cell, double t, const double *u,
-                             const double *states, double *state_rates) {
-    const int points = cloud->points;
-    Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS], loads[MAX_QUADRATIC] = {0};
-    block_terms(cloud, index, per_cell, t, u, states, terms);
-    const Lanes measures = *(const Lanes *)cloud->blocks[index].measures;
-    for (int q = 0; q < points; q++) {
-        const Lanes weighted = cloud->rule->points[q].weight * measures * terms[q];
+SPECIALISED void react_block(const Cloud *cloud, int index, int per_cell, const Evaluation *at, double *out) {
+    const int points = cloud->points, rows = cloud->states * points;
+    Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS];
+    block_terms(cloud, index, per_cell, at, terms);
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        Pack loads[MAX_QUADRATIC];
         for (int i = 0; i < per_cell; i++) {
-            loads[i] -= cloud->basis[q][i] * weighted;
+            loads[i] = (Pack){0};
+        }
+        for (int q = 0; q < points; q++) {
+            const Pack weighted = cloud->rule->points[q].weight * PACK_AT(terms[q], lane);
+            for (int i = 0; i < per_cell; i++) {
+                loads[i] -= cloud->basis[q][i] * weighted;
+            }
+        }
+        const Pack measures = pack_load(cloud->blocks[index].measures + lane, 1);
+        for (int i = 0; i < per_cell; i++) {
+            ((Pack *)&cloud->loads[index * per_cell + i])[lane / PACK] = measures * loads[i];
         }
     }
-    for (int i = 0; i < per_cell; i++) {
-        cloud->loads[index * per_cell + i] = loads[i];
-    }
-    for (int i = 0; i < cloud->states * points; i++) {
-        ((Lanes *)state_rates)[index * cloud->states * points + i] = -terms[points + i];
+    const int first = at->offset + index * rows * LANES;
+    for (int i = 0; i < rows * LANES; i += PACK) {
+        *(Pack *)(out + first + i) = sum_at(&at->rest, at->rest.count, first + i) -
+                                     at->scale * pack_load((const double *)(terms + points) + i, 1);
     }
 }
 
-static void react(const Cloud *cloud, double t, const double *u, const double *states, double *u_loads,
-                  double *state_rates) {
+static void react_share(const Cloud *cloud, Evaluation at, int share, double *out) {
     const int per_cell = cloud->space->per_cell;
-#pragma omp parallel for if (worth_threads(cloud->block_count * 4L * LANES))
-    for (int index = 0; index < cloud->block_count; index++) {
-        if (per_cell == 6) {
-            react_block(cloud, index, 6, t, u, states, state_rates);
-        } else if (per_cell == MAX_QUADRATIC) {
-            react_block(cloud, index, MAX_QUADRATIC, t, u, states, state_rates);
-        } else {
-            react_block(cloud, index, 3, t, u, states, state_rates);
-        }
-    }
-    scatter(cloud, per_cell, cloud->space->size, u_loads);
+    FOR_SHARE_OF(cloud->block_count, share, index,
+                 per_cell == 3   ? react_block(cloud, index, 3, &at, out)
+                 : per_cell == 6 ? react_block(cloud, index, 6, &at, out)
+                                 : react_block(cloud, index, MAX_QUADRATIC, &at, out))
 }
 
-static void currents(const Cloud *cloud, double t, const double *u, const double *states, double *f) {
-#pragma omp parallel for if (worth_threads(cloud->block_count * 4L * LANES))
-    for (int index = 0; index < cloud->block_count; index++) {
-        Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS];
-        block_terms(cloud, index, cloud->space->per_cell, t, u, states, terms);
-        COPY((Lanes *)f + index * cloud->points, terms, cloud->points);
-    }
+static void react(const Cloud *cloud, const Evaluation *at, double *out) {
+    FOR_SHARES((long)cloud->block_count * LANES, share, react_share(cloud, *at, share, out));
+    scatter(cloud, cloud->space->per_cell, cloud->space->size, out);
+}
+
+static void currents(const Cloud *cloud, const Evaluation *at, double *f) {
+    FOR_BLOCKS(cloud, index, Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS];
+               block_terms(cloud, index, cloud->space->per_cell, at, terms);
+               COPY((Lanes *)f + index * cloud->points, terms, cloud->points));
 }
 
 static void spread(const Cloud *cloud, const double *linear, int stride, int state, double *states) {
-#pragma omp parallel for if (worth_threads(cloud->block_count * LANES))
-    for (int index = 0; index < cloud->block_count; index++) {
-        interpolate(cloud, &cloud->blocks[index], linear, stride,
-                    (Lanes *)states + (index * cloud->states + state) * cloud->points);
+    FOR_BLOCKS(cloud, index,
+               interpolate(cloud, &cloud->blocks[index], linear, stride,
+                           (Lanes *)states + (index * cloud->states + state) * cloud->points));
+}
+
+static void gather_block(const Cloud *cloud, int index, const Lanes *values) {
+    const int corners = cloud->space->mesh->dimension + 1;
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        for (int i = 0; i < corners; i++) {
+            Pack sum = {0};
+            for (int q = 0; q < cloud->points; q++) {
+                sum += cloud->rule->points[q].weight * cloud->rule->points[q].barycentric[i] * PACK_AT(values[q], lane);
+            }
+            ((Pack *)&cloud->loads[index * corners + i])[lane / PACK] =
+                sum * pack_load(cloud->blocks[index].measures + lane, 1);
+        }
     }
 }
 
 static void gather(const Cloud *cloud, const double *states, int state, double *loads) {
-    const int corners = cloud->space->mesh->dimension + 1;
-#pragma omp parallel for if (worth_threads(cloud->block_count * LANES))
-    for (int index = 0; index < cloud->block_count; index++) {
-        const Lanes *values = (const Lanes *)states + (index * cloud->states + state) * cloud->points;
-        for (int i = 0; i < corners; i++) {
-            Lanes sum = {0};
-            for (int q = 0; q < cloud->points; q++) {
-                sum += cloud->rule->points[q].weight * cloud->rule->points[q].barycentric[i] * values[q];
-            }
-            cloud->loads[index * corners + i] = sum * *(const Lanes *)cloud->blocks[index].measures;
-        }
-    }
-    scatter(cloud, corners, cloud->space->mesh->node_count, loads);
+    FOR_BLOCKS(cloud, index,
+               gather_block(cloud, index, (const Lanes *)states + (index * cloud->states + state) * cloud->points));
+    scatter(cloud, cloud->space->mesh->dimension + 1, cloud->space->mesh->node_count, loads);
 }
 
-static Gram gram_of_blocks(const Cloud *cloud, const ModeSum *sum, int offset, int begin, int end) {
-    Lanes products[MODES][MODES] = {0};
-    for (int row = begin * cloud->states; row < end * cloud->states; row++) {
-        const Lanes measures = *(const Lanes *)cloud->blocks[row / cloud->states].measures;
-        for (int q = 0; q < cloud->points; q++) {
-            const int at = offset + (row * cloud->points + q) * LANES;
-            Lanes modes[MODES] = {0};
-            for (int i = 0; i < sum->count; i++) {
-                for (int m = 0; m < MODES; m++) {
-                    modes[m] += sum->weights[i][m] * *(const Lanes *)(sum->vectors[i] + at);
-                }
-            }
-            for (int m = 0; m < MODES; m++) {
-                const Lanes weighted = cloud->rule->points[q].weight * measures * modes[m];
-                for (int n = 0; n <= m; n++) {
-                    products[m][n] += weighted * modes[n];
-                }
-            }
+typedef struct {
+    Pack products[MODES][MODES];
+} PackGram;
+
+SPECIALISED void add_outer(PackGram *gram, const Pack *weighted, const Pack *modes) {
+    for (int m = 0; m < MODES; m++) {
+        for (int n = 0; n <= m; n++) {
+            gram->products[m][n] += weighted[m] * modes[n];
         }
     }
+}
+
+static Gram sum_of_shares(const PackGram parts[SHARES]) {
     Gram gram = {0};
     for (int m = 0; m < MODES; m++) {
         for (int n = 0; n <= m; n++) {
-            for (int lane = 0; lane < LANES; lane++) {
-                gram.products[m][n] += products[m][n][lane];
+            Pack sum = {0};
+            for (int share = 0; share < SHARES; share++) {
+                sum += parts[share].products[m][n];
             }
+            gram.products[m][n] = pack_sum(sum);
         }
     }
     return gram;
 }
 
-static void gram_add(Gram *gram, const Gram *more) {
+SPECIALISED void modes_at(const ModeSum *sum, int at, Pack modes[MODES]) {
     for (int m = 0; m < MODES; m++) {
-        for (int n = 0; n <= m; n++) {
-            gram->products[m][n] += more->products[m][n];
+        modes[m] = (Pack){0};
+    }
+    for (int i = 0; i < sum->count; i++) {
+        for (int m = 0; m < MODES; m++) {
+            modes[m] += sum->weights[i][m] * pack_load(sum->vectors[i] + at, 1);
         }
     }
 }
 
-/* Fewer shares for small problems; their number depends on the size alone. */
-static int share_step(long count) {
-    return worth_threads(count) ? 1 : SHARES;
+SPECIALISED void add_weighted(PackGram *gram, const ModeSum *sum, int at, Pack weight) {
+    Pack modes[MODES];
+    modes_at(sum, at, modes);
+    add_outer(gram, (Pack[]){weight * modes[0], weight * modes[1], weight * modes[2]}, modes);
+}
+
+/* One state of one block. */
+SPECIALISED void add_state_row(PackGram *gram, const Cloud *cloud, const ModeSum *sum, int offset, int row) {
+    const double *measures = cloud->blocks[row / cloud->states].measures;
+    for (int q = 0; q < cloud->points; q++) {
+        for (int lane = 0; lane < LANES; lane += PACK) {
+            add_weighted(gram, sum, offset + (row * cloud->points + q) * LANES + lane,
+                         cloud->rule->points[q].weight * pack_load(measures + lane, 1));
+        }
+    }
 }
 
 static Gram state_gram(const Cloud *cloud, const ModeSum *sum, int offset) {
-    const int count = cloud->block_count, step = share_step((long)count * LANES);
-    Gram parts[SHARES], gram = {0};
-#pragma omp parallel for if (step == 1)
-    for (int share = 0; share < SHARES; share += step) {
-        parts[share] = gram_of_blocks(cloud, sum, offset, share_start(count, share), share_start(count, share + step));
-    }
-    for (int share = 0; share < SHARES; share += step) {
-        gram_add(&gram, &parts[share]);
-    }
-    return gram;
+    PackGram parts[SHARES];
+    FOR_SHARES((long)cloud->block_count * LANES, share, PackGram gram = {0}; FOR_SHARE_OF(
+                   cloud->block_count * cloud->states, share, row, add_state_row(&gram, cloud, sum, offset, row));
+               parts[share] = gram);
+    return sum_of_shares(parts);
 }
 
-static ModeForms forms_of_rows(const Sparse *mass, const Sparse *laplacian, const Modes *modes, int begin, int end,
-                               double *loads) {
-    Modes products[MODES] = {0}, gradient = {0};
-    for (int row = begin; row < end; row++) {
-        Modes load = {0}, flux = {0};
-        for (int entry = mass->start[row]; entry < mass->start[row + 1]; entry++) {
-            const Modes neighbour = modes[mass->column[entry]];
-            load += mass->value[entry] * neighbour;
-            flux += laplacian->value[entry] * neighbour;
-        }
-        for (int m = 0; m < MODES; m++) {
-            products[m] += modes[row][m] * load;
-        }
-        gradient += modes[row] * flux;
-        loads[row] = load[1];
-        loads[mass->rows + row] = load[2];
-    }
-    ModeForms forms = {0};
+static Gram lumped_gram(int size, const double *weights, const ModeSum *sum) {
+    PackGram parts[SHARES];
+    FOR_SHARES(size, share, PackGram gram = {0};
+               FOR_SHARE_OF(size / PACK, share, i, add_weighted(&gram, sum, i * PACK, ((const Pack *)weights)[i]));
+               parts[share] = gram);
+    return sum_of_shares(parts);
+}
+
+SPECIALISED void fill_modes(const ModeSum *sum, int pack, double *const modes[MODES]) {
+    Pack values[MODES];
+    modes_at(sum, pack * PACK, values);
     for (int m = 0; m < MODES; m++) {
-        forms.gradient[m] = gradient[m];
-        for (int n = 0; n <= m; n++) {
-            forms.mass.products[m][n] = products[m][n];
-        }
+        ((Pack *)modes[m])[pack] = values[m];
     }
-    return forms;
 }
 
-static ModeForms nodal_forms(const Sparse *mass, const Sparse *laplacian, const ModeSum *sum, Modes *modes,
-                             double *loads) {
-    const int rows = mass->rows, step = share_step(rows);
-    Modes weights[MAX_TERMS];
-    for (int i = 0; i < sum->count; i++) {
-        weights[i] = (Modes){sum->weights[i][0], sum->weights[i][1], sum->weights[i][2], 0};
+SPECIALISED void mass_rows(const Sliced *mass, RowRange rows, double *const modes[MODES], double *const loads[MODES],
+                           PackGram *gram) {
+    Pack own[MODES], products[MODES];
+    for (int m = 0; m < MODES; m++) {
+        own[m] = rows_load(rows, modes[m], 1);
+        products[m] = rows_product(mass, rows, modes[m], 1);
+        rows_store(rows, &products[m], 1, loads[m]);
     }
-#pragma omp parallel for if (step == 1)
-    for (int row = 0; row < rows; row++) {
-        Modes total = {0};
-        for (int i = 0; i < sum->count; i++) {
-            total += sum->vectors[i][row] * weights[i];
-        }
-        modes[row] = total;
-    }
-    ModeForms parts[SHARES], forms = {0};
-#pragma omp parallel for if (step == 1)
-    for (int share = 0; share < SHARES; share += step) {
-        parts[share] =
-            forms_of_rows(mass, laplacian, modes, share_start(rows, share), share_start(rows, share + step), loads);
-    }
-    for (int share = 0; share < SHARES; share += step) {
-        gram_add(&forms.mass, &parts[share].mass);
-        for (int m = 0; m < MODES; m++) {
-            forms.gradient[m] += parts[share].gradient[m];
-        }
-    }
-    return forms;
+    add_outer(gram, products, own);
+}
+
+static Gram nodal_gram(const Sliced *shared, const ModeSum *sum, double *const modes[MODES],
+                       double *const loads[MODES]) {
+    PackGram parts[SHARES];
+    FOR_SHARES(shared->rows, share,
+               FOR_SHARE_OF(shared->count * LANES / PACK, share, pack, fill_modes(sum, pack, modes)));
+    FOR_SHARES(shared->rows, share, const Sliced mass = *shared; PackGram gram = {0};
+               FOR_PACKS(&mass, share, rows, mass_rows(&mass, rows, modes, loads, &gram)); parts[share] = gram);
+    return sum_of_shares(parts);
 }
 
 const TransportKernels SIMD_NAME(transport_kernels) = {
-    combine, add_products, react, currents, spread, gather, state_gram, nodal_forms,
+    combine, add_product, dot, react, currents, spread, gather, state_gram, lumped_gram, nodal_gram,
 };

@@ -11,7 +11,12 @@ enum {
 };
 
 /* The share of the run's local error that the embedded method may commit. */
-#define SHARE 0.02
+#define SHARE 0.03
+
+/* The share of it that the solves may commit, within bounds on their relative tolerance. */
+#define SOLVE_SHARE 0.01
+#define TIGHTEST_SOLVE 1e-5
+#define LOOSEST_SOLVE 1e-3
 
 void pace_restart(Pace *pace, double t, double tau) {
     pace->anchor = t;
@@ -31,15 +36,15 @@ static double step_end(const Pace *pace, const Problem *problem, double t) {
 
 /* A step longer than the run's could pass over a brief stimulus that the run meets. It is safe when the sources at a
  * fixed state are the same at every time that the run looks at them. */
-static bool sources_are_steady(const Pace *pace, Stepper *stepper, const Path *path) {
+static bool sources_are_steady(const Pace *pace, Stepper *stepper, const Curve *curve) {
     const Enriched *enriched = stepper->enriched;
-    const int count = (int)lround((path->end - path->start) / pace->tau);
+    const int count = (int)lround((curve->end - curve->start) / pace->tau);
     if (count < 2 || !terms_of(enriched->problem).uses_time) {
         return true;
     }
-    enriched_sources(enriched, path->start + SAME_TIME * pace->tau, path->first, stepper->point);
+    enriched_sources(enriched, curve->start + SAME_TIME * pace->tau, curve->first, stepper->point);
     for (int i = 1; i < count; i++) {
-        enriched_sources(enriched, path->start + i * pace->tau, path->first, stepper->work);
+        enriched_sources(enriched, curve->start + i * pace->tau, curve->first, stepper->work);
         for (int j = 0; j < enriched->size; j++) {
             if (stepper->point[j] != stepper->work[j]) {
                 return false;
@@ -57,10 +62,10 @@ typedef struct {
 /* Over a time H implicit Euler commits H (τ/2) ∂tt u = (τ/H) bend, or where the solution changes within τ, as much as
  * it changes. To that come an even share of the error so far, which holds the error in space too, and rounding.
  * What the iterative solves leave is no reason for a step below τ: no step would cure it. */
-static LocalErrors local_errors(const Pace *pace, const Stepper *stepper, const Path *path, double error) {
-    const double length = path->end - path->start;
+static LocalErrors local_errors(const Pace *pace, const Stepper *stepper, const Curve *curve, double error) {
+    const double length = curve->end - curve->start;
     const Magnitudes step = stepper_magnitudes(stepper);
-    const double noise = pace->level <= 0 ? 4 * SOLVE_TOLERANCE * step.increment : 0;
+    const double noise = pace->level <= 0 ? TIGHTEST_SOLVE * step.increment : 0;
     return (LocalErrors){step.error,
                          fmin(pace->tau / length * step.bend, step.increment) + error * length / pace->end_time +
                              1e-11 * pace->size + noise / SHARE,
@@ -80,19 +85,20 @@ static void shorten(Pace *pace, double length, double excess) {
     pace->level = (int)fmax(fmin(floor(wanted), pace->level - 1), SHORTEST_LEVEL);
 }
 
-bool pace_advance(Pace *pace, Stepper *stepper, Path *path, double error, Failure *failure) {
-    path_continue(path, path->end);
+bool pace_advance(Pace *pace, Stepper *stepper, Curve *curve, double error, Failure *failure) {
+    curve_continue(curve, curve->end);
+    stepper->tolerance = fmin(fmax(SOLVE_SHARE * pace->ratio, TIGHTEST_SOLVE), LOOSEST_SOLVE);
     for (;;) {
-        path->end = step_end(pace, stepper->enriched->problem, path->start);
-        if (!sources_are_steady(pace, stepper, path)) {
+        curve->end = step_end(pace, stepper->enriched->problem, curve->start);
+        if (!sources_are_steady(pace, stepper, curve)) {
             pace->level = 0;
             continue;
         }
-        const double length = path->end - path->start;
+        const double length = curve->end - curve->start;
         Failure attempt = {0};
-        stepper_select(stepper, length);
-        const LocalErrors errors = stepper_step(stepper, QUADRATIC, path, &attempt)
-                                       ? local_errors(pace, stepper, path, error)
+
+        const LocalErrors errors = stepper_step(stepper, QUADRATIC, curve, &attempt)
+                                       ? local_errors(pace, stepper, curve, error)
                                        : (LocalErrors){NAN, NAN, NAN};
         if (failed(&attempt) && attempt.kind != FAILURE_COMPUTE) {
             return FAIL(failure, attempt.kind, "%s", attempt.message);
@@ -107,12 +113,14 @@ bool pace_advance(Pace *pace, Stepper *stepper, Path *path, double error, Failur
             pace->own_error += errors.own;
             pace->run_error += errors.run;
             pace->size += errors.increment;
-            lengthen(pace, path->end, excess);
+            pace->ratio = errors.increment > 0 ? errors.run / errors.increment : 0;
+            lengthen(pace, curve->end, excess);
             return true;
         }
         if (is_shortest) {
-            return FAIL(failure, FAILURE_COMPUTE, "no step is short enough at t = %g", path->start);
+            return FAIL(failure, FAILURE_COMPUTE, "no step is short enough at t = %g", curve->start);
         }
         shorten(pace, length, excess);
+        stepper->tolerance = fmax(stepper->tolerance / 4, TIGHTEST_SOLVE); /* in case the solves were to blame */
     }
 }

@@ -11,15 +11,16 @@ typedef struct {
     int level;                   /* steps have length tau · 2^level */
     int forced;                  /* consecutive steps that were accepted only because none is shorter */
     double size;                 /* bounds the magnitude of the solution: the initial one plus all increments */
+    double ratio;                /* of the run's local error to the increment, in the latest step */
     double own_error, run_error; /* the sums of the two marches' local errors */
 } Pace;
 
 /* From now on the run's steps have this length. */
 void pace_restart(Pace *pace, double t, double tau);
 
-/* Continues the P2 path by one accepted step. `error` is the largest L2 norm of the run's error so far.
+/* Continues the P2 curve by one accepted step. `error` is the largest L2 norm of the run's error so far.
  * A failure of kind FAILURE_COMPUTE means that no step is short enough. */
-bool pace_advance(Pace *pace, Stepper *stepper, Path *path, double error, Failure *failure);
+bool pace_advance(Pace *pace, Stepper *stepper, Curve *curve, double error, Failure *failure);
 
 /* The march's error in time, relative to the run's. It is that of the embedded method, and so on the high side. */
 static inline double pace_doubt(const Pace *pace) {

@@ -4,6 +4,8 @@
 
 #include <limits.h>
 
+enum { NODE_RUN = 2048 }; /* few enough for their edges' values to stay in the cache */
+
 const int EDGE_CORNERS[MAX_EDGES][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
 
 typedef struct {
@@ -26,6 +28,51 @@ static int edge_number(EdgeLists *lists, NodeParents *edges, int a, int b) {
     return edge;
 }
 
+typedef struct {
+    int low, offset, number;
+} EdgeKey;
+
+static int compare_edges(const void *left, const void *right) {
+    const EdgeKey *a = left, *b = right;
+    return a->offset != b->offset ? a->offset - b->offset : a->low - b->low;
+}
+
+/* keys: [edge count]. Within each run of nodes, parallel edges of a regular mesh become consecutive, and the matrices'
+ * rows with them, which the vector kernels then read without indices. */
+static void sort_edges(const EdgeLists *lists, const Quadratic *space, EdgeKey *keys) {
+    const int nodes = space->mesh->node_count;
+    for (int low = 0, count = 0, first = 0; low < nodes; low++) {
+        for (int link = lists->latest[low]; link > 0; link = lists->before[link - 1]) {
+            keys[count++] = (EdgeKey){low, space->edges[link - 1].nodes[1] - low, link - 1};
+        }
+        if ((low + 1) % NODE_RUN == 0 || low + 1 == nodes) {
+            qsort(keys + first, (size_t)(count - first), sizeof *keys, compare_edges);
+            first = count;
+        }
+    }
+}
+
+static void renumber_edges(const EdgeLists *lists, Quadratic *space, Failure *failure) {
+    const Mesh *mesh = space->mesh;
+    EdgeKey *keys = ALLOCATE(EdgeKey, lists->count, failure);
+    if (failed(failure)) {
+        free(keys);
+        return;
+    }
+    sort_edges(lists, space, keys);
+    int *numbers = lists->before;
+    for (int edge = 0; edge < lists->count; edge++) {
+        numbers[keys[edge].number] = edge;
+        space->edges[edge] = (NodeParents){{keys[edge].low, keys[edge].low + keys[edge].offset}};
+    }
+    for (int i = 0; i < space->per_cell * mesh->cell_count; i++) {
+        if (space->unknowns[i] >= mesh->node_count) {
+            space->unknowns[i] = mesh->node_count + numbers[space->unknowns[i] - mesh->node_count];
+        }
+    }
+    free(keys);
+}
+
 static bool number_unknowns(Quadratic *space, Failure *failure) {
     const Mesh *mesh = space->mesh;
     const int corners = mesh->dimension + 1, sides = edges_per_cell(mesh->dimension);
@@ -44,6 +91,7 @@ static bool number_unknowns(Quadratic *space, Failure *failure) {
         }
     }
     space->size = mesh->node_count + lists.count;
+    renumber_edges(&lists, space, failure);
     free(lists.latest);
     free(lists.before);
     return !failed(failure);

@@ -65,7 +65,8 @@ typedef struct QuadraticSolver QuadraticSolver;
 /* The space and the matrix must outlive the solver. */
 QuadraticSolver *quadratic_solver_create(const Quadratic *space, const Sparse *matrix, Failure *failure);
 
-/* The same for a few solves only: it never factorises the matrix, and borrows a solver for the matrix's P1 part. */
+/* The same for a few solves only: it never factorises the matrix nor keeps it, and borrows a solver for the matrix's P1
+ * part. */
 QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, SpdSolver *linear,
                                                Failure *failure);
 void quadratic_solver_destroy(QuadraticSolver *solver);

@@ -1,7 +1,8 @@
 /* Solves P2 systems by a Cholesky factor where that is small, and otherwise by conjugate gradients with a two-level
- * preconditioner: Gauss-Seidel in P2 around a cycle in the P1 subspace. */
+ * preconditioner: Chebyshev smoothing in P2 around a cycle in the P1 subspace. */
 #include "solver/transport/quadratic.h"
 
+#include "solver/algebra/sliced.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
@@ -12,14 +13,16 @@ enum {
     MAX_ITERATIONS = 1000,
 };
 
+#define LOWEST_SMOOTHED 0.15
+#define LEAST_ENERGY 1e-290 /* below it, squares underflow */
+
 struct QuadraticSolver {
     const Quadratic *space;
-    const Sparse *matrix;
     SpdSolver *own;    /* of the whole matrix, unless it is `linear` */
     SpdSolver *linear; /* of the P1 part; when NULL, the rest is unused */
     Sparse *linear_matrix;
-    int *diagonal;                                  /* [size] indices into the matrix's values */
-    double *inverse;                                /* [size] of the diagonal */
+    Sliced *sliced;
+    double *spare;                                  /* [size] */
     double *residual, *search, *image, *correction; /* [size] */
     double *linear_load, *linear_correction;        /* [node_count] */
 };
@@ -52,20 +55,16 @@ static Sparse *linear_part(const Quadratic *space, const Sparse *matrix, Failure
     return product;
 }
 
-static void prepare_smoothing(QuadraticSolver *solver, Failure *failure) {
+static void prepare_smoothing(QuadraticSolver *solver, const Sparse *matrix, Failure *failure) {
     const Quadratic *space = solver->space;
-    solver->diagonal = ALLOCATE(int, space->size, failure);
-    solver->inverse = ALLOCATE(double, space->size, failure);
+    solver->sliced = sliced_create(matrix, SLICED_SYMMETRIC, failure);
+    solver->spare = ALLOCATE(double, space->size, failure);
     solver->residual = ALLOCATE(double, space->size, failure);
     solver->search = ALLOCATE(double, space->size, failure);
     solver->image = ALLOCATE(double, space->size, failure);
     solver->correction = ALLOCATE(double, space->size, failure);
     solver->linear_load = ALLOCATE(double, space->mesh->node_count, failure);
     solver->linear_correction = ALLOCATE(double, space->mesh->node_count, failure);
-    for (int row = 0; row < space->size && !failed(failure); row++) {
-        solver->diagonal[row] = sparse_find(solver->matrix, row, row);
-        solver->inverse[row] = 1 / solver->matrix->value[solver->diagonal[row]];
-    }
 }
 
 QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, SpdSolver *linear,
@@ -74,12 +73,12 @@ QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Spa
     if (solver == NULL) {
         return NULL;
     }
-    *solver = (QuadraticSolver){.space = space, .matrix = matrix, .linear = linear};
+    *solver = (QuadraticSolver){.space = space, .linear = linear};
     const int dimension = space->mesh->dimension;
     if (linear == NULL && dimension < 3 && space->size <= MAX_FACTORISED) {
         solver->own = spd_create(matrix, dimension, SPD_MANY_SOLVES, failure);
     } else {
-        prepare_smoothing(solver, failure);
+        prepare_smoothing(solver, matrix, failure);
         if (linear == NULL && (solver->linear_matrix = linear_part(space, matrix, failure)) != NULL) {
             solver->linear = solver->own = spd_create(solver->linear_matrix, dimension, SPD_PRECONDITIONER, failure);
         }
@@ -101,8 +100,8 @@ void quadratic_solver_destroy(QuadraticSolver *solver) {
     }
     spd_destroy(solver->own);
     sparse_destroy(solver->linear_matrix);
-    free(solver->diagonal);
-    free(solver->inverse);
+    sliced_destroy(solver->sliced);
+    free(solver->spare);
     free(solver->residual);
     free(solver->search);
     free(solver->image);
@@ -112,52 +111,54 @@ void quadratic_solver_destroy(QuadraticSolver *solver) {
     free(solver);
 }
 
-static inline double row_part(const Sparse *matrix, int begin, int end, const double *x) {
-    double sum = 0;
-    for (int entry = begin; entry < end; entry++) {
-        sum += matrix->value[entry] * x[matrix->column[entry]];
-    }
-    return sum;
+static void relax(const Sliced *matrix, double weight, const double *b, const double *x, double *y) {
+    FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, x, y));
 }
 
-/* x ≈ A⁻¹ b, symmetric in b. After a forward sweep from zero the residual is minus the upper triangle times x. */
+/* x ≈ A⁻¹ b, symmetric in b. Scaled by its rows' norms, A has eigenvalues up to 1. The weights are the reciprocals of
+ * the roots of the Chebyshev polynomial that damps those from LOWEST_SMOOTHED on. */
 static void precondition(QuadraticSolver *solver, const double *b, double *x) {
-    const Sparse *matrix = solver->matrix;
-    const int size = matrix->rows;
-    double *work = solver->image;
-    for (int row = 0; row < size; row++) {
-        x[row] = (b[row] - row_part(matrix, matrix->start[row], solver->diagonal[row], x)) * solver->inverse[row];
-    }
-    for (int row = 0; row < size; row++) {
-        work[row] = -row_part(matrix, solver->diagonal[row] + 1, matrix->start[row + 1], x);
-    }
-    quadratic_restrict(solver->space, work, solver->linear_load);
+    const Sliced *matrix = solver->sliced;
+    const double middle = (1 + LOWEST_SMOOTHED) / 2, reach = (1 - LOWEST_SMOOTHED) / 2 * M_SQRT1_2;
+    const double weights[] = {1 / (middle + reach), 1 / (middle - reach)};
+    double *spare = solver->spare;
+    relax(matrix, weights[0], b, NULL, spare);
+    relax(matrix, weights[1], b, spare, x);
+    FOR_SHARES(matrix->rows, share, matrix->kernels->residual(matrix, share, b, x, spare));
+    quadratic_restrict(solver->space, spare, solver->linear_load);
     spd_cycle(solver->linear, solver->linear_load, solver->linear_correction);
-    quadratic_prolong(solver->space, solver->linear_correction, 1, work);
-    vector_add(size, 1, work, x);
-    for (int row = size - 1; row >= 0; row--) {
-        x[row] += (b[row] - row_part(matrix, matrix->start[row], matrix->start[row + 1], x)) * solver->inverse[row];
-    }
+    quadratic_prolong(solver->space, solver->linear_correction, 1, spare);
+    vector_add(matrix->rows, 1, spare, x);
+    relax(matrix, weights[0], b, x, spare);
+    relax(matrix, weights[1], b, spare, x);
 }
 
 bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double tolerance, Failure *failure) {
     if (solver->linear == NULL) {
         return spd_solve(solver->own, b, x, tolerance, failure);
     }
-    const int size = solver->space->size;
+    const Sliced *matrix = solver->sliced;
+    const int size = matrix->rows;
     COPY(solver->residual, b, size);
     CLEAR(x, size);
     precondition(solver, b, solver->search);
-    double energy = vector_dot(size, b, solver->search);
-    const double enough = tolerance * tolerance * energy;
+    double energy = vector_dot(size, b, solver->search), parts[SHARES];
+    const double enough = fmax(tolerance * tolerance * energy, LEAST_ENERGY);
+    const double small_residual = tolerance * tolerance * vector_dot(size, b, b);
     for (int iteration = 0; iteration < MAX_ITERATIONS && isfinite(energy); iteration++) {
         if (energy <= enough) {
+
             return true;
         }
-        sparse_apply(solver->matrix, solver->search, solver->image);
-        const double length = energy / vector_dot(size, solver->search, solver->image);
-        vector_add(size, length, solver->search, x);
-        vector_add(size, -length, solver->image, solver->residual);
+        FOR_SHARES(size, share,
+                   parts[share] = matrix->kernels->apply(matrix, share, NULL, solver->search, solver->image));
+        const double length = energy / shares_sum(parts);
+        FOR_SHARES(size, share,
+                   parts[share] = matrix->kernels->advance(matrix, share, length, solver->search, solver->image, x,
+                                                           solver->residual));
+        if (shares_sum(parts) <= small_residual) { /* the residual is rough, so its energy is smaller still */
+            return true;
+        }
         precondition(solver, solver->residual, solver->correction);
         const double next = vector_dot(size, solver->residual, solver->correction);
         vector_combine(size, 1, solver->correction, next / energy, solver->search, solver->search);

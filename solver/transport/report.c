@@ -67,8 +67,8 @@ TransportReport transport_report(const Transport *transport) {
 static Sum error_sum(const Transport *transport) {
     Sum sum = {0};
     if (!transport->tally.is_lost) {
-        sum_add_path(&sum, 1, &transport->work.paths[PATH_BEST], transport->tally.t);
-        sum_add(&sum, -1, transport->work.paths[PATH_RUN].last);
+        sum_add_curve(&sum, 1, &transport->work.curves[CURVE_BEST], transport->tally.t);
+        sum_add(&sum, -1, transport->work.curves[CURVE_RUN].last);
     }
     return sum;
 }

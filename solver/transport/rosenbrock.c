@@ -56,10 +56,6 @@ void stepper_destroy(Stepper *stepper) {
     free(stepper);
 }
 
-void stepper_select(Stepper *stepper, double length) {
-    systems_select(stepper->systems, ROS34PW2.gamma * length);
-}
-
 static Sum sum_of_stages(const Stepper *stepper, int count, double factor, const double *weights) {
     Sum sum = {0};
     for (int i = 0; i < count; i++) {
@@ -68,21 +64,34 @@ static Sum sum_of_stages(const Stepper *stepper, int count, double factor, const
     return sum;
 }
 
-/* `sources` is overwritten. `history` is γ Σ c_ij k_j. */
-static bool solve_for_u(Stepper *stepper, Degree degree, double scale, const double *point, double *sources,
-                        const Sum *history, double *stage, Failure *failure) {
+static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, Failure *failure) {
+    const Tableau *tableau = &ROS34PW2;
     const Enriched *enriched = stepper->enriched;
+    const TransportKernels *kernels = enriched->kernels;
     const Operators *operators = &enriched->operators[degree];
-    const int rows = operators->mass->rows;
-    double *loads = sources;
+    const double length = curve->end - curve->start;
+    Evaluation at = {.t = curve->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]),
+                     .u = stepper->point,
+                     .offset = enriched->offset,
+                     .point = sum_of_stages(stepper, i, 1, tableau->a[i]),
+                     .rest = sum_of_stages(stepper, i, tableau->gamma, tableau->c[i]),
+                     .scale = tableau->gamma * length};
+    sum_add(&at.point, 1, curve->first);
+    double *stage = stepper->stages[i], *loads = stage;
+    kernels->combine(&at.point, enriched->space->size, stepper->point);
+    enriched_react(enriched, &at, stage);
+    cuts_correct(&stepper->cuts, enriched, degree, at.t, loads);
     if (degree == LINEAR) {
         loads = enriched->linear_work;
-        quadratic_restrict(enriched->space, sources, loads);
+        quadratic_restrict(enriched->space, stage, loads);
     }
-    enriched->kernels->combine(&(Sum){1, {loads}, {scale}}, 0, rows, loads);
-    enriched->kernels->combine(history, 0, rows, stage);
-    enriched->kernels->add_products(operators->stiffness, -scale, point, operators->mass, stage, loads);
-    if (!systems_solve(stepper->systems, degree, loads, stage, failure)) {
+    kernels->add_product(operators->fast_stiffness, -at.scale, at.u, at.scale, loads);
+    if (i > 0) {
+        kernels->combine(&at.rest, operators->mass->rows, stepper->work);
+        kernels->add_product(operators->fast_mass, 1, stepper->work, 1, loads);
+        systems_guide(stepper->systems, stepper->stages[i - 1]);
+    }
+    if (!systems_solve(stepper->systems, loads, stage, stepper->tolerance, failure)) {
         return false;
     }
     if (degree == LINEAR) {
@@ -91,52 +100,46 @@ static bool solve_for_u(Stepper *stepper, Degree degree, double scale, const dou
     return true;
 }
 
-static bool make_stage(Stepper *stepper, Degree degree, const Path *path, int i, Failure *failure) {
-    const Tableau *tableau = &ROS34PW2;
+/* In P1 the states' increment is projected once, not at every stage: the difference is of a higher order than the
+ * projection's own effect. */
+static bool finish_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *failure) {
     Enriched *enriched = stepper->enriched;
-    const double length = path->end - path->start, scale = tableau->gamma * length;
-    const double *point = path->first;
-    if (i > 0) {
-        Sum sum = sum_of_stages(stepper, i, 1, tableau->a[i]);
-        sum_add(&sum, 1, path->first);
-        enriched_combine(enriched, &sum, stepper->point);
-        point = stepper->point;
+    const Sum bend = sum_of_stages(stepper, STAGES, 1, ROS34PW2.bend);
+    Sum last = sum_of_stages(stepper, STAGES, 1, ROS34PW2.increment);
+    enriched_combine(enriched, &bend, curve->bend);
+    if (degree == LINEAR) {
+        enriched_combine(enriched, &last, curve->last);
+        enriched_confine_states(enriched, curve->last, failure);
+        last = (Sum){1, {curve->last}, {1}};
     }
-    double *sources = stepper->work, *stage = stepper->stages[i];
-    const double t = path->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]);
-    enriched_sources(enriched, t, point, sources);
-    cuts_correct(&stepper->cuts, enriched, degree, t, sources);
-    Sum history = sum_of_stages(stepper, i, tableau->gamma, tableau->c[i]);
-    if (!solve_for_u(stepper, degree, scale, point, sources, &history, stage, failure)) {
-        return false;
-    }
-    sum_add(&history, scale, sources);
-    enriched->kernels->combine(&history, enriched->offset, enriched->size, stage);
-    return degree == QUADRATIC || enriched_confine_states(enriched, stage, failure);
+    sum_add(&last, 1, curve->first);
+    enriched_combine(enriched, &last, curve->last);
+    return !failed(failure);
 }
 
-bool stepper_step(Stepper *stepper, Degree degree, const Path *path, Failure *failure) {
-    const double middle = (path->start + path->end) / 2;
-    if (!cuts_hold(&stepper->cuts, stepper->enriched->problem, middle) &&
-        !cuts_find(&stepper->cuts, stepper->enriched, middle, failure)) {
+bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *failure) {
+    const Enriched *enriched = stepper->enriched;
+    const double middle = (curve->start + curve->end) / 2;
+    if ((!cuts_hold(&stepper->cuts, enriched->problem, middle) &&
+         !cuts_find(&stepper->cuts, enriched, middle, failure)) ||
+        !systems_select(stepper->systems, degree, ROS34PW2.gamma * (curve->end - curve->start), failure)) {
         return false;
     }
+    enriched->kernels->combine(&(Sum){2, {curve->first, curve->last}, {1, -1}}, enriched->space->size, stepper->work);
+    systems_guide(stepper->systems, stepper->work);
+    systems_guide(stepper->systems, curve->bend);
     for (int i = 0; i < STAGES; i++) {
-        if (!make_stage(stepper, degree, path, i, failure)) {
+        if (!make_stage(stepper, degree, curve, i, failure)) {
             return false;
         }
     }
-    Sum last = sum_of_stages(stepper, STAGES, 1, ROS34PW2.increment);
-    sum_add(&last, 1, path->first);
-    enriched_combine(stepper->enriched, &last, path->last);
-    const Sum bend = sum_of_stages(stepper, STAGES, 1, ROS34PW2.bend);
-    enriched_combine(stepper->enriched, &bend, path->bend);
-    return true;
+    return finish_step(stepper, degree, curve, failure);
 }
 
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure) {
     Cuts *cuts = &stepper->cuts;
-    systems_persist(stepper->systems, archive);
+
+    ARCHIVE_VALUE(archive, stepper->tolerance);
     ARCHIVE_VALUE(archive, cuts->t);
     return !archive_is_restoring(archive) || cuts->t == 0 || cuts_find(cuts, stepper->enriched, cuts->t, failure);
 }

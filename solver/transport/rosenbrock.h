@@ -3,8 +3,9 @@
  * reaction, with all its nonlinear terms, is only evaluated. */
 #pragma once
 
+#include "solver/base/archive.h"
+#include "solver/transport/curve.h"
 #include "solver/transport/cuts.h"
-#include "solver/transport/path.h"
 #include "solver/transport/systems.h"
 
 enum { STAGES = 4 };
@@ -17,7 +18,7 @@ typedef struct {
     double a[STAGES][STAGES], c[STAGES][STAGES];
     double increment[STAGES]; /* last − first = Σ increment_i k_i */
     double error[STAGES];     /* likewise, that less the embedded method's of order 2 */
-    double bend[STAGES];      /* likewise, the path's bend */
+    double bend[STAGES];      /* likewise, the curve's bend */
 } Tableau;
 
 extern const Tableau ROS34PW2;
@@ -27,6 +28,7 @@ typedef struct {
     Enriched *enriched;
     Systems *systems;
     Cuts cuts;
+    double tolerance; /* of the solves, relative; the caller sets it */
     double *stages[STAGES];
     double *point, *work; /* vectors, free for the caller between steps */
 } Stepper;
@@ -34,11 +36,9 @@ typedef struct {
 Stepper *stepper_create(Enriched *enriched, Failure *failure);
 void stepper_destroy(Stepper *stepper);
 
-/* Prepares for steps of this length. */
-void stepper_select(Stepper *stepper, double length);
-
-/* Fills a path's `last` and `bend` from its `first`, within the space of this degree. */
-bool stepper_step(Stepper *stepper, Degree degree, const Path *path, Failure *failure);
+/* Fills a curve's `last` and `bend` from its `first`, within the space of this degree. What they held, from the step
+ * before, guides the solves. */
+bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *failure);
 
 /* Saves or restores what decides the bits of later steps. */
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure);

@@ -91,39 +91,40 @@ static void add_cuts(const Sample *sample, const Cuts *cuts) {
     }
 }
 
-/* `length` is the path's, and `surplus` is P2 work. On a solution that is flat in space both energies are noise, which
- * must not count. */
-static double energy_ratio(const Sample *sample, double length, double *surplus) {
+/* `surplus` is P2 work. The solves' noise is the rate times `noise_time`. On a solution that is flat in space both
+ * energies are noise, which must not count. */
+static double energy_ratio(const Sample *sample, double noise_time, double *surplus) {
     const Enriched *enriched = sample->enriched;
     const Operators *operators = &enriched->operators[QUADRATIC];
     const int nodes = enriched->mesh->node_count, size = enriched->space->size;
     double cubic = 0, quadratic = 0;
     for (int i = nodes; i < size; i++) {
         const Bubble *bubble = &sample->bubbles[i - nodes];
-        const double noise = 10 * SOLVE_TOLERANCE * length * fabs(sample->rate[i]) + 1e-9 * fabs(sample->u[i]);
+        const double noise = noise_time * fabs(sample->rate[i]) + 1e-9 * fabs(sample->u[i]);
         cubic += bubble->residual * bubble->residual / bubble->energy;
         quadratic += noise * noise * enriched_diagonal(enriched, i, sample->t);
     }
     quadratic_prolong(enriched->space, sample->u, 1, surplus);
     vector_add(size, -1, sample->u, surplus);
-    quadratic += sparse_form(operators->stiffness, surplus, surplus, 1) +
-                 sparse_form(operators->mass, surplus, surplus, 1) / sample->t;
+    quadratic +=
+        operator_form(operators->fast_stiffness, surplus) + operator_form(operators->fast_mass, surplus) / sample->t;
     return cubic == 0 ? 0 : fmin(cubic / quadratic, 1);
 }
 
-bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio, Failure *failure) {
+bool saturation_measure(const Stepper *stepper, const Curve *curve, double *ratio, Failure *failure) {
     const Enriched *enriched = stepper->enriched;
     const Cloud *cloud = enriched->cloud;
-    const double t = (path->start + path->end) / 2, length = path->end - path->start;
+    const double t = (curve->start + curve->end) / 2, length = curve->end - curve->start;
     double *currents = ALLOCATE(double, cloud->block_count * cloud->points * LANES, failure);
     Bubble *bubbles = ALLOCATE(Bubble, enriched->space->size - enriched->mesh->node_count, failure);
     if (!failed(failure)) {
         Sum middle = {0};
-        sum_add_path(&middle, 1, path, t);
+        sum_add_curve(&middle, 1, curve, t);
         enriched_combine(enriched, &middle, stepper->point);
-        enriched->kernels->combine(&(Sum){2, {path->last, path->first}, {1 / length, -1 / length}}, 0,
+        enriched->kernels->combine(&(Sum){2, {curve->last, curve->first}, {1 / length, -1 / length}},
                                    enriched->space->size, stepper->work);
-        enriched->kernels->currents(cloud, t, stepper->point, stepper->point + enriched->offset, currents);
+        const Evaluation evaluation = evaluation_of(enriched, t, stepper->point);
+        enriched->kernels->currents(cloud, &evaluation, currents);
         const Sample sample = {enriched, t, stepper->point, stepper->work, currents, bubbles};
         TensorReader reader = {.problem = enriched->problem, .mesh = enriched->mesh};
         for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {
@@ -131,7 +132,7 @@ bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio,
         }
         add_flux(&sample);
         add_cuts(&sample, &stepper->cuts);
-        *ratio = energy_ratio(&sample, length, stepper->stages[0]);
+        *ratio = energy_ratio(&sample, stepper->tolerance * length, stepper->stages[0]);
     }
     free(bubbles);
     free(currents);

@@ -6,5 +6,5 @@
 
 #include "solver/transport/rosenbrock.h"
 
-/* The ratio in the middle of a path, which has a length. Overwrites the stepper's vectors. */
-bool saturation_measure(const Stepper *stepper, const Path *path, double *ratio, Failure *failure);
+/* The ratio in the middle of a curve, which has a length. Overwrites the stepper's vectors. */
+bool saturation_measure(const Stepper *stepper, const Curve *curve, double *ratio, Failure *failure);

@@ -7,19 +7,19 @@
 #include "solver/transport/transport.h"
 
 typedef enum {
-    PATH_BEST,      /* u_h + e: P2, and of order 3 in time */
-    PATH_RUN,       /* u_h */
-    PATH_SEMI,      /* for the split: P1, and of order 3 in time */
-    PATH_CONVERGED, /* for the split: the run with Newton converged, less u_h */
-    PATH_COUNT,
-} PathName;
+    CURVE_BEST,      /* u_h + e: P2, and of order 3 in time */
+    CURVE_RUN,       /* u_h */
+    CURVE_SEMI,      /* for the split: P1, and of order 3 in time */
+    CURVE_CONVERGED, /* for the split: the run with Newton converged, less u_h */
+    CURVE_COUNT,
+} CurveName;
 
-/* All that belongs to one mesh; owned. A path that is not needed has no vectors. */
+/* All that belongs to one mesh; owned. A curve that is not needed has no vectors. */
 typedef struct {
     Enriched *enriched;
     Stepper *stepper;
     Gauge *gauge;
-    Path paths[PATH_COUNT];
+    Curve curves[CURVE_COUNT];
 } Workspace;
 
 /* Sums over the run; a plain value. */

@@ -1,124 +1,158 @@
 #include "solver/transport/systems.h"
 
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>
 
-enum {
-    KEPT_SHIFTS = 3,   /* a step length and its two neighbours */
-    ITERATED_USES = 2, /* iterating for this many steps costs about as much as factorising */
-};
+enum { KEPT_SHIFTS = 3 }; /* a step length and its two neighbours */
 
+/* The solvers are made when first needed. */
 typedef struct {
     double shift;
-    long uses;
     long latest; /* the selection that used it last */
-} Usage;
-
-/* Made when first needed. */
-typedef struct {
-    Sparse *matrices[DEGREE_COUNT];
+    Sparse *linear_matrix;
     SpdSolver *linear;
     QuadraticSolver *quadratic;
-} Solvers;
+} System;
 
 struct Systems {
     const Enriched *enriched;
+    System kept[KEPT_SHIFTS];
     long selections;
-    int selected;
-    Usage usages[KEPT_SHIFTS];
-    Solvers solvers[KEPT_SHIFTS];
+    const System *system;
+    Degree degree;
+    int guide_count;
+    double *guides[MAX_GUIDES], *images[MAX_GUIDES]; /* orthogonal in the system's energy, and the matrix times them */
+    double energies[MAX_GUIDES];
+    double *correction;
 };
 
-static void release(Solvers *solvers) {
-    quadratic_solver_destroy(solvers->quadratic);
-    spd_destroy(solvers->linear);
-    sparse_destroy(solvers->matrices[LINEAR]);
-    sparse_destroy(solvers->matrices[QUADRATIC]);
-    *solvers = (Solvers){0};
+static void release(System *system) {
+    quadratic_solver_destroy(system->quadratic);
+    spd_destroy(system->linear);
+    sparse_destroy(system->linear_matrix);
+    *system = (System){0};
 }
 
 Systems *systems_create(const Enriched *enriched, Failure *failure) {
     Systems *systems = ALLOCATE(Systems, 1, failure);
-    if (systems != NULL) {
-        systems->enriched = enriched;
+    if (systems == NULL) {
+        return NULL;
+    }
+    systems->enriched = enriched;
+    systems->correction = ALLOCATE(double, enriched->offset, failure);
+    for (int i = 0; i < MAX_GUIDES; i++) {
+        systems->guides[i] = ALLOCATE(double, enriched->offset, failure);
+        systems->images[i] = ALLOCATE(double, enriched->offset, failure);
+    }
+    if (failed(failure)) {
+        systems_destroy(systems);
+        return NULL;
     }
     return systems;
 }
 
 void systems_destroy(Systems *systems) {
-    for (int i = 0; systems != NULL && i < KEPT_SHIFTS; i++) {
-        release(&systems->solvers[i]);
+    if (systems == NULL) {
+        return;
     }
+    for (int i = 0; i < KEPT_SHIFTS; i++) {
+        release(&systems->kept[i]);
+    }
+    for (int i = 0; i < MAX_GUIDES; i++) {
+        free(systems->guides[i]);
+        free(systems->images[i]);
+    }
+    free(systems->correction);
     free(systems);
 }
 
-void systems_select(Systems *systems, double shift) {
-    int found = -1, oldest = 0;
-    for (int i = 0; i < KEPT_SHIFTS; i++) {
-        found = fabs(systems->usages[i].shift - shift) <= 1e-6 * shift ? i : found;
-        oldest = systems->usages[i].latest < systems->usages[oldest].latest ? i : oldest;
+static bool prepare(System *system, const Enriched *enriched, Failure *failure) {
+    const Operators *linear = &enriched->operators[LINEAR], *quadratic = &enriched->operators[QUADRATIC];
+    system->linear_matrix = sparse_sum(1, linear->mass, system->shift, linear->stiffness, failure);
+    Sparse *matrix = sparse_sum(1, quadratic->mass, system->shift, quadratic->stiffness, failure);
+    if (!failed(failure)) {
+        system->linear = spd_create(system->linear_matrix, enriched->mesh->dimension, SPD_PRECONDITIONER, failure);
     }
-    systems->selected = found < 0 ? oldest : found;
-    Usage *usage = &systems->usages[systems->selected];
-    if (found < 0) {
-        *usage = (Usage){.shift = shift};
+    if (!failed(failure)) {
+        system->quadratic = quadratic_solver_create_light(enriched->space, matrix, system->linear, failure);
     }
-    if (usage->uses == 0 || usage->uses == ITERATED_USES) {
-        release(&systems->solvers[systems->selected]);
-    }
-    usage->uses++;
-    usage->latest = ++systems->selections;
+    sparse_destroy(matrix);
+    return !failed(failure);
 }
 
-static const Sparse *matrix_of(Systems *systems, Degree degree, Failure *failure) {
-    const Operators *operators = &systems->enriched->operators[degree];
-    Sparse **matrix = &systems->solvers[systems->selected].matrices[degree];
-    if (*matrix == NULL) {
-        *matrix =
-            sparse_sum(1, operators->mass, systems->usages[systems->selected].shift, operators->stiffness, failure);
+/* The shift is rounded to single precision, which a W-method allows. Steps that are equal but for rounding then share a
+ * system, and no result depends on which systems happen to be kept. */
+bool systems_select(Systems *systems, Degree degree, double shift, Failure *failure) {
+    int exponent = 0;
+    const double mantissa = (float)frexp(shift, &exponent), rounded = ldexp(mantissa, exponent);
+    System *system = systems->kept;
+    for (System *other = system + 1; other < systems->kept + KEPT_SHIFTS && system->shift != rounded; other++) {
+        system = other->shift == rounded || other->latest < system->latest ? other : system;
     }
-    return *matrix;
+    if (system->shift != rounded) {
+        release(system);
+        system->shift = rounded;
+        if (!prepare(system, systems->enriched, failure)) {
+            release(system);
+            return false;
+        }
+    }
+    system->latest = ++systems->selections;
+    systems->system = system;
+    systems->degree = degree;
+    systems->guide_count = 0;
+    return true;
 }
 
-static bool is_settled(const Systems *systems) {
-    return systems->usages[systems->selected].uses > ITERATED_USES;
+static int rows_of(const Systems *systems) {
+    return systems->enriched->operators[systems->degree].mass->rows;
 }
 
-static SpdSolver *linear_solver(Systems *systems, Failure *failure) {
-    Solvers *solvers = &systems->solvers[systems->selected];
-    if (solvers->linear == NULL && matrix_of(systems, LINEAR, failure) != NULL) {
-        solvers->linear = spd_create(solvers->matrices[LINEAR], systems->enriched->mesh->dimension,
-                                     is_settled(systems) ? SPD_MANY_SOLVES : SPD_PRECONDITIONER, failure);
+void systems_guide(Systems *systems, const double *x) {
+    const TransportKernels *kernels = systems->enriched->kernels;
+    const Operators *operators = &systems->enriched->operators[systems->degree];
+    const int rows = rows_of(systems), next = systems->guide_count;
+    Sum rest = {1, {x}, {1}};
+    double known = 0;
+    for (int i = 0; i < next; i++) {
+        const double product = kernels->dot(rows, systems->images[i], x);
+        sum_add(&rest, -product / systems->energies[i], systems->guides[i]);
+        known += product * product / systems->energies[i];
     }
-    return solvers->linear;
+    double *guide = systems->guides[next], *image = systems->images[next];
+    kernels->combine(&rest, rows, guide);
+
+    kernels->add_product(operators->fast_mass, 1, guide, 0, image);
+    kernels->add_product(operators->fast_stiffness, systems->system->shift, guide, 1, image);
+    const double energy = systems->energies[next] = kernels->dot(rows, guide, image);
+    systems->guide_count += isfinite(energy) && energy > 1e-14 * known + 1e-280; /* less is rounding */
 }
 
-static QuadraticSolver *quadratic_solver(Systems *systems, Failure *failure) {
-    Solvers *solvers = &systems->solvers[systems->selected];
-    const Quadratic *space = systems->enriched->space;
-    if (solvers->quadratic != NULL || matrix_of(systems, QUADRATIC, failure) == NULL) {
-        return solvers->quadratic;
+bool systems_solve(Systems *systems, double *b, double *x, double tolerance, Failure *failure) {
+    const TransportKernels *kernels = systems->enriched->kernels;
+    const int rows = rows_of(systems);
+    const double load = kernels->dot(rows, b, b);
+    if (!isfinite(load)) {
+        return FAIL(failure, FAILURE_COMPUTE, "a stage is not finite");
     }
-    if (space->mesh->dimension == 1 || (space->mesh->dimension == 2 && is_settled(systems))) {
-        solvers->quadratic = quadratic_solver_create(space, solvers->matrices[QUADRATIC], failure);
-    } else if (linear_solver(systems, failure) != NULL) {
-        solvers->quadratic =
-            quadratic_solver_create_light(space, solvers->matrices[QUADRATIC], solvers->linear, failure);
+    Sum solution = {0}, residual = {1, {b}, {1}};
+    for (int i = 0; i < systems->guide_count; i++) {
+        const double weight = kernels->dot(rows, systems->guides[i], b) / systems->energies[i];
+        sum_add(&solution, weight, systems->guides[i]);
+        sum_add(&residual, -weight, systems->images[i]);
     }
-    return solvers->quadratic;
-}
-
-bool systems_solve(Systems *systems, Degree degree, const double *b, double *x, Failure *failure) {
-    if (degree == LINEAR) {
-        SpdSolver *solver = linear_solver(systems, failure);
-        return solver != NULL && spd_solve(solver, b, x, SOLVE_TOLERANCE, failure);
+    kernels->combine(&residual, rows, b);
+    const double reduction = tolerance * sqrt(load / kernels->dot(rows, b, b));
+    if (reduction < 1) {
+        if (systems->degree == LINEAR) {
+            spd_reduce(systems->system->linear, NULL, b, systems->correction, reduction);
+        } else if (!quadratic_solve(systems->system->quadratic, b, systems->correction, reduction, failure)) {
+            return false;
+        }
+        sum_add(&solution, 1, systems->correction);
     }
-    QuadraticSolver *solver = quadratic_solver(systems, failure);
-    return solver != NULL && quadratic_solve(solver, b, x, SOLVE_TOLERANCE, failure);
-}
-
-void systems_persist(Systems *systems, Archive *archive) {
-    ARCHIVE_VALUE(archive, systems->selections);
-    ARCHIVE_VALUE(archive, systems->usages);
+    kernels->combine(&solution, rows, x);
+    return true;
 }

@@ -1,13 +1,9 @@
-/* Solves with mass + shift · stiffness, in P1 or P2, for the few shifts that are in use. A shift is served by iteration
- * until it has come up often enough to pay for a factorisation. */
+/* Solves with mass + shift · stiffness, in P1 or P2, for the few shifts that are in use. */
 #pragma once
 
-#include "solver/base/archive.h"
 #include "solver/transport/enriched.h"
 
-/* Of iterative solves. A stage is of the size of a step's increment, and the error to be measured can be a thousandth
- * of that. */
-#define SOLVE_TOLERANCE 1e-5
+enum { MAX_GUIDES = 5 };
 
 typedef struct Systems Systems;
 
@@ -15,10 +11,12 @@ typedef struct Systems Systems;
 Systems *systems_create(const Enriched *enriched, Failure *failure);
 void systems_destroy(Systems *systems);
 
-/* Chooses the shift for the solves that follow. */
-void systems_select(Systems *systems, double shift);
+/* Chooses the system for the solves that follow, and forgets the guides. */
+bool systems_select(Systems *systems, Degree degree, double shift, Failure *failure);
 
-bool systems_solve(Systems *systems, Degree degree, const double *b, double *x, Failure *failure);
+/* Solves start from the best combination of the guides, of which there may be MAX_GUIDES. The stages of one step are so
+ * much alike that this saves most of the iterations. */
+void systems_guide(Systems *systems, const double *x);
 
-/* Saves or restores which shifts were used how often, since that decides the bits of later solves. */
-void systems_persist(Systems *systems, Archive *archive);
+/* To a residual of `tolerance` times b, which is overwritten. */
+bool systems_solve(Systems *systems, double *b, double *x, double tolerance, Failure *failure);

@@ -12,17 +12,17 @@
 static const NewtonSettings CONVERGED = {.rule = STOP_UPDATE, .tol = 1e-9};
 
 static void work_release(Workspace *work) {
-    for (int i = 0; i < PATH_COUNT; i++) {
-        free(work->paths[i].first);
-        free(work->paths[i].last);
-        free(work->paths[i].bend);
+    for (int i = 0; i < CURVE_COUNT; i++) {
+        free(work->curves[i].first);
+        free(work->curves[i].last);
+        free(work->curves[i].bend);
     }
     gauge_destroy(work->gauge);
     stepper_destroy(work->stepper);
     enriched_destroy(work->enriched);
 }
 
-/* The paths have no length, at time t. */
+/* The curves have no length, at time t. */
 static bool work_prepare(Workspace *work, const Space *space, bool wants_split, double t, Failure *failure) {
     *work = (Workspace){.enriched = enriched_create(space, failure)};
     if (work->enriched == NULL) {
@@ -31,9 +31,9 @@ static bool work_prepare(Workspace *work, const Space *space, bool wants_split, 
     work->stepper = stepper_create(work->enriched, failure);
     work->gauge = gauge_create(work->enriched, failure);
     const int size = work->enriched->size;
-    for (int i = 0; i < (wants_split ? PATH_COUNT : PATH_SEMI); i++) {
-        work->paths[i] = (Path){t, t, ALLOCATE(double, size, failure), ALLOCATE(double, size, failure),
-                                i == PATH_BEST || i == PATH_SEMI ? ALLOCATE(double, size, failure) : NULL};
+    for (int i = 0; i < (wants_split ? CURVE_COUNT : CURVE_SEMI); i++) {
+        work->curves[i] = (Curve){t, t, ALLOCATE(double, size, failure), ALLOCATE(double, size, failure),
+                                  i == CURVE_BEST || i == CURVE_SEMI ? ALLOCATE(double, size, failure) : NULL};
     }
     return !failed(failure);
 }
@@ -55,11 +55,11 @@ void transport_destroy(Transport *transport) {
 }
 
 static bool measure(Transport *transport, double start, double end, Failure *failure) {
-    const Path *paths = transport->work.paths;
-    const Path *converged = transport->converged == NULL ? NULL : &paths[PATH_CONVERGED];
-    const Difference whole = {{&paths[PATH_BEST], &paths[PATH_RUN]}, QUADRATIC};
-    const Difference space = {{&paths[PATH_BEST], &paths[PATH_SEMI]}, QUADRATIC};
-    const Difference time = {{&paths[PATH_SEMI], &paths[PATH_RUN], converged}, LINEAR};
+    const Curve *curves = transport->work.curves;
+    const Curve *converged = transport->converged == NULL ? NULL : &curves[CURVE_CONVERGED];
+    const Difference whole = {{&curves[CURVE_BEST], &curves[CURVE_RUN]}, QUADRATIC};
+    const Difference space = {{&curves[CURVE_BEST], &curves[CURVE_SEMI]}, QUADRATIC};
+    const Difference time = {{&curves[CURVE_SEMI], &curves[CURVE_RUN], converged}, LINEAR};
     Gauge *gauge = transport->work.gauge;
     Tally *tally = &transport->tally;
     return gauge_extend(gauge, &whole, start, end, &tally->whole, failure) &&
@@ -70,20 +70,20 @@ static bool measure(Transport *transport, double start, double end, Failure *fai
 static bool start(Transport *transport, const Step *step, Failure *failure) {
     Workspace *work = &transport->work;
     if (!work_prepare(work, step->space, transport->wants_split, step->t, failure) ||
-        !enriched_initial(work->enriched, transport->pace.end_time, work->paths[PATH_BEST].last,
+        !enriched_initial(work->enriched, transport->pace.end_time, work->curves[CURVE_BEST].last,
                           &transport->tally.initial_missed, failure)) {
         return false;
     }
-    enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+    enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
     const SquaredNorms norms = space_norms(step->space, step->current);
     transport->pace.size = sqrt(norms.u + norms.w);
     if (transport->wants_split) {
-        enriched_lift(work->enriched, step->current, work->paths[PATH_SEMI].last);
+        enriched_lift(work->enriched, step->current, work->curves[CURVE_SEMI].last);
     }
     return measure(transport, step->t, step->t, failure);
 }
 
-/* Coarsening leaves the P1 path with a part that P1 cannot hold. */
+/* Coarsening leaves the P1 curve with a part that P1 cannot hold. */
 static bool confine(Enriched *enriched, double *vector, const double *run, Failure *failure) {
     enriched_combine(enriched, &(Sum){2, {vector, run}, {1, -1}}, vector);
     quadratic_prolong(enriched->space, vector, 1, vector);
@@ -92,24 +92,24 @@ static bool confine(Enriched *enriched, double *vector, const double *run, Failu
     return ok;
 }
 
-/* Takes the marched paths, at the start of the step, to its mesh. */
+/* Takes the marched curves, at the start of the step, to its mesh. */
 static bool change_mesh(Transport *transport, const Step *step, Failure *failure) {
     const double t = transport->tally.t;
     Workspace old = transport->work, *work = &transport->work;
     if (work_prepare(work, step->space, transport->wants_split, t, failure)) {
         const int count = transport->wants_split ? 2 : 1;
         double *const values[] = {old.stepper->point, old.stepper->work};
-        double *const results[] = {work->paths[PATH_BEST].last, work->paths[PATH_SEMI].last};
+        double *const results[] = {work->curves[CURVE_BEST].last, work->curves[CURVE_SEMI].last};
         for (int i = 0; i < count; i++) {
             Sum sum = {0};
-            sum_add_path(&sum, 1, &old.paths[i == 0 ? PATH_BEST : PATH_SEMI], t);
+            sum_add_curve(&sum, 1, &old.curves[i == 0 ? CURVE_BEST : CURVE_SEMI], t);
             enriched_combine(old.enriched, &sum, values[i]);
         }
-        enriched_lift(work->enriched, step->previous, work->paths[PATH_RUN].last);
+        enriched_lift(work->enriched, step->previous, work->curves[CURVE_RUN].last);
         if (!transport->tally.is_lost &&
             enriched_transfer(old.enriched, work->enriched, count, (const double *const *)values, results, failure) &&
             transport->wants_split) {
-            confine(work->enriched, results[1], work->paths[PATH_RUN].last, failure);
+            confine(work->enriched, results[1], work->curves[CURVE_RUN].last, failure);
         }
     }
     work_release(&old);
@@ -135,32 +135,32 @@ static bool follow_newton(Transport *transport, const Step *step, Failure *failu
         return FAIL(failure, attempt.kind, "%s", attempt.message);
     }
     Workspace *work = &transport->work;
-    Path *path = &work->paths[PATH_CONVERGED];
-    path->start = transport->tally.t;
-    path->end = step->t;
-    enriched_lift(work->enriched, companion->before, path->first);
-    enriched_lift(work->enriched, companion->after, path->last);
-    return gauge_extend(work->gauge, &(Difference){{path}, LINEAR}, path->start, path->end,
+    Curve *curve = &work->curves[CURVE_CONVERGED];
+    curve->start = transport->tally.t;
+    curve->end = step->t;
+    enriched_lift(work->enriched, companion->before, curve->first);
+    enriched_lift(work->enriched, companion->after, curve->last);
+    return gauge_extend(work->gauge, &(Difference){{curve}, LINEAR}, curve->start, curve->end,
                         &transport->tally.linearisation, failure);
 }
 
-/* The P1 path takes the steps of the P2 path, so that their errors in time cancel in their difference. */
+/* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. */
 static bool advance(Transport *transport, Failure *failure) {
     Workspace *work = &transport->work;
     const ErrorSquares *so_far = &transport->tally.whole;
-    Path *best = &work->paths[PATH_BEST], *semi = &work->paths[PATH_SEMI];
+    Curve *best = &work->curves[CURVE_BEST], *semi = &work->curves[CURVE_SEMI];
     if (!pace_advance(&transport->pace, work->stepper, best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2), failure)) {
         return false;
     }
     if (!transport->wants_split) {
         return true;
     }
-    path_continue(semi, best->end);
+    curve_continue(semi, best->end);
     return stepper_step(work->stepper, LINEAR, semi, failure);
 }
 
 static bool march(Transport *transport, const Step *step, Failure *failure) {
-    const Path *best = &transport->work.paths[PATH_BEST];
+    const Curve *best = &transport->work.curves[CURVE_BEST];
     const double near = SAME_TIME * step->tau;
     for (double t = transport->tally.t; t < step->t;) {
         if (best->end <= t + near && !advance(transport, failure)) {
@@ -184,7 +184,7 @@ static bool sample_saturation(Transport *transport, const Step *step, Failure *f
         return true;
     }
     double ratio = 0;
-    if (!saturation_measure(transport->work.stepper, &transport->work.paths[PATH_BEST], &ratio, failure)) {
+    if (!saturation_measure(transport->work.stepper, &transport->work.curves[CURVE_BEST], &ratio, failure)) {
         return false;
     }
     tally->saturation += ratio * (tally->residual - tally->sampled_residual);
@@ -209,8 +209,8 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     if (is_new_mesh || fabs(step->tau - transport->pace.tau) > SAME_TIME * step->tau) {
         pace_restart(&transport->pace, transport->tally.t, step->tau);
     }
-    path_continue(&work->paths[PATH_RUN], step->t);
-    enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+    curve_continue(&work->curves[CURVE_RUN], step->t);
+    enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
 
     const Tally before = transport->tally;
     Failure attempt = {0};
@@ -223,12 +223,12 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     return attempt.kind == FAILURE_COMPUTE || FAIL(failure, attempt.kind, "%s", attempt.message);
 }
 
-static void persist_path(Path *path, int size, Archive *archive) {
-    ARCHIVE_VALUE(archive, path->start);
-    ARCHIVE_VALUE(archive, path->end);
-    ARCHIVE_ARRAY(archive, path->first, size);
-    ARCHIVE_ARRAY(archive, path->last, size);
-    ARCHIVE_ARRAY(archive, path->bend, size);
+static void persist_curve(Curve *curve, int size, Archive *archive) {
+    ARCHIVE_VALUE(archive, curve->start);
+    ARCHIVE_VALUE(archive, curve->end);
+    ARCHIVE_ARRAY(archive, curve->first, size);
+    ARCHIVE_ARRAY(archive, curve->last, size);
+    ARCHIVE_ARRAY(archive, curve->bend, size);
 }
 
 bool transport_persist(Transport *transport, const Step *step, Archive *archive, Failure *failure) {
@@ -242,14 +242,14 @@ bool transport_persist(Transport *transport, const Step *step, Archive *archive,
         if (!work_prepare(work, step->space, transport->wants_split, step->t, failure)) {
             return false;
         }
-        enriched_lift(work->enriched, step->current, work->paths[PATH_RUN].last);
+        enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
     }
     if (!stepper_persist(work->stepper, archive, failure)) {
         return false;
     }
-    persist_path(&work->paths[PATH_BEST], work->enriched->size, archive);
+    persist_curve(&work->curves[CURVE_BEST], work->enriched->size, archive);
     if (transport->wants_split) {
-        persist_path(&work->paths[PATH_SEMI], work->enriched->size, archive);
+        persist_curve(&work->curves[CURVE_SEMI], work->enriched->size, archive);
     }
     return !follows_newton || companion_persist(transport->converged, step, archive, failure);
 }
