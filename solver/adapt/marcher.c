@@ -53,8 +53,9 @@ bool marcher_choose(Marcher *marcher, Forest *next, Failure *failure) {
 
 /* A stage that is at hand, or else a new one. */
 static Stage *stage_for(const Marcher *marcher, Forest *forest, Failure *failure) {
-    Stage *const known[] = {marcher->home, marcher->solved, marcher->joint};
-    for (int i = 0; i < COUNT_OF(known); i++) {
+    enum { AT_HAND = 3 };
+    Stage *const known[AT_HAND] = {marcher->home, marcher->solved, marcher->joint};
+    for (int i = 0; i < AT_HAND; i++) {
         if (known[i] != NULL && forest_equals(known[i]->forest, forest)) {
             return stage_retain(known[i]);
         }

@@ -30,7 +30,7 @@ typedef struct {
 
 static int fine_node(FineNodes *fine, int a, int b, Failure *failure) {
     const NodeParents parents = {{a < b ? a : b, a < b ? b : a}};
-    for (int link = fine->first[parents.nodes[0]]; link > 0; link = fine->next[link - 1]) {
+    for (int link = fine->first[parents.nodes[0]]; link > 0 && link <= fine->count; link = fine->next[link - 1]) {
         if (fine->parents[link - 1].nodes[1] == parents.nodes[1]) {
             return link - 1;
         }
@@ -82,9 +82,10 @@ static bool split_cell(const Mesh *coarse, int cell, Mesh *mesh, FineNodes *fine
     for (int child = 0; child < 1 << dimension; child++) {
         const int index = (cell << dimension) + child;
         mesh_inherit_cell(mesh, index, coarse, cell);
-        for (int corner = 0; corner <= dimension; corner++) {
-            const int i = order[CHILDREN[dimension - 1][child][corner] / 16];
-            const int j = order[CHILDREN[dimension - 1][child][corner] % 16];
+        for (int corner = 0; corner <= dimension && corner < MAX_CORNERS; corner++) {
+            const int ends = CHILDREN[dimension > 2 ? 2 : dimension > 1][child % 8][corner];
+            const int i = order[ends / 16];
+            const int j = order[ends % 16];
             known[i][j] = known[i][j] >= 0 ? known[i][j] : fine_node(fine, nodes[i], nodes[j], failure);
             if (known[i][j] < 0) {
                 return false;

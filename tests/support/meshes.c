@@ -94,7 +94,7 @@ double worst_shape(const Mesh *mesh) {
     return worst;
 }
 
-void assert_fills_unit_box(const Mesh *mesh) {
+double boundary_measure(const Mesh *mesh) {
     const int corners = mesh->dimension + 1;
     double boundary = 0;
     for (int face = 0; face < corners * mesh->cell_count; face++) {
@@ -102,7 +102,11 @@ void assert_fills_unit_box(const Mesh *mesh) {
             boundary += mesh_face_geometry(mesh, face / corners, face % corners).measure;
         }
     }
-    ASSERT_RELATIVE(boundary, 2 * mesh->dimension, 1e-12);
+    return boundary;
+}
+
+void assert_fills_unit_box(const Mesh *mesh) {
+    ASSERT_RELATIVE(boundary_measure(mesh), 2 * mesh->dimension, 1e-12);
     ASSERT_RELATIVE(total_measure(mesh), 1, 1e-12);
 }
 

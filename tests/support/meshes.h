@@ -17,10 +17,13 @@ Mesh *shuffled_mesh(const Mesh *mesh, uint64_t *seed);
 
 double total_measure(const Mesh *mesh);
 
+/* Of the faces without a neighbour, among which a hanging node would leave some inside. */
+double boundary_measure(const Mesh *mesh);
+
 /* The lowest ratio of a cell's inradius to its diameter. It bounds every angle. */
 double worst_shape(const Mesh *mesh);
 
-/* The cells fill the unit box, and only faces on its boundary lack a neighbour: a hanging node would leave more. */
+/* The cells fill the unit box, and only faces on its boundary lack a neighbour. */
 void assert_fills_unit_box(const Mesh *mesh);
 
 /* Every cell lies in one of `coarse`, and has its region and fibre. */

@@ -33,7 +33,7 @@ static Tolerances finish_pass(Script *script, double estimate, double doubt) {
     tally->summary.estimate = estimate;
     tally->summary.is_trusted = doubt <= 0.05;
     tally->report =
-        (TransportReport){.split = {0.6 * estimate, 0.8 * estimate}, .doubt = doubt, .reason = "too coarse"};
+        (TransportReport){.split = {0.6 * estimate, 0.8 * estimate, 0}, .doubt = doubt, .reason = "too coarse"};
     course_continue(&script->course, &script->context);
     return tolerances;
 }

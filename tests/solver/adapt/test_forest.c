@@ -6,11 +6,29 @@
 
 #include <math.h>
 
+/* In a box's tetrahedra the longest edges always lie alike. A shear brings out every other way of marking them. */
+static void shear(Mesh *mesh, uint64_t *seed) {
+    for (int to = 0; to < mesh->dimension; to++) {
+        for (int from = 0; from < mesh->dimension; from++) {
+            const double slope = from == to ? 0 : 0.3 - random_share(seed);
+            for (int node = 0; node < mesh->node_count; node++) {
+                mesh->nodes[node].x[to] += slope * mesh->nodes[node].x[from];
+            }
+        }
+    }
+}
+
+static void assert_conforms(const Forest *forest) {
+    ASSERT_RELATIVE(total_measure(forest->mesh), total_measure(forest->roots), 1e-12);
+    ASSERT_RELATIVE(boundary_measure(forest->mesh), boundary_measure(forest->roots), 1e-12);
+}
+
 /* Loop tests take the dimension and the seed from their index. */
 static Forest *random_roots(int index, uint64_t *seed) {
     Failure failure = {0};
     *seed = (uint64_t)index;
     Mesh *box = irregular_box(1 + index % 3, 0.5, seed);
+    shear(box, seed);
     Mesh *mesh = shuffled_mesh(box, seed);
     Forest *forest = forest_create(mesh, &failure);
     ASSERT_OK(failure);
@@ -69,7 +87,7 @@ START_TEST(any_sequence_stays_conforming_with_bounded_angles) {
     for (int round = 0; round < 40; round++) {
         const int before = forest->count;
         forest = changed_at_random(forest, &seed);
-        assert_fills_unit_box(forest->mesh);
+        assert_conforms(forest);
         ck_assert_double_gt(worst_shape(forest->mesh), bound * (1 - 1e-6));
         shrinkings += forest->count < before;
         for (int branch = 0; branch < forest->count; branch++) {
@@ -120,14 +138,14 @@ START_TEST(the_union_refines_both_and_no_more) {
     Forest *swapped = forest_union(b, a, &failure);
     Forest *again = forest_union(a, both, &failure);
     ASSERT_OK(failure);
-    assert_fills_unit_box(both->mesh);
+    assert_conforms(both);
     assert_refines(both->mesh, a->mesh);
     assert_refines(both->mesh, b->mesh);
     ck_assert_int_le(both->mesh->cell_count, a->mesh->cell_count + b->mesh->cell_count - roots->count);
     ck_assert_uint_eq(mesh_hash(swapped->mesh), mesh_hash(both->mesh));
     ck_assert_ptr_eq(again, both);
-    Forest *all[] = {roots, a, b, both, swapped, again};
-    for (int i = 0; i < COUNT_OF(all); i++) {
+    Forest *all[] = {roots, a, b, both, swapped, again, NULL};
+    for (int i = 0; all[i] != NULL; i++) {
         forest_release(all[i]);
     }
 }
@@ -200,7 +218,7 @@ START_TEST(a_restored_forest_has_the_same_numbering) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, any_sequence_stays_conforming_with_bounded_angles, 0, 12);
+    tcase_add_loop_test(tests, any_sequence_stays_conforming_with_bounded_angles, 0, 21);
     tcase_add_loop_test(tests, generated_meshes_keep_their_shape, 1, 4);
     tcase_add_loop_test(tests, the_union_refines_both_and_no_more, 0, 9);
     tcase_add_loop_test(tests, prolongation_keeps_the_function_and_restriction_is_its_transpose, 0, 6);
