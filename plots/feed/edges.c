@@ -141,7 +141,8 @@ bool write_edges(FILE *stream, const char *name, const Rows *rows, Trouble *trou
             write_nodes(stream, row + 1, &patch, trouble);
         } else {
             write_paths(stream, row + 1, &patch, trouble);
-            write_hatching(stream, row + 1, &patch, trouble);
+            begin_block(stream, -(row + 1), false);
+            write_hatching(stream, -(row + 1), &patch, trouble);
         }
     }
     fputs("END\n", stream);

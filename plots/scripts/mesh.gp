@@ -1,5 +1,6 @@
 # The adapted mesh
 # The mesh over u. Where the cells are too small to tell apart, a picture is dark. In 1D the marks are the nodes.
+# In 3D the cells are cut by the slice, and a cut with four corners shows as two triangles.
 
 #> when
 #>     SELECT 1 FROM picture JOIN row USING (run) WHERE target IS NOT NULL
@@ -30,6 +31,7 @@ do for [p = 1:Panel_count] {
         eval 'plot '.U_source[p].' with lines linestyle 1, $Edge index block(p) using 2:(U_low_min - 3 * room):(0):(2 * room) ' \
              .'with vectors nohead linecolor rgb "black" linewidth 0.5'
     } else {
-        eval 'plot '.U_source[p].' with image, $Edge index block(p) using 2:3 with lines linecolor rgb "#10243a" linewidth 0.4'
+        eval 'plot '.U_source[p].' with image, $Edge index block(p) using 2:3 with lines linecolor rgb "#10243a" linewidth 0.4, ' \
+             .'$Edge index block(-p) using 2:3 with lines linecolor rgb "#10243a" linewidth w / 290.0'
     }
 }

@@ -7,7 +7,7 @@ is_number(x) = x == x
 otherwise(x, fallback) = is_number(x) ? x : fallback
 block(k) = sprintf('block %d.', k)
 
-# Okabe and Ito's colours. Lines differ in dashes and marks as well, so that they survive a grey print.
+# The first colours are those that stay furthest apart under red-green colour blindness. Dashes and marks differ too.
 colours = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933'
 array Marks[12] = [7, 5, 9, 13, 11, 6, 4, 8, 10, 12, 1, 3]
 array Dashes[12] = [1, 11, 13, 12, 1, 11, 13, 12, 12, 13, 1, 11]
@@ -26,7 +26,7 @@ set style line ENERGY linecolor rgb '#777777' linewidth 1.7 pointtype 4 pointsiz
 set style line GUIDE linecolor rgb '#555555' linewidth 0.8
 set style line DOUBT linecolor rgb '#000000' linewidth 1.2 pointtype 2 pointsize 2.2 * mark
 
-# Both palettes keep their order in lightness. Bands show contours, and keep the images small.
+# Lightness alone orders the values, or the signed ones' sizes. Bands show contours, and keep the images small.
 solution_palette = "set palette maxcolors 20 defined (0 '#00204d', 1 '#31446b', 2 '#666970', 3 '#a69d75', 4 '#ffea46')"
 pale_palette = "set palette maxcolors 10 defined (0 '#f4f8fc', 1 '#ffe9a8', 2 '#f5a54a')"
 signed_palette = "set palette maxcolors 21 defined (0 '#08467e', 1 '#6baed6', 2 '#eeeeee', 3 '#f5a54a', 4 '#8c2d04')"
@@ -109,7 +109,7 @@ picture_columns(count, shape) = shape < 0.35 ? 1 : shape < 0.6 || count == 4 ? m
 picture_title(p) = Panel_title[p].(Panel_run_min < Panel_run_max ? ', row '.Panel_run[p] : '')
 picture_heading(p) = (Panel_run_min < Panel_run_max ? '' : Panel_label[p].'    ') \
     .(Panel_plane[p] eq '' ? '' : 'slice '.Panel_plane[p])
-PICTURE_TOP = 48; PICTURE_GAP = 66
+PICTURE_TOP = 48; PICTURE_GAP = 74
 
 # Along a short side there is room for few ticks.
 side_axis(axis, low, high, pixels) = exact_axis(axis, low, high) \

@@ -88,15 +88,15 @@ static char *edges_text(Rows rows) {
 }
 
 /* Two points in a row of the data block are a line. */
-static double drawn_length(char *text) {
+static double drawn_length(char *text, int block) {
     double length = 0;
     double last[2] = {NAN, NAN};
     while (text != NULL) {
         const char *line = strsep(&text, "\n");
         double point[2] = {NAN, NAN};
-        if (line[0] == '1') {
-            char *end = NULL;
-            point[0] = strtod(line + 1, &end);
+        char *end = NULL;
+        if (strtol(line, &end, 10) == block) {
+            point[0] = strtod(end, &end);
             point[1] = strtod(end, NULL);
         }
         length += isnan(point[0] + last[0]) ? 0 : hypot(point[0] - last[0], point[1] - last[1]);
@@ -107,7 +107,7 @@ static double drawn_length(char *text) {
 
 START_TEST(each_edge_is_drawn_once) {
     char *text = edges_text(snapshot_row(2, BYTES(POINTS), BYTES(CELLS), BYTES(U)));
-    ASSERT_RELATIVE(drawn_length(text), 6 + sqrt(5), 1e-12);
+    ASSERT_RELATIVE(drawn_length(text, 1), 6 + sqrt(5), 1e-12);
     free(text);
 }
 END_TEST
@@ -119,7 +119,7 @@ START_TEST(tiny_cells_are_hatched) {
     const int32_t cells[] = {0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4};
     const double values[6] = {0};
     char *text = edges_text(snapshot_row(2, BYTES(points), BYTES(cells), BYTES(values)));
-    ASSERT_RELATIVE(drawn_length(text), 2 * side, 1e-6);
+    ASSERT_RELATIVE(drawn_length(text, -1), 2 * side, 1e-6);
     free(text);
 }
 END_TEST
