@@ -32,6 +32,6 @@ do for [p = 1:Panel_count] {
              .'with vectors nohead linecolor rgb "black" linewidth 0.5'
     } else {
         eval 'plot '.U_source[p].' with image, $Edge index block(p) using 2:3 with lines linecolor rgb "#10243a" linewidth 0.4, ' \
-             .'$Edge index block(-p) using 2:3 with lines linecolor rgb "#10243a" linewidth w / 290.0'
+             .'$Edge index block(-p) using 2:3 with lines linecolor rgb "#10243a" linewidth w / 380.0'
     }
 }
