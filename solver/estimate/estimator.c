@@ -20,7 +20,7 @@
 #define DECLARE(name) extern const EstimatorKind name##_estimator;
 #define ADDRESS(name) &name##_estimator,
 ESTIMATORS(DECLARE)
-static const EstimatorKind *const KINDS[] = {ESTIMATORS(ADDRESS)};
+static const EstimatorKind *const KINDS[] = {ESTIMATORS(ADDRESS) NULL};
 
 struct Estimator {
     const EstimatorKind *kind;
@@ -32,11 +32,15 @@ struct Estimator {
 };
 
 const EstimatorKind *estimator_kind(int index) {
-    return index >= 0 && index < COUNT_OF(KINDS) ? KINDS[index] : NULL;
+    const EstimatorKind *const *kind = KINDS;
+    for (int i = 0; i != index && *kind != NULL; i++) {
+        kind++;
+    }
+    return *kind;
 }
 
 const EstimatorKind *estimator_find(const char *name) {
-    for (int i = 0; i < COUNT_OF(KINDS); i++) {
+    for (int i = 0; KINDS[i] != NULL; i++) {
         if (strcasecmp(name, KINDS[i]->name) == 0) {
             return KINDS[i];
         }

@@ -23,6 +23,7 @@ static void release(EstimatorState *state) {
     free(state->rate);
     free(state->residual);
     free(state->bubbles);
+    CLEAR(state, 1);
 }
 
 static void destroy(EstimatorState *state) {
@@ -35,14 +36,14 @@ static bool follow_mesh(EstimatorState *state, const Space *space, Failure *fail
         return true;
     }
     release(state);
-    *state = (EstimatorState){.enriched = enriched_create(space, failure)};
+    state->enriched = enriched_create(space, failure);
     if (state->enriched != NULL) {
         state->current = ALLOCATE(double, state->enriched->size, failure);
         state->rate = ALLOCATE(double, state->enriched->size, failure);
         state->residual = ALLOCATE(double, state->enriched->size, failure);
         state->bubbles = ALLOCATE(double, state->enriched->size, failure);
     }
-    return !failed(failure);
+    return state->enriched != NULL && !failed(failure);
 }
 
 static bool local(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure) {

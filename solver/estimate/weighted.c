@@ -26,6 +26,7 @@ static void release(EstimatorState *state) {
     mesh_release(state->mesh);
     free(state->diffusion);
     free(state->reaction);
+    CLEAR(state, 1);
 }
 
 static void destroy(EstimatorState *state) {
@@ -56,8 +57,9 @@ static bool follow_mesh(EstimatorState *state, const Space *space, Failure *fail
         return true;
     }
     release(state);
-    *state = (EstimatorState){mesh_retain(mesh), ALLOCATE(double, mesh->cell_count, failure),
-                              ALLOCATE(double, mesh->cell_count, failure)};
+    state->mesh = mesh_retain(mesh);
+    state->diffusion = ALLOCATE(double, mesh->cell_count, failure);
+    state->reaction = ALLOCATE(double, mesh->cell_count, failure);
     TensorReader reader = {.problem = space->problem, .mesh = mesh};
     Quadrature *centre = quadrature_create(mesh->dimension, 1, failure);
     for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {

@@ -93,7 +93,7 @@ bool gauge_extend(Gauge *gauge, const Difference *difference, double start, doub
     const Enriched *enriched = gauge->enriched;
     const Operators *operators = &enriched->operators[difference->degree];
     ModeSum sum = {0};
-    for (int i = 0; i < COUNT_OF(difference->curves) && difference->curves[i] != NULL; i++) {
+    for (int i = 0; i < MAX_CURVES && difference->curves[i] != NULL; i++) {
         add_curve(&sum, i == 0 ? 1 : -1, difference->curves[i], start, end);
     }
     const Gram u = enriched->kernels->nodal_gram(operators->fast_mass, &sum, gauge->modes, gauge->loads);

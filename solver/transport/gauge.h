@@ -12,9 +12,11 @@ typedef struct Gauge Gauge;
 Gauge *gauge_create(const Enriched *enriched, Failure *failure);
 void gauge_destroy(Gauge *gauge);
 
+enum { MAX_CURVES = 3 };
+
 /* curves[0] − curves[1] − curves[2], as far as they are not NULL. */
 typedef struct {
-    const Curve *curves[3];
+    const Curve *curves[MAX_CURVES];
     Degree degree; /* of u */
 } Difference;
 

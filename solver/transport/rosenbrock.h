@@ -1,5 +1,5 @@
 /* One step of ROS34PW2 (Rang and Angermann, 2005), a stiffly accurate W-method: it has order 3 with any matrix in place
- * of the Jacobian. Ours is the diffusion alone, so all four stages solve with mass + γ·length·stiffness, and the
+ * of the Jacobian. Ours is the diffusion alone, so all four stages solve with mass + γ H stiffness, and the
  * reaction, with all its nonlinear terms, is only evaluated. */
 #pragma once
 

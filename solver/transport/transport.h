@@ -22,7 +22,7 @@ typedef struct {
     char reason[160]; /* why it is not trusted, as a clause for a table's note; or empty */
 } TransportReport;
 
-/* The problem must outlive it. */
+/* The problem must outlive it. The split costs about half as much again. */
 Transport *transport_create(const Problem *problem, double end_time, bool wants_split, Failure *failure);
 void transport_destroy(Transport *transport);
 

@@ -4,9 +4,10 @@ function uniform(low, high) {
     return low + (high - low) * seed / 2147483647
 }
 function spread(low, high) { return exp(uniform(log(low), log(high))) }
+# A Gaussian in cos(pi x) and cos(pi y) has no flux through the boundary, so that cosines can resolve it to 0.1%.
 function bump(low, high,    height, x, y, width) {
-    height = uniform(low, high); x = uniform(0, 1); y = uniform(0, 1); width = spread(0.03, 0.3)
-    return sprintf("%.2f*exp(-((x-%.2f)^2 + (y-%.2f)^2)/%.3f)", height, x, y, width)
+    height = uniform(low, high); x = uniform(-1, 1); y = uniform(-1, 1); width = spread(0.15, 1.5)
+    return sprintf("%.2f*exp(-((cos(pi*x)%+.2f)^2 + (cos(pi*y)%+.2f)^2)/%.2f)", height, x, y, width)
 }
 BEGIN {
     seed = 20190101

@@ -8,7 +8,7 @@ variants='newton, converged, faces, weighted, recovery, hierarchical, richardson
 mkdir -p "$published"
 
 query() {
-    sqlite3 -batch -bail -list -noheader -cmd ".read $here/views.sql" "$work/$part/results.db" "$1"
+    sqlite3 -batch -bail -list -noheader -separator " " -nullvalue NaN -cmd ".read $here/views.sql" "$work/$part/results.db" "$1"
 }
 
 # header NAME...: the head of a Markdown table.
@@ -21,7 +21,7 @@ header() {
 
 # figure LABEL TITLE, where LABEL is an SQL expression.
 figure() {
-    query "SELECT '\"' || $1 || '\"', $variants FROM side_by_side" | tr '|' ' ' >"$work/$part/figure.dat"
+    query "SELECT '\"' || $1 || '\"', $variants FROM side_by_side" >"$work/$part/figure.dat"
     gnuplot -c "$here/figure.gp" "$work/$part/figure.dat" "$published/$part.svg" "$2"
 }
 
@@ -33,7 +33,11 @@ study() {
 }
 
 rows() {
-    study paper --set 'sweep.h=0.1, 0.05, 0.025, 0.0125, 0.00625' --set 'sweep.tau=0.2, 0.1, 0.05, 0.025, 0.0125'
+    study paper --set 'sweep.h=0.1, 0.05, 0.025, 0.0125' --set 'sweep.tau=0.2, 0.1, 0.05, 0.025'
+    # The paper's fifth row goes without the two variants that cost most beside transport.
+    cp studies/effectivity-paper.ini "$work/rows/effectivity-paper-5.ini"
+    "$program" run "$work/rows/effectivity-paper-5.ini" --out "$work/rows" --set sweep.h=0.00625 --set sweep.tau=0.0125 \
+        --set 'estimate.variants=newton, converged, faces, weighted, recovery, transport' >/dev/null
     study front --set 'sweep.h=0.05, 0.025, 0.0125' --set 'sweep.tau=0.1, 0.05, 0.025'
     study nagumo
     study 1d

@@ -4,7 +4,7 @@ SELECT study, run, estimator, error, estimate / error AS effectivity
 FROM runs JOIN errors USING (study, run) JOIN estimates USING (study, run, step) WHERE step = steps;
 
 CREATE TEMP VIEW side_by_side AS
-SELECT study, run, replace(study, 'effectivity-', '') AS problem, h, tau, error, reference_accuracy, too_coarse,
+SELECT study, run, replace(replace(study, 'effectivity-', ''), 'paper-5', 'paper') AS problem, h, tau, error, reference_accuracy, too_coarse,
        run = (SELECT max(run) FROM runs AS other WHERE other.study = runs.study) AS is_finest,
        max(iif(final.estimator = 'newton', effectivity, NULL)) AS newton,
        max(iif(final.estimator = 'converged', effectivity, NULL)) AS converged,
@@ -15,11 +15,13 @@ SELECT study, run, replace(study, 'effectivity-', '') AS problem, h, tau, error,
        max(iif(final.estimator = 'richardson', effectivity, NULL)) AS richardson,
        max(iif(final.estimator = 'transport', effectivity, NULL)) AS transport
 FROM runs JOIN final USING (study, run) JOIN estimators USING (study, run)
-WHERE estimators.estimator = 'transport' GROUP BY study, run ORDER BY study LIKE '%-_d', study LIKE '%-paper' DESC, study, run;
+WHERE estimators.estimator = 'transport' GROUP BY study, run
+ORDER BY study LIKE '%-_d', study LIKE '%-paper%' DESC, study, run;
 
 CREATE TEMP VIEW cells AS
-SELECT *, printf('%.4g | %.3g | %.4g | %.2f | %.2f | %.2f | %.2f | %.2f | %.2f | %.2f | %.4f%s', h, tau, error, newton,
-                 converged, faces, weighted, recovery, hierarchical, richardson, transport,
+SELECT *, printf('%.4g | %.3g | %.4g | %.2f | %.2f | %.2f | %.2f | %.2f | %s | %s | %.4f%s', h, tau, error, newton,
+                 converged, faces, weighted, recovery, iif(hierarchical, printf('%.2f', hierarchical), ''),
+                 iif(richardson, printf('%.2f', richardson), ''), transport,
                  iif(too_coarse, ' (flagged)', '')) AS line
 FROM side_by_side;
 
