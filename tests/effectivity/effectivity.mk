@@ -1,6 +1,7 @@
 # make effectivity    every estimator against the true error, on the benchmark's rows and on seeded random problems.
-# It writes tables and figures to results/effectivity, and fails if `transport` leaves its bands. PART=rows|seeded: half.
-PART ?= rows seeded
+# It writes tables and figures to results/effectivity, and fails if `transport` leaves its bands.
+# PART=rows, seeded or cost runs one part.
+PART ?= rows seeded cost
 
 .PHONY: effectivity
 effectivity: $(PROGRAM)

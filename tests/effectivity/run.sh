@@ -1,4 +1,4 @@
-#!/bin/sh
+#!/bin/bash
 # run.sh PROGRAM WORK_FOLDER RESULT_FOLDER PART...; see effectivity.mk. Rows that this build has stored are kept.
 set -eu
 program=$1 work=$2 published=$3
@@ -61,13 +61,38 @@ seeded() {
         'Effectivity on seeded random problems; the grey band is 0.95 to 1.05'
 }
 
+# seconds STUDY H TAU ESTIMATOR: the processor time of one row on one thread, the least of three.
+seconds() {
+    local TIMEFORMAT='%U %S'
+    for _ in 1 2 3; do
+        rm -rf "$work/cost/out"
+        { time "$program" run "studies/effectivity-$1.ini" --out "$work/cost/out" --threads 1 --quiet \
+            --set reference.kind=none --set "sweep.h=$2" --set "sweep.tau=$3" --set "estimate.variants=$4" \
+            >/dev/null 2>&3; } 3>&2 2>&1
+    done | awk '{ print $1 + $2 }' | sort -n | head -n 1
+}
+
+cost() {
+    echo '| problem | h | τ | plain, s | with transport, s | ratio | plain at h/2 and τ/2, s |'
+    echo '| --- | --- | --- | --- | --- | --- | --- |'
+    while read -r name h tau; do
+        echo "$name $h $tau $(seconds "$name" "$h" "$tau" newton) $(seconds "$name" "$h" "$tau" transport)" \
+            "$(seconds "$name" "$h/2" "$tau/2" newton)"
+    done <<<$'paper 0.05 0.1\npaper 0.025 0.05\nfront 0.025 0.05\nfront 0.0125 0.025' |
+        awk '{ printf "| %s | %s | %s | %.2f | %.2f | %.1f | %.2f |\n", $1, $2, $3, $4, $5, $5 / $4, $6 }'
+}
+
 status=0
 for part; do
     case $part in
-    rows | seeded) mkdir -p "$work/$part" && $part >"$work/$part/table.md" ;;
-    *) echo "PART is rows or seeded, not $part" >&2 && exit 2 ;;
+    rows | seeded | cost)
+        mkdir -p "$work/$part"
+        $part >"$work/$part/table.md"
+        ;;
+    *) echo "PART is rows, seeded or cost, not $part" >&2 && exit 2 ;;
     esac
     tee "$published/$part.md" <"$work/$part/table.md"
+    [ "$part" != cost ] || continue
     misses=$(query "SELECT printf('MISS %s, row %d: %.4f', study, run, transport) FROM misses")
     [ -z "$misses" ] || { echo "$misses" && status=1; }
 done
