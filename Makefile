@@ -5,7 +5,7 @@
 
 VERSION := 0.1.0
 BUILD ?= build$(if $(SANITIZE),/sanitize)
-CFLAGS ?= -O2 -g
+CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 PKG_CONFIG ?= pkg-config
 
 LIBRARIES := gsl sqlite3 inih libxxhash

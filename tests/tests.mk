@@ -13,8 +13,9 @@ $(TEST_PROGRAMS): %: %.o $(TEST_SUPPORT) $(LIBRARY)
 .PHONY: test test-programs $(TEST_RUNS)
 test-programs: $(TEST_PROGRAMS)
 test: $(TEST_RUNS)
+# Threads that spin while they wait would starve the tests beside them.
 $(TEST_RUNS): %.run: % $(if $(MAIN),$(PROGRAM))
-	$(Q)MONOVERIFY=$(abspath $(PROGRAM)) $<
+	$(Q)OMP_WAIT_POLICY=passive MONOVERIFY=$(abspath $(PROGRAM)) $<
 
 LINT_PACKAGES := clang-format clang-tidy libomp-dev
 F ?= $(sort $(shell find $(MODULES) tests -name '*.[ch]'))

@@ -222,7 +222,9 @@ static bool is_finished(const Newton *newton, const Progress *progress, Failure 
     } else if (has_stagnated(newton, progress)) {
         history->outcome = NEWTON_STAGNATED;
     } else if (history->count == MAX_NEWTON_ITERATIONS) {
-        failure_record(failure, FAILURE_COMPUTE, "Newton did not converge: its update is %.3g after %d iterations",
+        failure_record(failure, FAILURE_COMPUTE,
+                       "Newton did not converge: its update is %.3g after %d iterations. Reduce tau; if the model "
+                       "jumps with u, smooth the jump or set `iterations`",
                        last, history->count);
     } else {
         return false;
