@@ -34,7 +34,10 @@ Cache cache_for(const ReferenceSetup *setup) {
 void cache_release(Cache *cache) {
     free(cache->last_steps);
     free(cache->traces);
-    *cache = (Cache){cache->setup, cache->compression, cache->key, .build = cache->setup->build};
+    cache->last_steps = NULL;
+    cache->traces = NULL;
+    cache->window_count = cache->window_capacity = cache->trace_count = cache->trace_capacity = 0;
+    cache->build = cache->setup->build;
 }
 
 CachePath cache_path(const Cache *cache, const char *suffix) {

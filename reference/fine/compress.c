@@ -103,7 +103,7 @@ static void eliminate(const Compressor *compressor, FieldState *state, int first
 
 /* The pending step with the largest residual, or -1 when all are small enough. */
 static int worst_step(const Compressor *compressor, const FieldState *state, int count, double *largest) {
-    double residuals[LONGEST_BLOCK];
+    double residuals[LONGEST_BLOCK] = {0};
     FOR_TASKS(compressor->nodes, count, n, {
         residuals[n] = compressor->dense->largest(compressor->nodes, state->pending + (long)n * compressor->nodes);
     });

@@ -130,7 +130,7 @@ static bool persist(MeterState *meter, const Step *step, Archive *archive, Failu
 }
 
 /* The reference's error in time has the shape of the run's and hides its own share of it. In space the two are nearly
- * orthogonal, so that only their squares subtract. */
+ * orthogonal, so that only their squares subtract, or add where the meshes are not nested. */
 static bool judge(ReferenceState *reference, const MeterState *meter, const ErrorSquares *error,
                   ReferenceVerdict *verdict, Failure *failure) {
     (void)error;
@@ -143,8 +143,8 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
     verdict->accuracy = fmax(time_ratio, in_space);
     verdict->is_too_coarse = verdict->accuracy > TOO_COARSE * (1 + 1e-9);
     snprintf(verdict->description, sizeof verdict->description,
-             "fine reference with %d nodes and %.0f steps; it may hide about %.0f%% of the error in time and %.0f%% of "
-             "that in space",
+             "fine reference with %d nodes and %.0f steps; it may distort the error in time by about %.0f%% and in "
+             "space by %.0f%%",
              setup->mesh->node_count, uniform_step_count(setup->march.end_time, setup->march.tau), 100 * time_ratio,
              100 * in_space);
     return true;

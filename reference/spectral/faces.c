@@ -183,14 +183,14 @@ Faces *faces_create(Mesh *mesh, const Modes *modes, Failure *failure) {
         count += mesh->neighbours[side] < side / (mesh->dimension + 1);
     }
     Draft draft = {.faces = ALLOCATE(Face, count, failure)};
-    for (int axis = 0; axis < mesh->dimension; axis++) {
-        draft.coordinates[axis] = ALLOCATE(Coordinate, count, failure);
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        draft.coordinates[axis] = ALLOCATE(Coordinate, axis < mesh->dimension ? count : 0, failure);
     }
     faces->jumps = ALLOCATE(Jump, count, failure);
     faces->node_weights = ALLOCATE(double, mesh->node_count, failure);
     bool ok = !failed(failure) && list_faces(faces, modes, &draft, failure);
-    for (int axis = 0; axis < mesh->dimension; axis++) {
-        ok = ok && tabulate_axis(faces, modes, axis, &draft, failure);
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        ok = ok && (axis >= mesh->dimension || tabulate_axis(faces, modes, axis, &draft, failure));
         free(draft.coordinates[axis]);
     }
     if (ok) {

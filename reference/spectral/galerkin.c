@@ -10,7 +10,9 @@
 
 #include <math.h>
 
-/* At level 0, relative to the solution's largest norm so far. Each level halves it, and so the error in time. */
+/* At level 0, relative to the solution's largest norm so far. Each level halves it, and so the error in time, up
+ * to HALVING_LEVELS. Beyond that it is the modes that limit the accuracy, and it takes two levels. */
+enum { HALVING_LEVELS = 4 };
 static const double TOLERANCE = 4e-4;
 /* A solution that starts from rest has no norm yet, and is taken to have this root mean square. */
 static const double AMPLITUDE_AT_REST = 1e-2;
@@ -103,7 +105,7 @@ Galerkin *galerkin_create(const BoxProblem *problem, int level, Failure *failure
         galerkin_destroy(galerkin);
         return NULL;
     }
-    galerkin->tolerance = ldexp(TOLERANCE, -level);
+    galerkin->tolerance = TOLERANCE * exp2(-0.5 * (level + fmin(level, HALVING_LEVELS)));
     /* Long steps could pass over a brief smooth stimulus without seeing it. */
     galerkin->longest_span = problem->end_time / (galerkin->reaction->uses_time ? 64 : 4) * exp2(-0.25 * level);
     /* Data that do not suit the boundary condition decay at first at the rate of the highest mode. */

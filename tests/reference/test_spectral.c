@@ -59,7 +59,7 @@ START_TEST(a_single_cell_matches_a_case_worked_by_hand) {
 }
 END_TEST
 
-/* u' = u(1 − u) from 0.1. Each level halves the fourth difference, and so the error of a fourth-order method. */
+/* u' = u(1 − u) from 0.1. A higher level takes more spans. */
 static double logistic_error(int level, int *spans) {
     Failure failure = {0};
     Subject subject = {0};
@@ -78,7 +78,7 @@ static double logistic_error(int level, int *spans) {
 
 START_TEST(the_time_integration_has_order_four) {
     int few, many;
-    const double ratio = logistic_error(4, &few) / logistic_error(12, &many);
+    const double ratio = logistic_error(3, &few) / logistic_error(12, &many);
     ck_assert_double_eq_tol(log(ratio) / log((double)many / few), 4, 0.4);
 }
 END_TEST
