@@ -102,7 +102,22 @@ static void check_table_name(const char *name, Failure *failure) {
     failure_record(failure, FAILURE_INPUT, "there is no table \"%.60s\"; the tables are: %s", name, known);
 }
 
+/* As in `check --junit a.ini b.ini`, where the value was forgotten. */
+static void protect_studies(const Options *options, Failure *failure) {
+    static const Option written[] = {OPTION_BASELINE, OPTION_JUNIT, OPTION_OUTPUT};
+    for (int i = 0; i < COUNT_OF(written); i++) {
+        const char *path = options->values[written[i]];
+        const char *extension = path != NULL ? strrchr(path, '.') : NULL;
+        if (extension != NULL && strcasecmp(extension, ".ini") == 0) {
+            failure_record(failure, FAILURE_INPUT,
+                           "--%s names a file that the program writes, and %s is a study's name",
+                           OPTIONS[written[i]].name, path);
+        }
+    }
+}
+
 static bool read_values(Options *options, Failure *failure) {
+    protect_studies(options, failure);
     options->out = option_is_given(options, OPTION_OUT) ? options->values[OPTION_OUT] : "monoverify-out";
     if (option_is_given(options, OPTION_THREADS)) {
         char *end = NULL;

@@ -115,7 +115,11 @@ bool command_report(const Options *options, Failure *failure) {
 bool command_merge(const Options *options, Failure *failure) {
     Trouble trouble = {0};
     int added = 0;
-    Store *store = store_open(options->out, STORE_WRITE, &trouble);
+    /* So that a mistyped folder leaves no empty database behind. */
+    for (int i = 0; i < options->operands.count && !troubled(&trouble); i++) {
+        store_close(store_open(options->operands.items[i], STORE_READ, &trouble));
+    }
+    Store *store = troubled(&trouble) ? NULL : store_open(options->out, STORE_WRITE, &trouble);
     if (store != NULL && store_merge(store, options->operands.count, options->operands.items, &added, &trouble)) {
         printf("%d new %s merged into %s\n", added, added == 1 ? "run" : "runs", options->out);
     }

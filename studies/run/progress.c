@@ -14,10 +14,21 @@
 static const double BAR_SECONDS = 0.2, LINE_SECONDS = 20, SILENCE_SECONDS = 0.5;
 static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 
-static atomic_int caught_signal;
+static struct {
+    atomic_int number;
+    atomic_long milliseconds; /* when it came */
+} caught;
 
+/* Tools such as `timeout` send each signal twice, so only a later one means that the user will wait no longer. */
 static void note_signal(int number) {
-    caught_signal = number;
+    const long now = (long)(1000 * clock_seconds());
+    if (caught.number == 0) {
+        caught.milliseconds = now;
+        caught.number = number;
+    } else if (now - caught.milliseconds > 500) {
+        signal(number, SIG_DFL);
+        raise(number);
+    }
 }
 
 static void handle_signals(void (*handler)(int)) {
@@ -40,7 +51,7 @@ void interrupts_release(void) {
 }
 
 int interrupt_signal(void) {
-    return caught_signal;
+    return caught.number;
 }
 
 static bool has_bar(const MonitorState *state) {

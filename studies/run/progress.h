@@ -20,7 +20,7 @@ void progress_say(const MonitorState *state, const char *format, ...) __attribut
 /* Removes the bar. */
 void progress_clear(const MonitorState *state);
 
-/* From now on SIGINT, SIGTERM and SIGHUP make every monitor ask to stop. */
+/* From now on SIGINT, SIGTERM and SIGHUP make every monitor ask to stop, and a second one ends the process. */
 void interrupts_catch(void);
 
 /* Gives them their usual effect again. */

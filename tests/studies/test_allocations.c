@@ -158,6 +158,10 @@ static const struct {
     {TINY("interval", "1/4") "[adapt]\ntarget = 0.01\n", "true", "run s --recompute", true},
     {TINY("interval", "1") "[expect]\nestimate.newton = 0, 1\n", "monoverify bless s", "check s --junit s.xml", true},
     {TINY("interval", "1"), "monoverify run s --out other", "merge other", false},
+    {"[domain]\nshape = interval\n[tissue 0]\nconductivity = 1 + x\n[model]\nf = exp(u)*(t < 0.5)\n[exact]\nu = "
+     "t*sin(4*x)\n"
+     "[sweep]\nend_time = 1\nh = 1\ntau = 1\n[reference]\nkind = exact\n",
+     "true", "run s --recompute", true},
     {TINY("cube", "1"), "true", "run s --recompute", true},
     {"", "cp \"$OLDPWD\"/tests/fuzz/seeds/gmsh/41-partitioned.msh a.msh", "mesh a.msh", false},
     {"", "printf '3\\n0 0 0\\n1 0 0\\n0 1 0\\n' >a.pts; printf '1\\nTr 0 1 2\\n' >a.elem; echo 1 0 0 0 1 0 >a.lon",

@@ -40,6 +40,8 @@ static const char *const MISUSES[][2] = {
     {"run s.ini --out s.ini/out", "not a folder"},
     {"reference s.ini", "s.ini has no [reference]"},
     {"table s.ini", "run"},
+    {"bless s --baseline s.ini", "s.ini is a study's name"},
+    {"merge nowhere", "nowhere"},
     {"mesh s.ini", "s.ini"},
     {"mesh s.ini --set domain.scale=2", "--set would have no effect"},
 };

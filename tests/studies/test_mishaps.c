@@ -1,4 +1,5 @@
 /* Nothing is lost to a kill, Ctrl-C, a full disk, a read-only folder, exhausted memory or a second process. */
+#include "studies/run/progress.h"
 #include "tests/studies/program.h"
 
 #include <signal.h>
@@ -93,6 +94,23 @@ START_TEST(ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on) {
 }
 END_TEST
 
+START_TEST(a_second_ctrl_c_does_not_wait) {
+    signal(SIGINT, SIG_DFL);
+    interrupts_catch();
+    raise(SIGINT);
+    raise(SIGINT); /* the echo of the first */
+    ck_assert_int_eq(interrupt_signal(), SIGINT);
+    const pid_t child = fork();
+    if (child == 0) {
+        nanosleep(&(struct timespec){.tv_nsec = 600000000}, NULL);
+        raise(SIGINT);
+        _exit(0);
+    }
+    int status = 0;
+    ck_assert(waitpid(child, &status, 0) == child && WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
+}
+END_TEST
+
 /* Each of these must end with status 3 and this cause. */
 static const char *const OBSTACLES[][2] = {
     {"ulimit -f $(($(wc -c <" DATABASE ") / 512 + 40)); monoverify run s --set sweep.tau=0.001 --set sweep.h=1",
@@ -144,6 +162,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_killed_run_finishes_with_the_same_bits, 0, LENGTH_OF(KILLED));
     tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
     tcase_add_test(tests, ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on);
+    tcase_add_test(tests, a_second_ctrl_c_does_not_wait);
     tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, LENGTH_OF(OBSTACLES));
     tcase_add_test(tests, threads_sleep_when_cores_are_short);
     tcase_add_test(tests, processes_share_a_folder);
