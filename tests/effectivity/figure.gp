@@ -8,7 +8,7 @@ shapes = "4 2 1 8 10 12 6 7"
 stats ARG1 using 2 nooutput
 set xrange [-0.7:STATS_records - 0.3]
 set logscale y
-set yrange [*<0.05:2.5<*]
+set yrange [*<0.03:2.5<*] noextend
 set ytics (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10) nomirror
 set xtics rotate by -50 nomirror noenhanced
 set ylabel "estimate / true error, full norm"

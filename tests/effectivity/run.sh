@@ -1,8 +1,8 @@
 #!/bin/bash
-# run.sh PROGRAM WORK_FOLDER RESULT_FOLDER PART...; see effectivity.mk. Rows that this build has stored are kept.
+# run.sh PROGRAM WORK_FOLDER FIGURE_FOLDER PAGE PART...; see effectivity.mk. Rows that this build has stored are kept.
 set -eu
-program=$1 work=$2 published=$3
-shift 3
+program=$1 work=$2 published=$3 page=$4
+shift 4
 here=$(dirname "$0")
 variants='newton, converged, faces, weighted, recovery, hierarchical, richardson, transport'
 mkdir -p "$published"
@@ -91,7 +91,8 @@ for part; do
         ;;
     *) echo "PART is rows, seeded or cost, not $part" >&2 && exit 2 ;;
     esac
-    tee "$published/$part.md" <"$work/$part/table.md"
+    cat "$work/$part/table.md"
+    sed -i -e "/^<!-- $part -->/,/^<!-- end -->/{/^|/d}" -e "/^<!-- $part -->/r $work/$part/table.md" "$page"
     [ "$part" != cost ] || continue
     misses=$(query "SELECT printf('MISS %s, row %d: %.4f', study, run, transport) FROM misses")
     [ -z "$misses" ] || { echo "$misses" && status=1; }
