@@ -8,7 +8,9 @@
 #include "solver/march/system.h"
 
 /* Above this tolerance the iterate that is kept shows its linearisation error, so it must be Newton's own. */
-static const double INEXACT_TOL = 1e-10;
+static const double INEXACT_TOL = 1e-7;
+/* No indicator counts what the linear solver leaves, so that stays below this however loose the tolerance. */
+static const double NEGLIGIBLE = 1e-12;
 /* Updates that stop falling below this share of the solution's norm are rounding. */
 static const double ROUNDING_LEVEL = 1e-10;
 /* An update this many times the first is divergence. */
@@ -121,7 +123,7 @@ static void recall(Newton *newton, const NewtonTask *task) {
     }
     Forcing *forcing = &memory->forcing;
     forcing->is_inexact = newton->settings.rule == STOP_UPDATE && newton->settings.tol <= INEXACT_TOL && !task->traced;
-    forcing->enough = 0.5 * newton->settings.tol;
+    forcing->enough = 0.5 * fmin(newton->settings.tol, NEGLIGIBLE);
     memory->latest = -1;
 }
 
