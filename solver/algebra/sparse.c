@@ -176,7 +176,11 @@ static inline double row_product(const Sparse *matrix, int row, const double *x,
 }
 
 void sparse_apply(const Sparse *matrix, const double *x, double *y) {
-    FOR_ITEMS(matrix->rows, row, y[row] = row_product(matrix, row, x, 1));
+    FOR_SHARES(matrix->rows, share, {
+        for (int row = share_start(matrix->rows, share); row < share_start(matrix->rows, share + 1); row++) {
+            y[row] = row_product(matrix, row, x, 1);
+        }
+    });
 }
 
 static double share_form(const Sparse *matrix, const double *x, const double *y, int stride, int share) {
