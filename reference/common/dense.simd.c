@@ -134,7 +134,9 @@ static void dot_pairs(const DotPairs *pairs) {
 
 static double largest(int count, const double *x) {
     double most = 0;
+#ifndef __clang__ /* which cannot vectorise it, and warns */
 #pragma omp simd reduction(max : most)
+#endif
     for (int i = 0; i < count; i++) {
         most = fabs(x[i]) > most ? fabs(x[i]) : most;
     }
