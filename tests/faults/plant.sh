@@ -60,8 +60,11 @@ try_fault() {
     cp original "$file"
 }
 
-[ ${#studies[@]} -gt 0 ] || stop "name the studies to check"
 each_fault require_text
+if [ ${#studies[@]} = 0 ]; then
+    echo "every fault still applies; name studies to plant them"
+    exit
+fi
 cp -a Makefile solver reference results plots studies tests "$scratch"
 cd "$scratch"
 build "the copy"
