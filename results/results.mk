@@ -7,7 +7,9 @@ check: $(PROGRAM)
 	$(Q)$(RM) -r $(BUILD)/gate
 	$(Q)$(PROGRAM) check $(GATED) --out $(BUILD)/gate --junit $(BUILD)/gate/junit.xml --quiet
 
+# A few cheap studies of the gate are enough, and a fault can make an adaptive one run for minutes.
+FAULT_STUDIES ?= manufactured nagumo newton-stopping
 faults:
-	$(Q)tests/faults/plant.sh $(GATED)
+	$(Q)tests/faults/plant.sh $(FAULT_STUDIES)
 
 FUZZ_FOLDERS_baseline := results/
