@@ -44,8 +44,8 @@ static Forest *changed_at_random(Forest *forest, uint64_t *seed) {
     const double merged = 0.3 * random_share(seed);
     for (int branch = 0; branch < forest->count; branch++) {
         const double share = random_share(seed);
-        wishes[branch] = branch_is_leaf(forest, branch) ? (share * forest->mesh->cell_count < 4) * (1 + branch % 4) & 7
-                                                        : share > merged;
+        const int halvings = share * forest->mesh->cell_count < 4 ? 1 + branch % 4 : 0;
+        wishes[branch] = (unsigned char)(branch_is_leaf(forest, branch) ? halvings : share > merged);
     }
     Forest *changed = forest_adapt(forest, wishes, &failure);
     ASSERT_OK(failure);
