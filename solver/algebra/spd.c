@@ -10,9 +10,13 @@
 
 enum { MAX_SOLVE_ITERATIONS = 1000, MAX_REDUCE_ITERATIONS = 40, MAX_DEGREE = 4 };
 
+/* The bound of Chebyshev's polynomial of degree 4 on [1/5, 1]. */
+static const double MASS_CYCLE_RATE = 0.043;
+
 /* One level, with the coarser ones below it. It has a factor, or a smoother and perhaps a coarser level. */
 struct SpdSolver {
     Sliced *matrix;
+    bool is_mass;
     Cholesky *cholesky;
     int degree;                 /* the smoother is Chebyshev's polynomial, as this many weighted Jacobi steps */
     double weights[MAX_DEGREE]; /* the reciprocals of its roots */
@@ -108,6 +112,7 @@ SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *
     if (solver == NULL) {
         return NULL;
     }
+    solver->is_mass = use == SPD_MASS;
     solver->residual = ALLOCATE(double, matrix->rows, failure);
     solver->direction = ALLOCATE(double, matrix->rows, failure);
     solver->image = ALLOCATE(double, matrix->rows, failure);
@@ -201,6 +206,10 @@ static void turn(SpdSolver *solver, Descent *descent) {
 static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
 
 int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *x, double reduction) {
+    if (solver->is_mass && shift == NULL && reduction >= MASS_CYCLE_RATE) {
+        spd_cycle(solver, b, x);
+        return 1;
+    }
     const double goal = reduction * reduction * vector_dot(solver->matrix->rows, b, b);
     Descent descent = begin_descent(solver, shift, b, x);
     while (descent.energy > LEAST_ENERGY && descend(solver, &descent) > goal &&

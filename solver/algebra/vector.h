@@ -14,11 +14,16 @@ static inline int share_start(int count, int share) {
 bool worth_threads(long count);
 
 /* Runs the statements for each share, on threads if `count` items are worth it. An `if` clause would not do: libgomp
- * makes a system call even for a team of one. */
-#define FOR_SHARES(count, share, ...)                                                                                  \
+ * makes a system call even for a team of one. A thread keeps its shares from loop to loop, and their data in its cache.
+ */
+#define FOR_SHARES(count, share, ...) FOR_SHARES_BY("omp parallel for", count, share, __VA_ARGS__)
+/* For work that is bound by arithmetic: shares go to threads as they come free, since cores differ in speed. */
+#define FOR_HEAVY_SHARES(count, share, ...)                                                                            \
+    FOR_SHARES_BY("omp parallel for schedule(dynamic, 2)", count, share, __VA_ARGS__)
+#define FOR_SHARES_BY(directive, count, share, ...)                                                                    \
     do {                                                                                                               \
         if (worth_threads(count)) {                                                                                    \
-            _Pragma("omp parallel for") for (int share = 0; share < SHARES; share++) { /* NOLINT: a bare name */       \
+            _Pragma(directive) for (int share = 0; share < SHARES; share++) { /* NOLINT: a bare name */                \
                 __VA_ARGS__;                                                                                           \
             }                                                                                                          \
         } else {                                                                                                       \

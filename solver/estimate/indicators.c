@@ -120,8 +120,8 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
     const Sliced *stiffness = work->space->sliced.stiffness;
     const int fields = work->space->problem->fields;
     FOR_ITEMS(stiffness->rows, node, work->change[node] = current[node * fields] - previous[node * fields]);
-    FOR_SHARES(4L * work->space->mesh->cell_count, share, cells[share] = work->kernel(&task, share);
-               energies[share] = stiffness->kernels->form(stiffness, share, work->change, 1));
+    FOR_HEAVY_SHARES(4L * work->space->mesh->cell_count, share, cells[share] = work->kernel(&task, share);
+                     energies[share] = stiffness->kernels->form(stiffness, share, work->change, 1));
     const FaceSums faces = face_terms_compute(&work->faces, work->diameters, task.t, current);
     const double energy = shares_sum(energies);
     Indicators indicators = {.eta_face = faces.by_face,

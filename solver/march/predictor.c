@@ -7,8 +7,6 @@
  * So a higher order must cut the squared miss by this factor. */
 static const double WORTHWHILE_GAIN = 9;
 
-enum { CHUNK = 512 };
-
 void predictor_release(Predictor *predictor) {
     free(predictor->guess);
     for (int k = 0; k < MAX_PREDICTOR_LEVELS; k++) {
@@ -28,41 +26,11 @@ void predictor_rescale(Predictor *predictor, double ratio) {
 static bool provide_levels(Predictor *predictor, int levels, Failure *failure) {
     for (int k = -1; k < levels; k++) {
         double **array = k < 0 ? &predictor->guess : &predictor->differences[k];
-        if (*array == NULL && (*array = ALLOCATE(double, predictor->size, failure)) == NULL) {
+        if (*array == NULL && (*array = ALLOCATE(double, predictor->size + LANES, failure)) == NULL) {
             return false;
         }
     }
     return true;
-}
-
-/* Moves the table on by one step, forms the guess, and adds each level's squares to squares[level][share]. */
-static void learn_chunk(const Predictor *predictor, const double *increment, int first, int count, int share,
-                        double squares[][SHARES]) {
-    double fresh[CHUNK];
-    double *guess = predictor->guess + first;
-    COPY(fresh, increment + first, count);
-    CLEAR(guess, count);
-    for (int k = 0; k < predictor->levels; k++) {
-        double *difference = predictor->differences[k] + first;
-        const double weight = k < predictor->order;
-        double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-        for (int i = 0; i < count; i++) {
-            const double old = difference[i];
-            difference[i] = fresh[i];
-            guess[i] += weight * fresh[i];
-            sum += fresh[i] * fresh[i];
-            fresh[i] -= old;
-        }
-        squares[k][share] += sum;
-    }
-}
-
-static void learn_share(const Predictor *predictor, const double *increment, int share, double squares[][SHARES]) {
-    const int end = share_start(predictor->size, share + 1);
-    for (int first = share_start(predictor->size, share); first < end; first += CHUNK) {
-        learn_chunk(predictor, increment, first, end - first < CHUNK ? end - first : CHUNK, share, squares);
-    }
 }
 
 bool predictor_learn(Predictor *predictor, const double *increment, Failure *failure) {
@@ -72,9 +40,10 @@ bool predictor_learn(Predictor *predictor, const double *increment, Failure *fai
         return false;
     }
     predictor->levels = levels;
+    predictor->advance = predictor->advance != NULL ? predictor->advance : SIMD_PICK(predictor_advance);
     predictor->order += predictor->order == 0;
     double squares[MAX_PREDICTOR_LEVELS][SHARES] = {{0}};
-    FOR_SHARES(predictor->size, share, learn_share(predictor, increment, share, squares));
+    FOR_SHARES(predictor->size, share, predictor->advance(predictor, increment, share, squares));
     const int order = predictor->order;
     if (order + 1 < levels && WORTHWHILE_GAIN * shares_sum(squares[order + 1]) < shares_sum(squares[order])) {
         vector_add(predictor->size, 1, predictor->differences[predictor->order++], predictor->guess);
