@@ -4,6 +4,7 @@
 #include "solver/base/memory.h"
 #include "solver/formula/spelling.h"
 #include "studies/cli/resources.h"
+#include "studies/run/progress.h"
 
 #include <errno.h>
 
@@ -104,10 +105,7 @@ void complain(const Failure *failure) {
     fflush(stdout);
     fputs("monoverify: ", stderr);
     escape_write(stderr, ESCAPE_TERMINAL, failure->message);
-    fputs(failure->kind == FAILURE_INTERRUPTED
-              ? "\nFinished runs and checkpoints are kept: give the same command again to resume.\n"
-              : "\n",
-          stderr);
+    fputs(failure->kind == FAILURE_INTERRUPTED ? "\n" RESUME_ADVICE : "\n", stderr);
 }
 
 Status command_line(int count, char **arguments) {

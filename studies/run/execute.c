@@ -70,6 +70,7 @@ static Reference *prepared_reference(const Plan *plan, const Execution *executio
     setup.needs_this_build = execution->needs_this_build;
     setup.monitor = monitor;
     Trouble trouble = {0};
+    interrupts_in_setup(true);
     folder_create(execution->cache, &trouble);
     Reference *reference =
         relay(&trouble, failure) ? reference_create(plan->study->reference.kind, &setup, failure) : NULL;
@@ -78,6 +79,7 @@ static Reference *prepared_reference(const Plan *plan, const Execution *executio
         reference_destroy(reference);
         return NULL;
     }
+    interrupts_in_setup(false);
     return reference;
 }
 

@@ -4,6 +4,7 @@
 #include "solver/base/memory.h"
 
 #include <math.h>
+#include <omp.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdatomic.h>
@@ -17,17 +18,30 @@ static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 static struct {
     atomic_int number;
     atomic_long milliseconds; /* when it came */
+    atomic_bool is_setting_up;
 } caught;
+
+static void end_by(int number) {
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void stop_setup(int number) {
+    static const char advice[] = "\nmonoverify: interrupted\n" RESUME_ADVICE;
+    (void)!write(STDERR_FILENO, advice, sizeof advice - 1);
+    end_by(number);
+}
 
 /* Tools such as `timeout` send each signal twice, so only a later one means that the user will wait no longer. */
 static void note_signal(int number) {
     const long now = (long)(1000 * clock_seconds());
-    if (caught.number == 0) {
+    if (caught.is_setting_up) {
+        stop_setup(number);
+    } else if (caught.number == 0) {
         caught.milliseconds = now;
         caught.number = number;
     } else if (now - caught.milliseconds > 500) {
-        signal(number, SIG_DFL);
-        raise(number);
+        end_by(number);
     }
 }
 
@@ -48,6 +62,13 @@ void interrupts_catch(void) {
 
 void interrupts_release(void) {
     handle_signals(SIG_DFL);
+}
+
+void interrupts_in_setup(bool is_setting_up) {
+    caught.is_setting_up = is_setting_up && !omp_in_parallel(); /* the row beside this one may have work to save */
+    if (caught.is_setting_up && caught.number != 0) {
+        stop_setup(caught.number);
+    }
 }
 
 int interrupt_signal(void) {
@@ -135,6 +156,7 @@ static void show(MonitorState *state, const char *task, double fraction) {
 }
 
 static bool report(MonitorState *state, const char *task, double fraction) {
+    interrupts_in_setup(false);
     if (!state->is_quiet) {
 #pragma omp critical(progress)
         show(state, task, fmin(fmax(fraction, 0), 1));

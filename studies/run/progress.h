@@ -23,6 +23,12 @@ void progress_clear(const MonitorState *state);
 /* From now on SIGINT, SIGTERM and SIGHUP make every monitor ask to stop, and a second one ends the process. */
 void interrupts_catch(void);
 
+/* Building a large mesh and its matrices takes long, reports to no monitor and has nothing to save, so a signal then
+ * ends the process at once. The first report ends the set-up. */
+void interrupts_in_setup(bool is_setting_up);
+
+#define RESUME_ADVICE "Finished runs and checkpoints are kept: give the same command again to resume.\n"
+
 /* Gives them their usual effect again. */
 void interrupts_release(void);
 

@@ -121,6 +121,7 @@ static const Step *take_step(Run *run, Failure *failure) {
     Effort *effort = &run->effort;
     const double start = clock_seconds();
     const Step *step = trajectory_next(run->trajectory, failure);
+    interrupts_in_setup(false);
     if (step == NULL) {
         return NULL;
     }
@@ -172,6 +173,7 @@ static bool begin_next_pass(Run *run, Failure *failure) {
 
 bool run_compute(Run *run, Failure *failure) {
     const Plan *plan = run->task->plan;
+    interrupts_in_setup(true);
     run->mesh = plan_mesh(plan, run->task->row->mesh, failure);
     if (run->mesh != NULL && plan->study->adapt.is_on) {
         run->adaptive = create_adaptive(run, failure);

@@ -111,6 +111,23 @@ START_TEST(a_second_ctrl_c_does_not_wait) {
 }
 END_TEST
 
+START_TEST(ctrl_c_during_setup_does_not_wait) {
+    const pid_t child = fork();
+    if (child == 0 && freopen(scratch_path("log").text, "w", stderr) != NULL) {
+        signal(SIGINT, SIG_DFL);
+        interrupts_catch();
+        interrupts_in_setup(true);
+        raise(SIGINT);
+    }
+    if (child == 0) {
+        _exit(0);
+    }
+    int status = 0;
+    ck_assert(waitpid(child, &status, 0) == child && WIFSIGNALED(status) && WTERMSIG(status) == SIGINT);
+    expect_output("cat log", "give the same command again to resume");
+}
+END_TEST
+
 /* Each of these must end with status 3 and this cause. */
 static const char *const OBSTACLES[][2] = {
     {"ulimit -f $(($(wc -c <" DATABASE ") / 512 + 40)); monoverify run s --set sweep.tau=0.001 --set sweep.h=1",
@@ -163,6 +180,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
     tcase_add_test(tests, ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on);
     tcase_add_test(tests, a_second_ctrl_c_does_not_wait);
+    tcase_add_test(tests, ctrl_c_during_setup_does_not_wait);
     tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, LENGTH_OF(OBSTACLES));
     tcase_add_test(tests, threads_sleep_when_cores_are_short);
     tcase_add_test(tests, processes_share_a_folder);
