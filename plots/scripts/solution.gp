@@ -36,7 +36,7 @@ do for [p = 1:Panel_count] {
     eval picture_of_u(p, columns, w, h, GAP)
     if (U_dimension[p] == 2) {
         # On the common scale a nearly flat u is one colour.
-        rounded(u) = abs(u) < 1e-4 * (U_high_max - U_low_min) ? 0 : u
+        rounded(u) = abs(u) < 1e-12 * (U_high_max - U_low_min) ? 0 : u
         set title picture_title(p).sprintf(':  %.3g to %.3g', rounded(U_low[p]), rounded(U_high[p])) noenhanced
     }
     do for [i = 1:(U_dimension[p] == 2 ? Probe_count : 0)] {

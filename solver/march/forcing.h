@@ -9,8 +9,9 @@ typedef struct {
     bool is_inexact;     /* otherwise every system is solved to rounding */
     double enough;       /* a residual whose update meets the tolerance */
     double first_update; /* the latest one's norm */
-    double curvature;    /* 0 until a step has shown it */
-    double guess_miss;   /* the residual of the guess at this step's first update */
+    double last_update;
+    double curvature;  /* 0 until a step has shown it */
+    double guess_miss; /* the residual of the guess at this step's first update */
 } Forcing;
 
 /* The norm that the first or the second update is expected to have. */
@@ -36,12 +37,15 @@ static inline double forcing_target(const Forcing *forcing, int index, bool has_
     return fmax(fmax(1e-14 * size, fmin(wanted, loosest)), 1e-140); /* below that, squares underflow */
 }
 
-/* The next iteration checks an inexact solve, so it needs no check of its own, unless Newton is proving slow. */
-static inline bool forcing_may_trust(const Forcing *forcing, int index) {
-    return forcing->is_inexact && index < 4;
+/* The next iteration checks an inexact solve, so it needs no check of its own, unless Newton is proving slow.
+ * Far from a root, what earlier checks showed of the preconditioner need not hold. */
+static inline bool forcing_may_trust(const Forcing *forcing, int index, double residual) {
+    const bool contracts = index == 0 || residual < fmax(0.1 * forcing->last_update, 1e3 * forcing->enough);
+    return forcing->is_inexact && index < 4 && contracts;
 }
 
 static inline void forcing_learn(Forcing *forcing, int index, double residual, double update) {
+    forcing->last_update = update;
     if (index == 0) {
         forcing->first_update = update;
         forcing->guess_miss = residual;

@@ -163,7 +163,8 @@ static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
     }
     const double target = forcing_target(forcing, index, has_guess, residual);
     progress->is_conclusive = !has_guess || !forcing->is_inexact || fmin(target, residual) <= forcing->enough;
-    const int linear = system_solve(newton->system, newton->update, target, forcing_may_trust(forcing, index), failure);
+    const int linear =
+        system_solve(newton->system, newton->update, target, forcing_may_trust(forcing, index, residual), failure);
     if (failed(failure)) {
         failure_prefix(failure, "Newton iteration %d", index + 1);
         return false;

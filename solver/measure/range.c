@@ -1,22 +1,36 @@
 #include "solver/measure/range.h"
 
+#include "solver/algebra/vector.h"
+
 #include <math.h>
 
-void range_observe(Range *range, const Step *step) {
+static Range range_union(Range a, Range b) {
+    return (Range){b.u_min < a.u_min ? b.u_min : a.u_min, b.u_max > a.u_max ? b.u_max : a.u_max,
+                   b.w_min < a.w_min ? b.w_min : a.w_min, b.w_max > a.w_max ? b.w_max : a.w_max};
+}
+
+/* Without a state, w counts as zero. */
+static Range share_range(const Step *step, int share, Range range) {
     const int fields = step->space->problem->fields;
-    Range wide = step->index == 0 ? (Range){INFINITY, -INFINITY, INFINITY, -INFINITY} : *range;
-    for (const double *node = step->current; node < step->current + step->space->size; node += fields) {
-        wide.u_min = node[0] < wide.u_min ? node[0] : wide.u_min;
-        wide.u_max = node[0] > wide.u_max ? node[0] : wide.u_max;
-        for (int field = 1; field < fields; field++) {
-            wide.w_min = node[field] < wide.w_min ? node[field] : wide.w_min;
-            wide.w_max = node[field] > wide.w_max ? node[field] : wide.w_max;
+    const int end = share_start(step->space->mesh->node_count, share + 1);
+    for (int node = share_start(step->space->mesh->node_count, share); node < end; node++) {
+        const double *values = step->current + node * fields;
+        for (int field = fields > 1; field < fields; field++) {
+            const double w = field > 0 ? values[field] : 0;
+            range = range_union(range, (Range){values[0], values[0], w, w});
         }
     }
-    if (fields == 1) {
-        wide.w_min = wide.w_max = 0;
+    return range;
+}
+
+void range_observe(Range *range, const Step *step) {
+    const Range before = step->index == 0 ? (Range){INFINITY, -INFINITY, INFINITY, -INFINITY} : *range;
+    Range partial[SHARES];
+    FOR_SHARES(step->space->size, share, partial[share] = share_range(step, share, before));
+    *range = before;
+    for (int share = 0; share < SHARES; share++) {
+        *range = range_union(*range, partial[share]);
     }
-    *range = wide;
 }
 
 static bool agree(double a, double b) {
