@@ -25,6 +25,5 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
 
 const EstimatorKind converged_estimator = {
     .name = "converged",
-    .summary = "residuals in space and time, with Newton taken as converged (Ratti and Verani, Remark 5.2)",
     .local = local,
 };

@@ -52,10 +52,6 @@ const char *estimator_name(const EstimatorKind *kind) {
     return kind->name;
 }
 
-const char *estimator_summary(const EstimatorKind *kind) {
-    return kind->summary;
-}
-
 bool estimator_is_local(const EstimatorKind *kind) {
     return kind->local != NULL;
 }

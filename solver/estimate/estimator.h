@@ -27,7 +27,6 @@ typedef struct {
 const EstimatorKind *estimator_kind(int index);
 const EstimatorKind *estimator_find(const char *name);
 const char *estimator_name(const EstimatorKind *kind);
-const char *estimator_summary(const EstimatorKind *kind); /* one line, for lists and notes */
 
 /* True when it measures each step's own error and not how errors accumulate, so that it can under-report on fronts. */
 bool estimator_is_local(const EstimatorKind *kind);

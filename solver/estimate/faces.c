@@ -14,6 +14,5 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
 
 const EstimatorKind faces_estimator = {
     .name = "faces",
-    .summary = "flux jumps without cell residuals (Carstensen and Verfürth)",
     .local = local,
 };

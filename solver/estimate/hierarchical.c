@@ -74,7 +74,6 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
 
 const EstimatorKind hierarchical_estimator = {
     .name = "hierarchical",
-    .summary = "the residual solved on each edge's quadratic bubble (Deuflhard, Leinen and Yserentant)",
     .create = create,
     .destroy = destroy,
     .local = local,

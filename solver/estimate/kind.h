@@ -14,7 +14,6 @@ typedef struct {
 /* A kind has either `local` or `observe`. The other functions may be NULL in a kind without a state. */
 struct EstimatorKind {
     const char *name;
-    const char *summary;
     EstimatorState *(*create)(const EstimatorSetup *setup, Failure *failure);
     void (*destroy)(EstimatorState *state);
     /* Takes every step after step 0. Its state may only cache work for a mesh: it is not saved. */

@@ -13,6 +13,5 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
 
 const EstimatorKind newton_estimator = {
     .name = "newton",
-    .summary = "residuals in space, time and linearisation (Ratti and Verani, Theorem 5.1)",
     .local = local,
 };

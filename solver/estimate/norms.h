@@ -11,10 +11,6 @@ typedef struct {
     double wt_l2l2;    /* ∂t e_w in L2(L2) */
 } ErrorSquares;
 
-static inline double error_energy_norm(const ErrorSquares *squares) {
-    return sqrt(squares->u_l2h1 + squares->u_linf_l2 + squares->w_linf_l2);
-}
-
 static inline double error_full_norm(const ErrorSquares *squares) {
     return sqrt(squares->u_l2h1 + squares->u_linf_l2 + squares->w_linf_l2 + squares->ut_l2_dual + squares->wt_l2l2);
 }

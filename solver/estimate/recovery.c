@@ -92,7 +92,6 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
 
 const EstimatorKind recovery_estimator = {
     .name = "recovery",
-    .summary = "the distance to an averaged gradient (Zienkiewicz and Zhu)",
     .create = create,
     .destroy = destroy,
     .local = local,

@@ -122,7 +122,6 @@ static bool persist(EstimatorState *state, const Step *step, Archive *archive, F
 
 const EstimatorKind richardson_estimator = {
     .name = "richardson",
-    .summary = "twice the difference from a second run with h/2 and tau/2",
     .create = create,
     .destroy = destroy,
     .observe = observe,

@@ -47,7 +47,6 @@ static bool persist(EstimatorState *state, const Step *step, Archive *archive, F
 
 const EstimatorKind transport_estimator = {
     .name = "transport",
-    .summary = "the error itself, marched beside the run in P2 and to third order in time",
     .create = create,
     .destroy = destroy,
     .observe = observe,

@@ -137,7 +137,6 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
 
 const EstimatorKind weighted_estimator = {
     .name = "weighted",
-    .summary = "residuals weighted for the conductivity and the reaction (Verfürth)",
     .create = create,
     .destroy = destroy,
     .local = local,

@@ -133,11 +133,6 @@ const Location *probes_locations(const Probes *probes) {
     return probes->locations;
 }
 
-const char *probe_quantity_name(ProbeQuantity quantity) {
-    static const char *const names[PROBE_QUANTITY_COUNT] = {"activation_time", "apd", "velocity"};
-    return names[quantity];
-}
-
 static double velocity(const Probes *probes, int from, int to) {
     const double left = probes->pulses[from].activation;
     const double reached = probes->pulses[to].activation;

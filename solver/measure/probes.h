@@ -36,9 +36,6 @@ typedef enum {
     PROBE_QUANTITY_COUNT,
 } ProbeQuantity;
 
-/* "activation_time", "apd", "velocity". */
-const char *probe_quantity_name(ProbeQuantity quantity);
-
 /* Probes count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that activate
  * together, or with a probe that was active from the start. */
 double probes_measure(const Probes *probes, ProbeQuantity quantity, int probe);

@@ -64,12 +64,3 @@ Range range_invariant(const Problem *problem) {
     }
     return rectangle;
 }
-
-static double outside(double low, double high, double floor, double ceiling) {
-    return isnan(floor) ? NAN : fmax(0, fmax(floor - low, high - ceiling));
-}
-
-Excursion range_excursion(const Range *range, const Range *invariant) {
-    return (Excursion){.u = outside(range->u_min, range->u_max, invariant->u_min, invariant->u_max),
-                       .w = outside(range->w_min, range->w_max, invariant->w_min, invariant->w_max)};
-}

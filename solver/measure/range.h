@@ -1,4 +1,4 @@
-/* The range of the computed u and w, and how far it leaves the rectangle that the exact solution stays in. */
+/* The range of the computed u and w, and the rectangle that the exact solution stays in. */
 #pragma once
 
 #include "solver/march/trajectory.h"
@@ -14,9 +14,3 @@ void range_observe(Range *range, const Step *step);
 
 /* Aliev-Panfilov's [0, 1] × [0, k(1+a)²/4]. All NaN for another model, or with a stimulus or sources. */
 Range range_invariant(const Problem *problem);
-
-typedef struct {
-    double u, w; /* the largest distance outside: 0 when inside, NaN without a rectangle */
-} Excursion;
-
-Excursion range_excursion(const Range *range, const Range *invariant);

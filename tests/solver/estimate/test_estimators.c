@@ -104,7 +104,6 @@ START_TEST(the_table_finds_names_in_any_case) {
     ck_assert_ptr_null(estimator_find("oracle"));
     ck_assert_ptr_null(estimator_kind(-1));
     ck_assert(estimator_is_local(estimator_find("recovery")) && !estimator_is_local(estimator_find("transport")));
-    ASSERT_CONTAINS(estimator_summary(estimator_find("converged")), "Remark 5.2");
 }
 END_TEST
 

@@ -111,7 +111,6 @@ START_TEST(probes_say_nothing_of_what_did_not_happen) {
     for (int probe = 0; probe < 4; probe++) {
         ck_assert(isnan(probes_measure(probes, PROBE_VELOCITY, probe)));
     }
-    ck_assert_str_eq(probe_quantity_name(PROBE_DURATION), "apd");
 
     Frame frame;
     Mesh *mesh = unit_box(1, 2);
@@ -180,12 +179,9 @@ START_TEST(the_range_is_set_against_the_invariant_rectangle) {
     ck_assert(range.u_min == -0.9 && range.u_max == 2.1 && range.w_min == -2.1 && range.w_max == 0.9);
     const Range rectangle = invariant_of(ALIEV_PANFILOV "k = 4\na = 0.1\n");
     ASSERT_RELATIVE(rectangle.w_max, 1.21, 1e-14);
-    ASSERT_RELATIVE(range_excursion(&range, &rectangle).u, 1.1, 1e-14);
-    ASSERT_RELATIVE(range_excursion(&range, &rectangle).w, 2.1, 1e-14);
-    ck_assert_double_eq(range_excursion(&(Range){0.1, 0.9, 0.1, 1}, &rectangle).u, 0);
     ck_assert(isnan(invariant_of(ALIEV_PANFILOV "[stimulus]\ncurrent = 1\n").w_max));
     const Range none = invariant_of("[initial]\nu = x\n[model]\nname = fitzhugh-nagumo\n");
-    ck_assert(isnan(range_excursion(&range, &none).u));
+    ck_assert(isnan(none.w_max));
 }
 END_TEST
 
