@@ -23,7 +23,7 @@ struct Meter {
 };
 
 const ReferenceKind *reference_kind(int index) {
-    return index >= 0 && index < COUNT_OF(kinds) ? kinds[index] : NULL;
+    return index >= 0 && index < (int)(sizeof kinds / sizeof(const ReferenceKind *)) ? kinds[index] : NULL;
 }
 
 const ReferenceKind *reference_find(const char *name) {

@@ -204,7 +204,9 @@ Sliced *sliced_create(const Sparse *source, SlicedKind kind, Failure *failure) {
         sliced_destroy(matrix);
         return NULL;
     }
-    COPY(aligned, matrix->values, builder.value_count);
+    for (int i = 0; i < builder.value_count; i++) {
+        aligned[i] = matrix->values[i];
+    }
     free(matrix->values);
     matrix->values = aligned;
     return matrix;

@@ -81,7 +81,7 @@ static void add_coarse_level(SpdSolver *solver, const Sparse *matrix, int dimens
     }
     sparse_destroy(prolongation);
     sparse_destroy(restriction);
-    solver->coarse = failed(failure) ? NULL : create_level(coarse, dimension, use, failure);
+    solver->coarse = coarse == NULL || failed(failure) ? NULL : create_level(coarse, dimension, use, failure);
     sparse_destroy(coarse);
 }
 

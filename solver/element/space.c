@@ -78,7 +78,7 @@ Space *space_create(Mesh *mesh, const Problem *problem, Failure *failure) {
         space->blocks = blocks_create(mesh, problem, failure);
     }
     Quadrature *rule = quadrature_create(mesh->dimension, CONDUCTIVITY_DEGREE, failure);
-    if (!failed(failure)) {
+    if (space->blocks != NULL && !failed(failure)) {
         FOR_COLOURED_SHARES(&space->blocks->colouring, mesh->cell_count, share, add_share(space, rule, share));
         check_stiffness(space, failure);
         space->sliced.mass = sliced_create(space->mass, SLICED_SYMMETRIC, failure);
