@@ -5,9 +5,7 @@
 #include <math.h>
 #include <stdint.h>
 
-/* As shares of a row's norm. The rounding of a mesh's coordinates moves entries by up to SAME, and adding up a row
- * leaves SUM_NOISE. */
-static const double SAME = 3e-13;
+/* Adding up a row leaves this share of its norm. */
 static const double SUM_NOISE = 2e-15;
 
 enum { MAX_BANDS = 48, REMEMBERED = 1024 };
@@ -40,7 +38,7 @@ void sliced_destroy(Sliced *matrix) {
 
 /* The diagonal is implied by the row sum, and entries that only rounding keeps from zero are left out. */
 static inline bool entry_counts(const Builder *builder, int row, int entry, double norm) {
-    return !(fabs(builder->source->value[entry]) <= SAME * norm) &&
+    return !(fabs(builder->source->value[entry]) <= MESH_ROUNDING * norm) &&
            (builder->matrix->kind == SLICED_GENERAL || builder->source->column[entry] != row);
 }
 
@@ -156,9 +154,9 @@ static bool is_same(const Sliced *matrix, const RowSlice *slice, const RowSurvey
     bool same = survey->count == LANES;
     for (int lane = 0; same && lane < LANES; lane++) {
         const double sum = own[SLICE_SUMS][lane], norm = survey->norms[lane];
-        same = fabs(sum - other[SLICE_SUMS][lane]) <= SAME * fabs(sum) + (sum != 0 ? SUM_NOISE * norm : 0);
+        same = fabs(sum - other[SLICE_SUMS][lane]) <= MESH_ROUNDING * fabs(sum) + (sum != 0 ? SUM_NOISE * norm : 0);
         for (int k = SLICE_ENTRIES; k < SLICE_ENTRIES + slice->width; k++) {
-            same &= fabs(own[k][lane] - other[k][lane]) <= SAME * norm;
+            same &= fabs(own[k][lane] - other[k][lane]) <= MESH_ROUNDING * norm;
         }
     }
     return same;

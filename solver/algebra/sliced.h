@@ -7,6 +7,9 @@
 #include "solver/algebra/sparse.h"
 #include "solver/base/simd.h"
 
+/* The rounding of a mesh's coordinates moves what is computed from them by up to this share. */
+static const double MESH_ROUNDING = 3e-13;
+
 typedef enum { SLICED_GENERAL, SLICED_SYMMETRIC } SlicedKind;
 
 /* A slice's values: each row's sum, 1/Σ_j |a_ij|, and then `width` entries. */

@@ -13,7 +13,7 @@ typedef enum {
 typedef struct {
     const Space *space;
     const Quadrature *rule;
-    bool is_cubic; /* then the rule is that of degree 4 */
+    bool is_cubic; /* then the loads are in closed form, without the rule */
     double t;
     LoadKind kind;
     const double *state, *direction; /* nodal values */

@@ -1,7 +1,7 @@
 /* Moves between nodal arrays, the lanes of a block and its quadrature points. For *.simd.c files. */
 #pragma once
 
-#include "solver/base/pack.h"
+#include "solver/algebra/packs.h"
 #include "solver/element/blocks.h"
 #include "solver/element/quadrature.h"
 
@@ -41,17 +41,36 @@ SPECIALISED CellPack next_cell_pack(const Blocks *blocks, CellPack cells) {
     return has_more ? (CellPack){cells.block, cells.offset + PACK} : (CellPack){cells.block + 1, 0};
 }
 
-SPECIALISED const int *pack_nodes(const Blocks *blocks, int corners, CellPack cells, int corner) {
-    return block_nodes(blocks, corners, cells.block, corner) + cells.offset;
+/* The nodes of a pack's lanes. */
+typedef struct {
+    int run; /* the first of them if they are consecutive, or NO_RUN */
+    const int *list;
+} PackNodes;
+
+SPECIALISED PackNodes pack_nodes(int run, const int *list, int offset) {
+    return (PackNodes){run == NO_RUN ? NO_RUN : run + offset, list + offset};
 }
 
-/* out[i][lane] = values[items[lane]][i], for values laid out as [item][width]. */
-SPECIALISED void pack_gather(const double *values, const int *items, int width, Pack *out) {
+SPECIALISED PackNodes corner_nodes(const Blocks *blocks, int corners, CellPack cells, int corner) {
+    return pack_nodes(blocks->runs[(long)cells.block * corners + corner],
+                      block_nodes(blocks, corners, cells.block, corner), cells.offset);
+}
+
+#define ODD_PLACES(i) (2 * (i) + 1)
+
+/* out[i][lane] = values[the lane's node][i], for values laid out as [node][width]. */
+SPECIALISED void pack_gather(const double *values, PackNodes nodes, int width, Pack *out) {
+    if (width == 2 && nodes.run != NO_RUN) {
+        const Pack *pairs = (const Pack *)(values + 2L * nodes.run);
+        out[0] = PACK_SHUFFLE(pairs[0], pairs[1], EVERY_OTHER);
+        out[1] = PACK_SHUFFLE(pairs[0], pairs[1], ODD_PLACES);
+        return;
+    }
     for (int i = 0; i + 1 < width; i += 2) {
         Pair pairs[PACK];
 #pragma GCC unroll 8
         for (int lane = 0; lane < PACK; lane++) {
-            pairs[lane] = *(const Pair *)(values + (long)items[lane] * width + i);
+            pairs[lane] = *(const Pair *)(values + (long)nodes.list[lane] * width + i);
         }
         const Pack even = JOIN_ALTERNATE(pairs);
         const Pack odd = JOIN_ALTERNATE(pairs + 1);
@@ -59,22 +78,28 @@ SPECIALISED void pack_gather(const double *values, const int *items, int width, 
         out[i + 1] = PACK_SHUFFLE(even, odd, SECOND_OF_PAIRS);
     }
     for (int lane = 0; width % 2 == 1 && lane < PACK; lane++) {
-        out[width - 1][lane] = values[(long)items[lane] * width + width - 1];
+        out[width - 1][lane] = values[(long)nodes.list[lane] * width + width - 1];
     }
 }
 
-/* values[items[lane]][i] += in[i][lane], lane after lane, since items may repeat. */
-SPECIALISED void pack_scatter(double *values, const int *items, int width, const Pack *in) {
+/* values[the lane's node][i] += in[i][lane], lane after lane where nodes may repeat. */
+SPECIALISED void pack_scatter(double *values, PackNodes nodes, int width, const Pack *in) {
+    if (width == 2 && nodes.run != NO_RUN) {
+        Pack *pairs = (Pack *)(values + 2L * nodes.run);
+        pairs[0] += PACK_SHUFFLE(in[0], in[1], INTERLEAVE_LOW);
+        pairs[1] += PACK_SHUFFLE(in[0], in[1], INTERLEAVE_HIGH);
+        return;
+    }
     for (int i = 0; i + 1 < width; i += 2) {
         const Pack halves[2] = {PACK_SHUFFLE(in[i], in[i + 1], FIRST_OF_PAIRS),
                                 PACK_SHUFFLE(in[i], in[i + 1], SECOND_OF_PAIRS)};
 #pragma GCC unroll 8
         for (int lane = 0; lane < PACK; lane++) {
-            *(Pair *)(values + (long)items[lane] * width + i) += ((const Pair *)&halves[lane % 2])[lane / 2];
+            *(Pair *)(values + (long)nodes.list[lane] * width + i) += ((const Pair *)&halves[lane % 2])[lane / 2];
         }
     }
     for (int lane = 0; width % 2 == 1 && lane < PACK; lane++) {
-        values[(long)items[lane] * width + width - 1] += in[width - 1][lane];
+        values[(long)nodes.list[lane] * width + width - 1] += in[width - 1][lane];
     }
 }
 
@@ -87,7 +112,7 @@ SPECIALISED void corners_gather(const Blocks *blocks, int corners, CellPack cell
                                 CornerValues *out) {
 #pragma GCC unroll 4
     for (int corner = 0; corner < corners; corner++) {
-        pack_gather(values, pack_nodes(blocks, corners, cells, corner), width, out->at[corner]);
+        pack_gather(values, corner_nodes(blocks, corners, cells, corner), width, out->at[corner]);
     }
 }
 
@@ -118,18 +143,4 @@ SPECIALISED Points reaction_points(const Space *space, int corners, CellPack cel
         }
     }
     return batch;
-}
-
-/* A CubicTerm and its derivatives at (u, w). */
-typedef struct {
-    Pack value, by_u, by_w;
-    Pack half_by_uu;
-} CubicValues;
-
-SPECIALISED void cubic_evaluate(const CubicTerm *term, const Pack *u, const Pack *w, CubicValues *out) {
-    const Pack inner = term->a[2] + term->a[3] * *u;
-    out->half_by_uu = term->a[2] + 3 * term->a[3] * *u;
-    out->by_w = term->b[0] + term->b[1] * *u;
-    out->by_u = term->a[1] + term->b[1] * *w + (term->a[2] + out->half_by_uu) * *u;
-    out->value = term->a[0] + out->by_w * *w + (term->a[1] + inner * *u) * *u;
 }

@@ -47,7 +47,7 @@ static void add_share(const Space *space, const Quadrature *rule, int share) {
     TensorReader reader = {.problem = space->problem, .mesh = space->mesh};
     for (int index = share_start(blocks->count, share); index < share_start(blocks->count, share + 1); index++) {
         for (int lane = 0; lane < blocks->blocks[index].cell_count; lane++) {
-            add_cell(space, blocks->blocks[index].first_cell + lane, &reader, rule);
+            add_cell(space, block_cell(&blocks->blocks[index], lane), &reader, rule);
         }
     }
 }

@@ -12,7 +12,7 @@ struct IndicatorWork {
     const Space *space;
     CellKernel *kernel;
     Quadrature *rule;
-    Lanes *drifts;
+    Lanes *drifts, *block_diameters;
     double *diameters, *residuals, *odes; /* [cell_count] */
     double *change;                       /* [node_count] uⁿ − uⁿ⁻¹ */
     FaceTerms faces;
@@ -25,6 +25,7 @@ void indicator_work_destroy(IndicatorWork *work) {
     face_terms_release(&work->faces);
     free(work->rule);
     free(work->drifts);
+    free(work->block_diameters);
     free(work->diameters);
     free(work->residuals);
     free(work->odes);
@@ -38,7 +39,7 @@ void block_drifts(const Space *space, int block, int first_lane, int end_lane, c
     const TensorReader reader = {.problem = space->problem, .mesh = space->mesh};
     CLEAR(drifts, count * dimension);
     for (int lane = first_lane; lane < end_lane && lane < space->blocks->blocks[block].cell_count; lane++) {
-        const int cell = space->blocks->blocks[block].first_cell + lane;
+        const int cell = block_cell(&space->blocks->blocks[block], lane);
         const CellGeometry geometry = mesh_cell_geometry(space->mesh, cell);
         for (int done = 0; done < count; done += MAX_TENSOR_POINTS) {
             const int batch = count - done < MAX_TENSOR_POINTS ? count - done : MAX_TENSOR_POINTS;
@@ -50,6 +51,17 @@ void block_drifts(const Space *space, int block, int first_lane, int end_lane, c
                     drifts[(done + q) * dimension + k][lane] = point_dot(divergences[q], geometry.gradients[k + 1]);
                 }
             }
+        }
+    }
+}
+
+static void store_diameters(IndicatorWork *work) {
+    const Blocks *blocks = work->space->blocks;
+    for (int block = 0; block < blocks->count; block++) {
+        for (int lane = 0; lane < blocks->blocks[block].cell_count; lane++) {
+            const int cell = block_cell(&blocks->blocks[block], lane);
+            work->block_diameters[block][lane] = work->diameters[cell] =
+                mesh_cell_geometry(work->space->mesh, cell).diameter;
         }
     }
 }
@@ -84,13 +96,12 @@ IndicatorWork *indicator_work_create(const Space *space, Failure *failure) {
     work->kernel = SIMD_PICK(cell_indicators);
     work->rule = quadrature_create(mesh->dimension, terms_of(space->problem).indicator_degree, failure);
     work->diameters = ALLOCATE(double, mesh->cell_count, failure);
+    work->block_diameters = ALLOCATE(Lanes, space->blocks->count, failure);
     work->residuals = ALLOCATE(double, mesh->cell_count, failure);
     work->odes = ALLOCATE(double, mesh->cell_count, failure);
     work->change = ALLOCATE(double, mesh->node_count, failure);
     if (!failed(failure)) {
-        for (int cell = 0; cell < mesh->cell_count; cell++) {
-            work->diameters[cell] = mesh_cell_geometry(mesh, cell).diameter;
-        }
+        store_diameters(work);
         store_drifts(work, failure);
         face_terms_build(&work->faces, space, work->diameters, failure);
     }
@@ -107,7 +118,7 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
                            .rule = work->rule,
                            .is_cubic = terms_of(work->space->problem).is_cubic,
                            .drifts = work->drifts,
-                           .diameters = work->diameters,
+                           .diameters = work->block_diameters,
                            .residuals = work->residuals,
                            .odes = work->odes,
                            .t = source_time(t),
@@ -122,7 +133,7 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
     FOR_ITEMS(stiffness->rows, node, work->change[node] = current[node * fields] - previous[node * fields]);
     FOR_HEAVY_SHARES(4L * work->space->mesh->cell_count, share, cells[share] = work->kernel(&task, share);
                      energies[share] = stiffness->kernels->form(stiffness, share, work->change, 1));
-    const FaceSums faces = face_terms_compute(&work->faces, work->diameters, task.t, current);
+    const FaceSums faces = face_terms_compute(&work->faces, task.t, current);
     const double energy = shares_sum(energies);
     Indicators indicators = {.eta_face = faces.by_face,
                              .eta_converged = faces.by_larger_cell,

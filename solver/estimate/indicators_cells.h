@@ -10,7 +10,7 @@ typedef struct {
     bool is_cubic;
     /* [block][point][dimension] the drifts of every block, or NULL when each step computes those that it needs. */
     const Lanes *drifts;
-    const double *diameters;
+    const Lanes *diameters;   /* [block] */
     double *residuals, *odes; /* out: [cell_count] */
     double t, tau;
     const double *previous, *current, *update;

@@ -1,6 +1,5 @@
 #include "solver/estimate/indicators_cells.h"
 
-#include "solver/base/memory.h"
 #include "solver/element/packs.h"
 
 /* Means over each cell of a pack. Index 0 is the equation of u, cells 1 those of the states. */
@@ -23,36 +22,89 @@ SPECIALISED void add_equation(Means *means, int field, double weight, const Pack
     means->gamma += weight * *remainder * *remainder;
 }
 
-/* Back along the step, term(s) − term(0) = −c1 s + c2 s² − c3 s³. Its mean square over (0, 1) is written as a sum of
- * squares, by the Cholesky factor of the moments 1/(i + j + 1). */
-SPECIALISED void add_cubic_point(const CellTask *task, const Reaction *reaction, int corners, const PackState *state,
-                                 const QuadraturePoint *point, const Pack *diffusion, Means *means) {
+/* The sums of squares of one term over points of equal weight. */
+typedef struct {
+    Pack converged, linearised, gamma;
+    Pack variation[3];
+} TermSums;
+
+/* One point's u and w. */
+typedef struct {
     Pack current[2], change[2], update[2];
-    corners_interpolate(&state->current, corners, 2, point, 1, current);
-    corners_interpolate(&state->change, corners, 2, point, 1, change);
-    corners_interpolate(&state->update, corners, 2, point, 1, update);
-    const Pack change_cubed = change[0] * change[0] * change[0];
-    Pack variation = {0};
-#pragma GCC unroll 2
-    for (int field = 0; field < 2; field++) {
-        const CubicTerm *term = &reaction->cubic[field];
-        CubicValues at;
-        cubic_evaluate(term, &current[0], &current[1], &at);
-        const Pack c1 = at.by_u * change[0] + at.by_w * change[1];
-        const Pack c2 = (at.half_by_uu * change[0] + term->b[1] * change[1]) * change[0];
-        const Pack c3 = term->a[3] * change_cubed;
-        const Pack first = c1 - 0.75 * c2 + 0.6 * c3;
-        const Pack second = c2 - 4.0 / 3 * c3;
-        variation += 1.0 / 3 * first * first + 1.0 / 80 * second * second + 1.0 / 1575 * c3 * c3;
-        const Pack remainder =
-            ((at.half_by_uu - 2 * term->a[3] * update[0]) * update[0] + term->b[1] * update[1]) * update[0];
-        Pack rest = change[field] * (1 / task->tau);
-        if (field == 0) {
-            rest -= *diffusion;
-        }
-        add_equation(means, field, point->weight, &rest, &at.value, &remainder);
+} PointState;
+
+/* Back along the step, term(s) − term(0) = −c1 s + c2 s² − c3 s³. Its mean square over (0, 1) is a sum of squares, by
+ * the Cholesky factor of the moments 1/(i + j + 1):
+ *     (c1 − ¾ c2 + ⅗ c3)²/3 + (c2 − ⁴⁄₃ c3)²/80 + c3²/1575.
+ * Unless `is_full`, the term has no u³ and no u w. `rest` is the time derivative less the diffusion. */
+SPECIALISED void add_cubic_term(const CubicTerm *term, bool is_full, const PointState *at, Pack rest, TermSums *sums) {
+    const double *a = term->a, *b = term->b;
+    const Pack u = at->current[0], w = at->current[1], du = at->change[0], dw = at->change[1];
+    const Pack step = at->update[0];
+    Pack secant; /* term = a0 + b0 w + secant u */
+    Pack remainder, roots[3];
+    if (is_full) {
+        secant = a[1] + b[1] * w + (a[2] + a[3] * u) * u;
+        const Pack by_u = secant + (a[2] + 2 * a[3] * u) * u, half_by_uu = a[2] + 3 * a[3] * u;
+        const Pack second = half_by_uu * du + b[1] * dw, third = a[3] * du * du; /* c2 and c3 over du */
+        roots[0] = (by_u - 0.75 * second + 0.6 * third) * du + (b[0] + b[1] * u) * dw;
+        roots[1] = (second - 4.0 / 3 * third) * du;
+        roots[2] = third * du;
+        remainder = ((half_by_uu - 2 * a[3] * step) * step + b[1] * at->update[1]) * step;
+    } else {
+        secant = a[1] + a[2] * u;
+        roots[0] = (secant + a[2] * u - 0.75 * a[2] * du) * du + b[0] * dw;
+        roots[1] = a[2] * (du * du);
+        remainder = a[2] * step * step;
     }
-    means->variation += point->weight * variation;
+    for (int k = 0; k < (is_full ? 3 : 2); k++) {
+        sums->variation[k] += roots[k] * roots[k];
+    }
+    const Pack converged = rest + b[0] * w + secant * u;
+    const Pack linearised = converged - remainder;
+    sums->converged += converged * converged;
+    sums->linearised += linearised * linearised;
+    sums->gamma += remainder * remainder;
+}
+
+/* From corner 0 and the differences to it. */
+SPECIALISED void interpolate_pair(const CornerValues *values, int corners, const QuadraturePoint *point, Pack out[2]) {
+    for (int field = 0; field < 2; field++) {
+        out[field] = values->at[0][field];
+        for (int corner = 1; corner < corners; corner++) {
+            out[field] += point->barycentric[corner] * (values->at[corner][field] - values->at[0][field]);
+        }
+    }
+}
+
+/* The whole rule, which is one GROUP at most. `diffusion` may be NULL. */
+SPECIALISED void add_cubic_points(const CellTask *task, const CubicTerm terms[2], int corners, bool is_g_full,
+                                  const PackState *state, const Pack *diffusion, Means *means) {
+    const QuadraturePoint *points = task->rule->points;
+    const double rate = 1 / task->tau;
+    for (int q = 0; q < task->rule->count;) {
+        const double weight = points[q].weight;
+        TermSums sums[2] = {0};
+        do {
+            PointState at;
+            interpolate_pair(&state->current, corners, &points[q], at.current);
+            interpolate_pair(&state->change, corners, &points[q], at.change);
+            interpolate_pair(&state->update, corners, &points[q], at.update);
+            Pack rest = terms[0].a[0] + rate * at.change[0];
+            if (diffusion != NULL) {
+                rest -= diffusion[q];
+            }
+            add_cubic_term(&terms[0], true, &at, rest, &sums[0]);
+            add_cubic_term(&terms[1], is_g_full, &at, terms[1].a[0] + rate * at.change[1], &sums[1]);
+        } while (++q < task->rule->count && points[q].weight == weight);
+        for (int field = 0; field < 2; field++) {
+            const Pack *variation = sums[field].variation;
+            means->converged[field] += weight * sums[field].converged;
+            means->linearised[field] += weight * sums[field].linearised;
+            means->gamma += weight * sums[field].gamma;
+            means->variation += weight * (1.0 / 3 * variation[0] + 1.0 / 80 * variation[1] + 1.0 / 1575 * variation[2]);
+        }
+    }
 }
 
 static void add_general_points(const CellTask *task, CellPack cells, const PackState *state,
@@ -122,28 +174,24 @@ SPECIALISED void pack_means(const CellTask *task, int corners, bool is_cubic, Ce
             state.change.at[corner][field] = state.current.at[corner][field] - state.change.at[corner][field];
         }
     }
+    const CubicTerm *cubic = material->reaction.cubic;
+    if (is_cubic && !material->varies_in_cell && cubic[1].a[3] == 0 && cubic[1].b[1] == 0) {
+        add_cubic_points(task, cubic, corners, false, &state, NULL, means);
+        return;
+    }
     for (int done = 0; done < task->rule->count; done += GROUP) {
         const int count = task->rule->count - done < GROUP ? task->rule->count - done : GROUP;
-        const QuadraturePoint *points = task->rule->points + done;
         Pack computed[GROUP];
         if (material->varies_in_cell) {
-            diffusion_at(task, cells, &state.current, done, count, computed);
+            const CornerValues current = state.current;
+            diffusion_at(task, cells, &current, done, count, computed);
         }
         const Pack *diffusion = material->varies_in_cell ? computed : no_diffusion;
-        for (int q = 0; is_cubic && q < count; q++) {
-            add_cubic_point(task, &material->reaction, corners, &state, &points[q], &diffusion[q], means);
+        if (is_cubic) {
+            add_cubic_points(task, cubic, corners, true, &state, diffusion, means);
+        } else {
+            add_general_points(task, cells, &state, task->rule->points + done, count, diffusion, means);
         }
-        if (!is_cubic) {
-            add_general_points(task, cells, &state, points, count, diffusion, means);
-        }
-    }
-}
-
-SPECIALISED void copy_pack(double *to, const double *from, int count) {
-    if (count >= PACK) {
-        *(Pack *)to = *(const Pack *)from;
-    } else {
-        COPY(to, from, count);
     }
 }
 
@@ -154,15 +202,15 @@ SPECIALISED CellSums share_sums(const CellTask *task, int corners, bool is_cubic
     FOR_CELL_PACKS (blocks, share_start(blocks->count, share), end, cells) {
         const Block *block = &blocks->blocks[cells.block];
         const Pack measures = PACK_AT(block->measures, cells.offset);
-        const int first = block->first_cell + cells.offset, count = block->cell_count - cells.offset;
         Means means = {0};
         pack_means(task, corners, is_cubic, cells, &means);
         const Pack residuals = measures * means.linearised[0];
         const Pack odes = measures * means.linearised[1];
-        Pack diameters = {0};
-        copy_pack((double *)&diameters, task->diameters + first, count);
-        copy_pack(task->residuals + first, (const double *)&residuals, count);
-        copy_pack(task->odes + first, (const double *)&odes, count);
+        const Pack diameters = PACK_AT(task->diameters[cells.block], cells.offset);
+        for (int lane = 0; lane < PACK && cells.offset + lane < block->cell_count; lane++) {
+            task->residuals[block_cell(block, cells.offset + lane)] = residuals[lane];
+            task->odes[block_cell(block, cells.offset + lane)] = odes[lane];
+        }
         eta_cell += diameters * diameters * residuals;
         eta_ode += odes;
         converged += measures * (diameters * diameters * means.converged[0] + means.converged[1]);

@@ -2,19 +2,22 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
-#include "solver/base/simd.h"
 
 #include <math.h>
 
 /* A square this small beside a face's first is left out. It comes from taking M just inside each cell. */
 static const double NEGLIGIBLE = 1e-18;
+/* A regular mesh repeats its factors within this many groups. */
+enum { REPEAT = 24 };
 
 void face_terms_release(FaceTerms *terms) {
     free(terms->rule);
     free(terms->faces);
     free(terms->jumps);
     free(terms->nodes);
-    free(terms->weights);
+    free(terms->runs);
+    free(terms->patterns);
+    free(terms->factors);
     free(terms->extras);
 }
 
@@ -77,11 +80,13 @@ static double take_square(JumpRows *jump, double weights[MAX_CORNERS]) {
     return longest;
 }
 
-static void store_squares(FaceTerms *terms, int face, JumpRows *jump, Failure *failure) {
+static void store_squares(FaceTerms *terms, int face, JumpRows *jump, Lanes *weights, Failure *failure) {
     const int corners = terms->space->mesh->dimension + 1;
     ExtraSquare square = {.face = face};
     const double first = jump->count > 1 ? take_square(jump, square.weights) : 0;
-    COPY(terms->weights + (long)face * corners, jump->count > 1 ? square.weights : jump->rows[0], corners);
+    for (int k = 0; k < corners; k++) {
+        weights[k][face % LANES] = jump->count > 1 ? square.weights[k] : jump->rows[0][k];
+    }
     for (int rank = 1; rank < corners && rank < jump->count; rank++) {
         if (take_square(jump, square.weights) <= NEGLIGIBLE * first ||
             !RESERVE(terms->extras, terms->extra_capacity, terms->extra_count + 1L, failure)) {
@@ -99,19 +104,29 @@ static Side side_towards(const Mesh *mesh, int cell, int neighbour) {
     return side;
 }
 
-static void add_face(FaceTerms *terms, TensorReader *reader, Side side, const double *diameters, Failure *failure) {
+static int *node_at(const FaceTerms *terms, int face, int place) {
+    return terms->nodes + ((long)(face / LANES) * (terms->space->mesh->dimension + 2) + place) * LANES + face % LANES;
+}
+
+/* factors: those of its group. */
+static void describe_face(FaceTerms *terms, TensorReader *reader, int face, Side side, const double *diameters,
+                          Lanes *factors, Failure *failure) {
     const Mesh *mesh = reader->mesh;
     const int dimension = mesh->dimension;
     const int neighbour = mesh->neighbours[side.cell * (dimension + 1) + side.corner];
     const Side other = neighbour >= 0 ? side_towards(mesh, neighbour, side.cell) : side;
     const FaceGeometry geometry = mesh_face_geometry(mesh, side.cell, side.corner);
-    const int face = terms->count++;
-    terms->faces[face] = (Face){{side.cell, neighbour},
-                                dimension > 1 ? geometry.diameter : fmax(diameters[side.cell], diameters[other.cell])};
-    int *nodes = terms->nodes + (long)face * (dimension + 2);
+    const double larger = fmax(diameters[side.cell], diameters[other.cell]);
+    terms->faces[face] = (Face){{side.cell, neighbour}, dimension > 1 ? geometry.diameter : larger};
+    factors[FACE_DIAMETERS][face % LANES] = terms->faces[face].diameter;
+    factors[FACE_LARGER_CELLS][face % LANES] = larger;
+    int nodes[MAX_CORNERS + 1];
     side_nodes(mesh, side, nodes);
     nodes[dimension] = mesh_cell(mesh, side.cell)[side.corner];
     nodes[dimension + 1] = mesh_cell(mesh, other.cell)[other.corner];
+    for (int place = 0; place < dimension + 2; place++) {
+        *node_at(terms, face, place) = nodes[place];
+    }
     if (neighbour < 0 && reader->problem->has_exact) {
         return;
     }
@@ -123,91 +138,148 @@ static void add_face(FaceTerms *terms, TensorReader *reader, Side side, const do
     if (neighbour >= 0) {
         add_side(reader, other, nodes, rule, point_scaled(geometry.normal, -1), geometry.measure, &jump);
     }
-    store_squares(terms, face, &jump, failure);
+    store_squares(terms, face, &jump, factors + FACE_WEIGHTS, failure);
+}
+
+static bool are_same(const Lanes *a, const Lanes *b, int count) {
+    for (int lane = 0; lane < LANES; lane++) {
+        double norm = 0;
+        for (int k = FACE_WEIGHTS; k < count; k++) {
+            norm += fabs(a[k][lane]);
+        }
+        for (int k = 0; k < count; k++) {
+            if (!(fabs(a[k][lane] - b[k][lane]) <= MESH_ROUNDING * (k < FACE_WEIGHTS ? a[k][lane] : norm))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static void store_factors(FaceTerms *terms, int group, const Lanes *factors, Failure *failure) {
+    const int corners = terms->space->mesh->dimension + 1, count = FACE_WEIGHTS + corners;
+    for (int back = 1; terms->runs[group * (corners + 1L)] != NO_RUN && back <= REPEAT && back <= group; back++) {
+        if (are_same(factors, terms->factors + terms->patterns[group - back], count)) {
+            terms->patterns[group] = terms->patterns[group - back];
+            return;
+        }
+    }
+    if (RESERVE(terms->factors, terms->factor_capacity, (long)terms->factor_count + count, failure)) {
+        terms->patterns[group] = terms->factor_count;
+        COPY(terms->factors + terms->factor_count, factors, count);
+        terms->factor_count += count;
+    }
+}
+
+/* Faces come in this order, so that the nodes of a group are runs where those of a block are. */
+typedef enum { WHOLE_BLOCKS, OTHER_FACES, PRESCRIBED_FACES } FaceClass;
+
+/* A face belongs to the later of its cells. */
+static int list_sides(const Space *space, FaceClass wanted, int count, Side *sides) {
+    const Blocks *blocks = space->blocks;
+    for (int row = 0; row < blocks->count * blocks->corners; row++) {
+        const Block *block = &blocks->blocks[row / blocks->corners];
+        const int corner = row % blocks->corners, *neighbours = space->mesh->neighbours + corner;
+        bool is_whole = block->cell_count == LANES;
+        for (int lane = 0; is_whole && lane < LANES; lane++) {
+            const int cell = block_cell(block, lane);
+            is_whole = neighbours[cell * blocks->corners] >= 0 && neighbours[cell * blocks->corners] < cell;
+        }
+        for (int lane = 0; lane < block->cell_count; lane++) {
+            const int cell = block_cell(block, lane), neighbour = neighbours[cell * blocks->corners];
+            const bool is_prescribed = neighbour < 0 && space->problem->has_exact;
+            if (neighbour < cell && wanted == (is_whole        ? WHOLE_BLOCKS
+                                               : is_prescribed ? PRESCRIBED_FACES
+                                                               : OTHER_FACES)) {
+                sides[count++] = (Side){cell, corner};
+            }
+        }
+    }
+    return count;
+}
+
+static void fill_groups(FaceTerms *terms, const double *diameters, Side *sides, Failure *failure) {
+    const Space *space = terms->space;
+    const int places = space->mesh->dimension + 2;
+    terms->first_prescribed = list_sides(space, OTHER_FACES, list_sides(space, WHOLE_BLOCKS, 0, sides), sides);
+    list_sides(space, PRESCRIBED_FACES, terms->first_prescribed, sides);
+    TensorReader reader = {.problem = space->problem, .mesh = space->mesh};
+    for (int group = 0; group < terms->group_count && !failed(failure); group++) {
+        Lanes factors[FACE_WEIGHTS + MAX_CORNERS] = {0};
+        for (int face = group * LANES; face < (group + 1) * LANES && face < terms->count; face++) {
+            describe_face(terms, &reader, face, sides[face], diameters, factors, failure);
+        }
+        for (int place = 0; place < places; place++) {
+            terms->runs[(long)group * places + place] = run_start(node_at(terms, group * LANES, place), 1);
+        }
+        store_factors(terms, group, factors, failure);
+    }
 }
 
 bool face_terms_build(FaceTerms *terms, const Space *space, const double *diameters, Failure *failure) {
     const Mesh *mesh = space->mesh;
     const int corners = mesh->dimension + 1;
-    long count = 0;
     for (int i = 0; i < mesh->cell_count * corners; i++) {
-        count += mesh->neighbours[i] < i / corners;
+        terms->count += mesh->neighbours[i] < i / corners;
     }
+    const long groups = terms->group_count = (terms->count + LANES - 1) / LANES;
     terms->space = space;
+    terms->kernel = SIMD_PICK(face_squares);
     terms->rule = quadrature_create(mesh->dimension - 1, FACE_DEGREE, failure);
-    terms->faces = ALLOCATE(Face, count, failure);
-    terms->jumps = ALLOCATE(double, count, failure);
-    terms->nodes = ALLOCATE(int, (corners + 1) * count, failure);
-    terms->weights = ALLOCATE(double, count *corners, failure);
-    TensorReader reader = {.problem = space->problem, .mesh = mesh};
-    for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
-        for (int corner = 0; corner < corners; corner++) {
-            if (mesh->neighbours[cell * corners + corner] < cell) {
-                add_face(terms, &reader, (Side){cell, corner}, diameters, failure);
-            }
-        }
+    terms->faces = ALLOCATE(Face, terms->count, failure);
+    terms->jumps = ALLOCATE(double, LANES *groups, failure);
+    terms->nodes = ALLOCATE(int, (corners + 1) * groups * LANES, failure);
+    terms->runs = ALLOCATE(int, (corners + 1) * groups, failure);
+    terms->patterns = ALLOCATE(int, groups, failure);
+    Side *sides = ALLOCATE(Side, terms->count, failure);
+    if (!failed(failure)) {
+        fill_groups(terms, diameters, sides, failure);
     }
+    free(sides);
     return !failed(failure);
 }
 
-SPECIALISED double square_of(const FaceTerms *terms, int corners, int face, const double *weights,
-                             const double *values) {
-    const int *nodes = terms->nodes + (long)face * (corners + 1);
+static void add_square(const FaceTerms *terms, int face, double square, FaceSums *sums) {
+    const Lanes *factors = terms->factors + terms->patterns[face / LANES];
+    terms->jumps[face] += square;
+    sums->by_face += factors[FACE_DIAMETERS][face % LANES] * square;
+    sums->by_larger_cell += factors[FACE_LARGER_CELLS][face % LANES] * square;
+}
+
+static double extra_square(const FaceTerms *terms, const ExtraSquare *extra, const double *values) {
     const long fields = terms->space->problem->fields;
+    const double first = values[*node_at(terms, extra->face, 0) * fields];
     double sum = 0;
-    for (int k = 0; k < corners; k++) {
-        sum += weights[k] * (values[nodes[k + 1] * fields] - values[nodes[0] * fields]);
+    for (int k = 0; k <= terms->space->mesh->dimension; k++) {
+        sum += extra->weights[k] * (values[*node_at(terms, extra->face, k + 1) * fields] - first);
     }
     return sum * sum;
 }
 
-static inline void add_to_sums(const Face *face, const double *diameters, double square, FaceSums *sums) {
-    const double own = diameters[face->cells[0]];
-    const double other = diameters[face->cells[face->cells[1] >= 0]];
-    sums->by_face += face->diameter * square;
-    sums->by_larger_cell += (own > other ? own : other) * square;
-}
-
-static double prescribed_misfit(const FaceTerms *terms, int face, double t, const double *values) {
+static void add_prescribed(const FaceTerms *terms, int share, double t, const double *values, FaceSums *sums) {
     const Mesh *mesh = terms->space->mesh;
-    Side side = {terms->faces[face].cells[0], 0};
-    while (mesh_cell(mesh, side.cell)[side.corner] != terms->nodes[(face + 1L) * (mesh->dimension + 2) - 1]) {
-        side.corner++;
+    const int first = terms->first_prescribed, count = terms->count - first;
+    for (int face = first + share_start(count, share); face < first + share_start(count, share + 1); face++) {
+        Side side = {terms->faces[face].cells[0], 0};
+        while (mesh_cell(mesh, side.cell)[side.corner] != *node_at(terms, face, mesh->dimension)) {
+            side.corner++;
+        }
+        add_square(terms, face, boundary_misfit(terms->space, terms->rule, side, t, values), sums);
     }
-    return boundary_misfit(terms->space, terms->rule, side, t, values);
 }
 
-SPECIALISED FaceSums compute_share(const FaceTerms *terms, int corners, int share, const double *diameters, double t,
-                                   const double *values) {
-    const bool has_exact = terms->space->problem->has_exact;
-    const int end = share_start(terms->count, share + 1);
-    FaceSums sums = {0};
-    for (int face = share_start(terms->count, share); face < end; face++) {
-        const double square = has_exact && terms->faces[face].cells[1] < 0
-                                  ? prescribed_misfit(terms, face, t, values)
-                                  : square_of(terms, corners, face, terms->weights + (long)face * corners, values);
-        terms->jumps[face] = square;
-        add_to_sums(&terms->faces[face], diameters, square, &sums);
+FaceSums face_terms_compute(const FaceTerms *terms, double t, const double *values) {
+    FaceSums partial[SHARES], sums = {0};
+    FOR_SHARES(terms->count, share, partial[share] = terms->kernel(terms, share, values));
+    if (terms->first_prescribed < terms->count) {
+        FOR_SHARES(terms->count, share, add_prescribed(terms, share, t, values, &partial[share]));
     }
-    return sums;
-}
-
-FaceSums face_terms_compute(const FaceTerms *terms, const double *diameters, double t, const double *values) {
-    const int corners = terms->space->mesh->dimension + 1;
-    FaceSums partial[SHARES];
-    FOR_SHARES(terms->count, share,
-               partial[share] = corners == 3 ? compute_share(terms, 3, share, diameters, t, values)
-                                             : compute_share(terms, corners, share, diameters, t, values));
-    FaceSums sums = {0};
     for (int share = 0; share < SHARES; share++) {
         sums.by_face += partial[share].by_face;
         sums.by_larger_cell += partial[share].by_larger_cell;
     }
     for (int i = 0; i < terms->extra_count; i++) {
-        const ExtraSquare *extra = &terms->extras[i];
-        const double square = square_of(terms, corners, extra->face, extra->weights, values);
-        terms->jumps[extra->face] += square;
-        add_to_sums(&terms->faces[extra->face], diameters, square, &sums);
+        add_square(terms, terms->extras[i].face, extra_square(terms, &terms->extras[i], values), &sums);
     }
     return sums;
 }

@@ -37,11 +37,12 @@ static void run_kernel(Bench *bench, Kernel kernel) {
         const LoadKind kind = kernel == LOAD ? LOAD_VALUE : LOAD_LINEARISED;
         SIMD_PICK(assemble)(&(Assembly){space, bench->scheme_rule, true, 0, kind, v[0], v[1], v[4]});
     } else if (kernel == CELLS) {
-        const CellTask task = {space, bench->indicator_rule, true, NULL, v[3], v[5], v[6], 1, 0.002, v[0], v[1], v[2]};
+        const CellTask task = {
+            space, bench->indicator_rule, true, NULL, (Lanes *)v[3], v[5], v[6], 1, 0.002, v[0], v[1], v[2]};
         CellKernel *cells = SIMD_PICK(cell_indicators);
         FOR_SHARES(0, share, cells(&task, share));
     } else if (kernel == FACES) {
-        face_terms_compute(&bench->faces, v[3], 0, v[0]);
+        face_terms_compute(&bench->faces, 0, v[0]);
     } else if (kernel == SMOOTHER) {
         const Sliced *matrix = space->sliced.mass; /* it has the pattern of mass/τ + K */
         FOR_SHARES(0, share, matrix->kernels->relax(matrix, share, 1, v[0], v[1], v[4]));
