@@ -87,23 +87,32 @@ SPECIALISED Pack rows_value(const Sliced *matrix, RowRange rows, int which) {
     return PACK_AT(matrix->values[matrix->slices[rows.first / LANES].values + which], rows.first % LANES / PACK * PACK);
 }
 
-/* sum + Σ_j a_ij (x_j − centre)^power over the rows' entries, for a power of 1 or 2. */
-SPECIALISED Pack rows_differences(const Sliced *matrix, RowRange rows, const double *x, long stride, Pack centre,
-                                  int power, Pack sum) {
+/* A pack of a slice's rows, and the vector that they act on. */
+typedef struct {
+    int width;
+    bool is_banded;
+    const int *indices;
+    const double *entries, *x;
+} RowEntries;
+
+SPECIALISED RowEntries rows_entries(const Sliced *matrix, RowRange rows, const double *x, long stride) {
     const RowSlice *slice = &matrix->slices[rows.first / LANES];
     const int offset = (int)(rows.first % LANES / PACK * PACK);
-    const int *indices = matrix->indices + slice->indices;
-    const Lanes *entries = matrix->values + slice->values + SLICE_ENTRIES;
-    x += slice->base * stride;
-    for (int k = 0; slice->is_banded && k < slice->width; k++) {
-        const Pack difference = pack_load(x + (indices[k] + offset) * stride, stride) - centre;
-        sum += power == 2 ? PACK_AT(entries[k], offset) * difference * difference
-                          : PACK_AT(entries[k], offset) * difference;
+    return (RowEntries){slice->width, slice->is_banded,
+                        matrix->indices + slice->indices + (slice->is_banded ? 0 : offset),
+                        (const double *)(matrix->values + slice->values + SLICE_ENTRIES) + offset,
+                        x + (slice->base + (slice->is_banded ? offset : 0)) * stride};
+}
+
+/* sum + Σ_j a_ij (x_j − centre) over the rows' entries. */
+SPECIALISED Pack rows_differences(const Sliced *matrix, RowRange rows, const double *x, long stride, Pack centre,
+                                  Pack sum) {
+    const RowEntries at = rows_entries(matrix, rows, x, stride);
+    for (int k = 0; at.is_banded && k < at.width; k++) {
+        sum += pack_load(at.entries + k * LANES, 1) * (pack_load(at.x + at.indices[k] * stride, stride) - centre);
     }
-    for (int k = 0; !slice->is_banded && k < slice->width; k++) {
-        const Pack difference = pack_pick(x, stride, indices + k * LANES + offset) - centre;
-        sum += power == 2 ? PACK_AT(entries[k], offset) * difference * difference
-                          : PACK_AT(entries[k], offset) * difference;
+    for (int k = 0; !at.is_banded && k < at.width; k++) {
+        sum += pack_load(at.entries + k * LANES, 1) * (pack_pick(at.x, stride, at.indices + k * LANES) - centre);
     }
     return sum;
 }
@@ -111,5 +120,5 @@ SPECIALISED Pack rows_differences(const Sliced *matrix, RowRange rows, const dou
 /* The rows of A x, for a symmetric matrix. */
 SPECIALISED Pack rows_product(const Sliced *matrix, RowRange rows, const double *x, long stride) {
     const Pack own = rows_load(rows, x, stride);
-    return rows_differences(matrix, rows, x, stride, own, 1, rows_value(matrix, rows, SLICE_SUMS) * own);
+    return rows_differences(matrix, rows, x, stride, own, rows_value(matrix, rows, SLICE_SUMS) * own);
 }

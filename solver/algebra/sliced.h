@@ -50,9 +50,10 @@ struct SlicedKernels {
     void (*residual)(const Sliced *matrix, int share, const double *b, const double *x, double *y);
     /* y = x + weight (b − A x)/Σ_j |a_ij|. NULL stands for x = 0. */
     void (*relax)(const Sliced *matrix, int share, double weight, const double *b, const double *x, double *y);
-    /* x += length × direction, residual −= length × image, and gives the residual's square. */
+    /* x += length × direction, residual −= length × image, and gives the residual's square. Unless `b` is NULL,
+     * x starts from zero and the residual from b. */
     double (*advance)(const Sliced *matrix, int share, double length, const double *direction, const double *image,
-                      double *x, double *residual);
+                      const double *b, double *x, double *residual);
     /* xᵀ A x, with x read at every `stride`-th place. */
     double (*form)(const Sliced *matrix, int share, const double *x, int stride);
 };

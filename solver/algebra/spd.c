@@ -10,16 +10,21 @@
 
 enum { MAX_SOLVE_ITERATIONS = 1000, MAX_REDUCE_ITERATIONS = 40, MAX_DEGREE = 4 };
 
-/* The bound of Chebyshev's polynomial of degree 4 on [1/5, 1]. */
-static const double MASS_CYCLE_RATE = 0.043;
+static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
+
+/* Chebyshev's polynomial, as weighted Jacobi steps. */
+typedef struct {
+    double weights[MAX_DEGREE]; /* the reciprocals of its roots */
+    double rate;                /* its bound where it damps */
+} Smoother;
 
 /* One level, with the coarser ones below it. It has a factor, or a smoother and perhaps a coarser level. */
 struct SpdSolver {
     Sliced *matrix;
     bool is_mass;
     Cholesky *cholesky;
-    int degree;                 /* the smoother is Chebyshev's polynomial, as this many weighted Jacobi steps */
-    double weights[MAX_DEGREE]; /* the reciprocals of its roots */
+    Smoother smoothers[MAX_DEGREE + 1]; /* by degree */
+    int degree;                         /* of the one that a cycle uses */
     Sliced *prolongation, *restriction;
     SpdSolver *coarse;
     double *spare;                        /* [rows] */
@@ -55,8 +60,11 @@ static bool is_worth_factorising(int rows, int dimension, SpdUse use) {
 /* Scaled by its rows' norms, a matrix has eigenvalues up to 1. The smoother damps those from `lowest` on. */
 static void set_smoother(SpdSolver *solver, int degree, double lowest) {
     solver->degree = degree;
-    for (int i = 0; i < degree; i++) {
-        solver->weights[i] = 2 / (1 + lowest + (1 - lowest) * cos(M_PI * (i + 0.5) / degree));
+    for (int k = 1; k <= degree; k++) {
+        solver->smoothers[k].rate = 1 / cosh(k * acosh((1 + lowest) / (1 - lowest)));
+        for (int i = 0; i < k; i++) {
+            solver->smoothers[k].weights[i] = 2 / (1 + lowest + (1 - lowest) * cos(M_PI * (i + 0.5) / k));
+        }
     }
 }
 
@@ -127,7 +135,7 @@ static void transfer(const Sliced *matrix, const double *x, double *y, bool adds
     FOR_SHARES(matrix->rows, share, matrix->kernels->transfer(matrix, share, x, y, adds));
 }
 
-static void cycle(SpdSolver *solver, const double *b, double *from, double *x);
+static void cycle(SpdSolver *solver, int degree, const double *b, double *from, double *x);
 
 /* `spare` is overwritten. */
 static void correct_from_coarse(SpdSolver *solver, const double *b, double *x, double *spare) {
@@ -137,21 +145,21 @@ static void correct_from_coarse(SpdSolver *solver, const double *b, double *x, d
     spd_cycle(solver->coarse, solver->coarse_b, solver->coarse_x);
     /* A second visit keeps the rate from falling with each further level, and costs little if the level is small. */
     if (solver->coarse->coarse != NULL && 3 * solver->coarse->matrix->rows < matrix->rows) {
-        cycle(solver->coarse, solver->coarse_b, solver->coarse_x, solver->coarse_x);
+        cycle(solver->coarse, solver->coarse->degree, solver->coarse_b, solver->coarse_x, solver->coarse_x);
     }
     transfer(solver->prolongation, solver->coarse_x, x, true);
 }
 
 /* `from` is NULL for a start from zero, or else x. */
-static void cycle(SpdSolver *solver, const double *b, double *from, double *x) {
+static void cycle(SpdSolver *solver, int degree, const double *b, double *from, double *x) {
     const Sliced *matrix = solver->matrix;
-    const int steps = solver->coarse != NULL ? 2 * solver->degree : solver->degree;
+    const int steps = solver->coarse != NULL ? 2 * degree : degree;
     for (int step = 0; step < steps; step++) {
         double *to = (steps - step) % 2 == 1 ? x : solver->spare; /* so that the last step writes x */
-        if (step == solver->degree) {
+        if (step == degree) {
             correct_from_coarse(solver, b, from, to);
         }
-        const double weight = solver->weights[step % solver->degree];
+        const double weight = solver->smoothers[degree].weights[step % degree];
         FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
         from = to;
     }
@@ -161,23 +169,23 @@ void spd_cycle(SpdSolver *solver, const double *b, double *x) {
     if (solver->cholesky != NULL) {
         cholesky_solve(solver->cholesky, b, x);
     } else {
-        cycle(solver, b, NULL, x);
+        cycle(solver, solver->degree, b, NULL, x);
     }
 }
 
 /* Preconditioned conjugate gradients, a step at a time. */
 typedef struct {
-    const double *shift;
-    double *x;
+    const double *shift, *b;
+    double *x; /* unset until the first step */
     int iterations;
     double energy; /* residual · cycle(residual): about the squared error in the energy norm */
 } Descent;
 
 static Descent begin_descent(SpdSolver *solver, const double *shift, const double *b, double *x) {
-    double *residual = solver->residual;
-    FOR_ITEMS(solver->matrix->rows, i, x[i] = 0; residual[i] = b[i]);
     spd_cycle(solver, b, solver->direction);
-    return (Descent){shift, x, 0, vector_dot(solver->matrix->rows, b, solver->direction)};
+    const double energy = vector_dot(solver->matrix->rows, b, solver->direction);
+    CLEAR(x, energy > LEAST_ENERGY ? 0 : solver->matrix->rows);
+    return (Descent){shift, b, x, 0, energy};
 }
 
 /* Gives the square of the new residual. */
@@ -190,7 +198,8 @@ static double descend(SpdSolver *solver, Descent *descent) {
     const double length = descent->energy / shares_sum(partial);
     FOR_SHARES(matrix->rows, share,
                partial[share] = matrix->kernels->advance(matrix, share, length, solver->direction, solver->image,
-                                                         descent->x, solver->residual));
+                                                         descent->iterations == 0 ? descent->b : NULL, descent->x,
+                                                         solver->residual));
     descent->iterations++;
     return shares_sum(partial);
 }
@@ -203,12 +212,13 @@ static void turn(SpdSolver *solver, Descent *descent) {
     descent->energy = energy;
 }
 
-static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
-
 int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *x, double reduction) {
-    if (solver->is_mass && shift == NULL && reduction >= MASS_CYCLE_RATE) {
-        spd_cycle(solver, b, x);
-        return 1;
+    /* Degree 1 would leave more than a multigrid cycle does, which is what callers get for a loose reduction. */
+    for (int degree = 2; solver->is_mass && shift == NULL && degree <= solver->degree; degree++) {
+        if (solver->smoothers[degree].rate <= reduction) {
+            cycle(solver, degree, b, NULL, x);
+            return 1;
+        }
     }
     const double goal = reduction * reduction * vector_dot(solver->matrix->rows, b, b);
     Descent descent = begin_descent(solver, shift, b, x);

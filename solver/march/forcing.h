@@ -44,6 +44,11 @@ static inline bool forcing_may_trust(const Forcing *forcing, int index, double r
     return forcing->is_inexact && index < 4 && contracts;
 }
 
+/* About the share by which an update of this norm changes the Jacobian. */
+static inline double forcing_nonlinearity(const Forcing *forcing, double update) {
+    return forcing->curvature > 0 ? 2 * forcing->curvature * update : INFINITY;
+}
+
 static inline void forcing_learn(Forcing *forcing, int index, double residual, double update) {
     forcing->last_update = update;
     if (index == 0) {

@@ -30,9 +30,10 @@ struct Newton {
     IndicatorWork *indicator_work; /* made when first needed */
     Predictor predictor;
     Memory memory;
-    double *buffers[2]; /* so that a result can be the next step's `previous` */
-    double *increment, *update;
-    double *tail; /* the updates after the first: in the last step, then in this one */
+    double *buffers[2];    /* so that a result can be the next step's `previous` */
+    double *increment;     /* the first update is solved for in place */
+    double *second_update; /* of the last step, then of this one */
+    double *later_update;
     /* [node] what rounding took from u. In H1 it is above the paper's tolerances, and no guess could foresee it. */
     double *carry;
     double *traced[MAX_NEWTON_ITERATIONS]; /* the updates of a traced step */
@@ -61,8 +62,8 @@ void newton_destroy(Newton *newton) {
     free(newton->buffers[0]);
     free(newton->buffers[1]);
     free(newton->increment);
-    free(newton->update);
-    free(newton->tail);
+    free(newton->second_update);
+    free(newton->later_update);
     free(newton->carry);
     free(newton);
 }
@@ -77,8 +78,8 @@ Newton *newton_create(const Space *space, const NewtonSettings *settings, Failur
     newton->buffers[0] = ALLOCATE(double, space->size, failure);
     newton->buffers[1] = ALLOCATE(double, space->size, failure);
     newton->increment = ALLOCATE(double, space->size, failure);
-    newton->update = ALLOCATE(double, space->size, failure);
-    newton->tail = ALLOCATE(double, space->size, failure);
+    newton->second_update = ALLOCATE(double, space->size, failure);
+    newton->later_update = ALLOCATE(double, space->size, failure);
     newton->carry = ALLOCATE(double, space->mesh->node_count, failure);
     if (failed(failure)) {
         newton_destroy(newton);
@@ -116,10 +117,11 @@ static void recall(Newton *newton, const NewtonTask *task) {
         (latest == task->previous || memcmp(latest, task->previous, (size_t)newton->space->size * sizeof *latest) == 0);
     if (!follows) {
         CLEAR(newton->carry, newton->space->mesh->node_count);
+        system_moved(newton->system, INFINITY);
     }
     if (!follows || task->tau != memory->tau) {
         predictor_rescale(&newton->predictor, follows ? task->tau / memory->tau : 0);
-        CLEAR(newton->tail, newton->space->size);
+        CLEAR(newton->second_update, newton->space->size);
     }
     Forcing *forcing = &memory->forcing;
     forcing->is_inexact = newton->settings.rule == STOP_UPDATE && newton->settings.tol <= INEXACT_TOL && !task->traced;
@@ -127,25 +129,23 @@ static void recall(Newton *newton, const NewtonTask *task) {
     memory->latest = -1;
 }
 
-/* The predicted increment, less what the first update leaves to later ones or has already done. */
-static bool guess_update(Newton *newton, int index) {
+/* The predicted increment, less what the first update leaves to the second or has already done. */
+static bool guess_update(Newton *newton, int index, double *update) {
     if (newton->predictor.levels == 0 || !forcing_wants_guess(&newton->memory.forcing, index)) {
         return false;
     }
-    vector_combine(newton->space->size, 1, newton->predictor.guess, -1, index == 0 ? newton->tail : newton->increment,
-                   newton->update);
+    vector_combine(newton->space->size, 1, newton->predictor.guess, -1,
+                   index == 0 ? newton->second_update : newton->increment, update);
     return true;
 }
 
-static void apply_update(Newton *newton, const Progress *progress, int index) {
+static void apply_update(Newton *newton, const Progress *progress, const double *update) {
     const double *previous = progress->task->previous;
-    const double *update = newton->update;
-    double *increment = newton->increment, *tail = newton->tail, *current = progress->current;
-    if (index == 0) {
-        FOR_ITEMS(newton->space->size, i, increment[i] = update[i]; tail[i] = 0; current[i] = previous[i] + update[i]);
+    double *increment = newton->increment, *current = progress->current;
+    if (update == increment) {
+        FOR_ITEMS(newton->space->size, i, current[i] = previous[i] + increment[i]);
     } else {
-        FOR_ITEMS(newton->space->size, i, increment[i] += update[i]; tail[i] += update[i];
-                  current[i] = previous[i] + increment[i]);
+        FOR_ITEMS(newton->space->size, i, increment[i] += update[i]; current[i] = previous[i] + increment[i]);
     }
 }
 
@@ -153,9 +153,14 @@ static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
     Forcing *forcing = &newton->memory.forcing;
     NewtonHistory *history = &progress->result->history;
     const int index = history->count;
-    const bool has_guess = guess_update(newton, index);
+    double *update = index == 0 ? newton->increment : index == 1 ? newton->second_update : newton->later_update;
+    const bool has_guess = guess_update(newton, index, update);
+    const double *total = index == 0  ? (has_guess ? update : NULL)
+                          : has_guess ? newton->predictor.guess
+                                      : newton->increment;
     const double residual = system_linearise(newton->system, index == 0 ? progress->task->previous : progress->current,
-                                             index == 0 ? NULL : newton->increment, has_guess ? newton->update : NULL);
+                                             has_guess ? update : NULL, total);
+    progress->result->update = update;
     charge(progress, PHASE_ASSEMBLY);
     if (!isfinite(residual)) {
         return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite value in Newton iteration %d",
@@ -164,18 +169,19 @@ static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
     const double target = forcing_target(forcing, index, has_guess, residual);
     progress->is_conclusive = !has_guess || !forcing->is_inexact || fmin(target, residual) <= forcing->enough;
     const int linear =
-        system_solve(newton->system, newton->update, target, forcing_may_trust(forcing, index, residual), failure);
+        system_solve(newton->system, update, target, forcing_may_trust(forcing, index, residual), failure);
     if (failed(failure)) {
         failure_prefix(failure, "Newton iteration %d", index + 1);
         return false;
     }
-    apply_update(newton, progress, index);
-    const double norm = update_norm(newton->space, newton->update);
+    apply_update(newton, progress, update);
+    const double norm = update_norm(newton->space, update);
     forcing_learn(forcing, index, residual, norm);
+    system_moved(newton->system, forcing_nonlinearity(forcing, norm));
     history->iterates[history->count++] = (NewtonIterate){norm, NAN, NAN, linear};
     charge(progress, PHASE_LINEAR_SOLVE);
     if (progress->task->traced && (newton->traced[index] = ALLOCATE(double, newton->space->size, failure)) != NULL) {
-        COPY(newton->traced[index], newton->update, newton->space->size);
+        COPY(newton->traced[index], update, newton->space->size);
     }
     return !failed(failure);
 }
@@ -184,7 +190,7 @@ static void evaluate_indicators(Newton *newton, Progress *progress) {
     const NewtonTask *task = progress->task;
     NewtonResult *result = progress->result;
     result->indicators = indicators_compute(newton->indicator_work, task->t, task->tau, task->previous,
-                                            progress->current, newton->update);
+                                            progress->current, result->update);
     result->history.iterates[result->history.count - 1].gamma = sqrt(result->indicators.gamma);
     charge(progress, PHASE_INDICATORS);
 }
@@ -262,6 +268,7 @@ static void carry_rounding(Newton *newton, const Progress *progress) {
 static bool finish_step(Newton *newton, Progress *progress, bool has_indicators, Failure *failure) {
     NewtonResult *result = progress->result;
     carry_rounding(newton, progress);
+    CLEAR(newton->second_update, result->history.count == 1 ? newton->space->size : 0);
     predictor_learn(&newton->predictor, newton->increment, failure);
     charge(progress, PHASE_LINEAR_SOLVE);
     if (progress->task->traced) {
@@ -282,7 +289,7 @@ static bool finish_step(Newton *newton, Progress *progress, bool has_indicators,
 bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, Failure *failure) {
     const int buffer = task->previous == newton->buffers[0];
     Progress progress = {task, result, newton->buffers[buffer], clock_seconds(), false};
-    *result = (NewtonResult){.current = progress.current, .update = newton->update};
+    *result = (NewtonResult){.current = progress.current};
     const bool indicates_each = task->traced || newton->settings.rule == STOP_INDICATOR;
     recall(newton, task);
     if ((indicates_each || task->wants_indicators) && newton->indicator_work == NULL &&
@@ -314,7 +321,7 @@ bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, F
 bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
     ARCHIVE_VALUE(archive, newton->memory);
     ARCHIVE_ARRAY(archive, newton->buffers[newton->memory.latest == 1], newton->space->size);
-    ARCHIVE_ARRAY(archive, newton->tail, newton->space->size);
+    ARCHIVE_ARRAY(archive, newton->second_update, newton->space->size);
     ARCHIVE_ARRAY(archive, newton->carry, newton->space->mesh->node_count);
     system_persist(newton->system, archive);
     return predictor_persist(&newton->predictor, archive, failure);

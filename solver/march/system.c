@@ -14,6 +14,9 @@
 
 /* Each step, a checked accuracy counts for this much less, so that it is checked again in time. */
 static const double AGEING = 1.1;
+/* The couplings are formed anew when the Jacobian has changed by this share, and at the latest after so many steps. */
+static const double STALE = 1e-4;
+enum { MOST_STALE_STEPS = 32 };
 
 struct OperatorState {
     Rows rows;
@@ -26,10 +29,11 @@ struct OperatorState {
     double least_conductivity, least_rate; /* the least K_ii/L_ii and K_ii/mass_ii */
     double *residual, *work;
     double residual_norm;
-    bool has_guess, has_increment;
-    double coupled_at; /* the residual when the couplings were last formed in this step, or -1 */
-    double reach;      /* the reduction that one use of the preconditioner has been seen to give */
-    double reduction;  /* what is asked of it now */
+    bool has_guess, uses_time;
+    double staleness;   /* the share by which the Jacobian has changed since the couplings were formed */
+    double coupled_tau; /* the step that they were formed for */
+    double reach;       /* the reduction that one use of the preconditioner has been seen to give */
+    double reduction;   /* what is asked of it now */
     int cycles;
     SpdSolver *diffusion_solver, *mass_solver;
     Gmres *gmres;
@@ -155,6 +159,7 @@ System *system_create(const Space *space, Failure *failure) {
     system->residual = ALLOCATE(double, space->size, failure);
     system->work = ALLOCATE(double, space->size, failure);
     system->reach = 1;
+    system->uses_time = terms.uses_time;
     system->mass_solver = spd_create(space->mass, dimension, SPD_MASS, failure);
     system->gmres = gmres_create(space->size, (Operator){apply_jacobian, precondition, system}, failure);
     if (failed(failure)) {
@@ -186,7 +191,7 @@ bool system_prepare(System *system, double tau, Failure *failure) {
 void system_begin_step(System *system, double t, const double *previous, const double *carry) {
     const Rows *rows = &system->rows;
     system->assembly.t = source_time(t);
-    system->coupled_at = -1;
+    system_moved(system, system->uses_time ? INFINITY : STALE / MOST_STALE_STEPS);
     system->reach = fmin(1, AGEING * system->reach);
     FOR_SHARES(rows->space->size, share, system->kernels->diffusion(rows, share, previous, carry));
     if (system->face_rule != NULL) {
@@ -194,25 +199,23 @@ void system_begin_step(System *system, double t, const double *previous, const d
     }
 }
 
-double system_linearise(System *system, const double *state, const double *increment, const double *guess) {
+double system_linearise(System *system, const double *state, const double *guess, const double *total) {
     system->assembly.state = state;
     system->has_guess = guess != NULL;
-    system->has_increment = increment != NULL;
     add_load(system, guess != NULL ? LOAD_LINEARISED : LOAD_VALUE, guess);
-    const double *total = guess != NULL ? guess : increment;
-    if (guess != NULL && increment != NULL) {
-        vector_combine(system->rows.space->size, 1, increment, 1, guess, system->work);
-        total = system->work;
-    }
     return system->residual_norm = apply_rows(system, total, -1, system->residual);
 }
 
-/* The state moves most in the first update. After it, couplings are formed anew only while Newton is far off. */
+void system_moved(System *system, double share) {
+    system->staleness += share;
+}
+
 static void update_couplings(System *system) {
-    if (!(system->residual_norm < 1e-2 * system->coupled_at)) {
+    if (!(system->staleness < STALE) || system->coupled_tau != system->rows.tau) {
         const Assembly *at = &system->assembly;
         FOR_SHARES(at->space->size, share, system->couple(&system->rows, share, system->materials, at->t, at->state));
-        system->coupled_at = system->has_increment ? system->residual_norm : -1;
+        system->staleness = 0;
+        system->coupled_tau = system->rows.tau;
     }
 }
 
@@ -249,5 +252,9 @@ int system_solve(System *system, double *update, double target, bool may_trust, 
 }
 
 void system_persist(System *system, Archive *archive) {
+    const long fields = system->rows.space->problem->fields;
     ARCHIVE_VALUE(archive, system->reach);
+    ARCHIVE_VALUE(archive, system->staleness);
+    ARCHIVE_VALUE(archive, system->coupled_tau);
+    ARCHIVE_ARRAY(archive, system->rows.couplings, fields * fields * row_pitch(system->rows.space));
 }

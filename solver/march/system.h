@@ -18,9 +18,12 @@ bool system_prepare(System *system, double tau, Failure *failure);
 /* For the step that ends at t; uⁿ⁻¹ is previous[node][0] + carry[node]. */
 void system_begin_step(System *system, double t, const double *previous, const double *carry);
 
-/* Linearises at `state`, which is the previous values plus `increment`, and gives the residual's norm at δ = guess.
- * NULL stands for a zero increment or guess. The state must hold until the solve. */
-double system_linearise(System *system, const double *state, const double *increment, const double *guess);
+/* Linearises at `state`, and gives the residual's norm at δ = guess. `total` is the state's increment plus the guess.
+ * NULL stands for zero. The state must hold until the solve. */
+double system_linearise(System *system, const double *state, const double *guess, const double *total);
+
+/* Tells that the state has changed the Jacobian by about this share. The preconditioner follows when that adds up. */
+void system_moved(System *system, double share);
 
 /* Improves `update`, which holds the guess if there was one, down to a residual of `target`, and gives the multigrid
  * cycles. With `may_trust`, the result goes unchecked when recent checks have shown that much accuracy. */

@@ -154,8 +154,8 @@ bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double
                    parts[share] = matrix->kernels->apply(matrix, share, NULL, solver->search, solver->image));
         const double length = energy / shares_sum(parts);
         FOR_SHARES(size, share,
-                   parts[share] = matrix->kernels->advance(matrix, share, length, solver->search, solver->image, x,
-                                                           solver->residual));
+                   parts[share] = matrix->kernels->advance(matrix, share, length, solver->search, solver->image, NULL,
+                                                           x, solver->residual));
         if (shares_sum(parts) <= small_residual) { /* the residual is rough, so its energy is smaller still */
             return true;
         }
