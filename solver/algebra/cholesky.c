@@ -59,13 +59,11 @@ Cholesky *cholesky_create(const Sparse *matrix, Failure *failure) {
     return cholesky;
 }
 
-/* cholmod_solve allocates on every call, so it can fail, and a preconditioner must not. */
-void cholesky_solve(Cholesky *cholesky, const double *b, double *x) {
+/* work = L⁻¹ P b. cholmod_solve allocates on every call, so it can fail, and a preconditioner must not. */
+static void solve_forwards(Cholesky *cholesky, const double *b) {
     const int rows = (int)cholesky->factor->n;
-    const int *order = cholesky->factor->Perm;
-    const int *start = cholesky->factor->p;
-    const int *length = cholesky->factor->nz;
-    const int *row = cholesky->factor->i;
+    const int *order = cholesky->factor->Perm, *start = cholesky->factor->p;
+    const int *length = cholesky->factor->nz, *row = cholesky->factor->i;
     const double *value = cholesky->factor->x;
     double *y = cholesky->work;
     for (int j = 0; j < rows; j++) {
@@ -73,10 +71,32 @@ void cholesky_solve(Cholesky *cholesky, const double *b, double *x) {
     }
     for (int j = 0; j < rows; j++) {
         const double known = y[j];
-        for (int entry = start[j] + 1; entry < start[j] + length[j]; entry++) {
+        const int end = start[j] + length[j];
+#pragma GCC unroll 4
+        for (int entry = start[j] + 1; entry < end; entry++) {
             y[row[entry]] -= value[entry] * known;
         }
     }
+}
+
+double cholesky_energy(Cholesky *cholesky, const double *b) {
+    const int *start = cholesky->factor->p;
+    const double *value = cholesky->factor->x, *y = cholesky->work;
+    solve_forwards(cholesky, b);
+    double energy = 0;
+    for (size_t j = 0; j < cholesky->factor->n; j++) {
+        energy += y[j] * y[j] / value[start[j]];
+    }
+    return energy;
+}
+
+void cholesky_solve(Cholesky *cholesky, const double *b, double *x) {
+    const int rows = (int)cholesky->factor->n;
+    const int *order = cholesky->factor->Perm, *start = cholesky->factor->p;
+    const int *length = cholesky->factor->nz, *row = cholesky->factor->i;
+    const double *value = cholesky->factor->x;
+    double *y = cholesky->work;
+    solve_forwards(cholesky, b);
     for (int j = rows - 1; j >= 0; j--) {
         double sums[2] = {y[j] / value[start[j]], 0}; /* two chains of additions overlap */
         int entry = start[j] + length[j] - 1;

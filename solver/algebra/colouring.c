@@ -7,19 +7,19 @@
 
 _Static_assert(SHARES <= 64, "an item's colours are the bits of one word");
 
-bool colouring_find(Colouring *colouring, const int first[SHARES + 1], const int *items, int item_count,
-                    Failure *failure) {
+bool colouring_find(Colouring *colouring, int count, int width, const int *items, int item_count, Failure *failure) {
     uint64_t *colours_of_item = ALLOCATE(uint64_t, item_count, failure);
     if (colours_of_item == NULL) {
         return false;
     }
     for (int share = 0; share < SHARES; share++) {
+        const long first = (long)share_start(count, share) * width, end = (long)share_start(count, share + 1) * width;
         uint64_t taken = 0;
-        for (int i = first[share]; i < first[share + 1]; i++) {
+        for (long i = first; i < end; i++) {
             taken |= colours_of_item[items[i]];
         }
         colouring->colour[share] = __builtin_ctzll(~taken);
-        for (int i = first[share]; i < first[share + 1]; i++) {
+        for (long i = first; i < end; i++) {
             colours_of_item[items[i]] |= UINT64_C(1) << colouring->colour[share];
         }
     }

@@ -12,9 +12,8 @@ typedef struct {
     int colour[SHARES]; /* of each share */
 } Colouring;
 
-/* Share s touches items[first[s]] to items[first[s + 1] − 1], each below item_count. */
-bool colouring_find(Colouring *colouring, const int first[SHARES + 1], const int *items, int item_count,
-                    Failure *failure);
+/* The loop is over `count` groups, each of which writes to `width` items below item_count. items: [count][width]. */
+bool colouring_find(Colouring *colouring, int count, int width, const int *items, int item_count, Failure *failure);
 
 /* As FOR_SHARES, colour after colour. */
 #define FOR_COLOURED_SHARES(colouring, items, share, ...)                                                              \

@@ -10,7 +10,7 @@ static const double SUM_NOISE = 2e-15;
 
 enum { MAX_BANDS = 48, REMEMBERED = 1024 };
 
-/* Each slice is written after the stored ones, and kept there only if it is new. */
+/* Each slice is written after the stored ones, and what is new in it is kept there. */
 typedef struct {
     const Sparse *source;
     Sliced *matrix;
@@ -129,29 +129,36 @@ static void write_slice(const Builder *builder, const RowSurvey *survey, const R
     }
 }
 
-/* Of the indices and the leading digits of the norms: enough to tell most different slices apart. */
-static int slice_hash(const Sliced *matrix, const RowSlice *slice) {
+static uint32_t hash_with(uint32_t hash, double value) {
+    const float rounded = (float)value;
+    uint32_t bits = 0;
+    memcpy(&bits, &rounded, sizeof bits);
+    return hash * 31 + bits;
+}
+
+/* Of the leading digits of the norms and of the first row: enough to tell most different slices apart. */
+static int values_hash(const Sliced *matrix, const RowSlice *slice) {
+    const Lanes *values = matrix->values + slice->values;
     uint32_t hash = 0;
-    for (int k = 0; k < index_count(slice); k++) {
-        hash = hash * 31 + (uint32_t)matrix->indices[slice->indices + k];
-    }
     for (int lane = 0; lane < LANES; lane++) {
-        const float rounded = (float)matrix->values[slice->values + SLICE_INVERSE_NORMS][lane];
-        uint32_t bits = 0;
-        memcpy(&bits, &rounded, sizeof bits);
-        hash = hash * 31 + bits;
+        hash = hash_with(hash, values[SLICE_INVERSE_NORMS][lane]);
+    }
+    for (int k = 0; k < slice->width; k++) {
+        hash = hash_with(hash, values[SLICE_ENTRIES + k][0]);
     }
     return (int)((hash * 2654435761U >> 16) % REMEMBERED);
 }
 
-static bool is_same(const Sliced *matrix, const RowSlice *slice, const RowSurvey *survey, const RowSlice *stored) {
-    if (slice->width != stored->width || slice->is_banded != stored->is_banded ||
-        memcmp(matrix->indices + slice->indices, matrix->indices + stored->indices,
-               (size_t)index_count(slice) * sizeof(int)) != 0) {
-        return false;
-    }
+static bool has_same_indices(const Sliced *matrix, const RowSlice *slice, const RowSlice *stored) {
+    return index_count(slice) == index_count(stored) &&
+           memcmp(matrix->indices + slice->indices, matrix->indices + stored->indices,
+                  (size_t)index_count(slice) * sizeof(int)) == 0;
+}
+
+static bool has_same_values(const Sliced *matrix, const RowSlice *slice, const RowSurvey *survey,
+                            const RowSlice *stored) {
     const Lanes *own = matrix->values + slice->values, *other = matrix->values + stored->values;
-    bool same = survey->count == LANES;
+    bool same = survey->count == LANES && slice->width == stored->width;
     for (int lane = 0; same && lane < LANES; lane++) {
         const double sum = own[SLICE_SUMS][lane], norm = survey->norms[lane];
         same = fabs(sum - other[SLICE_SUMS][lane]) <= MESH_ROUNDING * fabs(sum) + (sum != 0 ? SUM_NOISE * norm : 0);
@@ -172,14 +179,18 @@ static bool add_slice(Builder *builder, int number, Failure *failure) {
         return false;
     }
     write_slice(builder, &survey, &slice);
-    int *remembered = &builder->remembered[slice_hash(matrix, &slice)];
-    if (*remembered > 0 && is_same(matrix, &slice, &survey, &matrix->slices[*remembered - 1])) {
-        slice.indices = matrix->slices[*remembered - 1].indices;
-        slice.values = matrix->slices[*remembered - 1].values;
+    int *remembered = &builder->remembered[values_hash(matrix, &slice)];
+    const RowSlice *stored = *remembered > 0 ? &matrix->slices[*remembered - 1] : NULL;
+    *remembered = number + 1;
+    if (stored != NULL && has_same_values(matrix, &slice, &survey, stored)) {
+        slice.values = stored->values;
     } else {
-        *remembered = number + 1;
-        builder->index_count += index_count(&slice);
         builder->value_count += SLICE_ENTRIES + slice.width;
+    }
+    if (stored != NULL && has_same_indices(matrix, &slice, stored)) {
+        slice.indices = stored->indices;
+    } else {
+        builder->index_count += index_count(&slice);
     }
     matrix->slices[number] = slice;
     return true;

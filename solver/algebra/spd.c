@@ -2,7 +2,6 @@
 
 #include "solver/algebra/aggregate.h"
 #include "solver/algebra/cholesky.h"
-#include "solver/algebra/sliced.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
@@ -243,4 +242,15 @@ bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, 
     return (isfinite(descent.energy) && descent.energy <= goal) ||
            FAIL(failure, FAILURE_COMPUTE, "conjugate gradients %s on %d unknowns",
                 isfinite(descent.energy) ? "did not converge" : "met a value that is not finite", solver->matrix->rows);
+}
+
+double spd_energy(SpdSolver *solver, const double *b, double *work, double tolerance, Failure *failure) {
+    if (solver->cholesky != NULL) {
+        return cholesky_energy(solver->cholesky, b);
+    }
+    return spd_solve(solver, b, work, tolerance, failure) ? vector_dot(solver->matrix->rows, b, work) : 0;
+}
+
+const Sliced *spd_matrix(const SpdSolver *solver) {
+    return solver->matrix;
 }

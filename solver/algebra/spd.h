@@ -2,7 +2,7 @@
  * A matrix that is small enough is factorised whole. One solver serves one caller at a time. */
 #pragma once
 
-#include "solver/algebra/sparse.h"
+#include "solver/algebra/sliced.h"
 
 typedef struct SpdSolver SpdSolver;
 
@@ -25,3 +25,8 @@ int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *
 
 /* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
 bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, Failure *failure);
+
+/* bᵀ A⁻¹ b, to a relative error of about tolerance². work: [rows]. */
+double spd_energy(SpdSolver *solver, const double *b, double *work, double tolerance, Failure *failure);
+
+const Sliced *spd_matrix(const SpdSolver *solver);

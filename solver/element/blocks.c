@@ -84,11 +84,8 @@ static void fill_blocks(Blocks *blocks, const Mesh *mesh, Failure *failure) {
                 run_start(block_nodes(blocks, blocks->corners, index, corner), 1);
         }
     }
-    int first[SHARES + 1];
-    for (int share = 0; share <= SHARES; share++) {
-        first[share] = share_start(blocks->count, share) * blocks->corners * LANES;
-    }
-    colouring_find(&blocks->colouring, first, blocks->nodes, mesh->node_count, failure);
+    colouring_find(&blocks->colouring, blocks->count, blocks->corners * LANES, blocks->nodes, mesh->node_count,
+                   failure);
 }
 
 Blocks *blocks_create(const Mesh *mesh, const Problem *problem, Failure *failure) {

@@ -1,7 +1,6 @@
 #include "solver/estimate/dual.h"
 
 #include "solver/algebra/spd.h"
-#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 /* The relative error of (v, z) is the square of this. */
@@ -38,6 +37,5 @@ void dual_norm_destroy(DualNorm *norm) {
 }
 
 double dual_norm_squared(DualNorm *norm, const double *loads, Failure *failure) {
-    return spd_solve(norm->solver, loads, norm->z, TOLERANCE, failure) ? vector_dot(norm->matrix->rows, loads, norm->z)
-                                                                       : 0;
+    return spd_energy(norm->solver, loads, norm->z, TOLERANCE, failure);
 }

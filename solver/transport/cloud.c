@@ -35,9 +35,8 @@ static void place_cell(Cloud *cloud, int cell, int slot, const Reaction *reactio
     CloudBlock *block = &cloud->blocks[slot / LANES];
     const int own = slot % LANES;
     for (int lane = own; lane < (own == 0 ? LANES : own + 1); lane++) {
-        block->cells[lane] = cell;
         for (int i = 0; i < space->per_cell; i++) {
-            block->unknowns[i][lane] = space->unknowns[cell * space->per_cell + i];
+            cloud_unknowns(cloud, slot / LANES, i)[lane] = space->unknowns[cell * space->per_cell + i];
         }
     }
     block->reaction = reaction;
@@ -73,12 +72,14 @@ static bool prepare(Cloud *cloud, const Problem *problem, Failure *failure) {
     }
     cloud->blocks = ALLOCATE(CloudBlock, most_blocks, failure);
     cloud->slots = ALLOCATE(int, mesh->cell_count, failure);
-    cloud->loads = ALLOCATE(Lanes, most_blocks * cloud->space->per_cell, failure);
+    cloud->unknowns = ALLOCATE(int, LANES *most_blocks * cloud->space->per_cell, failure);
     int *next = ALLOCATE(int, problem->material_count, failure);
     if (!failed(failure)) {
         tabulate(cloud);
         fill_blocks(cloud, problem, next);
         cloud->size = cloud->block_count * cloud->states * cloud->points * LANES;
+        colouring_find(&cloud->colouring, cloud->block_count, cloud->space->per_cell * LANES, cloud->unknowns,
+                       cloud->space->size, failure);
     }
     free(next);
     return !failed(failure);
@@ -103,7 +104,7 @@ void cloud_destroy(Cloud *cloud) {
         free(cloud->rule);
         free(cloud->blocks);
         free(cloud->slots);
-        free(cloud->loads);
+        free(cloud->unknowns);
         free(cloud);
     }
 }

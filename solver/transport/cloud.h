@@ -3,6 +3,7 @@
  * Cells come in blocks of LANES with one material. States are laid out as [block][state][point][lane]. */
 #pragma once
 
+#include "solver/algebra/colouring.h"
 #include "solver/base/simd.h"
 #include "solver/element/quadrature.h"
 #include "solver/transport/quadratic.h"
@@ -12,9 +13,7 @@ enum { MAX_CLOUD_POINTS = 27 }; /* in a cell */
 /* A block that is not full repeats a cell with measure 0. */
 typedef struct {
     const Reaction *reaction;
-    int cells[LANES];
     double measures[LANES];
-    int unknowns[MAX_QUADRATIC][LANES];
 } CloudBlock;
 
 typedef struct {
@@ -22,11 +21,12 @@ typedef struct {
     int states;
     int points; /* in a cell */
     int block_count;
-    int size;           /* of an array of states */
-    Quadrature *rule;   /* owned */
-    CloudBlock *blocks; /* [block_count], owned */
-    int *slots;         /* [cell_count] block · LANES + lane, owned */
-    Lanes *loads;       /* [block_count][per_cell] work, owned */
+    int size;            /* of an array of states */
+    Quadrature *rule;    /* owned */
+    CloudBlock *blocks;  /* [block_count], owned */
+    int *slots;          /* [cell_count] block · LANES + lane, owned */
+    int *unknowns;       /* [block_count][per_cell][LANES], owned */
+    Colouring colouring; /* of the shares of the blocks, by their unknowns */
     double basis[MAX_CLOUD_POINTS][MAX_QUADRATIC];
     double fit[MAX_QUADRATIC][MAX_CLOUD_POINTS]; /* from values at the points to the nearest quadratic on the cell */
 } Cloud;
@@ -34,6 +34,11 @@ typedef struct {
 /* The space and the problem must outlive the cloud. */
 Cloud *cloud_create(const Quadratic *space, const Problem *problem, Failure *failure);
 void cloud_destroy(Cloud *cloud);
+
+/* [LANES] */
+static inline int *cloud_unknowns(const Cloud *cloud, int block, int i) {
+    return cloud->unknowns + ((long)block * cloud->space->per_cell + i) * LANES;
+}
 
 /* Where a state's value at a cell's first point lies; the other points follow at a stride of LANES. */
 static inline int cloud_index(const Cloud *cloud, int cell, int state) {

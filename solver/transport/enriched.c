@@ -63,6 +63,7 @@ Enriched *enriched_create(const Space *run, Failure *failure) {
     }
     enriched->problem = run->problem;
     enriched->kernels = SIMD_PICK(transport_kernels);
+    enriched->cloud_kernels = SIMD_PICK(cloud_kernels);
     if (!prepare(enriched, run, failure)) {
         enriched_destroy(enriched);
         return NULL;
@@ -96,14 +97,15 @@ void enriched_lift(const Enriched *enriched, const double *nodal, double *vector
     const int fields = enriched->problem->fields;
     quadratic_prolong(enriched->space, nodal, fields, vector);
     for (int field = 1; field < fields; field++) {
-        enriched->kernels->spread(enriched->cloud, nodal + field, fields, field - 1, vector + enriched->offset);
+        enriched->cloud_kernels->spread(enriched->cloud, NULL, nodal + field, fields, field - 1,
+                                        vector + enriched->offset);
     }
 }
 
 void enriched_react(const Enriched *enriched, const Evaluation *evaluation, double *out) {
     const Quadratic *space = enriched->space;
     const Flux *flux = &enriched->flux;
-    enriched->kernels->react(enriched->cloud, evaluation, out);
+    enriched->cloud_kernels->react(enriched->cloud, evaluation, out);
     flux_evaluate(flux, evaluation->t);
     for (int point = 0; point < flux->count; point++) {
         const Location *location = &flux->locations[point];
@@ -115,26 +117,19 @@ void enriched_react(const Enriched *enriched, const Evaluation *evaluation, doub
     }
 }
 
-bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failure) {
+bool enriched_confine_states(Enriched *enriched, const double *base, double *vector, Failure *failure) {
     const Mesh *mesh = enriched->mesh;
     if (enriched->linear_mass == NULL) {
         enriched->linear_mass = spd_create(enriched->operators[LINEAR].mass, mesh->dimension, SPD_MASS, failure);
     }
     double *loads = enriched->linear_work, *values = loads + mesh->node_count;
     for (int state = 0; state < enriched->cloud->states && !failed(failure); state++) {
-        enriched->kernels->gather(enriched->cloud, vector + enriched->offset, state, loads);
+        enriched->cloud_kernels->gather(enriched->cloud, vector + enriched->offset, state, loads);
         spd_solve(enriched->linear_mass, loads, values, CONFINE_TOLERANCE, failure);
-        enriched->kernels->spread(enriched->cloud, values, 1, state, vector + enriched->offset);
+        enriched->cloud_kernels->spread(enriched->cloud, base != NULL ? base + enriched->offset : NULL, values, 1,
+                                        state, vector + enriched->offset);
     }
     return !failed(failure);
-}
-
-void enriched_magnitudes(const Enriched *enriched, const ModeSum *sum, double magnitudes[MODES]) {
-    const Gram u = enriched->kernels->lumped_gram(enriched->offset, enriched->mass_diagonal, sum);
-    const Gram states = enriched->kernels->state_gram(enriched->cloud, sum, enriched->offset);
-    for (int m = 0; m < MODES; m++) {
-        magnitudes[m] = sqrt(u.products[m][m] + states.products[m][m]);
-    }
 }
 
 static double cell_square(const Enriched *enriched, const double *vector, int cell) {

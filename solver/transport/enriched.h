@@ -3,8 +3,8 @@
 #pragma once
 
 #include "solver/element/space.h"
+#include "solver/transport/cloud_kernels.h"
 #include "solver/transport/flux.h"
-#include "solver/transport/kernels.h"
 
 typedef enum { LINEAR, QUADRATIC, DEGREE_COUNT } Degree;
 
@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     const Problem *problem;
     const TransportKernels *kernels;
+    const CloudKernels *cloud_kernels;
     Mesh *mesh; /* the space's */
     Quadratic *space;
     Cloud *cloud;
@@ -49,11 +50,8 @@ static inline void enriched_sources(const Enriched *enriched, double t, const do
     enriched_react(enriched, &evaluation, sources);
 }
 
-/* Replaces the states by their L2 projections on P1. */
-bool enriched_confine_states(Enriched *enriched, double *vector, Failure *failure);
-
-/* A norm of each of the sums that is within a small factor of L2's, and needs no matrix. */
-void enriched_magnitudes(const Enriched *enriched, const ModeSum *sum, double magnitudes[MODES]);
+/* Replaces the states by their L2 projections on P1, plus those of `base` unless it is NULL. */
+bool enriched_confine_states(Enriched *enriched, const double *base, double *vector, Failure *failure);
 
 /* cells: [cell_count] ‖u‖²_H1 + ‖w‖²_L2 on each cell. */
 void enriched_cell_squares(const Enriched *enriched, const double *vector, double *cells);

@@ -88,21 +88,15 @@ static double dual_square(Gauge *gauge, Degree degree, int mode, Failure *failur
     return dual_norm_squared(gauge->dual, loads, failure);
 }
 
-bool gauge_extend(Gauge *gauge, const Difference *difference, double start, double end, ErrorSquares *squares,
-                  Failure *failure) {
-    const Enriched *enriched = gauge->enriched;
-    const Operators *operators = &enriched->operators[difference->degree];
-    ModeSum sum = {0};
-    for (int i = 0; i < MAX_CURVES && difference->curves[i] != NULL; i++) {
-        add_curve(&sum, i == 0 ? 1 : -1, difference->curves[i], start, end);
-    }
-    const Gram u = enriched->kernels->nodal_gram(operators->fast_mass, &sum, gauge->modes, gauge->loads);
-    const Gram w = enriched->kernels->state_gram(enriched->cloud, &sum, enriched->offset);
+static void extend(Gauge *gauge, const Difference *difference, const ModeSum *sum, Gram w, double length,
+                   Failure *failure) {
+    const Operators *operators = &gauge->enriched->operators[difference->degree];
+    const Gram u = gauge->enriched->kernels->nodal_gram(operators->fast_mass, sum, gauge->modes, gauge->loads);
+    ErrorSquares *squares = difference->squares;
     squares->u_linf_l2 = fmax(squares->u_linf_l2, peak(&u));
     squares->w_linf_l2 = fmax(squares->w_linf_l2, peak(&w));
-    const double length = end - start;
     if (length == 0) {
-        return true;
+        return;
     }
     for (int m = 0; m < MODES; m++) {
         squares->u_l2h1 += length *
@@ -116,5 +110,20 @@ bool gauge_extend(Gauge *gauge, const Difference *difference, double start, doub
                          : quadratic > 0                      ? dual_square(gauge, difference->degree, 2, failure)
                                                               : 0;
     squares->ut_l2_dual += 4 / length * (slope + 3 * curve);
+}
+
+bool gauge_extend(Gauge *gauge, int count, const Difference *differences, double start, double end, Failure *failure) {
+    const Enriched *enriched = gauge->enriched;
+    ModeSum sums[MAX_GRAMS] = {0};
+    for (int k = 0; k < count; k++) {
+        for (int i = 0; i < MAX_CURVES && differences[k].curves[i] != NULL; i++) {
+            add_curve(&sums[k], i == 0 ? 1 : -1, differences[k].curves[i], start, end);
+        }
+    }
+    Gram states[MAX_GRAMS];
+    enriched->kernels->state_grams(enriched->cloud, count, sums, enriched->offset, states);
+    for (int k = 0; k < count && !failed(failure); k++) {
+        extend(gauge, &differences[k], &sums[k], states[k], end - start, failure);
+    }
     return !failed(failure);
 }

@@ -18,8 +18,9 @@ enum { MAX_CURVES = 3 };
 typedef struct {
     const Curve *curves[MAX_CURVES];
     Degree degree; /* of u */
+    ErrorSquares *squares;
 } Difference;
 
-/* Extends the squares by the stretch from `start` to `end`, which every curve covers. It may have no length. */
-bool gauge_extend(Gauge *gauge, const Difference *difference, double start, double end, ErrorSquares *squares,
-                  Failure *failure);
+/* Extends the squares of up to MAX_GRAMS differences by the stretch from `start` to `end`, which every curve covers. It
+ * may have no length. */
+bool gauge_extend(Gauge *gauge, int count, const Difference *differences, double start, double end, Failure *failure);

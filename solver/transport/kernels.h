@@ -1,4 +1,4 @@
-/* The vectorised loops of the transport estimator. */
+/* Sums and inner products of the transport estimator's vectors. */
 #pragma once
 
 #include "solver/algebra/sliced.h"
@@ -6,6 +6,7 @@
 
 enum {
     MAX_TERMS = 7,
+    MAX_GRAMS = 3,
     MODES = 3, /* Legendre polynomials in time */
 };
 
@@ -42,29 +43,14 @@ typedef struct {
 } Gram;
 
 typedef struct {
-    double t;
-    const double *u;
-    int offset; /* of the states in the vectors */
-    Sum point, rest;
-    double scale;
-} Evaluation;
-
-typedef struct { /* The first `size` entries of the sum; `out` may be one of its vectors. */
+    /* The first `size` entries of the sum; `out` may be one of its vectors. */
     void (*combine)(const Sum *sum, int size, double *out);
     /* out = keep · out + factor · A x. */
     void (*add_product)(const Sliced *matrix, double factor, const double *x, double keep, double *out);
     double (*dot)(int count, const double *x, const double *y);
-    /* At the P2 function u and the states of `point`: sets u's entries of `out` to −(f, φ_i), and its states to those
-     * of `rest` − scale · g. */
-    void (*react)(const Cloud *cloud, const Evaluation *evaluation, double *out);
-    /* f: [block][point][lane]. */
-    void (*currents)(const Cloud *cloud, const Evaluation *evaluation, double *f);
-    /* Sets one state to the P1 function with the values linear[node · stride]. */
-    void (*spread)(const Cloud *cloud, const double *linear, int stride, int state, double *states);
-    /* loads: [node_count] (state, φ_i) in P1. */
-    void (*gather)(const Cloud *cloud, const double *states, int state, double *loads);
-    /* In L2, over all states, which start at `offset` in the vectors. */
-    Gram (*state_gram)(const Cloud *cloud, const ModeSum *sum, int offset);
+    /* For each of up to MAX_GRAMS sums: in L2, over all states, which start at `offset` in the vectors. Vectors that
+     * several sums share are fetched once. */
+    void (*state_grams)(const Cloud *cloud, int count, const ModeSum *sums, int offset, Gram *grams);
     /* With a weight for each of the first `size` entries, which fill whole Lanes. */
     Gram (*lumped_gram)(int size, const double *weights, const ModeSum *sum);
     /* In L2, over the first mass->rows entries, which `modes` receives; `loads` receives mass × modes. All arrays are

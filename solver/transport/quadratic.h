@@ -71,5 +71,8 @@ QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Spa
                                                Failure *failure);
 void quadratic_solver_destroy(QuadraticSolver *solver);
 
+/* Of a light solver. */
+const Sliced *quadratic_solver_matrix(const QuadraticSolver *solver);
+
 /* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
 bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double tolerance, Failure *failure);

@@ -111,6 +111,10 @@ void quadratic_solver_destroy(QuadraticSolver *solver) {
     free(solver);
 }
 
+const Sliced *quadratic_solver_matrix(const QuadraticSolver *solver) {
+    return solver->sliced;
+}
+
 static void relax(const Sliced *matrix, double weight, const double *b, const double *x, double *y) {
     FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, x, y));
 }
@@ -139,23 +143,21 @@ bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double
     }
     const Sliced *matrix = solver->sliced;
     const int size = matrix->rows;
-    COPY(solver->residual, b, size);
-    CLEAR(x, size);
     precondition(solver, b, solver->search);
     double energy = vector_dot(size, b, solver->search), parts[SHARES];
     const double enough = fmax(tolerance * tolerance * energy, LEAST_ENERGY);
     const double small_residual = tolerance * tolerance * vector_dot(size, b, b);
     for (int iteration = 0; iteration < MAX_ITERATIONS && isfinite(energy); iteration++) {
         if (energy <= enough) {
-
+            CLEAR(x, iteration == 0 ? size : 0);
             return true;
         }
         FOR_SHARES(size, share,
                    parts[share] = matrix->kernels->apply(matrix, share, NULL, solver->search, solver->image));
         const double length = energy / shares_sum(parts);
         FOR_SHARES(size, share,
-                   parts[share] = matrix->kernels->advance(matrix, share, length, solver->search, solver->image, NULL,
-                                                           x, solver->residual));
+                   parts[share] = matrix->kernels->advance(matrix, share, length, solver->search, solver->image,
+                                                           iteration == 0 ? b : NULL, x, solver->residual));
         if (shares_sum(parts) <= small_residual) { /* the residual is rough, so its energy is smaller still */
             return true;
         }

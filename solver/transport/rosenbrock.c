@@ -2,6 +2,8 @@
 
 #include "solver/base/memory.h"
 
+#include <math.h>
+
 /* The conditions for a bend of order 2 leave one parameter free. It is chosen so that a mode that decays at once has no
  * bend. */
 const Tableau ROS34PW2 = {
@@ -31,7 +33,7 @@ Stepper *stepper_create(Enriched *enriched, Failure *failure) {
     stepper->enriched = enriched;
     stepper->systems = systems_create(enriched, failure);
     for (int i = 0; i < STAGES; i++) {
-        stepper->stages[i] = ALLOCATE(double, enriched->size, failure);
+        stepper->stages[i] = ALLOCATE(double, i + 1 < STAGES ? enriched->size : enriched->offset, failure);
     }
     stepper->point = ALLOCATE(double, enriched->size, failure);
     stepper->work = ALLOCATE(double, enriched->size, failure);
@@ -64,26 +66,43 @@ static Sum sum_of_stages(const Stepper *stepper, int count, double factor, const
     return sum;
 }
 
+static ModeSum ending_sums(const Stepper *stepper) {
+    ModeSum sums = {0};
+    for (int i = 0; i < STAGES; i++) {
+        mode_sum_add(&sums, stepper->stages[i], ROS34PW2.increment[i], ROS34PW2.error[i], ROS34PW2.bend[i]);
+    }
+    return sums;
+}
+
+/* In P1 the stages hold u at the nodes only. */
 static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, Failure *failure) {
     const Tableau *tableau = &ROS34PW2;
     const Enriched *enriched = stepper->enriched;
     const TransportKernels *kernels = enriched->kernels;
     const Operators *operators = &enriched->operators[degree];
     const double length = curve->end - curve->start;
+    const Ending ending = {ending_sums(stepper), degree == LINEAR ? NULL : curve->first, curve->last, curve->bend,
+                           stepper->state_squares};
     Evaluation at = {.t = curve->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]),
                      .u = stepper->point,
+                     .is_linear = degree == LINEAR,
                      .offset = enriched->offset,
                      .point = sum_of_stages(stepper, i, 1, tableau->a[i]),
                      .rest = sum_of_stages(stepper, i, tableau->gamma, tableau->c[i]),
-                     .scale = tableau->gamma * length};
+                     .scale = tableau->gamma * length,
+                     .ending = i + 1 == STAGES ? &ending : NULL};
     sum_add(&at.point, 1, curve->first);
     double *stage = stepper->stages[i], *loads = stage;
-    kernels->combine(&at.point, enriched->space->size, stepper->point);
+    kernels->combine(&at.point, operators->mass->rows, stepper->point);
     enriched_react(enriched, &at, stage);
     cuts_correct(&stepper->cuts, enriched, degree, at.t, loads);
     if (degree == LINEAR) {
         loads = enriched->linear_work;
-        quadratic_restrict(enriched->space, stage, loads);
+        if (enriched->flux.count + stepper->cuts.count > 0) { /* their loads are in P2 */
+            quadratic_restrict(enriched->space, stage, loads);
+        } else {
+            COPY(loads, stage, operators->mass->rows);
+        }
     }
     kernels->add_product(operators->fast_stiffness, -at.scale, at.u, at.scale, loads);
     if (i > 0) {
@@ -91,13 +110,7 @@ static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int 
         kernels->add_product(operators->fast_mass, 1, stepper->work, 1, loads);
         systems_guide(stepper->systems, stepper->stages[i - 1]);
     }
-    if (!systems_solve(stepper->systems, loads, stage, stepper->tolerance, failure)) {
-        return false;
-    }
-    if (degree == LINEAR) {
-        quadratic_prolong(enriched->space, stage, 1, stage);
-    }
-    return true;
+    return systems_solve(stepper->systems, loads, stage, stepper->tolerance, failure);
 }
 
 /* In P1 the states' increment is projected once, not at every stage: the difference is of a higher order than the
@@ -106,15 +119,15 @@ static bool finish_step(Stepper *stepper, Degree degree, const Curve *curve, Fai
     Enriched *enriched = stepper->enriched;
     const Sum bend = sum_of_stages(stepper, STAGES, 1, ROS34PW2.bend);
     Sum last = sum_of_stages(stepper, STAGES, 1, ROS34PW2.increment);
-    enriched_combine(enriched, &bend, curve->bend);
-    if (degree == LINEAR) {
-        enriched_combine(enriched, &last, curve->last);
-        enriched_confine_states(enriched, curve->last, failure);
-        last = (Sum){1, {curve->last}, {1}};
-    }
     sum_add(&last, 1, curve->first);
-    enriched_combine(enriched, &last, curve->last);
-    return !failed(failure);
+    enriched->kernels->combine(&bend, enriched->operators[degree].mass->rows, curve->bend);
+    enriched->kernels->combine(&last, enriched->operators[degree].mass->rows, curve->last);
+    if (degree == QUADRATIC) {
+        return true;
+    }
+    quadratic_prolong(enriched->space, curve->bend, 1, curve->bend);
+    quadratic_prolong(enriched->space, curve->last, 1, curve->last);
+    return enriched_confine_states(enriched, curve->first, curve->last, failure);
 }
 
 bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *failure) {
@@ -125,7 +138,8 @@ bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *
         !systems_select(stepper->systems, degree, ROS34PW2.gamma * (curve->end - curve->start), failure)) {
         return false;
     }
-    enriched->kernels->combine(&(Sum){2, {curve->first, curve->last}, {1, -1}}, enriched->space->size, stepper->work);
+    enriched->kernels->combine(&(Sum){2, {curve->first, curve->last}, {1, -1}}, enriched->operators[degree].mass->rows,
+                               stepper->work);
     systems_guide(stepper->systems, stepper->work);
     systems_guide(stepper->systems, curve->bend);
     for (int i = 0; i < STAGES; i++) {
@@ -145,11 +159,12 @@ bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure) {
 }
 
 Magnitudes stepper_magnitudes(const Stepper *stepper) {
-    ModeSum sum = {0};
-    for (int i = 0; i < STAGES; i++) {
-        mode_sum_add(&sum, stepper->stages[i], ROS34PW2.increment[i], ROS34PW2.error[i], ROS34PW2.bend[i]);
+    const Enriched *enriched = stepper->enriched;
+    const ModeSum sums = ending_sums(stepper);
+    const Gram u = enriched->kernels->lumped_gram(enriched->offset, enriched->mass_diagonal, &sums);
+    double norms[MODES];
+    for (int m = 0; m < MODES; m++) {
+        norms[m] = sqrt(u.products[m][m] + stepper->state_squares[m]);
     }
-    double magnitudes[MODES];
-    enriched_magnitudes(stepper->enriched, &sum, magnitudes);
-    return (Magnitudes){magnitudes[0], magnitudes[1], magnitudes[2]};
+    return (Magnitudes){norms[ENDING_INCREMENT], norms[ENDING_ERROR], norms[ENDING_BEND]};
 }

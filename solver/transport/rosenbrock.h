@@ -28,9 +28,10 @@ typedef struct {
     Enriched *enriched;
     Systems *systems;
     Cuts cuts;
-    double tolerance; /* of the solves, relative; the caller sets it */
-    double *stages[STAGES];
-    double *point, *work; /* vectors, free for the caller between steps */
+    double tolerance;            /* of the solves, relative; the caller sets it */
+    double *stages[STAGES];      /* the last one is of u alone */
+    double state_squares[MODES]; /* of the latest step's Ending */
+    double *point, *work;        /* vectors, free for the caller between steps */
 } Stepper;
 
 Stepper *stepper_create(Enriched *enriched, Failure *failure);
@@ -47,5 +48,5 @@ typedef struct {
     double increment, error, bend;
 } Magnitudes;
 
-/* Of the step just made. */
+/* Of the P2 step just made, in a norm that is within a small factor of L2's and needs no matrix. */
 Magnitudes stepper_magnitudes(const Stepper *stepper);

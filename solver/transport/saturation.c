@@ -124,7 +124,7 @@ bool saturation_measure(const Stepper *stepper, const Curve *curve, double *rati
         enriched->kernels->combine(&(Sum){2, {curve->last, curve->first}, {1 / length, -1 / length}},
                                    enriched->space->size, stepper->work);
         const Evaluation evaluation = evaluation_of(enriched, t, stepper->point);
-        enriched->kernels->currents(cloud, &evaluation, currents);
+        enriched->cloud_kernels->currents(cloud, &evaluation, currents);
         const Sample sample = {enriched, t, stepper->point, stepper->work, currents, bubbles};
         TensorReader reader = {.problem = enriched->problem, .mesh = enriched->mesh};
         for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {

@@ -112,7 +112,8 @@ static int rows_of(const Systems *systems) {
 
 void systems_guide(Systems *systems, const double *x) {
     const TransportKernels *kernels = systems->enriched->kernels;
-    const Operators *operators = &systems->enriched->operators[systems->degree];
+    const Sliced *matrix = systems->degree == LINEAR ? spd_matrix(systems->system->linear)
+                                                     : quadratic_solver_matrix(systems->system->quadratic);
     const int rows = rows_of(systems), next = systems->guide_count;
     Sum rest = {1, {x}, {1}};
     double known = 0;
@@ -123,10 +124,9 @@ void systems_guide(Systems *systems, const double *x) {
     }
     double *guide = systems->guides[next], *image = systems->images[next];
     kernels->combine(&rest, rows, guide);
-
-    kernels->add_product(operators->fast_mass, 1, guide, 0, image);
-    kernels->add_product(operators->fast_stiffness, systems->system->shift, guide, 1, image);
-    const double energy = systems->energies[next] = kernels->dot(rows, guide, image);
+    double parts[SHARES];
+    FOR_SHARES(rows, share, parts[share] = matrix->kernels->apply(matrix, share, NULL, guide, image));
+    const double energy = systems->energies[next] = shares_sum(parts);
     systems->guide_count += isfinite(energy) && energy > 1e-14 * known + 1e-280; /* less is rounding */
 }
 

@@ -57,14 +57,12 @@ void transport_destroy(Transport *transport) {
 static bool measure(Transport *transport, double start, double end, Failure *failure) {
     const Curve *curves = transport->work.curves;
     const Curve *converged = transport->converged == NULL ? NULL : &curves[CURVE_CONVERGED];
-    const Difference whole = {{&curves[CURVE_BEST], &curves[CURVE_RUN]}, QUADRATIC};
-    const Difference space = {{&curves[CURVE_BEST], &curves[CURVE_SEMI]}, QUADRATIC};
-    const Difference time = {{&curves[CURVE_SEMI], &curves[CURVE_RUN], converged}, LINEAR};
-    Gauge *gauge = transport->work.gauge;
     Tally *tally = &transport->tally;
-    return gauge_extend(gauge, &whole, start, end, &tally->whole, failure) &&
-           (!transport->wants_split || (gauge_extend(gauge, &space, start, end, &tally->space, failure) &&
-                                        gauge_extend(gauge, &time, start, end, &tally->time, failure)));
+    const Difference differences[] = {{{&curves[CURVE_BEST], &curves[CURVE_RUN]}, QUADRATIC, &tally->whole},
+                                      {{&curves[CURVE_BEST], &curves[CURVE_SEMI]}, QUADRATIC, &tally->space},
+                                      {{&curves[CURVE_SEMI], &curves[CURVE_RUN], converged}, LINEAR, &tally->time}};
+    const int count = transport->wants_split ? COUNT_OF(differences) : 1;
+    return gauge_extend(transport->work.gauge, count, differences, start, end, failure);
 }
 
 static bool start(Transport *transport, const Step *step, Failure *failure) {
@@ -87,7 +85,7 @@ static bool start(Transport *transport, const Step *step, Failure *failure) {
 static bool confine(Enriched *enriched, double *vector, const double *run, Failure *failure) {
     enriched_combine(enriched, &(Sum){2, {vector, run}, {1, -1}}, vector);
     quadratic_prolong(enriched->space, vector, 1, vector);
-    const bool ok = enriched_confine_states(enriched, vector, failure);
+    const bool ok = enriched_confine_states(enriched, NULL, vector, failure);
     enriched_combine(enriched, &(Sum){2, {vector, run}, {1, 1}}, vector);
     return ok;
 }
@@ -140,8 +138,8 @@ static bool follow_newton(Transport *transport, const Step *step, Failure *failu
     curve->end = step->t;
     enriched_lift(work->enriched, companion->before, curve->first);
     enriched_lift(work->enriched, companion->after, curve->last);
-    return gauge_extend(work->gauge, &(Difference){{curve}, LINEAR}, curve->start, curve->end,
-                        &transport->tally.linearisation, failure);
+    const Difference difference = {{curve}, LINEAR, &transport->tally.linearisation};
+    return gauge_extend(work->gauge, 1, &difference, curve->start, curve->end, failure);
 }
 
 /* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. */

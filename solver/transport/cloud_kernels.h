@@ -1,0 +1,40 @@
+/* The loops over the cloud's blocks: the reaction, and moving between nodes and points. */
+#pragma once
+
+#include "solver/transport/kernels.h"
+
+/* What a step makes of its stages. */
+enum { ENDING_INCREMENT, ENDING_ERROR, ENDING_BEND };
+
+/* The states of a step's last stage go straight into these sums, which spares half of a step's passes over memory. */
+typedef struct {
+    ModeSum stages;      /* its last vector stands for that stage, and is not read */
+    const double *first; /* or NULL for zero */
+    double *last, *bend; /* out: first + increment, and the bend */
+    double *squares;     /* out: [MODES] each sum's squared L2 norm */
+} Ending;
+
+typedef struct {
+    double t;
+    const double *u;
+    bool is_linear; /* u is in P1, and so are the test functions */
+    int offset;     /* of the states in the vectors */
+    Sum point, rest;
+    double scale;
+    const Ending *ending; /* or NULL */
+} Evaluation;
+
+typedef struct {
+    /* At the function u and the states of `point`: sets u's entries of `out` to −(f, φ_i), and its states to those of
+     * `rest` − scale · g, unless an ending takes them. */
+    void (*react)(const Cloud *cloud, const Evaluation *evaluation, double *out);
+    /* f: [block][point][lane]. */
+    void (*currents)(const Cloud *cloud, const Evaluation *evaluation, double *f);
+    /* Sets one state to that of `base`, or to zero if that is NULL, plus the P1 function with the values
+     * linear[node · stride]. */
+    void (*spread)(const Cloud *cloud, const double *base, const double *linear, int stride, int state, double *states);
+    /* loads: [node_count] (state, φ_i) in P1. */
+    void (*gather)(const Cloud *cloud, const double *states, int state, double *loads);
+} CloudKernels;
+
+SIMD_DECLARE(const CloudKernels, cloud_kernels);

@@ -1,0 +1,242 @@
+#include "solver/transport/cloud_kernels.h"
+
+#include "solver/base/memory.h"
+#include "solver/transport/packs.h"
+
+/* Runs the statements for each block, on threads where that pays. */
+#define FOR_BLOCKS(cloud, index, ...)                                                                                  \
+    FOR_SHARES((long)(cloud)->block_count *LANES, share_,                                                              \
+               FOR_SHARE_OF((cloud)->block_count, share_, index, __VA_ARGS__))
+
+/* The shape functions of P1 or P2 at the cloud's points, and the same times the weights. */
+typedef struct {
+    int count;
+    double values[MAX_CLOUD_POINTS][MAX_QUADRATIC], tests[MAX_CLOUD_POINTS][MAX_QUADRATIC];
+} Shapes;
+
+static void tabulate(const Cloud *cloud, bool is_linear, Shapes *shapes) {
+    shapes->count = is_linear ? cloud->space->mesh->dimension + 1 : cloud->space->per_cell;
+    for (int q = 0; q < cloud->points; q++) {
+        const QuadraturePoint *point = &cloud->rule->points[q];
+        for (int i = 0; i < shapes->count; i++) {
+            shapes->values[q][i] = is_linear ? point->barycentric[i] : cloud->basis[q][i];
+            shapes->tests[q][i] = point->weight * shapes->values[q][i];
+        }
+    }
+}
+
+/* A constant count keeps a cell's values in registers. */
+#define WITH_COUNT(shapes, call)                                                                                       \
+    if ((shapes)->count == 3) {                                                                                        \
+        call(3);                                                                                                       \
+    } else if ((shapes)->count == 4) {                                                                                 \
+        call(4);                                                                                                       \
+    } else if ((shapes)->count == 6) {                                                                                 \
+        call(6);                                                                                                       \
+    } else if ((shapes)->count == MAX_QUADRATIC) {                                                                     \
+        call(MAX_QUADRATIC);                                                                                           \
+    } else {                                                                                                           \
+        call(2);                                                                                                       \
+    }
+
+SPECIALISED void interpolate_with(int count, const Cloud *cloud, const Shapes *shapes, int index, const double *nodal,
+                                  int stride, Lanes *out) {
+    const int points = cloud->points, *unknowns = cloud_unknowns(cloud, index, 0);
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        Pack values[MAX_QUADRATIC];
+        for (int i = 0; i < count; i++) {
+            values[i] = pack_pick(nodal, stride, unknowns + i * LANES + lane);
+        }
+        for (int q = 0; q < points; q++) {
+            Pack sum = shapes->values[q][0] * values[0];
+            for (int i = 1; i < count; i++) {
+                sum += shapes->values[q][i] * values[i];
+            }
+            ((Pack *)&out[q])[lane / PACK] = sum;
+        }
+    }
+}
+
+/* The function with the values nodal[unknown · stride], at a block's points. */
+static void interpolate(const Cloud *cloud, const Shapes *shapes, int index, const double *nodal, int stride,
+                        Lanes *out){
+#define INTERPOLATE(count) interpolate_with(count, cloud, shapes, index, nodal, stride, out)
+    WITH_COUNT(shapes, INTERPOLATE)}
+
+SPECIALISED void add_loads_with(int count, const Cloud *cloud, const Shapes *shapes, int index, double sign,
+                                const Lanes *values, double *loads) {
+    const int points = cloud->points, *unknowns = cloud_unknowns(cloud, index, 0);
+    Lanes local[MAX_QUADRATIC];
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        Pack sums[MAX_QUADRATIC];
+        for (int i = 0; i < count; i++) {
+            sums[i] = (Pack){0};
+        }
+        for (int q = 0; q < points; q++) {
+            for (int i = 0; i < count; i++) {
+                sums[i] += shapes->tests[q][i] * PACK_AT(values[q], lane);
+            }
+        }
+        const Pack measures = sign * pack_load(cloud->blocks[index].measures + lane, 1);
+        for (int i = 0; i < count; i++) {
+            ((Pack *)&local[i])[lane / PACK] = measures * sums[i];
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        for (int i = 0; i < count; i++) {
+            loads[unknowns[i * LANES + lane]] += local[i][lane];
+        }
+    }
+}
+
+/* loads += sign (values, φ_i) over a block. */
+static void add_loads(const Cloud *cloud, const Shapes *shapes, int index, double sign, const Lanes *values,
+                      double *loads) {
+#define ADD_LOADS(count) add_loads_with(count, cloud, shapes, index, sign, values, loads)
+    WITH_COUNT(shapes, ADD_LOADS)
+}
+
+/* An evaluation under way. */
+typedef struct {
+    const Cloud *cloud;
+    const Evaluation *at;
+    Shapes own, linear;
+} Sweep;
+
+static void begin_sweep(Sweep *sweep, const Cloud *cloud, const Evaluation *at) {
+    sweep->cloud = cloud;
+    sweep->at = at;
+    tabulate(cloud, at->is_linear, &sweep->own);
+    tabulate(cloud, true, &sweep->linear);
+}
+
+/* terms: [fields][points]. */
+static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
+    const Cloud *cloud = sweep->cloud;
+    const Evaluation *at = sweep->at;
+    const Reaction *reaction = cloud->blocks[index].reaction;
+    const int points = cloud->points, size = cloud->states * points * LANES;
+    Lanes fields[MAX_FIELDS * MAX_CLOUD_POINTS];
+    interpolate(cloud, &sweep->own, index, at->u, 1, fields);
+    sum_packs(&at->point, at->offset + index * size, size / PACK, (Pack *)(fields + points));
+    if (reaction->is_cubic) {
+        const Pack *u = (const Pack *)fields, *w = (const Pack *)(fields + points);
+        for (int term = 0; term < 2; term++) {
+            const CubicTerm c = reaction->cubic[term];
+            for (int i = 0; i < points * LANES / PACK; i++) {
+                ((Pack *)(terms + term * points))[i] =
+                    c.a[0] + u[i] * (c.a[1] + u[i] * (c.a[2] + u[i] * c.a[3])) + w[i] * (c.b[0] + c.b[1] * u[i]);
+            }
+        }
+        return;
+    }
+    const Mesh *mesh = cloud->space->mesh;
+    Lanes x[MAX_DIMENSION][MAX_CLOUD_POINTS];
+    Points where = {.count = points * LANES, .t = at->t};
+    for (int axis = 0; axis < mesh->dimension && reaction->uses_position; axis++) {
+        interpolate(cloud, &sweep->linear, index, &mesh->nodes[0].x[axis], MAX_DIMENSION, x[axis]);
+        where.x[axis] = (const double *)x[axis];
+    }
+    reaction_values(reaction, &where, (const double *)fields, (double *)terms);
+}
+
+/* `stage` holds the block's states of the last stage. */
+static void end_block(const Cloud *cloud, const Evaluation *at, int index, const Lanes *stage, Pack squares[MODES]) {
+    const Ending ending = *at->ending;
+    const int earlier = ending.stages.count - 1, points = cloud->points;
+    for (int lane = 0; lane < LANES; lane += PACK) {
+        Pack means[MODES] = {0};
+        for (int row = 0, q = 0; row < cloud->states * points; row++, q = q + 1 < points ? q + 1 : 0) {
+            const int entry = at->offset + (index * cloud->states * points + row) * LANES + lane;
+            Pack sums[MODES];
+            modes_at(&ending.stages, earlier, entry, sums);
+            for (int m = 0; m < MODES; m++) {
+                sums[m] += ending.stages.weights[earlier][m] * PACK_AT(stage[row], lane);
+                means[m] += cloud->rule->points[q].weight * sums[m] * sums[m];
+            }
+            if (ending.first != NULL) {
+                sums[ENDING_INCREMENT] += pack_load(ending.first + entry, 1);
+            }
+            *(Pack *)(ending.last + entry) = sums[ENDING_INCREMENT];
+            *(Pack *)(ending.bend + entry) = sums[ENDING_BEND];
+        }
+        for (int m = 0; m < MODES; m++) {
+            squares[m] += pack_load(cloud->blocks[index].measures + lane, 1) * means[m];
+        }
+    }
+}
+
+static void react_share(const Sweep *sweep, int share, double *out, double squares[MODES][SHARES]) {
+    const Cloud *cloud = sweep->cloud;
+    const Evaluation *at = sweep->at;
+    const int size = cloud->states * cloud->points * LANES;
+    const double scale = at->scale;
+    Pack sums[MODES] = {0};
+    for (int index = share_start(cloud->block_count, share); index < share_start(cloud->block_count, share + 1);
+         index++) {
+        Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS], rest[MAX_FIELDS * MAX_CLOUD_POINTS];
+        block_terms(sweep, index, terms);
+        add_loads(cloud, &sweep->own, index, -1, terms, out);
+        sum_packs(&at->rest, at->offset + index * size, size / PACK, (Pack *)rest);
+        const Pack *rates = (const Pack *)(terms + cloud->points);
+        Pack *stage = at->ending != NULL ? (Pack *)rest : (Pack *)(out + at->offset + index * size);
+        for (int i = 0; i < size / PACK; i++) {
+            stage[i] = ((Pack *)rest)[i] - scale * rates[i];
+        }
+        if (at->ending != NULL) {
+            end_block(cloud, at, index, rest, sums);
+        }
+    }
+    for (int m = 0; m < MODES; m++) {
+        squares[m][share] = pack_sum(sums[m]);
+    }
+}
+
+static void react(const Cloud *cloud, const Evaluation *at, double *out) {
+    Sweep sweep;
+    double squares[MODES][SHARES];
+    begin_sweep(&sweep, cloud, at);
+    CLEAR(out, cloud->space->size);
+    FOR_COLOURED_SHARES(&cloud->colouring, (long)cloud->block_count * LANES, share,
+                        react_share(&sweep, share, out, squares));
+    for (int m = 0; at->ending != NULL && m < MODES; m++) {
+        at->ending->squares[m] = shares_sum(squares[m]);
+    }
+}
+
+static void currents(const Cloud *cloud, const Evaluation *at, double *f) {
+    Sweep sweep;
+    begin_sweep(&sweep, cloud, at);
+    FOR_BLOCKS(cloud, index, Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS]; block_terms(&sweep, index, terms);
+               COPY((Lanes *)f + index * cloud->points, terms, cloud->points));
+}
+
+static void add_packs(int count, const Pack *more, Pack *sums) {
+    for (int i = 0; i < count; i++) {
+        sums[i] += more[i];
+    }
+}
+
+static void spread(const Cloud *cloud, const double *base, const double *linear, int stride, int state,
+                   double *states) {
+    Shapes shapes;
+    tabulate(cloud, true, &shapes);
+    const int size = cloud->points * LANES;
+    FOR_BLOCKS(
+        cloud, index, const int first = (index * cloud->states + state) * size;
+        interpolate(cloud, &shapes, index, linear, stride, (Lanes *)(states + first));
+        if (base != NULL) { add_packs(size / PACK, (const Pack *)(base + first), (Pack *)(states + first)); });
+}
+
+static void gather(const Cloud *cloud, const double *states, int state, double *loads) {
+    Shapes shapes;
+    tabulate(cloud, true, &shapes);
+    const Lanes *values = (const Lanes *)states + state * cloud->points;
+    CLEAR(loads, cloud->space->mesh->node_count);
+    FOR_COLOURED_SHARES(
+        &cloud->colouring, (long)cloud->block_count * LANES, share,
+        FOR_SHARE_OF(cloud->block_count, share, index,
+                     add_loads(cloud, &shapes, index, 1, values + index * cloud->states * cloud->points, loads)));
+}
+
+const CloudKernels SIMD_NAME(cloud_kernels) = {react, currents, spread, gather};
