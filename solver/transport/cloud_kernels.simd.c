@@ -166,6 +166,13 @@ static void end_block(const Cloud *cloud, const Evaluation *at, int index, const
     }
 }
 
+/* A block computes and then reads in a burst, which the processor's own prefetching follows badly. */
+SPECIALISED void prefetch(const double *values, int count) {
+    for (int i = 0; i < count; i += LANES) {
+        __builtin_prefetch(values + i, 0, 2);
+    }
+}
+
 static void react_share(const Sweep *sweep, int share, double *out, double squares[MODES][SHARES]) {
     const Cloud *cloud = sweep->cloud;
     const Evaluation *at = sweep->at;
@@ -175,6 +182,10 @@ static void react_share(const Sweep *sweep, int share, double *out, double squar
     for (int index = share_start(cloud->block_count, share); index < share_start(cloud->block_count, share + 1);
          index++) {
         Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS], rest[MAX_FIELDS * MAX_CLOUD_POINTS];
+        for (int k = 0; index + 1 < cloud->block_count && k < at->point.count; k++) {
+            prefetch(at->point.vectors[k] + at->offset + (index + 1) * size, size);
+        }
+        prefetch((at->ending != NULL ? at->ending->last : out) + at->offset + index * size, size);
         block_terms(sweep, index, terms);
         add_loads(cloud, &sweep->own, index, -1, terms, out);
         sum_packs(&at->rest, at->offset + index * size, size / PACK, (Pack *)rest);

@@ -6,8 +6,6 @@
 
 enum { NODE_RUN = 2048 }; /* few enough for their edges' values to stay in the cache */
 
-const int EDGE_CORNERS[MAX_EDGES][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
-
 typedef struct {
     int *latest; /* [node_count] 1 + the latest edge whose lower end the node is, or 0 */
     int *before; /* [edge count] likewise, the one before it */

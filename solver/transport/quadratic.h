@@ -16,7 +16,7 @@ static inline int edges_per_cell(int dimension) {
 }
 
 /* The corners at the ends of a cell's edges. */
-extern const int EDGE_CORNERS[MAX_EDGES][2];
+static const int EDGE_CORNERS[MAX_EDGES][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
 
 /* What P3 adds on the edge from a to b: λa λb (λa − λb). */
 static inline double cubic_bubble(int side, const double *barycentric) {

@@ -19,11 +19,20 @@ typedef struct {
     Bubble *bubbles;        /* [edge count] */
 } Sample;
 
-static Point bubble_gradient(int side, const CellGeometry *geometry, const double *barycentric) {
-    const int *ends = EDGE_CORNERS[side];
-    const double a = barycentric[ends[0]], b = barycentric[ends[1]];
-    return point_difference(point_scaled(geometry->gradients[ends[0]], b * (2 * a - b)),
-                            point_scaled(geometry->gradients[ends[1]], a * (2 * b - a)));
+/* (M∇λ_a, ∇λ_b) for a cell's corners. */
+typedef struct {
+    double at[MAX_CORNERS][MAX_CORNERS];
+} Metric;
+
+static Metric metric_of(const Tensor *tensor, const CellGeometry *geometry, int corners) {
+    Metric metric = {0};
+    for (int a = 0; a < corners; a++) {
+        const Point flux = tensor_apply(tensor, geometry->gradients[a]);
+        for (int b = 0; b < corners; b++) {
+            metric.at[a][b] = point_dot(flux, geometry->gradients[b]);
+        }
+    }
+    return metric;
 }
 
 /* Neighbours agree on a bubble's sign by the order of its nodes. */
@@ -36,36 +45,79 @@ static void add_to_edge(const Sample *sample, int cell, int side, Bubble more) {
     bubble->energy += more.energy;
 }
 
-static void add_cell(const Sample *sample, TensorReader *reader, int cell) {
-    const Enriched *enriched = sample->enriched;
-    const Cloud *cloud = enriched->cloud;
-    const Mesh *mesh = enriched->mesh;
-    const int per_cell = enriched->space->per_cell, sides = edges_per_cell(mesh->dimension), slot = cloud->slots[cell];
-    const int *unknowns = enriched->space->unknowns + cell * per_cell;
-    const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-    Tensor tensors[MAX_CLOUD_POINTS];
-    tensors_of_cell(reader, cell, cloud->rule, tensors);
-    Bubble local[MAX_EDGES] = {0};
-    for (int q = 0; q < cloud->points; q++) {
-        const double *at = cloud->rule->points[q].barycentric;
-        const double weight = cloud->rule->points[q].weight * geometry.measure;
-
-        Point gradients[MAX_QUADRATIC], descent = {0};
-        quadratic_gradients(mesh->dimension, &geometry, at, gradients);
-        double sink = sample->currents[(slot / LANES * cloud->points + q) * LANES + slot % LANES];
-        for (int i = 0; i < per_cell; i++) {
-            descent = point_difference(descent, point_scaled(gradients[i], sample->u[unknowns[i]]));
-            sink += cloud->basis[q][i] * sample->rate[unknowns[i]];
-        }
-        for (int side = 0; side < sides; side++) {
-            const double value = cubic_bubble(side, at);
-            const Point gradient = bubble_gradient(side, &geometry, at), flux = tensor_apply(&tensors[q], gradient);
-            local[side].residual += weight * (point_dot(descent, flux) - sink * value);
-            local[side].energy += weight * (point_dot(gradient, flux) + value * value / sample->t);
+/* Gradients are taken by the barycentric coordinates. u: [per_cell]; `sink` is ∂t u + f. */
+SPECIALISED void add_point(const Sample *sample, int corners, const Metric *metric, const QuadraturePoint *point,
+                           const double *u, double sink, Bubble *means) {
+    const int sides = edges_per_cell(corners - 1);
+    const double *at = point->barycentric;
+    double slopes[MAX_CORNERS], fluxes[MAX_CORNERS] = {0};
+#pragma GCC unroll 4
+    for (int a = 0; a < corners; a++) {
+        slopes[a] = (4 * at[a] - 1) * u[a];
+    }
+#pragma GCC unroll 6
+    for (int side = 0; side < sides; side++) {
+        const int a = EDGE_CORNERS[side][0], b = EDGE_CORNERS[side][1];
+        slopes[a] += 4 * at[b] * u[corners + side];
+        slopes[b] += 4 * at[a] * u[corners + side];
+    }
+#pragma GCC unroll 4
+    for (int a = 0; a < corners; a++) {
+#pragma GCC unroll 4
+        for (int b = 0; b < corners; b++) {
+            fluxes[a] += metric->at[a][b] * slopes[b];
         }
     }
+#pragma GCC unroll 6
     for (int side = 0; side < sides; side++) {
-        add_to_edge(sample, cell, side, local[side]);
+        const int a = EDGE_CORNERS[side][0], b = EDGE_CORNERS[side][1];
+        const double value = cubic_bubble(side, at);
+        const double by_a = at[b] * (2 * at[a] - at[b]), by_b = at[a] * (at[a] - 2 * at[b]);
+        const double diffused =
+            by_a * (by_a * metric->at[a][a] + 2 * by_b * metric->at[a][b]) + by_b * by_b * metric->at[b][b];
+        means[side].residual -= point->weight * (by_a * fluxes[a] + by_b * fluxes[b] + sink * value);
+        means[side].energy += point->weight * (diffused + value * value * (1 / sample->t));
+    }
+}
+
+SPECIALISED void add_cell(const Sample *sample, int corners, TensorReader *reader, int cell) {
+    const Enriched *enriched = sample->enriched;
+    const Cloud *cloud = enriched->cloud;
+    const int sides = edges_per_cell(corners - 1), per_cell = corners + sides, slot = cloud->slots[cell];
+    const int *unknowns = enriched->space->unknowns + cell * per_cell;
+    const CellGeometry geometry = mesh_cell_geometry(enriched->mesh, cell);
+    const bool varies = tensor_varies(reader, cell);
+    Tensor tensors[MAX_CLOUD_POINTS];
+    tensors_of_cell(reader, cell, cloud->rule, tensors);
+    double u[MAX_QUADRATIC] = {0};
+    for (int i = 0; i < per_cell; i++) {
+        u[i] = sample->u[unknowns[i]] - sample->u[unknowns[0]];
+    }
+    Metric metric = metric_of(&tensors[0], &geometry, corners);
+    Bubble means[MAX_EDGES] = {0};
+    for (int q = 0; q < cloud->points; q++) {
+        if (varies) {
+            metric = metric_of(&tensors[q], &geometry, corners);
+        }
+        double sink = sample->currents[(slot / LANES * cloud->points + q) * LANES + slot % LANES];
+        for (int i = 0; i < per_cell; i++) {
+            sink += cloud->basis[q][i] * sample->rate[unknowns[i]];
+        }
+        add_point(sample, corners, &metric, &cloud->rule->points[q], u, sink, means);
+    }
+    for (int side = 0; side < sides; side++) {
+        add_to_edge(sample, cell, side,
+                    (Bubble){geometry.measure * means[side].residual, geometry.measure * means[side].energy});
+    }
+}
+
+static void add_cells(const Sample *sample) {
+    const Mesh *mesh = sample->enriched->mesh;
+    TensorReader reader = {.problem = sample->enriched->problem, .mesh = mesh};
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        mesh->dimension == 1   ? add_cell(sample, 2, &reader, cell)
+        : mesh->dimension == 2 ? add_cell(sample, 3, &reader, cell)
+                               : add_cell(sample, 4, &reader, cell);
     }
 }
 
@@ -126,10 +178,7 @@ bool saturation_measure(const Stepper *stepper, const Curve *curve, double *rati
         const Evaluation evaluation = evaluation_of(enriched, t, stepper->point);
         enriched->cloud_kernels->currents(cloud, &evaluation, currents);
         const Sample sample = {enriched, t, stepper->point, stepper->work, currents, bubbles};
-        TensorReader reader = {.problem = enriched->problem, .mesh = enriched->mesh};
-        for (int cell = 0; cell < enriched->mesh->cell_count; cell++) {
-            add_cell(&sample, &reader, cell);
-        }
+        add_cells(&sample);
         add_flux(&sample);
         add_cuts(&sample, &stepper->cuts);
         *ratio = energy_ratio(&sample, stepper->tolerance * length, stepper->stages[0]);
