@@ -62,12 +62,12 @@ static void report(Bench *bench) {
     } kernels[KERNEL_COUNT] = {
         {"peak arithmetic", bench->peak_operations, 0},
         {"memory bandwidth", 2.0 * STREAM_ITEMS, 24.0 * STREAM_ITEMS},
-        {"reaction load", (6 * 42 + 12) * cells, 22 * cells + 48 * nodes},
-        {"linearised load", (6 * 74 + 12) * cells, 22 * cells + 64 * nodes},
-        {"cell indicators", (12 * 151 + 22) * cells, 46 * cells + 48 * nodes},
-        {"face jumps", 14 * faces, 64 * faces + 8 * cells + 16 * nodes},
+        {"reaction load", 121 * cells, 12.5 * cells + 48 * nodes},
+        {"linearised load", 227 * cells, 12.5 * cells + 64 * nodes},
+        {"cell indicators", (12 * 109 + 112) * cells, 36.5 * cells + 48 * nodes},
+        {"face jumps", 14 * faces, 10.5 * faces + 16 * nodes},
         {"multigrid smoother", 3 * neighbours + 5 * nodes, 26 * nodes},
-        {"norms", 4 * (2 + 2.0 / 3) * neighbours + 12 * nodes, 21 * nodes},
+        {"norms", 2 * (2 + 2.0 / 3) * neighbours + 9 * nodes, 21 * nodes},
     };
     for (Kernel kernel = PEAK; kernel < KERNEL_COUNT; kernel++) {
         double seconds[REPEATS];
@@ -93,7 +93,7 @@ int main(void) {
     for (int k = 0; k < VECTORS && space != NULL; k++) {
         bench.vectors[k] = ALLOCATE(double, space->size, &failure);
         for (int i = 0; i < space->size && bench.vectors[k] != NULL; i++) {
-            bench.vectors[k][i] = 0.5 + 0.4 * sin(i + k);
+            bench.vectors[k][i] = k == 3 ? 0.004 : 0.5 + 0.4 * sin(i + k); /* vector 3 holds the diameters */
         }
     }
     if (space == NULL || failed(&failure) || !face_terms_build(&bench.faces, space, bench.vectors[3], &failure)) {

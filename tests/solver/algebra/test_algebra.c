@@ -24,6 +24,7 @@ START_TEST(solves_recover_a_known_vector) {
         known[i] = 2 + sin(i);
     }
     sparse_apply(matrix, known, b);
+    ASSERT_RELATIVE(spd_energy(solver, b, x, 1e-7, &failure), vector_dot(rows, known, b), 1e-12);
     ck_assert(spd_solve(solver, b, x, 1e-14, &failure));
     vector_add(rows, -1, known, x);
     ck_assert_double_lt(sqrt(vector_dot(rows, x, x) / rows), 1e-10);

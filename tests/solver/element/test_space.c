@@ -93,9 +93,42 @@ START_TEST(jacobian_agrees_with_central_differences_of_the_load) {
 }
 END_TEST
 
+/* Nine divisions give blocks whose nodes are runs, and others. */
+START_TEST(closed_form_loads_agree_with_quadrature) {
+    const LoadKind kind = (LoadKind)(_i / 3);
+    BoxSpace boxes[2];
+    double *loads[2];
+    for (int k = 0; k < 2; k++) {
+        boxes[k] = box_space(1 + _i % 3, PATTERN_CROSSED, 1.0 / 9, k == 0 ? FULL_CUBIC : FULL_CUBIC_AS_GENERAL);
+        ck_assert(terms_of(boxes[k].problem).is_cubic == (k == 0));
+        double *state = box_values(&boxes[k], NULL), *direction = box_values(&boxes[k], NULL);
+        for (int i = 0; i < 2 * boxes[k].mesh->node_count; i++) {
+            state[i / 2 * (2 + k) + i % 2] = sin(i);
+            direction[i / 2 * (2 + k) + i % 2] = cos(5 * i);
+        }
+        loads[k] = box_values(&boxes[k], NULL);
+        add_load(&boxes[k], kind, state, direction, loads[k]);
+        free(state);
+        free(direction);
+    }
+    const int size = boxes[0].space->size;
+    const double scale = sqrt(vector_dot(size, loads[0], loads[0]) / size);
+    ck_assert_int_ne(boxes[0].space->blocks->runs[0], NO_RUN);
+    ck_assert_double_gt(scale, 1e-4);
+    for (int i = 0; i < size; i++) {
+        ck_assert_double_eq_tol(loads[0][i], loads[1][i / 2 * 3 + i % 2], 1e-13 * scale);
+    }
+    for (int k = 0; k < 2; k++) {
+        free(loads[k]);
+        box_space_release(&boxes[k]);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, norms_and_stiffness_of_a_linear_function, 1, 4);
     tcase_add_test(tests, projection_of_a_parabola);
     tcase_add_loop_test(tests, projection_error_obeys_pythagoras, 1, 4);
     tcase_add_loop_test(tests, jacobian_agrees_with_central_differences_of_the_load, 0, 3 * COUNT_OF(MODELS));
+    tcase_add_loop_test(tests, closed_form_loads_agree_with_quadrature, 0, 9);
 }

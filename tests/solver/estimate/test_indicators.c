@@ -2,6 +2,7 @@
 #include "solver/base/memory.h"
 #include "solver/estimate/indicators.h"
 #include "tests/support/box_space.h"
+#include "tests/support/meshes.h"
 #include "tests/support/support.h"
 
 #include <math.h>
@@ -103,13 +104,28 @@ START_TEST(conductivity_that_varies_or_jumps_and_a_prescribed_flux) {
 }
 END_TEST
 
+#define VARYING "[tissue]\nconductivity = 1 + x^2\n"
+
+static const char *const CUBIC_AND_GENERAL[][2] = {
+    {PAPER_PROBLEM, "[model]\nstates = w, idle\nf = 8*u*(u-0.15)*(u-1) + u*w\ng_w = 0.2*(8*u*(u-1.15) + w)\n"
+                    "g_idle = 0\n[initial]\nu = 0\n"},
+    {FULL_CUBIC, FULL_CUBIC_AS_GENERAL},
+    {FULL_CUBIC VARYING, FULL_CUBIC_AS_GENERAL VARYING}};
+
+static void assert_same_sums(const Indicators *found, const Indicators *expected) {
+    ASSERT_RELATIVE(found->eta_cell, expected->eta_cell, 1e-12);
+    ASSERT_RELATIVE(found->eta_face, expected->eta_face, 1e-12);
+    ASSERT_RELATIVE(found->eta_ode, expected->eta_ode, 1e-12);
+    ASSERT_RELATIVE(found->eta_converged, expected->eta_converged, 1e-12);
+    ASSERT_RELATIVE(found->theta, expected->theta, 1e-12);
+    ASSERT_RELATIVE(found->gamma, expected->gamma, 1e-12);
+}
+
 /* The closed forms for cubic models against Gauss points in time and differentiated formulas. */
 START_TEST(cubic_and_general_kernels_agree) {
-    Case cubic = make_case(_i, 0.34, PAPER_PROBLEM, NULL);
-    Case general = make_case(_i, 0.34,
-                             "[model]\nstates = w, idle\nf = 8*u*(u-0.15)*(u-1) + u*w\ng_w = 0.2*(8*u*(u-1.15) + w)\n"
-                             "g_idle = 0\n[initial]\nu = 0\n",
-                             NULL);
+    const int dimension = 1 + _i % 3;
+    Case cubic = make_case(dimension, dimension < 3 ? 1.0 / 9 : 0.34, CUBIC_AND_GENERAL[_i / 3][0], NULL);
+    Case general = make_case(dimension, dimension < 3 ? 1.0 / 9 : 0.34, CUBIC_AND_GENERAL[_i / 3][1], NULL);
     Indicators found[2];
     for (int k = 0; k < 2; k++) {
         const Case *c = k == 0 ? &cubic : &general;
@@ -123,13 +139,54 @@ START_TEST(cubic_and_general_kernels_agree) {
         found[k] = indicators_compute(c->work, 1, 0.1, c->zero, c->values, update);
         free(update);
     }
-    ASSERT_RELATIVE(found[0].eta_cell, found[1].eta_cell, 1e-12);
-    ASSERT_RELATIVE(found[0].eta_ode, found[1].eta_ode, 1e-12);
-    ASSERT_RELATIVE(found[0].eta_converged, found[1].eta_converged, 1e-12);
-    ASSERT_RELATIVE(found[0].theta, found[1].theta, 1e-12);
-    ASSERT_RELATIVE(found[0].gamma, found[1].gamma, 1e-12);
+    assert_same_sums(&found[0], &found[1]);
     release(&cubic);
     release(&general);
+}
+END_TEST
+
+static double rough(const double *x) {
+    return sin(40 * x[0] + 70 * x[1] * x[1] + 50 * x[2]);
+}
+
+/* Also gives the cells' η² summed with a weight that depends on where they lie. */
+static Indicators rough_indicators(const BoxSpace *box, double *weighted) {
+    Failure failure = {0};
+    IndicatorWork *work = indicator_work_create(box->space, &failure);
+    double *previous = box_values(box, along_x), *current = box_values(box, rough);
+    double *cells = ALLOCATE(double, box->mesh->cell_count, &failure);
+    ASSERT_OK(failure);
+    const Indicators found = indicators_compute(work, 1, 0.1, previous, current, previous);
+    indicators_by_cell(&found, box->mesh->cell_count, cells);
+    for (int cell = 0; cell < box->mesh->cell_count; cell++) {
+        for (int corner = 0; corner <= box->mesh->dimension; corner++) {
+            *weighted += cells[cell] * (2 + rough(box->mesh->nodes[mesh_cell(box->mesh, cell)[corner]].x));
+        }
+    }
+    free(cells);
+    free(current);
+    free(previous);
+    indicator_work_destroy(work);
+    return found;
+}
+
+/* A box's cells and faces are read in runs and share their factors; a shuffled mesh's are not. */
+START_TEST(a_box_and_its_shuffled_mesh_agree) {
+    const int dimension = _i == 0 ? 2 : _i;
+    BoxSpace box = box_space(dimension, _i == 0 ? PATTERN_DIAGONAL : PATTERN_CROSSED, dimension < 3 ? 1.0 / 27 : 0.1,
+                             FULL_CUBIC "[tissue]\nconductivity = 1 + x\n");
+    Failure failure = {0};
+    uint64_t seed = 1;
+    BoxSpace shuffled = {.mesh = shuffled_mesh(box.mesh, &seed), .problem = box.problem};
+    shuffled.space = space_create(shuffled.mesh, box.problem, &failure);
+    ASSERT_OK(failure);
+    double weighted[2] = {0};
+    const Indicators found = rough_indicators(&box, &weighted[0]), expected = rough_indicators(&shuffled, &weighted[1]);
+    assert_same_sums(&found, &expected);
+    ASSERT_RELATIVE(weighted[0], weighted[1], 1e-12);
+    space_destroy(shuffled.space);
+    mesh_release(shuffled.mesh);
+    box_space_release(&box);
 }
 END_TEST
 
@@ -137,5 +194,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, hat_function_on_two_triangles, 0, COUNT_OF(SQUARE_MODELS));
     tcase_add_loop_test(tests, gamma_keeps_its_digits_below_rounding, 0, COUNT_OF(SQUARE_MODELS));
     tcase_add_loop_test(tests, conductivity_that_varies_or_jumps_and_a_prescribed_flux, 0, COUNT_OF(STEADY));
-    tcase_add_loop_test(tests, cubic_and_general_kernels_agree, 1, 4);
+    tcase_add_loop_test(tests, cubic_and_general_kernels_agree, 0, 3 * COUNT_OF(CUBIC_AND_GENERAL));
+    tcase_add_loop_test(tests, a_box_and_its_shuffled_mesh_agree, 0, 4);
 }

@@ -153,17 +153,19 @@ static void assert_same_bits(const Step *a, const Step *b) {
     ck_assert_double_eq(a->indicators.gamma, b->indicators.gamma);
 }
 
+/* With the shortest step the preconditioner's couplings are kept from step to step. */
 START_TEST(a_restored_march_has_the_same_bits) {
-    March first = start(2, 0.03, PAPER_PROBLEM, to_tolerance(0.02, 1e-14));
-    March second = start(2, 0.03, PAPER_PROBLEM, to_tolerance(0.02, 1e-14));
+    const int saved = _i == 0 ? 0 : 9;
+    March first = start(2, 0.03, PAPER_PROBLEM, to_tolerance(_i < 2 ? 0.02 : 1e-4, 1e-14));
+    March second = start(2, 0.03, PAPER_PROBLEM, to_tolerance(_i < 2 ? 0.02 : 1e-4, 1e-14));
     const Path path = scratch_path("checkpoint");
-    advance(&first, _i * 9);
+    advance(&first, saved);
     Archive *archive = archive_create(path.text, 1, &first.failure);
     trajectory_persist(first.trajectory, archive, &first.failure);
     ck_assert(archive_close(archive, &first.failure));
     ck_assert_ptr_null(archive_open(path.text, 2, &second.failure));
     archive = archive_open(path.text, 1, &second.failure);
-    ck_assert_int_eq(trajectory_persist(second.trajectory, archive, &second.failure)->index, _i * 9);
+    ck_assert_int_eq(trajectory_persist(second.trajectory, archive, &second.failure)->index, saved);
     ck_assert(archive_close(archive, &second.failure));
     assert_same_bits(advance(&first, 14), advance(&second, 14));
     release(&first);
@@ -192,7 +194,7 @@ START_TEST(vector_paths_agree_with_the_portable_one) {
     double numbers[3][3];
     for (SimdLevel level = SIMD_PORTABLE; level <= SIMD_AVX512; level++) {
         setenv("MONOVERIFY_SIMD", simd_level_name(level), 1);
-        March march = start(1 + _i % 3, 0.2, problem, to_tolerance(0.05, 1e-14));
+        March march = start(1 + _i % 3, _i == 5 ? 0.2 : 1.0 / 9, problem, to_tolerance(0.05, 1e-14));
         const Step *step = advance(&march, 6);
         numbers[level][0] = space_norms(step->space, step->current).u;
         numbers[level][1] = indicators_eta_squared(&step->indicators);
@@ -213,7 +215,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, an_unreachable_tolerance_is_stagnation);
     tcase_add_loop_test(tests, failures_are_told_apart, 0, COUNT_OF(FAILURES));
     tcase_add_test(tests, a_pulse_delivers_its_charge_whatever_the_rounding);
-    tcase_add_loop_test(tests, a_restored_march_has_the_same_bits, 0, 2);
+    tcase_add_loop_test(tests, a_restored_march_has_the_same_bits, 0, 3);
     tcase_add_loop_test(tests, threads_do_not_change_a_bit, 2, 4);
     tcase_add_loop_test(tests, vector_paths_agree_with_the_portable_one, 0, 6);
 }
