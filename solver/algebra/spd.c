@@ -182,9 +182,7 @@ typedef struct {
 
 static Descent begin_descent(SpdSolver *solver, const double *shift, const double *b, double *x) {
     spd_cycle(solver, b, solver->direction);
-    const double energy = vector_dot(solver->matrix->rows, b, solver->direction);
-    CLEAR(x, energy > LEAST_ENERGY ? 0 : solver->matrix->rows);
-    return (Descent){shift, b, x, 0, energy};
+    return (Descent){shift, b, x, 0, vector_dot(solver->matrix->rows, b, solver->direction)};
 }
 
 /* Gives the square of the new residual. */
@@ -211,6 +209,12 @@ static void turn(SpdSolver *solver, Descent *descent) {
     descent->energy = energy;
 }
 
+static void end_descent(const SpdSolver *solver, const Descent *descent) {
+    if (descent->iterations == 0) {
+        CLEAR(descent->x, solver->matrix->rows);
+    }
+}
+
 int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *x, double reduction) {
     /* Degree 1 would leave more than a multigrid cycle does, which is what callers get for a loose reduction. */
     for (int degree = 2; solver->is_mass && shift == NULL && degree <= solver->degree; degree++) {
@@ -225,6 +229,7 @@ int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *
            descent.iterations < MAX_REDUCE_ITERATIONS) {
         turn(solver, &descent);
     }
+    end_descent(solver, &descent);
     return descent.iterations;
 }
 
@@ -239,6 +244,7 @@ bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, 
         descend(solver, &descent);
         turn(solver, &descent);
     }
+    end_descent(solver, &descent);
     return (isfinite(descent.energy) && descent.energy <= goal) ||
            FAIL(failure, FAILURE_COMPUTE, "conjugate gradients %s on %d unknowns",
                 isfinite(descent.energy) ? "did not converge" : "met a value that is not finite", solver->matrix->rows);

@@ -37,7 +37,8 @@ void enriched_destroy(Enriched *enriched);
 /* From the run's nodal values. */
 void enriched_lift(const Enriched *enriched, const double *nodal, double *vector);
 
-/* The kernels' `react`, with the boundary flux added to u's loads. */
+/* The kernels' `react`, with the boundary flux added to u's loads. The flux's are in P2 even for a linear
+ * evaluation, whose loads then need quadratic_restrict. */
 void enriched_react(const Enriched *enriched, const Evaluation *evaluation, double *out);
 
 /* The evaluation at one vector that gives −g for the states. */

@@ -48,8 +48,8 @@ typedef struct {
     /* out = keep · out + factor · A x. */
     void (*add_product)(const Sliced *matrix, double factor, const double *x, double keep, double *out);
     double (*dot)(int count, const double *x, const double *y);
-    /* For each of up to MAX_GRAMS sums: in L2, over all states, which start at `offset` in the vectors. Vectors that
-     * several sums share are fetched once. */
+    /* For each of up to MAX_GRAMS sums: in L2, over all states, which start at `offset` in the vectors. The sums take
+     * each share in turn, so that their common vectors are still in the cache. */
     void (*state_grams)(const Cloud *cloud, int count, const ModeSum *sums, int offset, Gram *grams);
     /* With a weight for each of the first `size` entries, which fill whole Lanes. */
     Gram (*lumped_gram)(int size, const double *weights, const ModeSum *sum);

@@ -28,6 +28,9 @@ START_TEST(solves_recover_a_known_vector) {
     ck_assert(spd_solve(solver, b, x, 1e-14, &failure));
     vector_add(rows, -1, known, x);
     ck_assert_double_lt(sqrt(vector_dot(rows, x, x) / rows), 1e-10);
+    CLEAR(b, rows);
+    ck_assert(spd_solve(solver, b, known, 1e-14, &failure));
+    ck_assert_double_eq(vector_dot(rows, known, known), 0);
     free(known);
     spd_destroy(solver);
     sparse_destroy(matrix);
