@@ -66,7 +66,10 @@ def faster_peer(n: int, tau: float, steps: int, extra: list[str]) -> tuple[str, 
     began = time.perf_counter()
     found = {"amg": peer(n, tau, steps, "amg", extra)}
     found["frozen"] = peer(n, tau, steps, "frozen", extra, 2 * (time.perf_counter() - began))
-    return min(((m, r) for m, r in found.items() if r), key=lambda item: mean(r["seconds"] for r in item[1]))
+    means = {method: mean(r["seconds"] for r in results) for method, results in found.items() if results}
+    print("  FEniCS: " + ", ".join(f"{m} {means[m] * 1e3:.4g} ms" if m in means else f"{m} given up" for m in found))
+    method = min(means, key=means.__getitem__)
+    return method, found[method]
 
 
 class Bench:
