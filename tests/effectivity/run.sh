@@ -61,23 +61,25 @@ seeded() {
         'Effectivity on seeded random problems; the grey band is 0.95 to 1.05'
 }
 
-# seconds STUDY H TAU ESTIMATOR: the processor time of one row on one thread, the least of three.
+# seconds STUDY H TAU ESTIMATOR: the processor time of one row on one thread.
 seconds() {
     local TIMEFORMAT='%U %S'
-    for _ in 1 2 3; do
-        rm -rf "$work/cost/out"
-        { time "$program" run "studies/effectivity-$1.ini" --out "$work/cost/out" --threads 1 --quiet \
-            --set reference.kind=none --set "sweep.h=$2" --set "sweep.tau=$3" --set "estimate.variants=$4" \
-            >/dev/null 2>&3; } 3>&2 2>&1
-    done | awk '{ print $1 + $2 }' | sort -n | head -n 1
+    rm -rf "$work/cost/out"
+    { time "$program" run "studies/effectivity-$1.ini" --out "$work/cost/out" --threads 1 --quiet \
+        --set reference.kind=none --set "sweep.h=$2" --set "sweep.tau=$3" --set "estimate.variants=$4" \
+        >/dev/null 2>&3; } 3>&2 2>&1 | awk '{ print $1 + $2 }'
 }
 
+# The three commands take turns, so that a slow minute of the machine meets them all. Each counts with its least time.
 cost() {
     echo '| problem | h | τ | plain, s | with transport, s | ratio | plain at h/2 and τ/2, s |'
     echo '| --- | --- | --- | --- | --- | --- | --- |'
     while read -r name h tau; do
-        echo "$name $h $tau $(seconds "$name" "$h" "$tau" newton) $(seconds "$name" "$h" "$tau" transport)" \
-            "$(seconds "$name" "$h/2" "$tau/2" newton)"
+        for _ in 1 2 3 4 5 6 7; do
+            echo "$(seconds "$name" "$h" "$tau" newton) $(seconds "$name" "$h" "$tau" transport)" \
+                "$(seconds "$name" "$h/2" "$tau/2" newton)"
+        done | awk -v row="$name $h $tau" '{ for (i = 1; i <= 3; i++) if (NR == 1 || $i < least[i]) least[i] = $i }
+            END { print row, least[1], least[2], least[3] }'
     done <<<$'paper 0.05 0.1\npaper 0.025 0.05\nfront 0.025 0.05\nfront 0.0125 0.025' |
         awk '{ printf "| %s | %s | %s | %.2f | %.2f | %.1f | %.2f |\n", $1, $2, $3, $4, $5, $5 / $4, $6 }'
 }
