@@ -1,4 +1,5 @@
 /* What judges a run: [reference], [estimate], and the gate's [expect] and [tolerance]. */
+#include "results/analysis/quantity.h"
 #include "solver/base/memory.h"
 #include "solver/formula/constant.h"
 #include "studies/relay.h"
@@ -93,16 +94,60 @@ static bool read_constant(const char *text, double *number, Trouble *trouble) {
     return is_read;
 }
 
+/* Any estimator will do, since `--set` and `compare` change which ones run. */
+static void check_member(const Study *study, const Entry *entry, Scope scope, const char *member, Failure *failure) {
+    const char *names[MAX_MARKS + MAX_VARIANTS + 1] = {0};
+    for (int i = 0; scope == SCOPE_ESTIMATOR && i < MAX_VARIANTS && estimator_kind(i) != NULL; i++) {
+        names[i] = estimator_name(estimator_kind(i));
+    }
+    for (int i = 0; scope == SCOPE_PROBE && i < study->probes.count; i++) {
+        names[i] = study->probes.entries[i]->key;
+    }
+    if (names[0] == NULL) {
+        entry_fail(entry, failure, "%.60s names a probe, but [probes] has none", entry->key);
+        return;
+    }
+    Entry subject = *entry;
+    subject.key = scope == SCOPE_PROBE ? "the probe" : "the estimator";
+    parse_choice(&subject, member, names, failure);
+}
+
+static void check_name(const Study *study, const Entry *entry, const char *name, Failure *failure) {
+    Quantity quantity = Q_H;
+    const char *member = NULL;
+    if (quantity_find(name, &quantity, &member) && *member != '\0') {
+        check_member(study, entry, quantity_scope(quantity), member, failure);
+    }
+}
+
+/* The rule that `entry` has just added. */
+static void check_rule(const Study *study, const Entry *entry, bool is_tolerance, Failure *failure) {
+    const Rules *rules = &study->rules;
+    if (is_tolerance) {
+        check_name(study, entry, rules->tolerances[rules->tolerance_count - 1].quantity, failure);
+        return;
+    }
+    const Expectation *expectation = &rules->expectations[rules->expectation_count - 1];
+    if (expectation->kind == EXPECT_BOUND) {
+        check_member(study, entry, SCOPE_ESTIMATOR, expectation->quantity, failure);
+    } else {
+        check_name(study, entry, expectation->quantity, failure);
+    }
+}
+
 void read_rules(Study *study, Failure *failure) {
     for (int i = 0; i < study->entries.count && !failed(failure); i++) {
         const Entry *entry = &study->entries.items[i];
-        Trouble trouble = {0};
-        if (*entry->key != '\0' && strcmp(entry->section, "tolerance") == 0) {
-            rules_add_tolerance(&study->rules, entry->key, entry->value, read_constant, &trouble);
-        } else if (*entry->key != '\0' && strcmp(entry->section, "expect") == 0) {
-            rules_add_expectation(&study->rules, entry->key, entry->value, read_constant, &trouble);
+        const bool is_tolerance = strcmp(entry->section, "tolerance") == 0;
+        if (*entry->key == '\0' || (!is_tolerance && strcmp(entry->section, "expect") != 0)) {
+            continue;
         }
-        if (!relay(&trouble, failure)) {
+        Trouble trouble = {0};
+        (is_tolerance ? rules_add_tolerance : rules_add_expectation)(&study->rules, entry->key, entry->value,
+                                                                     read_constant, &trouble);
+        if (relay(&trouble, failure)) {
+            check_rule(study, entry, is_tolerance, failure);
+        } else {
             failure_prefix(failure, "%s", entry->place);
         }
     }

@@ -204,6 +204,10 @@ static const char *const MISTAKES[][2] = {
     {CLEAN "[output]\nsnapshots = -1\n", "zero or more"},
     {CLEAN "[output]\nvtu = 1e-9\n", "more often than the limit"},
     {CLEAN "[expect]\nerror = 1\n", "s.ini:12: "},
+    {CLEAN "[expect]\nbound.newtn = energy\n", "s.ini:12: the estimator cannot be \"newtn\"; did you mean newton?"},
+    {CLEAN "[tolerance]\nestimate.transprt = 1e-4\n", "did you mean transport?"},
+    {CLEAN "[expect]\nlimit.velocity.far = 0, 1\n", "[probes] has none"},
+    {CLEAN "[probes]\nfar = 0.5, 0.5\n[expect]\napd.fra = 0, 1\n", "did you mean far?"},
 };
 
 START_TEST(a_mistake_is_named_with_its_line) {
