@@ -1,6 +1,6 @@
 #include "reference/common/dense.h"
 
-#include "reference/common/tasks.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/pack.h"
 
 #include <math.h>

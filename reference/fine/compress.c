@@ -5,7 +5,7 @@
 #include "reference/fine/compress.h"
 
 #include "reference/common/dense.h"
-#include "reference/common/tasks.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <float.h>

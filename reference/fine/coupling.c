@@ -1,6 +1,6 @@
 #include "reference/fine/coupling.h"
 
-#include "reference/common/tasks.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 /* The pieces in each of the run's cells, as the transpose of "piece lies in cell", and likewise its cells by node. */

@@ -1,7 +1,7 @@
 #include "reference/spectral/grid.h"
 
-#include "reference/common/tasks.h"
 #include "reference/spectral/axis.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>

@@ -6,8 +6,8 @@
 #include "reference/spectral/moments.h"
 
 #include "reference/common/dense.h"
-#include "reference/common/tasks.h"
 #include "reference/spectral/faces.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 /* Planes or lines of faces that go into one matrix product. */

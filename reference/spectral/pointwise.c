@@ -1,6 +1,6 @@
 #include "reference/spectral/pointwise.h"
 
-#include "reference/common/tasks.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 #include "solver/element/quadrature.h"
 

@@ -1,6 +1,6 @@
 #include "reference/spectral/shape.h"
 
-#include "reference/common/tasks.h"
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <complex.h>

@@ -9,8 +9,6 @@
 
 enum { MAX_SOLVE_ITERATIONS = 1000, MAX_REDUCE_ITERATIONS = 40, MAX_DEGREE = 4 };
 
-static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
-
 /* Chebyshev's polynomial, as weighted Jacobi steps. */
 typedef struct {
     double weights[MAX_DEGREE]; /* the reciprocals of its roots */

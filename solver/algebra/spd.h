@@ -6,6 +6,8 @@
 
 typedef struct SpdSolver SpdSolver;
 
+static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
+
 typedef enum {
     SPD_PRECONDITIONER, /* cheap cycles, at a cost in proportion to the size */
     SPD_MANY_SOLVES,    /* accurate solves, for which a larger factor pays in 1D and 2D */

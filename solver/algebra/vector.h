@@ -16,18 +16,21 @@ bool worth_threads(long count);
 /* Runs the statements for each share, on threads if `count` items are worth it. An `if` clause would not do: libgomp
  * makes a system call even for a team of one. A thread keeps its shares from loop to loop, and their data in its cache.
  */
-#define FOR_SHARES(count, share, ...) FOR_SHARES_BY("omp parallel for", count, share, __VA_ARGS__)
+#define FOR_SHARES(count, share, ...) FOR_TASKS(count, SHARES, share, __VA_ARGS__)
 /* For work that is bound by arithmetic: shares go to threads as they come free, since cores differ in speed. */
 #define FOR_HEAVY_SHARES(count, share, ...)                                                                            \
-    FOR_SHARES_BY("omp parallel for schedule(dynamic, 2)", count, share, __VA_ARGS__)
-#define FOR_SHARES_BY(directive, count, share, ...)                                                                    \
+    FOR_TASKS_BY("omp parallel for schedule(dynamic, 2)", count, SHARES, share, __VA_ARGS__)
+/* The same for each task from 0 to count − 1, on threads if `work` light items are worth it. */
+#define FOR_TASKS(work, count, task, ...) FOR_TASKS_BY("omp parallel for", work, count, task, __VA_ARGS__)
+#define FOR_TASKS_BY(directive, work, count, task, ...)                                                                \
     do {                                                                                                               \
-        if (worth_threads(count)) {                                                                                    \
-            _Pragma(directive) for (int share = 0; share < SHARES; share++) { /* NOLINT: a bare name */                \
+        const int tasks_ = (count);                                                                                    \
+        if (worth_threads(work)) {                                                                                     \
+            _Pragma(directive) for (int task = 0; task < tasks_; task++) { /* NOLINT: a bare name */                   \
                 __VA_ARGS__;                                                                                           \
             }                                                                                                          \
         } else {                                                                                                       \
-            for (int share = 0; share < SHARES; share++) { /* NOLINT */                                                \
+            for (int task = 0; task < tasks_; task++) { /* NOLINT */                                                   \
                 __VA_ARGS__;                                                                                           \
             }                                                                                                          \
         }                                                                                                              \

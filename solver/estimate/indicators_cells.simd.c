@@ -183,7 +183,7 @@ SPECIALISED void pack_means(const CellTask *task, int corners, bool is_cubic, Ce
         const int count = task->rule->count - done < GROUP ? task->rule->count - done : GROUP;
         Pack computed[GROUP];
         if (material->varies_in_cell) {
-            const CornerValues current = state.current;
+            const CornerValues current = state.current; /* so that `state` itself can stay in registers */
             diffusion_at(task, cells, &current, done, count, computed);
         }
         const Pack *diffusion = material->varies_in_cell ? computed : no_diffusion;

@@ -6,7 +6,7 @@
 /* What a step makes of its stages. */
 enum { ENDING_INCREMENT, ENDING_ERROR, ENDING_BEND };
 
-/* The states of a step's last stage go straight into these sums, which spares half of a step's passes over memory. */
+/* The states of a step's last stage go straight into these sums, which spares passes over memory. */
 typedef struct {
     ModeSum stages;      /* its last vector stands for that stage, and is not read */
     const double *first; /* or NULL for zero */

@@ -33,9 +33,10 @@ static double dot(int count, const double *x, const double *y) {
 static void add_product_share(const Sliced *shared, int share, double factor, const double *x, double keep,
                               double *out) {
     const Sliced matrix = *shared;
-    FOR_PACKS(
-        &matrix, share, rows, Pack sum = factor * rows_product(&matrix, rows, x, 1);
-        if (keep != 0) { sum += keep * rows_load(rows, out, 1); } rows_store(rows, &sum, 1, out));
+    FOR_PACKS(&matrix, share, rows, {
+        const Pack sum = factor * rows_product(&matrix, rows, x, 1) + keep * rows_load(rows, out, 1);
+        rows_store(rows, &sum, 1, out);
+    });
 }
 
 static void add_product(const Sliced *matrix, double factor, const double *x, double keep, double *out) {

@@ -14,7 +14,6 @@ enum {
 };
 
 #define LOWEST_SMOOTHED 0.15
-#define LEAST_ENERGY 1e-290 /* below it, squares underflow */
 
 struct QuadraticSolver {
     const Quadratic *space;
