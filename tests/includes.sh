@@ -1,22 +1,27 @@
 #!/bin/bash
 # Includes point one way. Prints each include that does not, and fails if there is one.
-status=0
 
-# allow FOLDER ALLOWED: the folders whose headers the files of FOLDER may include, beside its own.
-allow() {
-    if grep -rnE --include='*.[ch]' '^\s*#\s*include\s*"' "$1" | grep -vE "include\s*\"($1$2)/[^.]"; then
-        echo "$1/ may not include these" >&2
-        status=1
-    fi
-}
+# The floors, lowest first. A file may include headers of its own folder and of those before it.
+floors='
+solver/base
+results
+plots
+solver/algebra solver/mesh solver/formula solver/problem solver/element solver/highorder solver/indicators
+solver/march solver/transport solver/estimate solver/adapt solver/measure solver/formats
+reference
+studies'
 
-allow solver ''
-allow results ''
-allow reference '|solver'
-allow plots '|results'
-allow studies '|solver|reference|results|plots'
-if grep -rnE --include='*.[ch]' '#\s*include\s*<(sqlite3|ini)\.h>' solver reference; then
-    echo "solver/ and reference/ know nothing of SQLite or study files" >&2
-    status=1
-fi
-exit $status
+grep -rnE --include='*.[ch]' '^\s*#\s*include\s*["<]' solver reference results plots studies | awk -v floors="$floors" '
+    function floor_of(path) {
+        while (sub(/\/[^\/]*$/, "", path)) if (path in height) return height[path]
+        return 0
+    }
+    function refuse(reason) { print $0 ": " reason; status = 1 }
+    BEGIN { for (i = split(floors, names, /[ \n]+/); i > 0; i--) height[names[i]] = i }
+    { file = $0; sub(/:.*/, "", file); header = $0; sub(/^[^"<]*["<]/, "", header); sub(/[">].*/, "", header) }
+    file ~ /^(solver|reference)\// && header ~ /^(results\/|plots\/|sqlite3\.h)/ { refuse("the numerics know nothing of the store") }
+    file ~ /^solver\/transport\// && header ~ /^solver\/estimate\/(norms|dual)\.h/ { next }
+    !/include *"/ { next }
+    !floor_of(file) || !floor_of(header) || header ~ /\.\./ { refuse("this folder has no floor in tests/includes.sh"); next }
+    floor_of(header) > floor_of(file) { refuse("this header is on a higher floor") }
+    END { exit status }' >&2

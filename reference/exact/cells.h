@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/base/simd.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 #include "solver/transport/quadratic.h"
 
 enum { MAX_EXACT_POINTS = 24 }; /* of the rule on a cell */

@@ -2,7 +2,7 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 
 enum { INITIAL_DEGREE = 12, BATCH = 128 };
 /* By dimension. Degree 4 is exact for the leading, quadratic part of an error. */

@@ -2,7 +2,7 @@
 
 #include "solver/adapt/marking.h"
 #include "solver/base/memory.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 
 #include "solver/algebra/packs.h"
 #include "solver/element/blocks.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 
 #include <stddef.h>
 

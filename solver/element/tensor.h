@@ -1,7 +1,7 @@
 /* The conductivity M at points of a cell. */
 #pragma once
 
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 #include "solver/problem/problem.h"
 
 enum { MAX_TENSOR_POINTS = 32 };

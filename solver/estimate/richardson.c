@@ -4,8 +4,8 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
-#include "solver/estimate/companion.h"
 #include "solver/estimate/dual.h"
+#include "solver/march/companion.h"
 
 #define FACTOR_SQUARED 4.0
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/base/archive.h"
-#include "solver/estimate/indicators.h"
+#include "solver/indicators/indicators.h"
 
 enum { MAX_NEWTON_ITERATIONS = 50 };
 

@@ -1,7 +1,7 @@
 #include "solver/problem/terms.h"
 
 #include "solver/base/memory.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 
 /* All are owned. */
 struct ReactionPrograms {

@@ -5,7 +5,7 @@
 
 #include "solver/algebra/colouring.h"
 #include "solver/base/simd.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 #include "solver/transport/quadratic.h"
 
 enum { MAX_CLOUD_POINTS = 27 }; /* in a cell */

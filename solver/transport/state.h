@@ -1,7 +1,7 @@
 /* The inside of a Transport, which transport.c advances and report.c reads. */
 #pragma once
 
-#include "solver/estimate/companion.h"
+#include "solver/march/companion.h"
 #include "solver/transport/gauge.h"
 #include "solver/transport/pace.h"
 #include "solver/transport/transport.h"

@@ -1,7 +1,7 @@
 #include "reference/spectral/grid.h"
 #include "reference/spectral/moments.h"
 #include "solver/base/memory.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 #include "tests/support/measured.h"
 #include "tests/support/support.h"
 

@@ -1,4 +1,4 @@
-#include "solver/estimate/companion.h"
+#include "solver/march/companion.h"
 
 #include "solver/base/memory.h"
 #include "solver/mesh/locate.h"

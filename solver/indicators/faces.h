@@ -4,7 +4,7 @@
 
 #include "solver/element/blocks.h"
 #include "solver/element/face.h"
-#include "solver/estimate/indicators.h"
+#include "solver/indicators/indicators.h"
 
 typedef struct {
     int face;

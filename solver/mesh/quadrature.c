@@ -1,6 +1,6 @@
 /* The fully symmetric rules of Strang and Fix, Dunavant, Walkington and Keast for the degrees that the scheme uses,
  * and products of Gauss-Jacobi rules on the collapsed cube for any other. */
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 
 #include "solver/base/memory.h"
 

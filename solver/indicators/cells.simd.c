@@ -1,4 +1,4 @@
-#include "solver/estimate/indicators_cells.h"
+#include "solver/indicators/cells.h"
 
 #include "solver/element/packs.h"
 

@@ -1,4 +1,4 @@
-#include "solver/estimate/indicators_faces.h"
+#include "solver/indicators/faces.h"
 
 #include "solver/element/packs.h"
 

@@ -1,4 +1,4 @@
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 #include "tests/support/support.h"
 
 #include <math.h>

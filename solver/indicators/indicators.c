@@ -1,9 +1,9 @@
-#include "solver/estimate/indicators.h"
+#include "solver/indicators/indicators.h"
 
 #include "solver/base/memory.h"
 #include "solver/element/terms.h"
-#include "solver/estimate/indicators_cells.h"
-#include "solver/estimate/indicators_faces.h"
+#include "solver/indicators/cells.h"
+#include "solver/indicators/faces.h"
 
 /* Beyond this, as on a large 3D mesh with turning fibres, the drifts are computed anew in each step. */
 static const double MAX_DRIFT_BYTES = 512e6;

@@ -1,4 +1,4 @@
-#include "solver/estimate/indicators_faces.h"
+#include "solver/indicators/faces.h"
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"

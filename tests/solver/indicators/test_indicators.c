@@ -1,6 +1,6 @@
 /* Cases worked by hand. On a triangle of area ½, ∫ λⁿ = 1/((n + 1)(n + 2)). */
 #include "solver/base/memory.h"
-#include "solver/estimate/indicators.h"
+#include "solver/indicators/indicators.h"
 #include "tests/support/box_space.h"
 #include "tests/support/meshes.h"
 #include "tests/support/support.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/element/blocks.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 
 typedef struct {
     const Space *space;
