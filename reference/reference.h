@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/base/monitor.h"
-#include "solver/estimate/norms.h"
+#include "solver/element/norms.h"
 #include "solver/march/uniform.h"
 #include "solver/mesh/box.h"
 

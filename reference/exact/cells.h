@@ -2,8 +2,8 @@
 #pragma once
 
 #include "solver/base/simd.h"
+#include "solver/element/quadratic.h"
 #include "solver/mesh/quadrature.h"
-#include "solver/transport/quadratic.h"
 
 enum { MAX_EXACT_POINTS = 24 }; /* of the rule on a cell */
 

@@ -23,7 +23,7 @@ static const double ROUNDING = 1e-26; /* (500 ε)², relative to the solution's 
 typedef struct {
     Quadratic *space;
     Sparse *matrix; /* mass + laplacian */
-    QuadraticSolver *solver;
+    SpdSolver *solver;
     double *cell_loads[GAUSS_POINTS]; /* [cell_count][per_cell] */
     double *load, *riesz;             /* [space->size] */
 } Dual;
@@ -67,7 +67,7 @@ void ruler_destroy(Ruler *ruler) {
         return;
     }
     ruler_destroy(ruler->finer);
-    quadratic_solver_destroy(ruler->dual.solver);
+    spd_destroy(ruler->dual.solver);
     sparse_destroy(ruler->dual.matrix);
     quadratic_destroy(ruler->dual.space);
     for (int i = 0; i < GAUSS_POINTS; i++) {
@@ -182,7 +182,7 @@ static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
         return false;
     }
     dual->matrix = sparse_sum(1, space->mass, 1, space->laplacian, failure);
-    dual->solver = dual->matrix != NULL ? quadratic_solver_create(space, dual->matrix, failure) : NULL;
+    dual->solver = dual->matrix != NULL ? quadratic_solver(space, dual->matrix, NULL, failure) : NULL;
     for (int i = 0; i < GAUSS_POINTS; i++) {
         dual->cell_loads[i] = ALLOCATE(double, (long)mesh->cell_count * space->per_cell, failure);
     }
@@ -198,7 +198,7 @@ static double dual_norm_squared(const Dual *dual, const double *cell_loads, Fail
     for (int i = 0; i < space->mesh->cell_count * space->per_cell; i++) {
         dual->load[space->unknowns[i]] += cell_loads[i];
     }
-    return quadratic_solve(dual->solver, dual->load, dual->riesz, SOLVE_TOLERANCE, failure)
+    return spd_solve(dual->solver, dual->load, dual->riesz, SOLVE_TOLERANCE, failure)
                ? vector_dot(space->size, dual->load, dual->riesz)
                : NAN;
 }

@@ -1,7 +1,7 @@
 /* Measures steps against the exact solution on one mesh: a step's own, or a uniform refinement of it. */
 #pragma once
 
-#include "solver/estimate/norms.h"
+#include "solver/element/norms.h"
 #include "solver/march/trajectory.h"
 
 typedef struct Ruler Ruler;

@@ -4,7 +4,7 @@
 #include "reference/common/step_norms.h"
 #include "reference/spectral/galerkin.h"
 #include "solver/base/monitor.h"
-#include "solver/estimate/norms.h"
+#include "solver/element/norms.h"
 
 typedef struct Level Level;
 

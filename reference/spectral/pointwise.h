@@ -2,7 +2,7 @@
 #pragma once
 
 #include "reference/spectral/grid.h"
-#include "solver/estimate/norms.h"
+#include "solver/element/norms.h"
 #include "solver/march/trajectory.h"
 
 /* The L∞ parts at step 0, against the initial data themselves, to which cosines may converge slowly. */

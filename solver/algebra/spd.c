@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
+
 enum { MAX_SOLVE_ITERATIONS = 1000, MAX_REDUCE_ITERATIONS = 40, MAX_DEGREE = 4 };
 
 /* Chebyshev's polynomial, as weighted Jacobi steps. */
@@ -24,6 +26,8 @@ struct SpdSolver {
     int degree;                         /* of the one that a cycle uses */
     Sliced *prolongation, *restriction;
     SpdSolver *coarse;
+    bool has_subspace; /* the coarse level was given, not aggregated */
+    bool borrows_coarse;
     double *spare;                        /* [rows] */
     double *coarse_b, *coarse_x;          /* [coarse rows] */
     double *residual, *direction, *image; /* [rows] of conjugate gradients, on the finest level */
@@ -33,7 +37,7 @@ void spd_destroy(SpdSolver *solver) {
     if (solver == NULL) {
         return;
     }
-    spd_destroy(solver->coarse);
+    spd_destroy(solver->borrows_coarse ? NULL : solver->coarse);
     cholesky_destroy(solver->cholesky);
     sliced_destroy(solver->matrix);
     sliced_destroy(solver->prolongation);
@@ -65,44 +69,59 @@ static void set_smoother(SpdSolver *solver, int degree, double lowest) {
     }
 }
 
-static SpdSolver *create_level(const Sparse *matrix, int dimension, SpdUse use, Failure *failure);
+static SpdSolver *create_level(const Sparse *matrix, const Subspace *subspace, int dimension, SpdUse use,
+                               Failure *failure);
 
-static void add_coarse_level(SpdSolver *solver, const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
-    Sparse *prolongation = aggregate_prolongation(matrix, failure);
-    if (prolongation == NULL || prolongation->columns == 0) {
-        sparse_destroy(prolongation);
+static void add_coarse_level(SpdSolver *solver, const Sparse *matrix, Subspace subspace, int dimension, SpdUse use,
+                             Failure *failure) {
+    const Sparse *prolongation = subspace.prolongation;
+    Sparse *restriction = sparse_transpose(prolongation, failure);
+    if (restriction == NULL) {
         return;
     }
-    set_smoother(solver, 2, 0.25); /* the coarse level limits the rate: more smoothing hardly helps */
-    Sparse *restriction = sparse_transpose(prolongation, failure);
-    Sparse *half = sparse_product(matrix, prolongation, failure);
-    Sparse *coarse = failed(failure) ? NULL : sparse_product(restriction, half, failure);
+    solver->prolongation = sliced_create(prolongation, SLICED_GENERAL, failure);
+    solver->restriction = sliced_create(restriction, SLICED_GENERAL, failure);
+    solver->coarse_b = ALLOCATE(double, restriction->rows, failure);
+    solver->coarse_x = ALLOCATE(double, restriction->rows, failure);
+    solver->coarse = subspace.solver;
+    solver->borrows_coarse = subspace.solver != NULL;
+    Sparse *half = solver->borrows_coarse || failed(failure) ? NULL : sparse_product(matrix, prolongation, failure);
+    Sparse *coarse = half == NULL ? NULL : sparse_product(restriction, half, failure);
     sparse_destroy(half);
-    if (coarse != NULL) {
-        solver->prolongation = sliced_create(prolongation, SLICED_GENERAL, failure);
-        solver->restriction = sliced_create(restriction, SLICED_GENERAL, failure);
-        solver->coarse_b = ALLOCATE(double, coarse->rows, failure);
-        solver->coarse_x = ALLOCATE(double, coarse->rows, failure);
-    }
-    sparse_destroy(prolongation);
     sparse_destroy(restriction);
-    solver->coarse = coarse == NULL || failed(failure) ? NULL : create_level(coarse, dimension, use, failure);
+    if (coarse != NULL) {
+        solver->coarse = create_level(coarse, NULL, dimension, use, failure);
+    }
     sparse_destroy(coarse);
 }
 
-static SpdSolver *create_level(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
+static void add_aggregates(SpdSolver *solver, const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
+    Sparse *prolongation = aggregate_prolongation(matrix, failure);
+    if (prolongation != NULL && prolongation->columns > 0) {
+        set_smoother(solver, 2, 0.25); /* the coarse level limits the rate: more smoothing hardly helps */
+        add_coarse_level(solver, matrix, (Subspace){prolongation, NULL}, dimension, use, failure);
+    }
+    sparse_destroy(prolongation);
+}
+
+static SpdSolver *create_level(const Sparse *matrix, const Subspace *subspace, int dimension, SpdUse use,
+                               Failure *failure) {
     SpdSolver *solver = ALLOCATE(SpdSolver, 1, failure);
     if (solver == NULL) {
         return NULL;
     }
     solver->matrix = sliced_create(matrix, SLICED_SYMMETRIC, failure);
-    if (is_worth_factorising(matrix->rows, dimension, use)) {
+    solver->has_subspace = subspace != NULL;
+    if (subspace == NULL && is_worth_factorising(matrix->rows, dimension, use)) {
         solver->cholesky = cholesky_create(matrix, failure);
     } else {
         solver->spare = ALLOCATE(double, matrix->rows, failure);
         set_smoother(solver, 4, 1.0 / (dimension + 2)); /* the spectrum of a P1 mass matrix (Wathen, 1987) */
-        if (use != SPD_MASS) {
-            add_coarse_level(solver, matrix, dimension, use, failure);
+        if (subspace != NULL) {
+            set_smoother(solver, 2, 0.15);
+            add_coarse_level(solver, matrix, *subspace, dimension, use, failure);
+        } else if (use != SPD_MASS) {
+            add_aggregates(solver, matrix, dimension, use, failure);
         }
     }
     if (failed(failure)) {
@@ -112,8 +131,9 @@ static SpdSolver *create_level(const Sparse *matrix, int dimension, SpdUse use, 
     return solver;
 }
 
-SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
-    SpdSolver *solver = create_level(matrix, dimension, use, failure);
+SpdSolver *spd_create_over(const Sparse *matrix, const Subspace *subspace, int dimension, SpdUse use,
+                           Failure *failure) {
+    SpdSolver *solver = create_level(matrix, subspace, dimension, use, failure);
     if (solver == NULL) {
         return NULL;
     }
@@ -126,6 +146,10 @@ SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *
         return NULL;
     }
     return solver;
+}
+
+SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
+    return spd_create_over(matrix, NULL, dimension, use, failure);
 }
 
 static void transfer(const Sliced *matrix, const double *x, double *y, bool adds) {
@@ -141,7 +165,7 @@ static void correct_from_coarse(SpdSolver *solver, const double *b, double *x, d
     transfer(solver->restriction, spare, solver->coarse_b, false);
     spd_cycle(solver->coarse, solver->coarse_b, solver->coarse_x);
     /* A second visit keeps the rate from falling with each further level, and costs little if the level is small. */
-    if (solver->coarse->coarse != NULL && 3 * solver->coarse->matrix->rows < matrix->rows) {
+    if (!solver->has_subspace && solver->coarse->coarse != NULL && 3 * solver->coarse->matrix->rows < matrix->rows) {
         cycle(solver->coarse, solver->coarse->degree, solver->coarse_b, solver->coarse_x, solver->coarse_x);
     }
     transfer(solver->prolongation, solver->coarse_x, x, true);
@@ -170,47 +194,42 @@ void spd_cycle(SpdSolver *solver, const double *b, double *x) {
     }
 }
 
-/* Preconditioned conjugate gradients, a step at a time. */
+/* Either reduction ends the iteration; 0 asks for none. */
 typedef struct {
-    const double *shift, *b;
-    double *x; /* unset until the first step */
+    double energy;   /* of (residual · cycle(residual))^½, which is about the error in the energy norm */
+    double residual; /* of its Euclidean norm */
     int iterations;
-    double energy; /* residual · cycle(residual): about the squared error in the energy norm */
-} Descent;
+} Stopping;
 
-static Descent begin_descent(SpdSolver *solver, const double *shift, const double *b, double *x) {
-    spd_cycle(solver, b, solver->direction);
-    return (Descent){shift, b, x, 0, vector_dot(solver->matrix->rows, b, solver->direction)};
-}
+typedef enum { CG_CONVERGED, CG_UNFINISHED, CG_NOT_FINITE } Convergence;
 
-/* Gives the square of the new residual. */
-static double descend(SpdSolver *solver, Descent *descent) {
+/* Preconditioned conjugate gradients from zero. */
+static Convergence conjugate_gradients(SpdSolver *solver, const double *shift, const double *b, double *x,
+                                       Stopping stop, int *iterations) {
     const Sliced *matrix = solver->matrix;
-    double partial[SHARES];
-    FOR_SHARES(matrix->rows, share,
-               partial[share] =
-                   matrix->kernels->apply(matrix, share, descent->shift, solver->direction, solver->image));
-    const double length = descent->energy / shares_sum(partial);
-    FOR_SHARES(matrix->rows, share,
-               partial[share] = matrix->kernels->advance(matrix, share, length, solver->direction, solver->image,
-                                                         descent->iterations == 0 ? descent->b : NULL, descent->x,
-                                                         solver->residual));
-    descent->iterations++;
-    return shares_sum(partial);
-}
-
-static void turn(SpdSolver *solver, Descent *descent) {
-    const int rows = solver->matrix->rows;
-    spd_cycle(solver, solver->residual, solver->image);
-    const double energy = vector_dot(rows, solver->residual, solver->image);
-    vector_combine(rows, 1, solver->image, energy / descent->energy, solver->direction, solver->direction);
-    descent->energy = energy;
-}
-
-static void end_descent(const SpdSolver *solver, const Descent *descent) {
-    if (descent->iterations == 0) {
-        CLEAR(descent->x, solver->matrix->rows);
+    const int rows = matrix->rows;
+    double *direction = solver->direction, *image = solver->image, *residual = solver->residual, partial[SHARES];
+    const double small_residual = stop.residual > 0 ? stop.residual * stop.residual * vector_dot(rows, b, b) : 0;
+    spd_cycle(solver, b, direction);
+    double energy = vector_dot(rows, b, direction);
+    const double small_energy = fmax(stop.energy * stop.energy * energy, LEAST_ENERGY);
+    for (*iterations = 0; energy > small_energy;) {
+        FOR_SHARES(rows, share, partial[share] = matrix->kernels->apply(matrix, share, shift, direction, image));
+        const double length = energy / shares_sum(partial), *start = (*iterations)++ == 0 ? b : NULL;
+        FOR_SHARES(rows, share,
+                   partial[share] =
+                       matrix->kernels->advance(matrix, share, length, direction, image, start, x, residual));
+        const double square = shares_sum(partial);
+        if (!(square > small_residual) || *iterations == stop.iterations) {
+            return square <= small_residual ? CG_CONVERGED : isfinite(square) ? CG_UNFINISHED : CG_NOT_FINITE;
+        }
+        spd_cycle(solver, residual, image);
+        const double next = vector_dot(rows, residual, image);
+        vector_combine(rows, 1, image, next / energy, direction, direction);
+        energy = next;
     }
+    CLEAR(x, *iterations == 0 ? rows : 0);
+    return isfinite(energy) ? CG_CONVERGED : CG_NOT_FINITE;
 }
 
 int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *x, double reduction) {
@@ -221,14 +240,9 @@ int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *
             return 1;
         }
     }
-    const double goal = reduction * reduction * vector_dot(solver->matrix->rows, b, b);
-    Descent descent = begin_descent(solver, shift, b, x);
-    while (descent.energy > LEAST_ENERGY && descend(solver, &descent) > goal &&
-           descent.iterations < MAX_REDUCE_ITERATIONS) {
-        turn(solver, &descent);
-    }
-    end_descent(solver, &descent);
-    return descent.iterations;
+    int iterations = 0;
+    conjugate_gradients(solver, shift, b, x, (Stopping){0, reduction, MAX_REDUCE_ITERATIONS}, &iterations);
+    return iterations;
 }
 
 bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, Failure *failure) {
@@ -236,16 +250,13 @@ bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, 
         cholesky_solve(solver->cholesky, b, x);
         return true;
     }
-    Descent descent = begin_descent(solver, NULL, b, x);
-    const double goal = fmax(tolerance * tolerance * descent.energy, LEAST_ENERGY);
-    while (descent.energy > goal && descent.iterations < MAX_SOLVE_ITERATIONS) {
-        descend(solver, &descent);
-        turn(solver, &descent);
-    }
-    end_descent(solver, &descent);
-    return (isfinite(descent.energy) && descent.energy <= goal) ||
+    /* A subspace takes the smooth part of the residual, and the energy of the rest is smaller than its norm shows. */
+    const Stopping stop = {tolerance, solver->has_subspace ? tolerance : 0, MAX_SOLVE_ITERATIONS};
+    int iterations = 0;
+    const Convergence outcome = conjugate_gradients(solver, NULL, b, x, stop, &iterations);
+    return outcome == CG_CONVERGED ||
            FAIL(failure, FAILURE_COMPUTE, "conjugate gradients %s on %d unknowns",
-                isfinite(descent.energy) ? "did not converge" : "met a value that is not finite", solver->matrix->rows);
+                outcome == CG_UNFINISHED ? "did not converge" : "met a value that is not finite", solver->matrix->rows);
 }
 
 double spd_energy(SpdSolver *solver, const double *b, double *work, double tolerance, Failure *failure) {

@@ -6,8 +6,6 @@
 
 typedef struct SpdSolver SpdSolver;
 
-static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
-
 typedef enum {
     SPD_PRECONDITIONER, /* cheap cycles, at a cost in proportion to the size */
     SPD_MANY_SOLVES,    /* accurate solves, for which a larger factor pays in 1D and 2D */
@@ -17,6 +15,15 @@ typedef enum {
 /* `dimension` is the mesh's: it tells how much a factor fills in. */
 SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure);
 void spd_destroy(SpdSolver *solver);
+
+/* A first coarse level that the caller knows, such as P1 within P2. */
+typedef struct {
+    const Sparse *prolongation;
+    SpdSolver *solver; /* borrowed, for the matrix's part in the subspace; NULL to have one made */
+} Subspace;
+
+/* The matrix itself is not factorised, unless `subspace` is NULL. */
+SpdSolver *spd_create_over(const Sparse *matrix, const Subspace *subspace, int dimension, SpdUse use, Failure *failure);
 
 /* x ≈ A⁻¹ b by one symmetric cycle. */
 void spd_cycle(SpdSolver *solver, const double *b, double *x);

@@ -1,7 +1,7 @@
 /* An estimator reads a trajectory and gives an estimate of the error over (0, t) after every step. */
 #pragma once
 
-#include "solver/estimate/norms.h"
+#include "solver/element/norms.h"
 #include "solver/march/uniform.h"
 
 typedef struct EstimatorKind EstimatorKind;

@@ -4,7 +4,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/element/terms.h"
-#include "solver/transport/enriched.h"
+#include "solver/highorder/enriched.h"
 
 /* All owned. The vectors are the enriched problem's, whose basis functions on the edges are the bubbles. */
 struct EstimatorState {

@@ -29,7 +29,7 @@ static void judge(const Transport *transport, TransportReport *report) {
     const Doubt doubts[] = {
         {saturation / (1 - saturation) * (transport->wants_split ? share_of(report->split.space, error) : 1),
          "h is too coarse"},
-        {pace_doubt(&transport->pace) * fmax(1, share_of(report->split.time, error)), "tau is too coarse"},
+        {selection_doubt(&transport->selection) * fmax(1, share_of(report->split.time, error)), "tau is too coarse"},
         {share_of(tally->initial_missed, 2 * error * error), "the initial data are too sharp for h"},
     };
     const Doubt *largest = &doubts[0];
@@ -96,7 +96,7 @@ void transport_nodal_error(const Transport *transport, int field, double *nodes)
             const int node = mesh_cell(mesh, cell)[corner];
             double at[MAX_CORNERS] = {0};
             at[corner] = 1;
-            const double value = cloud_value(enriched->cloud, error + enriched->offset, cell, field - 1, at);
+            const double value = gauss_value(enriched->gauss, error + enriched->offset, cell, field - 1, at);
             nodes[node] += (value - nodes[node]) / ++counts[node];
         }
     }

@@ -15,7 +15,7 @@ typedef struct {
     const Enriched *enriched;
     double t;
     const double *u, *rate; /* P2 */
-    const double *currents; /* f at the cloud's points */
+    const double *currents; /* f at the Gauss points */
     Bubble *bubbles;        /* [edge count] */
 } Sample;
 
@@ -82,28 +82,28 @@ SPECIALISED void add_point(const Sample *sample, int corners, const Metric *metr
 
 SPECIALISED void add_cell(const Sample *sample, int corners, TensorReader *reader, int cell) {
     const Enriched *enriched = sample->enriched;
-    const Cloud *cloud = enriched->cloud;
-    const int sides = edges_per_cell(corners - 1), per_cell = corners + sides, slot = cloud->slots[cell];
+    const GaussPoints *gauss = enriched->gauss;
+    const int sides = edges_per_cell(corners - 1), per_cell = corners + sides, slot = gauss->slots[cell];
     const int *unknowns = enriched->space->unknowns + cell * per_cell;
     const CellGeometry geometry = mesh_cell_geometry(enriched->mesh, cell);
     const bool varies = tensor_varies(reader, cell);
-    Tensor tensors[MAX_CLOUD_POINTS];
-    tensors_of_cell(reader, cell, cloud->rule, tensors);
+    Tensor tensors[MAX_GAUSS_POINTS];
+    tensors_of_cell(reader, cell, gauss->rule, tensors);
     double u[MAX_QUADRATIC] = {0};
     for (int i = 0; i < per_cell; i++) {
         u[i] = sample->u[unknowns[i]] - sample->u[unknowns[0]];
     }
     Metric metric = metric_of(&tensors[0], &geometry, corners);
     Bubble means[MAX_EDGES] = {0};
-    for (int q = 0; q < cloud->points; q++) {
+    for (int q = 0; q < gauss->points; q++) {
         if (varies) {
             metric = metric_of(&tensors[q], &geometry, corners);
         }
-        double sink = sample->currents[(slot / LANES * cloud->points + q) * LANES + slot % LANES];
+        double sink = sample->currents[(slot / LANES * gauss->points + q) * LANES + slot % LANES];
         for (int i = 0; i < per_cell; i++) {
-            sink += cloud->basis[q][i] * sample->rate[unknowns[i]];
+            sink += gauss->basis[q][i] * sample->rate[unknowns[i]];
         }
-        add_point(sample, corners, &metric, &cloud->rule->points[q], u, sink, means);
+        add_point(sample, corners, &metric, &gauss->rule->points[q], u, sink, means);
     }
     for (int side = 0; side < sides; side++) {
         add_to_edge(sample, cell, side,
@@ -165,9 +165,9 @@ static double energy_ratio(const Sample *sample, double noise_time, double *surp
 
 bool saturation_measure(const Stepper *stepper, const Curve *curve, double *ratio, Failure *failure) {
     const Enriched *enriched = stepper->enriched;
-    const Cloud *cloud = enriched->cloud;
+    const GaussPoints *gauss = enriched->gauss;
     const double t = (curve->start + curve->end) / 2, length = curve->end - curve->start;
-    double *currents = ALLOCATE(double, cloud->block_count * cloud->points * LANES, failure);
+    double *currents = ALLOCATE(double, gauss->block_count * gauss->points * LANES, failure);
     Bubble *bubbles = ALLOCATE(Bubble, enriched->space->size - enriched->mesh->node_count, failure);
     if (!failed(failure)) {
         Sum middle = {0};
@@ -176,7 +176,7 @@ bool saturation_measure(const Stepper *stepper, const Curve *curve, double *rati
         enriched->kernels->combine(&(Sum){2, {curve->last, curve->first}, {1 / length, -1 / length}},
                                    enriched->space->size, stepper->work);
         const Evaluation evaluation = evaluation_of(enriched, t, stepper->point);
-        enriched->cloud_kernels->currents(cloud, &evaluation, currents);
+        enriched->gauss_kernels->currents(gauss, &evaluation, currents);
         const Sample sample = {enriched, t, stepper->point, stepper->work, currents, bubbles};
         add_cells(&sample);
         add_flux(&sample);

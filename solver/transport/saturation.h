@@ -4,7 +4,7 @@
  * front's lag, are quadratic in the energy error, so their ratio is this one too. */
 #pragma once
 
-#include "solver/transport/rosenbrock.h"
+#include "solver/highorder/rosenbrock.h"
 
 /* The ratio in the middle of a curve, which has a length. Overwrites the stepper's vectors. */
 bool saturation_measure(const Stepper *stepper, const Curve *curve, double *ratio, Failure *failure);

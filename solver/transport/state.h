@@ -1,9 +1,9 @@
 /* The inside of a Transport, which transport.c advances and report.c reads. */
 #pragma once
 
+#include "solver/highorder/step_selection.h"
 #include "solver/march/companion.h"
-#include "solver/transport/gauge.h"
-#include "solver/transport/pace.h"
+#include "solver/transport/curve_norms.h"
 #include "solver/transport/transport.h"
 
 typedef enum {
@@ -18,7 +18,7 @@ typedef enum {
 typedef struct {
     Enriched *enriched;
     Stepper *stepper;
-    Gauge *gauge;
+    CurveNorms *norms;
     Curve curves[CURVE_COUNT];
 } Workspace;
 
@@ -39,6 +39,6 @@ struct Transport {
     bool wants_split;
     Workspace work;
     Companion *converged; /* owned; NULL while Newton's error is negligible */
-    Pace pace;
+    StepSelection selection;
     Tally tally;
 };

@@ -17,7 +17,7 @@ static void work_release(Workspace *work) {
         free(work->curves[i].last);
         free(work->curves[i].bend);
     }
-    gauge_destroy(work->gauge);
+    curve_norms_destroy(work->norms);
     stepper_destroy(work->stepper);
     enriched_destroy(work->enriched);
 }
@@ -29,7 +29,7 @@ static bool work_prepare(Workspace *work, const Space *space, bool wants_split, 
         return false;
     }
     work->stepper = stepper_create(work->enriched, failure);
-    work->gauge = gauge_create(work->enriched, failure);
+    work->norms = curve_norms_create(work->enriched, failure);
     const int size = work->enriched->size;
     for (int i = 0; i < (wants_split ? CURVE_COUNT : CURVE_SEMI); i++) {
         work->curves[i] = (Curve){t, t, ALLOCATE(double, size, failure), ALLOCATE(double, size, failure),
@@ -41,7 +41,7 @@ static bool work_prepare(Workspace *work, const Space *space, bool wants_split, 
 Transport *transport_create(const Problem *problem, double end_time, bool wants_split, Failure *failure) {
     Transport *transport = ALLOCATE(Transport, 1, failure);
     if (transport != NULL) {
-        *transport = (Transport){.problem = problem, .wants_split = wants_split, .pace.end_time = end_time};
+        *transport = (Transport){.problem = problem, .wants_split = wants_split, .selection.end_time = end_time};
     }
     return transport;
 }
@@ -62,19 +62,19 @@ static bool measure(Transport *transport, double start, double end, Failure *fai
                                       {{&curves[CURVE_BEST], &curves[CURVE_SEMI]}, QUADRATIC, &tally->space},
                                       {{&curves[CURVE_SEMI], &curves[CURVE_RUN], converged}, LINEAR, &tally->time}};
     const int count = transport->wants_split ? COUNT_OF(differences) : 1;
-    return gauge_extend(transport->work.gauge, count, differences, start, end, failure);
+    return curve_norms_extend(transport->work.norms, count, differences, start, end, failure);
 }
 
 static bool start(Transport *transport, const Step *step, Failure *failure) {
     Workspace *work = &transport->work;
     if (!work_prepare(work, step->space, transport->wants_split, step->t, failure) ||
-        !enriched_initial(work->enriched, transport->pace.end_time, work->curves[CURVE_BEST].last,
+        !enriched_initial(work->enriched, transport->selection.end_time, work->curves[CURVE_BEST].last,
                           &transport->tally.initial_missed, failure)) {
         return false;
     }
     enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
     const SquaredNorms norms = space_norms(step->space, step->current);
-    transport->pace.size = sqrt(norms.u + norms.w);
+    transport->selection.size = sqrt(norms.u + norms.w);
     if (transport->wants_split) {
         enriched_lift(work->enriched, step->current, work->curves[CURVE_SEMI].last);
     }
@@ -139,7 +139,7 @@ static bool follow_newton(Transport *transport, const Step *step, Failure *failu
     enriched_lift(work->enriched, companion->before, curve->first);
     enriched_lift(work->enriched, companion->after, curve->last);
     const Difference difference = {{curve}, LINEAR, &transport->tally.linearisation};
-    return gauge_extend(work->gauge, 1, &difference, curve->start, curve->end, failure);
+    return curve_norms_extend(work->norms, 1, &difference, curve->start, curve->end, failure);
 }
 
 /* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. */
@@ -147,7 +147,8 @@ static bool advance(Transport *transport, Failure *failure) {
     Workspace *work = &transport->work;
     const ErrorSquares *so_far = &transport->tally.whole;
     Curve *best = &work->curves[CURVE_BEST], *semi = &work->curves[CURVE_SEMI];
-    if (!pace_advance(&transport->pace, work->stepper, best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2), failure)) {
+    if (!selection_advance(&transport->selection, work->stepper, best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2),
+                           failure)) {
         return false;
     }
     if (!transport->wants_split) {
@@ -178,7 +179,7 @@ static bool sample_saturation(Transport *transport, const Step *step, Failure *f
     Tally *tally = &transport->tally;
     tally->residual += step->tau * (step->indicators.eta_cell + step->indicators.eta_face);
     if (!step->is_last && tally->residual <= 2 * tally->sampled_residual &&
-        step->t < tally->sampled_time + transport->pace.end_time / 4) {
+        step->t < tally->sampled_time + transport->selection.end_time / 4) {
         return true;
     }
     double ratio = 0;
@@ -204,8 +205,8 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     if (transport->tally.is_lost) {
         return true;
     }
-    if (is_new_mesh || fabs(step->tau - transport->pace.tau) > SAME_TIME * step->tau) {
-        pace_restart(&transport->pace, transport->tally.t, step->tau);
+    if (is_new_mesh || fabs(step->tau - transport->selection.tau) > SAME_TIME * step->tau) {
+        selection_restart(&transport->selection, transport->tally.t, step->tau);
     }
     curve_continue(&work->curves[CURVE_RUN], step->t);
     enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
@@ -233,7 +234,7 @@ bool transport_persist(Transport *transport, const Step *step, Archive *archive,
     Workspace *work = &transport->work;
     bool follows_newton = transport->converged != NULL && !transport->tally.is_lost;
     ARCHIVE_VALUE(archive, follows_newton);
-    ARCHIVE_VALUE(archive, transport->pace);
+    ARCHIVE_VALUE(archive, transport->selection);
     ARCHIVE_VALUE(archive, transport->tally);
     if (archive_is_restoring(archive)) {
         transport->converged = follows_newton ? companion_create(&CONVERGED, false, failure) : NULL;

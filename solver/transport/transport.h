@@ -2,7 +2,7 @@
  * in time. It reads only the problem and the trajectory. docs/transport.md has the method. */
 #pragma once
 
-#include "solver/estimate/norms.h"
+#include "solver/element/norms.h"
 #include "solver/march/trajectory.h"
 #include "solver/mesh/locate.h"
 

@@ -1,10 +1,13 @@
-#include "solver/transport/quadratic.h"
+#include "solver/element/quadratic.h"
 
 #include "solver/base/memory.h"
 
 #include <limits.h>
 
-enum { NODE_RUN = 2048 }; /* few enough for their edges' values to stay in the cache */
+enum {
+    NODE_RUN = 2048,         /* few enough for their edges' values to stay in the cache */
+    MAX_FACTORISED = 300000, /* unknowns in 1D and 2D; the factor then takes about 200 MB */
+};
 
 typedef struct {
     int *latest; /* [node_count] 1 + the latest edge whose lower end the node is, or 0 */
@@ -179,4 +182,26 @@ void quadratic_restrict(const Quadratic *space, const double *loads, double *lin
         linear[ends[0]] += 0.5 * loads[i];
         linear[ends[1]] += 0.5 * loads[i];
     }
+}
+
+SpdSolver *quadratic_solver(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure) {
+    const int dimension = space->mesh->dimension, nodes = space->mesh->node_count;
+    if (linear == NULL && dimension < 3 && space->size <= MAX_FACTORISED) {
+        return spd_create(matrix, dimension, SPD_MANY_SOLVES, failure);
+    }
+    Sparse *prolongation = sparse_create(space->size, nodes, 2L * space->size - nodes, failure);
+    if (prolongation == NULL) {
+        return NULL;
+    }
+    for (int row = 0, entry = 0; row < space->size; row++) {
+        for (int end = 0; end < (row < nodes ? 1 : 2); end++) {
+            prolongation->column[entry] = row < nodes ? row : space->edges[row - nodes].nodes[end];
+            prolongation->value[entry++] = row < nodes ? 1 : 0.5;
+        }
+        prolongation->start[row + 1] = entry;
+    }
+    SpdSolver *solver =
+        spd_create_over(matrix, &(Subspace){prolongation, linear}, dimension, SPD_PRECONDITIONER, failure);
+    sparse_destroy(prolongation);
+    return solver;
 }

@@ -1,4 +1,4 @@
-#include "solver/transport/systems.h"
+#include "solver/highorder/systems.h"
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
@@ -7,20 +7,17 @@
 
 enum { KEPT_SHIFTS = 3 }; /* a step length and its two neighbours */
 
-/* The solvers are made when first needed. */
 typedef struct {
     double shift;
     long latest; /* the selection that used it last */
-    Sparse *linear_matrix;
-    SpdSolver *linear;
-    QuadraticSolver *quadratic;
-} System;
+    SpdSolver *solvers[DEGREE_COUNT];
+} ShiftedSystem;
 
 struct Systems {
     const Enriched *enriched;
-    System kept[KEPT_SHIFTS];
+    ShiftedSystem kept[KEPT_SHIFTS];
     long selections;
-    const System *system;
+    SpdSolver *solver; /* the selected one */
     Degree degree;
     int guide_count;
     double *guides[MAX_GUIDES], *images[MAX_GUIDES]; /* orthogonal in the system's energy, and the matrix times them */
@@ -28,11 +25,10 @@ struct Systems {
     double *correction;
 };
 
-static void release(System *system) {
-    quadratic_solver_destroy(system->quadratic);
-    spd_destroy(system->linear);
-    sparse_destroy(system->linear_matrix);
-    *system = (System){0};
+static void release(ShiftedSystem *system) {
+    spd_destroy(system->solvers[QUADRATIC]);
+    spd_destroy(system->solvers[LINEAR]);
+    *system = (ShiftedSystem){0};
 }
 
 Systems *systems_create(const Enriched *enriched, Failure *failure) {
@@ -68,17 +64,17 @@ void systems_destroy(Systems *systems) {
     free(systems);
 }
 
-static bool prepare(System *system, const Enriched *enriched, Failure *failure) {
-    const Operators *linear = &enriched->operators[LINEAR], *quadratic = &enriched->operators[QUADRATIC];
-    system->linear_matrix = sparse_sum(1, linear->mass, system->shift, linear->stiffness, failure);
-    Sparse *matrix = sparse_sum(1, quadratic->mass, system->shift, quadratic->stiffness, failure);
-    if (!failed(failure)) {
-        system->linear = spd_create(system->linear_matrix, enriched->mesh->dimension, SPD_PRECONDITIONER, failure);
+static bool prepare(ShiftedSystem *system, const Enriched *enriched, Failure *failure) {
+    for (int degree = 0; degree < DEGREE_COUNT && !failed(failure); degree++) {
+        const Operators *operators = &enriched->operators[degree];
+        Sparse *matrix = sparse_sum(1, operators->mass, system->shift, operators->stiffness, failure);
+        if (matrix != NULL) {
+            system->solvers[degree] = degree == LINEAR
+                                          ? spd_create(matrix, enriched->mesh->dimension, SPD_PRECONDITIONER, failure)
+                                          : quadratic_solver(enriched->space, matrix, system->solvers[LINEAR], failure);
+        }
+        sparse_destroy(matrix);
     }
-    if (!failed(failure)) {
-        system->quadratic = quadratic_solver_create_light(enriched->space, matrix, system->linear, failure);
-    }
-    sparse_destroy(matrix);
     return !failed(failure);
 }
 
@@ -87,8 +83,8 @@ static bool prepare(System *system, const Enriched *enriched, Failure *failure) 
 bool systems_select(Systems *systems, Degree degree, double shift, Failure *failure) {
     int exponent = 0;
     const double mantissa = (float)frexp(shift, &exponent), rounded = ldexp(mantissa, exponent);
-    System *system = systems->kept;
-    for (System *other = system + 1; other < systems->kept + KEPT_SHIFTS && system->shift != rounded; other++) {
+    ShiftedSystem *system = systems->kept;
+    for (ShiftedSystem *other = system + 1; other < systems->kept + KEPT_SHIFTS && system->shift != rounded; other++) {
         system = other->shift == rounded || other->latest < system->latest ? other : system;
     }
     if (system->shift != rounded) {
@@ -100,21 +96,16 @@ bool systems_select(Systems *systems, Degree degree, double shift, Failure *fail
         }
     }
     system->latest = ++systems->selections;
-    systems->system = system;
+    systems->solver = system->solvers[degree];
     systems->degree = degree;
     systems->guide_count = 0;
     return true;
 }
 
-static int rows_of(const Systems *systems) {
-    return systems->enriched->operators[systems->degree].mass->rows;
-}
-
 void systems_guide(Systems *systems, const double *x) {
-    const TransportKernels *kernels = systems->enriched->kernels;
-    const Sliced *matrix = systems->degree == LINEAR ? spd_matrix(systems->system->linear)
-                                                     : quadratic_solver_matrix(systems->system->quadratic);
-    const int rows = rows_of(systems), next = systems->guide_count;
+    const SumKernels *kernels = systems->enriched->kernels;
+    const Sliced *matrix = spd_matrix(systems->solver);
+    const int rows = matrix->rows, next = systems->guide_count;
     Sum rest = {1, {x}, {1}};
     double known = 0;
     for (int i = 0; i < next; i++) {
@@ -131,8 +122,8 @@ void systems_guide(Systems *systems, const double *x) {
 }
 
 bool systems_solve(Systems *systems, double *b, double *x, double tolerance, Failure *failure) {
-    const TransportKernels *kernels = systems->enriched->kernels;
-    const int rows = rows_of(systems);
+    const SumKernels *kernels = systems->enriched->kernels;
+    const int rows = spd_matrix(systems->solver)->rows;
     const double load = kernels->dot(rows, b, b);
     if (!isfinite(load)) {
         return FAIL(failure, FAILURE_COMPUTE, "a stage is not finite");
@@ -147,8 +138,8 @@ bool systems_solve(Systems *systems, double *b, double *x, double tolerance, Fai
     const double reduction = tolerance * sqrt(load / kernels->dot(rows, b, b));
     if (reduction < 1) {
         if (systems->degree == LINEAR) {
-            spd_reduce(systems->system->linear, NULL, b, systems->correction, reduction);
-        } else if (!quadratic_solve(systems->system->quadratic, b, systems->correction, reduction, failure)) {
+            spd_reduce(systems->solver, NULL, b, systems->correction, reduction);
+        } else if (!spd_solve(systems->solver, b, systems->correction, reduction, failure)) {
             return false;
         }
         sum_add(&solution, 1, systems->correction);

@@ -1,7 +1,7 @@
 /* On a stretch of length L, with s from −1 to 1, e = c0 + c1 s + c2 (3s² − 1)/2, so that
  *     ∫‖e‖² = L (‖c0‖² + ‖c1‖²/3 + ‖c2‖²/5)   and   ∫‖∂t e‖² = (4/L) (‖c1‖² + 3‖c2‖²).
  * The dual norm is taken in P1: what P2 adds to it is smaller by a factor of h. */
-#include "solver/transport/gauge.h"
+#include "solver/transport/curve_norms.h"
 
 #include "solver/base/memory.h"
 
@@ -10,42 +10,42 @@ enum { PEAK_INTERVALS = 8 }; /* between the times at which the L∞ norms are sa
 /* When c2 adds less than this share in L2, its dual norm is taken to be in the same ratio to L2 as that of c1. */
 #define SMALL_SHARE 0.01
 
-struct Gauge {
+struct CurveNorms {
     const Enriched *enriched;
     DualNorm *dual;
     double *modes[MODES], *loads[MODES]; /* [enriched->offset] */
     double *linear_loads;                /* [node_count] */
 };
 
-Gauge *gauge_create(const Enriched *enriched, Failure *failure) {
-    Gauge *gauge = ALLOCATE(Gauge, 1, failure);
-    if (gauge == NULL) {
+CurveNorms *curve_norms_create(const Enriched *enriched, Failure *failure) {
+    CurveNorms *norms = ALLOCATE(CurveNorms, 1, failure);
+    if (norms == NULL) {
         return NULL;
     }
     const Operators *linear = &enriched->operators[LINEAR];
-    gauge->enriched = enriched;
-    gauge->dual = dual_norm_create(linear->mass, linear->laplacian, enriched->mesh->dimension, failure);
+    norms->enriched = enriched;
+    norms->dual = dual_norm_create(linear->mass, linear->laplacian, enriched->mesh->dimension, failure);
     for (int m = 0; m < MODES; m++) {
-        gauge->modes[m] = ALLOCATE(double, enriched->offset, failure);
-        gauge->loads[m] = ALLOCATE(double, enriched->offset, failure);
+        norms->modes[m] = ALLOCATE(double, enriched->offset, failure);
+        norms->loads[m] = ALLOCATE(double, enriched->offset, failure);
     }
-    gauge->linear_loads = ALLOCATE(double, enriched->mesh->node_count, failure);
+    norms->linear_loads = ALLOCATE(double, enriched->mesh->node_count, failure);
     if (failed(failure)) {
-        gauge_destroy(gauge);
+        curve_norms_destroy(norms);
         return NULL;
     }
-    return gauge;
+    return norms;
 }
 
-void gauge_destroy(Gauge *gauge) {
-    if (gauge != NULL) {
-        dual_norm_destroy(gauge->dual);
+void curve_norms_destroy(CurveNorms *norms) {
+    if (norms != NULL) {
+        dual_norm_destroy(norms->dual);
         for (int m = 0; m < MODES; m++) {
-            free(gauge->modes[m]);
-            free(gauge->loads[m]);
+            free(norms->modes[m]);
+            free(norms->loads[m]);
         }
-        free(gauge->linear_loads);
-        free(gauge);
+        free(norms->linear_loads);
+        free(norms);
     }
 }
 
@@ -79,19 +79,19 @@ static double peak(const Gram *gram) {
     return largest;
 }
 
-static double dual_square(Gauge *gauge, Degree degree, int mode, Failure *failure) {
-    const double *loads = gauge->loads[mode];
+static double dual_square(CurveNorms *norms, Degree degree, int mode, Failure *failure) {
+    const double *loads = norms->loads[mode];
     if (degree == QUADRATIC) {
-        quadratic_restrict(gauge->enriched->space, loads, gauge->linear_loads);
-        loads = gauge->linear_loads;
+        quadratic_restrict(norms->enriched->space, loads, norms->linear_loads);
+        loads = norms->linear_loads;
     }
-    return dual_norm_squared(gauge->dual, loads, failure);
+    return dual_norm_squared(norms->dual, loads, failure);
 }
 
-static void extend(Gauge *gauge, const Difference *difference, const ModeSum *sum, Gram w, double length,
+static void extend(CurveNorms *norms, const Difference *difference, const ModeSum *sum, Gram w, double length,
                    Failure *failure) {
-    const Operators *operators = &gauge->enriched->operators[difference->degree];
-    const Gram u = gauge->enriched->kernels->nodal_gram(operators->fast_mass, sum, gauge->modes, gauge->loads);
+    const Operators *operators = &norms->enriched->operators[difference->degree];
+    const Gram u = norms->enriched->kernels->nodal_gram(operators->fast_mass, sum, norms->modes, norms->loads);
     ErrorSquares *squares = difference->squares;
     squares->u_linf_l2 = fmax(squares->u_linf_l2, peak(&u));
     squares->w_linf_l2 = fmax(squares->w_linf_l2, peak(&w));
@@ -100,20 +100,21 @@ static void extend(Gauge *gauge, const Difference *difference, const ModeSum *su
     }
     for (int m = 0; m < MODES; m++) {
         squares->u_l2h1 += length *
-                           (u.products[m][m] + fmax(operator_form(operators->fast_laplacian, gauge->modes[m]), 0)) /
+                           (u.products[m][m] + fmax(operator_form(operators->fast_laplacian, norms->modes[m]), 0)) /
                            (2 * m + 1);
     }
     squares->wt_l2l2 += 4 / length * (w.products[1][1] + 3 * w.products[2][2]);
     const double linear = u.products[1][1], quadratic = u.products[2][2];
-    const double slope = dual_square(gauge, difference->degree, 1, failure);
+    const double slope = dual_square(norms, difference->degree, 1, failure);
     const double curve = 3 * quadratic < SMALL_SHARE * linear ? slope / linear * quadratic
-                         : quadratic > 0                      ? dual_square(gauge, difference->degree, 2, failure)
+                         : quadratic > 0                      ? dual_square(norms, difference->degree, 2, failure)
                                                               : 0;
     squares->ut_l2_dual += 4 / length * (slope + 3 * curve);
 }
 
-bool gauge_extend(Gauge *gauge, int count, const Difference *differences, double start, double end, Failure *failure) {
-    const Enriched *enriched = gauge->enriched;
+bool curve_norms_extend(CurveNorms *norms, int count, const Difference *differences, double start, double end,
+                        Failure *failure) {
+    const Enriched *enriched = norms->enriched;
     ModeSum sums[MAX_GRAMS] = {0};
     for (int k = 0; k < count; k++) {
         for (int i = 0; i < MAX_CURVES && differences[k].curves[i] != NULL; i++) {
@@ -121,9 +122,9 @@ bool gauge_extend(Gauge *gauge, int count, const Difference *differences, double
         }
     }
     Gram states[MAX_GRAMS];
-    enriched->kernels->state_grams(enriched->cloud, count, sums, enriched->offset, states);
+    enriched->kernels->state_grams(enriched->gauss, count, sums, enriched->offset, states);
     for (int k = 0; k < count && !failed(failure); k++) {
-        extend(gauge, &differences[k], &sums[k], states[k], end - start, failure);
+        extend(norms, &differences[k], &sums[k], states[k], end - start, failure);
     }
     return !failed(failure);
 }

@@ -1,4 +1,4 @@
-#include "solver/transport/rosenbrock.h"
+#include "solver/highorder/rosenbrock.h"
 
 #include "solver/base/memory.h"
 
@@ -78,7 +78,7 @@ static ModeSum ending_sums(const Stepper *stepper) {
 static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, Failure *failure) {
     const Tableau *tableau = &ROS34PW2;
     const Enriched *enriched = stepper->enriched;
-    const TransportKernels *kernels = enriched->kernels;
+    const SumKernels *kernels = enriched->kernels;
     const Operators *operators = &enriched->operators[degree];
     const double length = curve->end - curve->start;
     const Ending ending = {ending_sums(stepper), degree == LINEAR ? NULL : curve->first, curve->last, curve->bend,

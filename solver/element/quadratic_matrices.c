@@ -1,5 +1,5 @@
 /* The mass and stiffness matrices of P2 elements. */
-#include "solver/transport/quadratic.h"
+#include "solver/element/quadratic.h"
 
 #include "solver/base/memory.h"
 

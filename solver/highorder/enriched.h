@@ -1,10 +1,10 @@
 /* The problem on one mesh, discretised more richly than the run. A vector holds u in P2 and then the states at the
- * cloud's points. The run's own P1 functions are a subspace, in which the first node_count entries determine u. */
+ * Gauss points. The run's own P1 functions are a subspace, in which the first node_count entries determine u. */
 #pragma once
 
 #include "solver/element/space.h"
-#include "solver/transport/cloud_kernels.h"
-#include "solver/transport/flux.h"
+#include "solver/highorder/flux.h"
+#include "solver/highorder/gauss_kernels.h"
 
 typedef enum { LINEAR, QUADRATIC, DEGREE_COUNT } Degree;
 
@@ -16,11 +16,11 @@ typedef struct {
 /* Everything but the problem and the kernels is owned. */
 typedef struct {
     const Problem *problem;
-    const TransportKernels *kernels;
-    const CloudKernels *cloud_kernels;
+    const SumKernels *kernels;
+    const GaussKernels *gauss_kernels;
     Mesh *mesh; /* the space's */
     Quadratic *space;
-    Cloud *cloud;
+    GaussPoints *gauss;
     Flux flux;
     Operators operators[DEGREE_COUNT];
     int offset;             /* of the states in a vector */

@@ -1,5 +1,5 @@
 #include "solver/base/memory.h"
-#include "solver/transport/rosenbrock.h"
+#include "solver/highorder/rosenbrock.h"
 #include "tests/support/meshes.h"
 #include "tests/support/support.h"
 
@@ -30,13 +30,13 @@ START_TEST(matrices_and_solver_are_exact_on_a_parabola) {
     ck_assert_double_eq_tol(quadratic_value(space, u, 1, at), pow(mesh_point(mesh, 1, at).x[0], 2), 1e-14);
 
     Sparse *matrix = sparse_sum(1, space->mass, 1, space->laplacian, &failure);
-    QuadraticSolver *solver = quadratic_solver_create(space, matrix, &failure);
+    SpdSolver *solver = quadratic_solver(space, matrix, NULL, &failure);
     sparse_apply(matrix, u, b);
-    ck_assert(quadratic_solve(solver, b, x, 1e-11, &failure));
+    ck_assert(spd_solve(solver, b, x, 1e-11, &failure));
     for (int i = 0; i < space->size; i++) {
         ck_assert_double_eq_tol(x[i], u[i], 1e-8);
     }
-    quadratic_solver_destroy(solver);
+    spd_destroy(solver);
     sparse_destroy(matrix);
     free(x);
     free(b);

@@ -1,5 +1,5 @@
 /* The initial data in the enriched space. */
-#include "solver/transport/enriched.h"
+#include "solver/highorder/enriched.h"
 
 #include "solver/base/memory.h"
 
@@ -22,7 +22,7 @@ static const double *evaluate(const Enriched *enriched, int cell, const Quadratu
 static void integrate(const Enriched *enriched, const Quadrature *rule, double *basis, double *work, double *loads,
                       double *states) {
     const Quadratic *space = enriched->space;
-    const Cloud *cloud = enriched->cloud;
+    const GaussPoints *gauss = enriched->gauss;
     for (int q = 0; q < rule->count; q++) {
         quadratic_basis(enriched->mesh->dimension, rule->points[q].barycentric, basis + q * space->per_cell);
     }
@@ -38,10 +38,10 @@ static void integrate(const Enriched *enriched, const Quadrature *rule, double *
         for (int i = 0; i < space->per_cell; i++) {
             loads[space->unknowns[cell * space->per_cell + i]] += measure * local[i];
         }
-        values = evaluate(enriched, cell, cloud->rule, work);
-        for (int state = 0; state < cloud->states; state++) {
-            for (int q = 0; q < cloud->points; q++) {
-                states[cloud_index(cloud, cell, state) + q * LANES] = values[(1 + state) * cloud->points + q];
+        values = evaluate(enriched, cell, gauss->rule, work);
+        for (int state = 0; state < gauss->states; state++) {
+            for (int q = 0; q < gauss->points; q++) {
+                states[gauss_index(gauss, cell, state) + q * LANES] = values[(1 + state) * gauss->points + q];
             }
         }
     }
@@ -67,7 +67,7 @@ static double missed_square(const Enriched *enriched, double end_time, const Qua
             square += rule->points[q].weight * gap * gap;
         }
         const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-        const Tensor tensor = tensor_mean(&reader, cell, enriched->cloud->rule);
+        const Tensor tensor = tensor_mean(&reader, cell, enriched->gauss->rule);
         const double m = (tensor.rows[0].x[0] + tensor.rows[1].x[1] + tensor.rows[2].x[2]) / mesh->dimension;
         const double gradient = fmin(1 / (2 * m), 168 * end_time / (geometry.diameter * geometry.diameter));
         sum += geometry.measure * square * (1 + (1 + m * m) * gradient);
@@ -83,12 +83,12 @@ bool enriched_initial(const Enriched *enriched, double end_time, double *vector,
         return false;
     }
     double *basis = ALLOCATE(double, rule->count * space->per_cell, failure);
-    double *work = ALLOCATE(double, (MAX_DIMENSION + MAX_FIELDS) * (rule->count + MAX_CLOUD_POINTS), failure);
+    double *work = ALLOCATE(double, (MAX_DIMENSION + MAX_FIELDS) * (rule->count + MAX_GAUSS_POINTS), failure);
     double *loads = ALLOCATE(double, space->size, failure);
     SpdSolver *mass = spd_create(space->mass, dimension, SPD_MASS, failure);
     if (!failed(failure)) {
         integrate(enriched, rule, basis, work, loads, vector + enriched->offset);
-        cloud_fill_spare_lanes(enriched->cloud, vector + enriched->offset);
+        gauss_fill_spare_lanes(enriched->gauss, vector + enriched->offset);
         spd_solve(mass, loads, vector, 1e-11, failure);
         *missed = missed_square(enriched, end_time, rule, basis, work, vector);
     }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/algebra/packs.h"
-#include "solver/transport/kernels.h"
+#include "solver/highorder/kernels.h"
 
 /* Runs the statements for each i of a share of `count`. */
 #define FOR_SHARE_OF(count, share, i, ...)                                                                             \

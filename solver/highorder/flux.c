@@ -1,4 +1,4 @@
-#include "solver/transport/flux.h"
+#include "solver/highorder/flux.h"
 
 #include "solver/base/memory.h"
 #include "solver/element/face.h"

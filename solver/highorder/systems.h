@@ -1,7 +1,7 @@
 /* Solves with mass + shift · stiffness, in P1 or P2, for the few shifts that are in use. */
 #pragma once
 
-#include "solver/transport/enriched.h"
+#include "solver/highorder/enriched.h"
 
 enum { MAX_GUIDES = 5 };
 

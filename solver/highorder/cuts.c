@@ -1,4 +1,4 @@
-#include "solver/transport/cuts.h"
+#include "solver/highorder/cuts.h"
 
 #include "solver/base/memory.h"
 #include "solver/element/terms.h"
@@ -35,7 +35,7 @@ struct Cut {
 static Probe probe_of(const Enriched *enriched, int cell) {
     Probe probe = {enriched, cell, {0}};
     double positions[MAX_DIMENSION];
-    const Points point = cell_points(enriched->mesh, cell, enriched->cloud->rule->points, 1, 0, positions);
+    const Points point = cell_points(enriched->mesh, cell, enriched->gauss->rule->points, 1, 0, positions);
     problem_initial(enriched->problem, &point, probe.state);
     return probe;
 }
@@ -76,21 +76,21 @@ static void integrate(const Probe *probe, double t, const Quadrature *rule, doub
     }
 }
 
-/* The cloud's points, then the corners. */
-static int probe_points(const Cloud *cloud, QuadraturePoint *points) {
-    const int corners = cloud->space->mesh->dimension + 1;
-    COPY(points, cloud->rule->points, cloud->points);
+/* The Gauss points, then the corners. */
+static int probe_points(const GaussPoints *gauss, QuadraturePoint *points) {
+    const int corners = gauss->space->mesh->dimension + 1;
+    COPY(points, gauss->rule->points, gauss->points);
     for (int corner = 0; corner < corners; corner++) {
-        points[cloud->points + corner] = (QuadraturePoint){0};
+        points[gauss->points + corner] = (QuadraturePoint){0};
         for (int i = 0; i < corners; i++) {
-            points[cloud->points + corner].barycentric[i] = i == corner ? 1 - (corners - 1) * INSET : INSET;
+            points[gauss->points + corner].barycentric[i] = i == corner ? 1 - (corners - 1) * INSET : INSET;
         }
     }
-    return cloud->points + corners;
+    return gauss->points + corners;
 }
 
 static bool is_cut(Cut *cut, double t, const QuadraturePoint *points, int count) {
-    const Cloud *cloud = cut->probe.enriched->cloud;
+    const GaussPoints *gauss = cut->probe.enriched->gauss;
     double f[BATCH], misfit = 0;
     evaluate(&cut->probe, t, points, count, f);
     int low = 0, high = 0;
@@ -101,10 +101,10 @@ static bool is_cut(Cut *cut, double t, const QuadraturePoint *points, int count)
     cut->sides[0] = points[low];
     cut->sides[1] = points[high];
     cut->jump = f[high] - f[low];
-    for (int corner = 0; corner < count - cloud->points && cut->jump > SMALLEST_JUMP; corner++) {
-        double gap = f[cloud->points + corner];
-        for (int q = 0; q < cloud->points; q++) {
-            gap -= cloud->fit[corner][q] * f[q];
+    for (int corner = 0; corner < count - gauss->points && cut->jump > SMALLEST_JUMP; corner++) {
+        double gap = f[gauss->points + corner];
+        for (int q = 0; q < gauss->points; q++) {
+            gap -= gauss->fit[corner][q] * f[q];
         }
         misfit = fmax(misfit, fabs(gap));
     }
@@ -147,11 +147,11 @@ static bool integrate_cuts(Cuts *cuts, const Enriched *enriched, Failure *failur
     const int dimension = enriched->mesh->dimension;
     Quadrature *rules[DEGREE_COUNT] = {
         [LINEAR] = quadrature_create(dimension, terms_of(enriched->problem).scheme_degree, failure),
-        [QUADRATIC] = composite_rule(dimension, enriched->cloud->rule, failure)};
+        [QUADRATIC] = composite_rule(dimension, enriched->gauss->rule, failure)};
     for (int degree = 0; degree < DEGREE_COUNT; degree++) {
         for (Cut *cut = cuts->cuts; cut < cuts->cuts + cuts->count && !failed(failure); cut++) {
             integrate(&cut->probe, cuts->t, rules[degree], 1, cut->loads[degree]);
-            integrate(&cut->probe, cuts->t, enriched->cloud->rule, -1, cut->loads[degree]);
+            integrate(&cut->probe, cuts->t, enriched->gauss->rule, -1, cut->loads[degree]);
         }
         free(rules[degree]);
     }
@@ -161,8 +161,8 @@ static bool integrate_cuts(Cuts *cuts, const Enriched *enriched, Failure *failur
 bool cuts_find(Cuts *cuts, const Enriched *enriched, double t, Failure *failure) {
     const Problem *problem = enriched->problem;
     const Mesh *mesh = enriched->mesh;
-    QuadraturePoint points[MAX_CLOUD_POINTS + MAX_CORNERS];
-    const int count = probe_points(enriched->cloud, points);
+    QuadraturePoint points[MAX_GAUSS_POINTS + MAX_CORNERS];
+    const int count = probe_points(enriched->gauss, points);
     cuts->t = t;
     cuts->count = 0;
     for (int cell = 0; cell < mesh->cell_count && !problem->has_exact; cell++) {

@@ -1,25 +1,25 @@
-#include "solver/transport/cloud_kernels.h"
+#include "solver/highorder/gauss_kernels.h"
 
 #include "solver/base/memory.h"
-#include "solver/transport/packs.h"
+#include "solver/highorder/packs.h"
 
 /* Runs the statements for each block, on threads where that pays. */
-#define FOR_BLOCKS(cloud, index, ...)                                                                                  \
-    FOR_SHARES((long)(cloud)->block_count *LANES, share_,                                                              \
-               FOR_SHARE_OF((cloud)->block_count, share_, index, __VA_ARGS__))
+#define FOR_BLOCKS(gauss, index, ...)                                                                                  \
+    FOR_SHARES((long)(gauss)->block_count *LANES, share_,                                                              \
+               FOR_SHARE_OF((gauss)->block_count, share_, index, __VA_ARGS__))
 
-/* The shape functions of P1 or P2 at the cloud's points, and the same times the weights. */
+/* The shape functions of P1 or P2 at the Gauss points, and the same times the weights. */
 typedef struct {
     int count;
-    double values[MAX_CLOUD_POINTS][MAX_QUADRATIC], tests[MAX_CLOUD_POINTS][MAX_QUADRATIC];
+    double values[MAX_GAUSS_POINTS][MAX_QUADRATIC], tests[MAX_GAUSS_POINTS][MAX_QUADRATIC];
 } Shapes;
 
-static void tabulate(const Cloud *cloud, bool is_linear, Shapes *shapes) {
-    shapes->count = is_linear ? cloud->space->mesh->dimension + 1 : cloud->space->per_cell;
-    for (int q = 0; q < cloud->points; q++) {
-        const QuadraturePoint *point = &cloud->rule->points[q];
+static void tabulate(const GaussPoints *gauss, bool is_linear, Shapes *shapes) {
+    shapes->count = is_linear ? gauss->space->mesh->dimension + 1 : gauss->space->per_cell;
+    for (int q = 0; q < gauss->points; q++) {
+        const QuadraturePoint *point = &gauss->rule->points[q];
         for (int i = 0; i < shapes->count; i++) {
-            shapes->values[q][i] = is_linear ? point->barycentric[i] : cloud->basis[q][i];
+            shapes->values[q][i] = is_linear ? point->barycentric[i] : gauss->basis[q][i];
             shapes->tests[q][i] = point->weight * shapes->values[q][i];
         }
     }
@@ -39,9 +39,9 @@ static void tabulate(const Cloud *cloud, bool is_linear, Shapes *shapes) {
         call(2);                                                                                                       \
     }
 
-SPECIALISED void interpolate_with(int count, const Cloud *cloud, const Shapes *shapes, int index, const double *nodal,
-                                  int stride, Lanes *out) {
-    const int points = cloud->points, *unknowns = cloud_unknowns(cloud, index, 0);
+SPECIALISED void interpolate_with(int count, const GaussPoints *gauss, const Shapes *shapes, int index,
+                                  const double *nodal, int stride, Lanes *out) {
+    const int points = gauss->points, *unknowns = gauss_unknowns(gauss, index, 0);
     for (int lane = 0; lane < LANES; lane += PACK) {
         Pack values[MAX_QUADRATIC];
         for (int i = 0; i < count; i++) {
@@ -58,14 +58,14 @@ SPECIALISED void interpolate_with(int count, const Cloud *cloud, const Shapes *s
 }
 
 /* The function with the values nodal[unknown · stride], at a block's points. */
-static void interpolate(const Cloud *cloud, const Shapes *shapes, int index, const double *nodal, int stride,
+static void interpolate(const GaussPoints *gauss, const Shapes *shapes, int index, const double *nodal, int stride,
                         Lanes *out){
-#define INTERPOLATE(count) interpolate_with(count, cloud, shapes, index, nodal, stride, out)
+#define INTERPOLATE(count) interpolate_with(count, gauss, shapes, index, nodal, stride, out)
     WITH_COUNT(shapes, INTERPOLATE)}
 
-SPECIALISED void add_loads_with(int count, const Cloud *cloud, const Shapes *shapes, int index, double sign,
+SPECIALISED void add_loads_with(int count, const GaussPoints *gauss, const Shapes *shapes, int index, double sign,
                                 const Lanes *values, double *loads) {
-    const int points = cloud->points, *unknowns = cloud_unknowns(cloud, index, 0);
+    const int points = gauss->points, *unknowns = gauss_unknowns(gauss, index, 0);
     Lanes local[MAX_QUADRATIC];
     for (int lane = 0; lane < LANES; lane += PACK) {
         Pack sums[MAX_QUADRATIC];
@@ -77,7 +77,7 @@ SPECIALISED void add_loads_with(int count, const Cloud *cloud, const Shapes *sha
                 sums[i] += shapes->tests[q][i] * PACK_AT(values[q], lane);
             }
         }
-        const Pack measures = sign * pack_load(cloud->blocks[index].measures + lane, 1);
+        const Pack measures = sign * pack_load(gauss->blocks[index].measures + lane, 1);
         for (int i = 0; i < count; i++) {
             ((Pack *)&local[i])[lane / PACK] = measures * sums[i];
         }
@@ -90,34 +90,34 @@ SPECIALISED void add_loads_with(int count, const Cloud *cloud, const Shapes *sha
 }
 
 /* loads += sign (values, φ_i) over a block. */
-static void add_loads(const Cloud *cloud, const Shapes *shapes, int index, double sign, const Lanes *values,
+static void add_loads(const GaussPoints *gauss, const Shapes *shapes, int index, double sign, const Lanes *values,
                       double *loads) {
-#define ADD_LOADS(count) add_loads_with(count, cloud, shapes, index, sign, values, loads)
+#define ADD_LOADS(count) add_loads_with(count, gauss, shapes, index, sign, values, loads)
     WITH_COUNT(shapes, ADD_LOADS)
 }
 
 /* An evaluation under way. */
 typedef struct {
-    const Cloud *cloud;
+    const GaussPoints *gauss;
     const Evaluation *at;
     Shapes own, linear;
 } Sweep;
 
-static void begin_sweep(Sweep *sweep, const Cloud *cloud, const Evaluation *at) {
-    sweep->cloud = cloud;
+static void begin_sweep(Sweep *sweep, const GaussPoints *gauss, const Evaluation *at) {
+    sweep->gauss = gauss;
     sweep->at = at;
-    tabulate(cloud, at->is_linear, &sweep->own);
-    tabulate(cloud, true, &sweep->linear);
+    tabulate(gauss, at->is_linear, &sweep->own);
+    tabulate(gauss, true, &sweep->linear);
 }
 
 /* terms: [fields][points]. */
 static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
-    const Cloud *cloud = sweep->cloud;
+    const GaussPoints *gauss = sweep->gauss;
     const Evaluation *at = sweep->at;
-    const Reaction *reaction = cloud->blocks[index].reaction;
-    const int points = cloud->points, size = cloud->states * points * LANES;
-    Lanes fields[MAX_FIELDS * MAX_CLOUD_POINTS];
-    interpolate(cloud, &sweep->own, index, at->u, 1, fields);
+    const Reaction *reaction = gauss->blocks[index].reaction;
+    const int points = gauss->points, size = gauss->states * points * LANES;
+    Lanes fields[MAX_FIELDS * MAX_GAUSS_POINTS];
+    interpolate(gauss, &sweep->own, index, at->u, 1, fields);
     sum_packs(&at->point, at->offset + index * size, size / PACK, (Pack *)(fields + points));
     if (reaction->is_cubic) {
         const Pack *u = (const Pack *)fields, *w = (const Pack *)(fields + points);
@@ -130,29 +130,30 @@ static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
         }
         return;
     }
-    const Mesh *mesh = cloud->space->mesh;
-    Lanes x[MAX_DIMENSION][MAX_CLOUD_POINTS];
+    const Mesh *mesh = gauss->space->mesh;
+    Lanes x[MAX_DIMENSION][MAX_GAUSS_POINTS];
     Points where = {.count = points * LANES, .t = at->t};
     for (int axis = 0; axis < mesh->dimension && reaction->uses_position; axis++) {
-        interpolate(cloud, &sweep->linear, index, &mesh->nodes[0].x[axis], MAX_DIMENSION, x[axis]);
+        interpolate(gauss, &sweep->linear, index, &mesh->nodes[0].x[axis], MAX_DIMENSION, x[axis]);
         where.x[axis] = (const double *)x[axis];
     }
     reaction_values(reaction, &where, (const double *)fields, (double *)terms);
 }
 
 /* `stage` holds the block's states of the last stage. */
-static void end_block(const Cloud *cloud, const Evaluation *at, int index, const Lanes *stage, Pack squares[MODES]) {
+static void end_block(const GaussPoints *gauss, const Evaluation *at, int index, const Lanes *stage,
+                      Pack squares[MODES]) {
     const Ending ending = *at->ending;
-    const int earlier = ending.stages.count - 1, points = cloud->points;
+    const int earlier = ending.stages.count - 1, points = gauss->points;
     for (int lane = 0; lane < LANES; lane += PACK) {
         Pack means[MODES] = {0};
-        for (int row = 0, q = 0; row < cloud->states * points; row++, q = q + 1 < points ? q + 1 : 0) {
-            const int entry = at->offset + (index * cloud->states * points + row) * LANES + lane;
+        for (int row = 0, q = 0; row < gauss->states * points; row++, q = q + 1 < points ? q + 1 : 0) {
+            const int entry = at->offset + (index * gauss->states * points + row) * LANES + lane;
             Pack sums[MODES];
             modes_at(&ending.stages, earlier, entry, sums);
             for (int m = 0; m < MODES; m++) {
                 sums[m] += ending.stages.weights[earlier][m] * PACK_AT(stage[row], lane);
-                means[m] += cloud->rule->points[q].weight * sums[m] * sums[m];
+                means[m] += gauss->rule->points[q].weight * sums[m] * sums[m];
             }
             if (ending.first != NULL) {
                 sums[ENDING_INCREMENT] += pack_load(ending.first + entry, 1);
@@ -161,7 +162,7 @@ static void end_block(const Cloud *cloud, const Evaluation *at, int index, const
             *(Pack *)(ending.bend + entry) = sums[ENDING_BEND];
         }
         for (int m = 0; m < MODES; m++) {
-            squares[m] += pack_load(cloud->blocks[index].measures + lane, 1) * means[m];
+            squares[m] += pack_load(gauss->blocks[index].measures + lane, 1) * means[m];
         }
     }
 }
@@ -174,28 +175,28 @@ SPECIALISED void prefetch(const double *values, int count) {
 }
 
 static void react_share(const Sweep *sweep, int share, double *out, double squares[MODES][SHARES]) {
-    const Cloud *cloud = sweep->cloud;
+    const GaussPoints *gauss = sweep->gauss;
     const Evaluation *at = sweep->at;
-    const int size = cloud->states * cloud->points * LANES;
+    const int size = gauss->states * gauss->points * LANES;
     const double scale = at->scale;
     Pack sums[MODES] = {0};
-    for (int index = share_start(cloud->block_count, share); index < share_start(cloud->block_count, share + 1);
+    for (int index = share_start(gauss->block_count, share); index < share_start(gauss->block_count, share + 1);
          index++) {
-        Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS], rest[MAX_FIELDS * MAX_CLOUD_POINTS];
-        for (int k = 0; index + 1 < cloud->block_count && k < at->point.count; k++) {
+        Lanes terms[MAX_FIELDS * MAX_GAUSS_POINTS], rest[MAX_FIELDS * MAX_GAUSS_POINTS];
+        for (int k = 0; index + 1 < gauss->block_count && k < at->point.count; k++) {
             prefetch(at->point.vectors[k] + at->offset + (index + 1) * size, size);
         }
         prefetch((at->ending != NULL ? at->ending->last : out) + at->offset + index * size, size);
         block_terms(sweep, index, terms);
-        add_loads(cloud, &sweep->own, index, -1, terms, out);
+        add_loads(gauss, &sweep->own, index, -1, terms, out);
         sum_packs(&at->rest, at->offset + index * size, size / PACK, (Pack *)rest);
-        const Pack *rates = (const Pack *)(terms + cloud->points);
+        const Pack *rates = (const Pack *)(terms + gauss->points);
         Pack *stage = at->ending != NULL ? (Pack *)rest : (Pack *)(out + at->offset + index * size);
         for (int i = 0; i < size / PACK; i++) {
             stage[i] = ((Pack *)rest)[i] - scale * rates[i];
         }
         if (at->ending != NULL) {
-            end_block(cloud, at, index, rest, sums);
+            end_block(gauss, at, index, rest, sums);
         }
     }
     for (int m = 0; m < MODES; m++) {
@@ -203,23 +204,23 @@ static void react_share(const Sweep *sweep, int share, double *out, double squar
     }
 }
 
-static void react(const Cloud *cloud, const Evaluation *at, double *out) {
+static void react(const GaussPoints *gauss, const Evaluation *at, double *out) {
     Sweep sweep;
     double squares[MODES][SHARES];
-    begin_sweep(&sweep, cloud, at);
-    CLEAR(out, cloud->space->size);
-    FOR_COLOURED_SHARES(&cloud->colouring, (long)cloud->block_count * LANES, share,
+    begin_sweep(&sweep, gauss, at);
+    CLEAR(out, gauss->space->size);
+    FOR_COLOURED_SHARES(&gauss->colouring, (long)gauss->block_count * LANES, share,
                         react_share(&sweep, share, out, squares));
     for (int m = 0; at->ending != NULL && m < MODES; m++) {
         at->ending->squares[m] = shares_sum(squares[m]);
     }
 }
 
-static void currents(const Cloud *cloud, const Evaluation *at, double *f) {
+static void currents(const GaussPoints *gauss, const Evaluation *at, double *f) {
     Sweep sweep;
-    begin_sweep(&sweep, cloud, at);
-    FOR_BLOCKS(cloud, index, Lanes terms[MAX_FIELDS * MAX_CLOUD_POINTS]; block_terms(&sweep, index, terms);
-               COPY((Lanes *)f + index * cloud->points, terms, cloud->points));
+    begin_sweep(&sweep, gauss, at);
+    FOR_BLOCKS(gauss, index, Lanes terms[MAX_FIELDS * MAX_GAUSS_POINTS]; block_terms(&sweep, index, terms);
+               COPY((Lanes *)f + index * gauss->points, terms, gauss->points));
 }
 
 static void add_packs(int count, const Pack *more, Pack *sums) {
@@ -228,26 +229,26 @@ static void add_packs(int count, const Pack *more, Pack *sums) {
     }
 }
 
-static void spread(const Cloud *cloud, const double *base, const double *linear, int stride, int state,
+static void spread(const GaussPoints *gauss, const double *base, const double *linear, int stride, int state,
                    double *states) {
     Shapes shapes;
-    tabulate(cloud, true, &shapes);
-    const int size = cloud->points * LANES;
+    tabulate(gauss, true, &shapes);
+    const int size = gauss->points * LANES;
     FOR_BLOCKS(
-        cloud, index, const int first = (index * cloud->states + state) * size;
-        interpolate(cloud, &shapes, index, linear, stride, (Lanes *)(states + first));
+        gauss, index, const int first = (index * gauss->states + state) * size;
+        interpolate(gauss, &shapes, index, linear, stride, (Lanes *)(states + first));
         if (base != NULL) { add_packs(size / PACK, (const Pack *)(base + first), (Pack *)(states + first)); });
 }
 
-static void gather(const Cloud *cloud, const double *states, int state, double *loads) {
+static void gather(const GaussPoints *gauss, const double *states, int state, double *loads) {
     Shapes shapes;
-    tabulate(cloud, true, &shapes);
-    const Lanes *values = (const Lanes *)states + state * cloud->points;
-    CLEAR(loads, cloud->space->mesh->node_count);
+    tabulate(gauss, true, &shapes);
+    const Lanes *values = (const Lanes *)states + state * gauss->points;
+    CLEAR(loads, gauss->space->mesh->node_count);
     FOR_COLOURED_SHARES(
-        &cloud->colouring, (long)cloud->block_count * LANES, share,
-        FOR_SHARE_OF(cloud->block_count, share, index,
-                     add_loads(cloud, &shapes, index, 1, values + index * cloud->states * cloud->points, loads)));
+        &gauss->colouring, (long)gauss->block_count * LANES, share,
+        FOR_SHARE_OF(gauss->block_count, share, index,
+                     add_loads(gauss, &shapes, index, 1, values + index * gauss->states * gauss->points, loads)));
 }
 
-const CloudKernels SIMD_NAME(cloud_kernels) = {react, currents, spread, gather};
+const GaussKernels SIMD_NAME(gauss_kernels) = {react, currents, spread, gather};

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "solver/transport/kernels.h"
+#include "solver/highorder/kernels.h"
 
 #include <stddef.h>
 

@@ -59,20 +59,6 @@ void quadratic_prolong(const Quadratic *space, const double *linear, int stride,
 /* The transpose: from loads (v, φ_i) in P2 to those in P1. */
 void quadratic_restrict(const Quadratic *space, const double *loads, double *linear);
 
-/* Solves with a symmetric positive definite matrix on the space's pattern, such as mass + laplacian. */
-typedef struct QuadraticSolver QuadraticSolver;
-
-/* The space and the matrix must outlive the solver. */
-QuadraticSolver *quadratic_solver_create(const Quadratic *space, const Sparse *matrix, Failure *failure);
-
-/* The same for a few solves only: it never factorises the matrix nor keeps it, and borrows a solver for the matrix's P1
- * part. */
-QuadraticSolver *quadratic_solver_create_light(const Quadratic *space, const Sparse *matrix, SpdSolver *linear,
-                                               Failure *failure);
-void quadratic_solver_destroy(QuadraticSolver *solver);
-
-/* Of a light solver. */
-const Sliced *quadratic_solver_matrix(const QuadraticSolver *solver);
-
-/* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
-bool quadratic_solve(QuadraticSolver *solver, const double *b, double *x, double tolerance, Failure *failure);
+/* For a symmetric positive definite matrix on the space's pattern, such as mass + laplacian. With a solver for its P1
+ * part, which is borrowed, it is quick to make; with NULL it is made for many solves. */
+SpdSolver *quadratic_solver(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure);

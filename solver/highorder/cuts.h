@@ -1,9 +1,9 @@
 /* Cells that the edge of a stimulus cuts. No fixed rule integrates a jump: the run's misses the injected charge by a
- * share of such a cell, and so would the cloud's. These cells get a composite rule, once, and its difference from the
- * cloud's is then scaled with the jump's height, which is exact for a source a(t) b(x). */
+ * share of such a cell, and so would the Gauss points'. These cells get a composite rule, once, and its difference from
+ * the plain rule is then scaled with the jump's height, which is exact for a source a(t) b(x). */
 #pragma once
 
-#include "solver/transport/enriched.h"
+#include "solver/highorder/enriched.h"
 
 typedef struct Cut Cut;
 

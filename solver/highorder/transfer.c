@@ -1,5 +1,5 @@
 /* Carries enriched vectors from one mesh to the next. */
-#include "solver/transport/enriched.h"
+#include "solver/highorder/enriched.h"
 
 #include "solver/base/memory.h"
 
@@ -31,10 +31,10 @@ static void copy_cell(const Transfer *transfer, int old, int cell) {
             transfer->results[v][unknown] = transfer->vectors[v][from->space->unknowns[old * per_cell + i]];
             transfer->is_set[unknown] = true;
         }
-        for (int state = 0; state < to->cloud->states; state++) {
-            const double *source = transfer->vectors[v] + from->offset + cloud_index(from->cloud, old, state);
-            double *target = transfer->results[v] + to->offset + cloud_index(to->cloud, cell, state);
-            for (int q = 0; q < to->cloud->points; q++) {
+        for (int state = 0; state < to->gauss->states; state++) {
+            const double *source = transfer->vectors[v] + from->offset + gauss_index(from->gauss, old, state);
+            double *target = transfer->results[v] + to->offset + gauss_index(to->gauss, cell, state);
+            for (int q = 0; q < to->gauss->points; q++) {
                 target[q * LANES] = source[q * LANES];
             }
         }
@@ -65,12 +65,12 @@ static void interpolate_cell(const Transfer *transfer, const Location *centre, i
         }
         transfer->is_set[unknown] = true;
     }
-    for (int q = 0; q < to->cloud->points; q++) {
-        const Location at = locate(transfer, cell, to->cloud->rule->points[q].barycentric, centre);
+    for (int q = 0; q < to->gauss->points; q++) {
+        const Location at = locate(transfer, cell, to->gauss->rule->points[q].barycentric, centre);
         for (int v = 0; v < transfer->count; v++) {
-            for (int state = 0; state < to->cloud->states; state++) {
-                transfer->results[v][to->offset + cloud_index(to->cloud, cell, state) + q * LANES] =
-                    cloud_value(from->cloud, transfer->vectors[v] + from->offset, at.cell, state, at.barycentric);
+            for (int state = 0; state < to->gauss->states; state++) {
+                transfer->results[v][to->offset + gauss_index(to->gauss, cell, state) + q * LANES] =
+                    gauss_value(from->gauss, transfer->vectors[v] + from->offset, at.cell, state, at.barycentric);
             }
         }
     }
@@ -96,7 +96,7 @@ bool enriched_transfer(const Enriched *from, const Enriched *to, int count, cons
         next = centre.cell + 1;
     }
     for (int v = 0; v < count; v++) {
-        cloud_fill_spare_lanes(to->cloud, results[v] + to->offset);
+        gauss_fill_spare_lanes(to->gauss, results[v] + to->offset);
     }
     free(transfer.is_set);
     locator_destroy(locator);

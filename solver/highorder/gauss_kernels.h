@@ -1,7 +1,7 @@
-/* The loops over the cloud's blocks: the reaction, and moving between nodes and points. */
+/* The loops over the blocks of Gauss points: the reaction, and moving between nodes and points. */
 #pragma once
 
-#include "solver/transport/kernels.h"
+#include "solver/highorder/kernels.h"
 
 /* What a step makes of its stages. */
 enum { ENDING_INCREMENT, ENDING_ERROR, ENDING_BEND };
@@ -27,14 +27,15 @@ typedef struct {
 typedef struct {
     /* At the function u and the states of `point`: sets u's entries of `out` to −(f, φ_i), and its states to those of
      * `rest` − scale · g, unless an ending takes them. */
-    void (*react)(const Cloud *cloud, const Evaluation *evaluation, double *out);
+    void (*react)(const GaussPoints *gauss, const Evaluation *evaluation, double *out);
     /* f: [block][point][lane]. */
-    void (*currents)(const Cloud *cloud, const Evaluation *evaluation, double *f);
+    void (*currents)(const GaussPoints *gauss, const Evaluation *evaluation, double *f);
     /* Sets one state to that of `base`, or to zero if that is NULL, plus the P1 function with the values
      * linear[node · stride]. */
-    void (*spread)(const Cloud *cloud, const double *base, const double *linear, int stride, int state, double *states);
+    void (*spread)(const GaussPoints *gauss, const double *base, const double *linear, int stride, int state,
+                   double *states);
     /* loads: [node_count] (state, φ_i) in P1. */
-    void (*gather)(const Cloud *cloud, const double *states, int state, double *loads);
-} CloudKernels;
+    void (*gather)(const GaussPoints *gauss, const double *states, int state, double *loads);
+} GaussKernels;
 
-SIMD_DECLARE(const CloudKernels, cloud_kernels);
+SIMD_DECLARE(const GaussKernels, gauss_kernels);

@@ -1,16 +1,16 @@
 /* The five norms of a difference of curves, integrated exactly in time through its Legendre modes. */
 #pragma once
 
+#include "solver/element/norms.h"
 #include "solver/estimate/dual.h"
-#include "solver/estimate/norms.h"
-#include "solver/transport/curve.h"
-#include "solver/transport/enriched.h"
+#include "solver/highorder/curve.h"
+#include "solver/highorder/enriched.h"
 
-typedef struct Gauge Gauge;
+typedef struct CurveNorms CurveNorms;
 
-/* The enriched problem must outlive the gauge. */
-Gauge *gauge_create(const Enriched *enriched, Failure *failure);
-void gauge_destroy(Gauge *gauge);
+/* The enriched problem must outlive it. */
+CurveNorms *curve_norms_create(const Enriched *enriched, Failure *failure);
+void curve_norms_destroy(CurveNorms *norms);
 
 enum { MAX_CURVES = 3 };
 
@@ -23,4 +23,5 @@ typedef struct {
 
 /* Extends the squares of up to MAX_GRAMS differences by the stretch from `start` to `end`, which every curve covers. It
  * may have no length. */
-bool gauge_extend(Gauge *gauge, int count, const Difference *differences, double start, double end, Failure *failure);
+bool curve_norms_extend(CurveNorms *norms, int count, const Difference *differences, double start, double end,
+                        Failure *failure);

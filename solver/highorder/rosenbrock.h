@@ -4,9 +4,9 @@
 #pragma once
 
 #include "solver/base/archive.h"
-#include "solver/transport/curve.h"
-#include "solver/transport/cuts.h"
-#include "solver/transport/systems.h"
+#include "solver/highorder/curve.h"
+#include "solver/highorder/cuts.h"
+#include "solver/highorder/systems.h"
 
 enum { STAGES = 4 };
 

@@ -1,8 +1,8 @@
-/* Sums and inner products of the transport estimator's vectors. */
+/* Sums and inner products of the high-order march's vectors. */
 #pragma once
 
 #include "solver/algebra/sliced.h"
-#include "solver/transport/cloud.h"
+#include "solver/highorder/gauss_points.h"
 
 enum {
     MAX_TERMS = 7,
@@ -49,13 +49,13 @@ typedef struct {
     void (*add_product)(const Sliced *matrix, double factor, const double *x, double keep, double *out);
     double (*dot)(int count, const double *x, const double *y);
     /* For each of up to MAX_GRAMS sums: in L2, over all states, which start at `offset` in the vectors. The sums take
-     * each share in turn, so that their common vectors are still in the cache. */
-    void (*state_grams)(const Cloud *cloud, int count, const ModeSum *sums, int offset, Gram *grams);
+     * each share one after another, so that their common vectors are still in the cache. */
+    void (*state_grams)(const GaussPoints *gauss, int count, const ModeSum *sums, int offset, Gram *grams);
     /* With a weight for each of the first `size` entries, which fill whole Lanes. */
     Gram (*lumped_gram)(int size, const double *weights, const ModeSum *sum);
     /* In L2, over the first mass->rows entries, which `modes` receives; `loads` receives mass × modes. All arrays are
      * padded to whole Lanes. */
     Gram (*nodal_gram)(const Sliced *mass, const ModeSum *sum, double *const modes[MODES], double *const loads[MODES]);
-} TransportKernels;
+} SumKernels;
 
-SIMD_DECLARE(const TransportKernels, transport_kernels);
+SIMD_DECLARE(const SumKernels, sum_kernels);

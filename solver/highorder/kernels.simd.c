@@ -1,6 +1,6 @@
-#include "solver/transport/kernels.h"
+#include "solver/highorder/kernels.h"
 
-#include "solver/transport/packs.h"
+#include "solver/highorder/packs.h"
 
 static void combine(const Sum *sum, int size, double *out) {
     FOR_SHARES(size / 2, share, const int first = share_start(size / PACK, share);
@@ -76,26 +76,26 @@ SPECIALISED void add_weighted(PackGram *gram, const ModeSum *sum, int at, Pack w
 }
 
 /* One state of one block. */
-SPECIALISED void add_state_row(PackGram *gram, const Cloud *cloud, const ModeSum *sum, int offset, int row) {
-    const double *measures = cloud->blocks[row / cloud->states].measures;
-    for (int q = 0; q < cloud->points; q++) {
+SPECIALISED void add_state_row(PackGram *gram, const GaussPoints *gauss, const ModeSum *sum, int offset, int row) {
+    const double *measures = gauss->blocks[row / gauss->states].measures;
+    for (int q = 0; q < gauss->points; q++) {
         for (int lane = 0; lane < LANES; lane += PACK) {
-            add_weighted(gram, sum, offset + (row * cloud->points + q) * LANES + lane,
-                         cloud->rule->points[q].weight * pack_load(measures + lane, 1));
+            add_weighted(gram, sum, offset + (row * gauss->points + q) * LANES + lane,
+                         gauss->rule->points[q].weight * pack_load(measures + lane, 1));
         }
     }
 }
 
-static PackGram share_gram(const Cloud *cloud, const ModeSum *sum, int offset, int share) {
+static PackGram share_gram(const GaussPoints *gauss, const ModeSum *sum, int offset, int share) {
     PackGram gram = {0};
-    FOR_SHARE_OF(cloud->block_count * cloud->states, share, row, add_state_row(&gram, cloud, sum, offset, row))
+    FOR_SHARE_OF(gauss->block_count * gauss->states, share, row, add_state_row(&gram, gauss, sum, offset, row))
     return gram;
 }
 
-static void state_grams(const Cloud *cloud, int count, const ModeSum *sums, int offset, Gram *grams) {
+static void state_grams(const GaussPoints *gauss, int count, const ModeSum *sums, int offset, Gram *grams) {
     PackGram parts[MAX_GRAMS][SHARES];
-    FOR_SHARES((long)cloud->block_count * LANES, share,
-               for (int i = 0; i < count; i++) { parts[i][share] = share_gram(cloud, &sums[i], offset, share); });
+    FOR_SHARES((long)gauss->block_count * LANES, share,
+               for (int i = 0; i < count; i++) { parts[i][share] = share_gram(gauss, &sums[i], offset, share); });
     for (int i = 0; i < count; i++) {
         grams[i] = sum_of_shares(parts[i]);
     }
@@ -138,6 +138,6 @@ static Gram nodal_gram(const Sliced *shared, const ModeSum *sum, double *const m
     return sum_of_shares(parts);
 }
 
-const TransportKernels SIMD_NAME(transport_kernels) = {
+const SumKernels SIMD_NAME(sum_kernels) = {
     combine, add_product, dot, state_grams, lumped_gram, nodal_gram,
 };

@@ -1,4 +1,4 @@
-#include "solver/transport/enriched.h"
+#include "solver/highorder/enriched.h"
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
@@ -36,7 +36,7 @@ static bool prepare(Enriched *enriched, const Space *run, Failure *failure) {
                                                  .laplacian = space->laplacian,
                                                  .stiffness = quadratic_stiffness(space, run->problem, failure)};
     copy_operators(&enriched->operators[LINEAR], run, failure);
-    enriched->cloud = cloud_create(space, run->problem, failure);
+    enriched->gauss = gauss_create(space, run->problem, failure);
     enriched->offset = (space->size + LANES - 1) / LANES * LANES;
     enriched->mass_diagonal = ALLOCATE(double, enriched->offset, failure);
     enriched->linear_work = ALLOCATE(double, 2 * run->mesh->node_count, failure);
@@ -52,7 +52,7 @@ static bool prepare(Enriched *enriched, const Space *run, Failure *failure) {
         operators->fast_stiffness = sliced_create(operators->stiffness, SLICED_SYMMETRIC, failure);
     }
 
-    enriched->size = enriched->offset + enriched->cloud->size;
+    enriched->size = enriched->offset + enriched->gauss->size;
     return !failed(failure);
 }
 
@@ -62,8 +62,8 @@ Enriched *enriched_create(const Space *run, Failure *failure) {
         return NULL;
     }
     enriched->problem = run->problem;
-    enriched->kernels = SIMD_PICK(transport_kernels);
-    enriched->cloud_kernels = SIMD_PICK(cloud_kernels);
+    enriched->kernels = SIMD_PICK(sum_kernels);
+    enriched->gauss_kernels = SIMD_PICK(gauss_kernels);
     if (!prepare(enriched, run, failure)) {
         enriched_destroy(enriched);
         return NULL;
@@ -88,7 +88,7 @@ void enriched_destroy(Enriched *enriched) {
     sparse_destroy(enriched->operators[LINEAR].mass);
     sparse_destroy(enriched->operators[QUADRATIC].stiffness);
     flux_release(&enriched->flux);
-    cloud_destroy(enriched->cloud);
+    gauss_destroy(enriched->gauss);
     quadratic_destroy(enriched->space);
     free(enriched);
 }
@@ -97,7 +97,7 @@ void enriched_lift(const Enriched *enriched, const double *nodal, double *vector
     const int fields = enriched->problem->fields;
     quadratic_prolong(enriched->space, nodal, fields, vector);
     for (int field = 1; field < fields; field++) {
-        enriched->cloud_kernels->spread(enriched->cloud, NULL, nodal + field, fields, field - 1,
+        enriched->gauss_kernels->spread(enriched->gauss, NULL, nodal + field, fields, field - 1,
                                         vector + enriched->offset);
     }
 }
@@ -105,7 +105,7 @@ void enriched_lift(const Enriched *enriched, const double *nodal, double *vector
 void enriched_react(const Enriched *enriched, const Evaluation *evaluation, double *out) {
     const Quadratic *space = enriched->space;
     const Flux *flux = &enriched->flux;
-    enriched->cloud_kernels->react(enriched->cloud, evaluation, out);
+    enriched->gauss_kernels->react(enriched->gauss, evaluation, out);
     flux_evaluate(flux, evaluation->t);
     for (int point = 0; point < flux->count; point++) {
         const Location *location = &flux->locations[point];
@@ -123,35 +123,35 @@ bool enriched_confine_states(Enriched *enriched, const double *base, double *vec
         enriched->linear_mass = spd_create(enriched->operators[LINEAR].mass, mesh->dimension, SPD_MASS, failure);
     }
     double *loads = enriched->linear_work, *values = loads + mesh->node_count;
-    for (int state = 0; state < enriched->cloud->states && !failed(failure); state++) {
-        enriched->cloud_kernels->gather(enriched->cloud, vector + enriched->offset, state, loads);
+    for (int state = 0; state < enriched->gauss->states && !failed(failure); state++) {
+        enriched->gauss_kernels->gather(enriched->gauss, vector + enriched->offset, state, loads);
         spd_solve(enriched->linear_mass, loads, values, CONFINE_TOLERANCE, failure);
-        enriched->cloud_kernels->spread(enriched->cloud, base != NULL ? base + enriched->offset : NULL, values, 1,
+        enriched->gauss_kernels->spread(enriched->gauss, base != NULL ? base + enriched->offset : NULL, values, 1,
                                         state, vector + enriched->offset);
     }
     return !failed(failure);
 }
 
 static double cell_square(const Enriched *enriched, const double *vector, int cell) {
-    const Cloud *cloud = enriched->cloud;
+    const GaussPoints *gauss = enriched->gauss;
     const int per_cell = enriched->space->per_cell;
     const int *unknowns = enriched->space->unknowns + cell * per_cell;
     const CellGeometry geometry = mesh_cell_geometry(enriched->mesh, cell);
     double sum = 0;
-    for (int q = 0; q < cloud->points; q++) {
-        Point gradients[MAX_QUADRATIC], descent = {0};
-        quadratic_gradients(enriched->mesh->dimension, &geometry, cloud->rule->points[q].barycentric, gradients);
+    for (int q = 0; q < gauss->points; q++) {
+        Point gradients[MAX_QUADRATIC], downhill = {0};
+        quadratic_gradients(enriched->mesh->dimension, &geometry, gauss->rule->points[q].barycentric, gradients);
         double u = 0;
         for (int i = 0; i < per_cell; i++) {
-            descent = point_difference(descent, point_scaled(gradients[i], vector[unknowns[i]]));
-            u += cloud->basis[q][i] * vector[unknowns[i]];
+            downhill = point_difference(downhill, point_scaled(gradients[i], vector[unknowns[i]]));
+            u += gauss->basis[q][i] * vector[unknowns[i]];
         }
-        double square = u * u + point_dot(descent, descent);
-        for (int state = 0; state < cloud->states; state++) {
-            const double w = vector[enriched->offset + cloud_index(cloud, cell, state) + q * LANES];
+        double square = u * u + point_dot(downhill, downhill);
+        for (int state = 0; state < gauss->states; state++) {
+            const double w = vector[enriched->offset + gauss_index(gauss, cell, state) + q * LANES];
             square += w * w;
         }
-        sum += cloud->rule->points[q].weight * square;
+        sum += gauss->rule->points[q].weight * square;
     }
     return geometry.measure * sum;
 }

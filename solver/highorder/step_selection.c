@@ -1,0 +1,128 @@
+#include "solver/highorder/step_selection.h"
+
+#include "solver/element/terms.h"
+
+#include <math.h>
+
+enum {
+    SHORTEST_LEVEL = -10,
+    LONGEST_LEVEL = 3,
+    MOST_FORCED = 64, /* an initial layer passes in fewer; an unstable reaction does not */
+};
+
+/* The share of the run's local error that the embedded method may commit. */
+#define SHARE 0.03
+
+/* The share of it that the solves may commit, within bounds on their relative tolerance. */
+#define SOLVE_SHARE 0.01
+#define TIGHTEST_SOLVE 1e-5
+#define LOOSEST_SOLVE 1e-3
+
+void selection_restart(StepSelection *selection, double t, double tau) {
+    selection->anchor = t;
+    selection->tau = tau;
+    selection->level = selection->level < 0 ? selection->level : 0;
+}
+
+static double step_end(const StepSelection *selection, const Problem *problem, double t) {
+    const double length = ldexp(selection->tau, selection->level);
+    const double end = selection->anchor + length * (floor((t - selection->anchor) / length + SAME_TIME) + 1);
+    double stop = selection->end_time;
+    for (int i = problem->switch_count - 1; i >= 0 && problem->switch_times[i] > t + SAME_TIME * length; i--) {
+        stop = fmin(stop, problem->switch_times[i]);
+    }
+    return stop > t && stop < end + SAME_TIME * length ? stop : end;
+}
+
+/* A step longer than the run's could pass over a brief stimulus that the run meets. It is safe when the sources at a
+ * fixed state are the same at every time that the run looks at them. */
+static bool sources_are_steady(const StepSelection *selection, Stepper *stepper, const Curve *curve) {
+    const Enriched *enriched = stepper->enriched;
+    const int count = (int)lround((curve->end - curve->start) / selection->tau);
+    if (count < 2 || !terms_of(enriched->problem).uses_time) {
+        return true;
+    }
+    enriched_sources(enriched, curve->start + SAME_TIME * selection->tau, curve->first, stepper->point);
+    for (int i = 1; i < count; i++) {
+        enriched_sources(enriched, curve->start + i * selection->tau, curve->first, stepper->work);
+        for (int j = 0; j < enriched->size; j++) {
+            if (stepper->point[j] != stepper->work[j]) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    double own, run;
+    double increment;
+} LocalErrors;
+
+/* Over a time H implicit Euler commits H (τ/2) ∂tt u = (τ/H) bend, or where the solution changes within τ, as much as
+ * it changes. To that come an even share of the error so far, which holds the error in space too, and rounding.
+ * What the iterative solves leave is no reason for a step below τ: no step would cure it. */
+static LocalErrors local_errors(const StepSelection *selection, const Stepper *stepper, const Curve *curve,
+                                double error) {
+    const double length = curve->end - curve->start;
+    const Magnitudes step = stepper_magnitudes(stepper);
+    const double noise = selection->level <= 0 ? TIGHTEST_SOLVE * step.increment : 0;
+    return (LocalErrors){step.error,
+                         fmin(selection->tau / length * step.bend, step.increment) +
+                             error * length / selection->end_time + 1e-11 * selection->size + noise / SHARE,
+                         step.increment};
+}
+
+/* The excess of a step's error over what is allowed grows as the square of its length. */
+static void lengthen(StepSelection *selection, double t, double excess) {
+    const double position = (t - selection->anchor) / ldexp(selection->tau, selection->level + 1);
+    if (excess < 0.2 && selection->level < LONGEST_LEVEL && position > 0.5 &&
+        fabs(position - round(position)) < SAME_TIME) {
+        selection->level++;
+    }
+}
+
+static void shorten(StepSelection *selection, double length, double excess) {
+    const double wanted = log2(length / selection->tau) - (isfinite(excess) ? fmin(log2(excess) / 2, 4) : 2);
+    selection->level = (int)fmax(fmin(floor(wanted), selection->level - 1), SHORTEST_LEVEL);
+}
+
+bool selection_advance(StepSelection *selection, Stepper *stepper, Curve *curve, double error, Failure *failure) {
+    curve_continue(curve, curve->end);
+    stepper->tolerance = fmin(fmax(SOLVE_SHARE * selection->ratio, TIGHTEST_SOLVE), LOOSEST_SOLVE);
+    for (;;) {
+        curve->end = step_end(selection, stepper->enriched->problem, curve->start);
+        if (!sources_are_steady(selection, stepper, curve)) {
+            selection->level = 0;
+            continue;
+        }
+        const double length = curve->end - curve->start;
+        Failure attempt = {0};
+
+        const LocalErrors errors = stepper_step(stepper, QUADRATIC, curve, &attempt)
+                                       ? local_errors(selection, stepper, curve, error)
+                                       : (LocalErrors){NAN, NAN, NAN};
+        if (failed(&attempt) && attempt.kind != FAILURE_COMPUTE) {
+            return FAIL(failure, attempt.kind, "%s", attempt.message);
+        }
+        const double excess = !isfinite(errors.run + errors.increment) ? NAN
+                              : errors.own == 0                        ? 0
+                                                                       : errors.own / (SHARE * errors.run);
+
+        const bool is_shortest = selection->level == SHORTEST_LEVEL;
+        if (excess <= 1 || (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
+            selection->forced = excess <= 1 ? 0 : selection->forced + 1;
+            selection->own_error += errors.own;
+            selection->run_error += errors.run;
+            selection->size += errors.increment;
+            selection->ratio = errors.increment > 0 ? errors.run / errors.increment : 0;
+            lengthen(selection, curve->end, excess);
+            return true;
+        }
+        if (is_shortest) {
+            return FAIL(failure, FAILURE_COMPUTE, "no step is short enough at t = %g", curve->start);
+        }
+        shorten(selection, length, excess);
+        stepper->tolerance = fmax(stepper->tolerance / 4, TIGHTEST_SOLVE); /* in case the solves were to blame */
+    }
+}
