@@ -32,8 +32,8 @@ typedef struct {
     const double *previous, *current;
     int instant_count;
     const Instant *instants; /* [instant_count] */
-} CellTask;
+} ErrorTask;
 
 /* Adds the cells from `first` up to `end` to sums[instant_count]. */
-typedef void CellIntegrator(const CellTask *task, int first, int end, ErrorIntegrals *sums);
-SIMD_DECLARE(CellIntegrator, exact_integrate_cells);
+typedef void ErrorKernel(const ErrorTask *task, int first, int end, ErrorIntegrals *sums);
+SIMD_DECLARE(ErrorKernel, exact_integrate_cells);

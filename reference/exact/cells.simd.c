@@ -25,7 +25,7 @@ static void interpolate(const Quadrature *rule, int corners, const Pack *at_corn
     }
 }
 
-static void gather(const CellTask *task, CellGroup *group) {
+static void gather(const ErrorTask *task, CellGroup *group) {
     const Mesh *mesh = task->mesh;
     const int corners = mesh->dimension + 1, fields = task->problem->fields, points = task->rule->count;
     Pack x[MAX_DIMENSION][MAX_CORNERS], slopes[MAX_DIMENSION][MAX_CORNERS];
@@ -66,7 +66,7 @@ static void add_lanes(const CellGroup *group, const Pack *means, double *sum) {
 }
 
 /* From the errors e and the exact rates, both [field][point]. The rates become errors too. */
-static void integrate_rates(const CellTask *task, const CellGroup *group, const Pack *errors, Pack *rates,
+static void integrate_rates(const ErrorTask *task, const CellGroup *group, const Pack *errors, Pack *rates,
                             double *cell_loads, ErrorIntegrals *sums) {
     const Quadrature *rule = task->rule;
     const double per_time = 1 / task->tau;
@@ -93,7 +93,7 @@ static void integrate_rates(const CellTask *task, const CellGroup *group, const 
     }
 }
 
-static void integrate_instant(const CellTask *task, const CellGroup *group, const Instant *instant,
+static void integrate_instant(const ErrorTask *task, const CellGroup *group, const Instant *instant,
                               ErrorIntegrals *sums) {
     const Quadrature *rule = task->rule;
     const double back = 1 - instant->fraction;
@@ -131,7 +131,7 @@ static void integrate_instant(const CellTask *task, const CellGroup *group, cons
     }
 }
 
-void SIMD_NAME(exact_integrate_cells)(const CellTask *task, int first, int end, ErrorIntegrals *sums) {
+void SIMD_NAME(exact_integrate_cells)(const ErrorTask *task, int first, int end, ErrorIntegrals *sums) {
     CellGroup group;
     for (group.first = first; group.first < end; group.first += PACK) {
         group.count = end - group.first < PACK ? end - group.first : PACK;

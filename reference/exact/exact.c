@@ -1,7 +1,7 @@
 /* The reference that [exact] states in formulas. The only error is that of measuring: quadrature, and the space in
  * which the dual norm is sought. Both are checked at a few steps, by measuring again on the mesh refined once, and the
  * meter goes on with as many refinements as it takes for the norms to stand still. */
-#include "reference/exact/ruler.h"
+#include "reference/exact/integrator.h"
 #include "reference/kind.h"
 #include "solver/base/memory.h"
 
@@ -30,7 +30,7 @@ typedef struct {
 
 struct MeterState {
     const ReferenceSetup *setup;
-    Ruler *ruler; /* owned; on the latest step's mesh */
+    ErrorIntegrator *integrator; /* owned; on the latest step's mesh */
     Record record;
 };
 
@@ -61,29 +61,29 @@ static MeterState *create_meter(const ReferenceState *reference, Failure *failur
 }
 
 static void destroy_meter(MeterState *meter) {
-    ruler_destroy(meter->ruler);
+    integrator_destroy(meter->integrator);
     free(meter);
 }
 
-static bool can_refine(const Ruler *ruler, int refinements) {
-    const Mesh *mesh = ruler_mesh(ruler);
+static bool can_refine(const ErrorIntegrator *integrator, int refinements) {
+    const Mesh *mesh = integrator_mesh(integrator);
     return refinements < MAX_REFINEMENTS && mesh->cell_count <= MAX_REFINED_CELLS >> mesh->dimension;
 }
 
-/* The ruler for this step, with the refinements in use. */
-static Ruler *load(MeterState *meter, const Step *step, Failure *failure) {
-    if (meter->ruler == NULL || ruler_mesh(meter->ruler) != step->space->mesh) {
-        ruler_destroy(meter->ruler);
-        meter->ruler = ruler_create(meter->setup->problem, step->space->mesh, failure);
+/* The integrator for this step, with the refinements in use. */
+static ErrorIntegrator *load(MeterState *meter, const Step *step, Failure *failure) {
+    if (meter->integrator == NULL || integrator_mesh(meter->integrator) != step->space->mesh) {
+        integrator_destroy(meter->integrator);
+        meter->integrator = integrator_create(meter->setup->problem, step->space->mesh, failure);
     }
-    Ruler *ruler = meter->ruler;
-    if (ruler != NULL) {
-        ruler_load(ruler, step);
+    ErrorIntegrator *integrator = meter->integrator;
+    if (integrator != NULL) {
+        integrator_load(integrator, step);
     }
-    for (int i = 0; ruler != NULL && i < meter->record.refinements && can_refine(ruler, i); i++) {
-        ruler = ruler_finer(ruler, failure);
+    for (int i = 0; integrator != NULL && i < meter->record.refinements && can_refine(integrator, i); i++) {
+        integrator = integrator_finer(integrator, failure);
     }
-    return ruler;
+    return integrator;
 }
 
 static double relative_move(double square, double better_square, double rounding) {
@@ -106,22 +106,22 @@ static double largest_move(const Measurement *coarse, const Measurement *fine, d
     return largest;
 }
 
-/* Refines until the measurement, which arrives from the unrefined ruler, is confirmed by the next. */
-static bool check(Record *record, Ruler *ruler, double tau, Measurement *measurement, Failure *failure) {
+/* Refines until the measurement, which arrives from the unrefined integrator, is confirmed by the next. */
+static bool check(Record *record, ErrorIntegrator *integrator, double tau, Measurement *measurement, Failure *failure) {
     double moved = 0;
-    record->is_unchecked |= !can_refine(ruler, 0);
-    for (; can_refine(ruler, record->refinements); record->refinements++) {
-        Ruler *finer = ruler_finer(ruler, failure);
+    record->is_unchecked |= !can_refine(integrator, 0);
+    for (; can_refine(integrator, record->refinements); record->refinements++) {
+        ErrorIntegrator *finer = integrator_finer(integrator, failure);
         Measurement better;
-        if (finer == NULL || !ruler_measure(finer, &better, failure)) {
+        if (finer == NULL || !integrator_measure(finer, &better, failure)) {
             return false;
         }
         moved = largest_move(measurement, &better, tau);
         if (moved <= SETTLED) {
-            ruler_drop_finer(ruler);
+            integrator_drop_finer(integrator);
             break;
         }
-        ruler = finer;
+        integrator = finer;
         *measurement = better;
     }
     record->moved = fmax(record->moved, moved);
@@ -139,10 +139,10 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
         record->refinements = 0;
         record->period = period;
     }
-    Ruler *ruler = load(meter, step, failure);
+    ErrorIntegrator *integrator = load(meter, step, failure);
     Measurement measurement;
-    if (ruler == NULL || !ruler_measure(ruler, &measurement, failure) ||
-        (is_checked && !check(record, ruler, step->tau, &measurement, failure))) {
+    if (integrator == NULL || !integrator_measure(integrator, &measurement, failure) ||
+        (is_checked && !check(record, integrator, step->tau, &measurement, failure))) {
         return false;
     }
     record->is_rough_in_time |= measurement.is_rough_in_time;
@@ -151,13 +151,13 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
 }
 
 static bool cell_errors(MeterState *meter, const Step *step, double *cells, Failure *failure) {
-    const Ruler *ruler = load(meter, step, failure);
-    double *pieces = ruler != NULL ? ALLOCATE(double, ruler_mesh(ruler)->cell_count, failure) : NULL;
+    const ErrorIntegrator *integrator = load(meter, step, failure);
+    double *pieces = integrator != NULL ? ALLOCATE(double, integrator_mesh(integrator)->cell_count, failure) : NULL;
     if (pieces == NULL) {
         return false;
     }
-    ruler_local_error(ruler, pieces);
-    const int count = step->space->mesh->cell_count, per_cell = ruler_mesh(ruler)->cell_count / count;
+    integrator_local_error(integrator, pieces);
+    const int count = step->space->mesh->cell_count, per_cell = integrator_mesh(integrator)->cell_count / count;
     CLEAR(cells, count);
     for (int i = 0; i < count * per_cell; i++) {
         cells[i / per_cell] += pieces[i];

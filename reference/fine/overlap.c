@@ -122,7 +122,7 @@ static bool cut_cells(Overlap *overlap, const Locator *locator, Failure *failure
 }
 
 static bool covers_both(const Overlap *overlap, Failure *failure) {
-    for (Side side = 0; side < SIDES; side++) {
+    for (OverlapSide side = 0; side < SIDES; side++) {
         long double measure = 0;
         for (int cell = 0; cell < overlap->meshes[side]->cell_count; cell++) {
             measure += overlap->geometries[side][cell].measure;
@@ -141,7 +141,7 @@ Overlap *overlap_create(Mesh *fine, Mesh *run, Failure *failure) {
     if (overlap == NULL) {
         return NULL;
     }
-    for (Side side = 0; side < SIDES; side++) {
+    for (OverlapSide side = 0; side < SIDES; side++) {
         const Mesh *mesh = overlap->meshes[side] = mesh_retain(side == SIDE_FINE ? fine : run);
         overlap->smallest[side] = INFINITY;
         overlap->geometries[side] = ALLOCATE(CellGeometry, mesh->cell_count, failure);
@@ -164,7 +164,7 @@ void overlap_destroy(Overlap *overlap) {
     if (overlap == NULL) {
         return;
     }
-    for (Side side = 0; side < SIDES; side++) {
+    for (OverlapSide side = 0; side < SIDES; side++) {
         mesh_release(overlap->meshes[side]);
         free(overlap->geometries[side]);
     }
@@ -175,13 +175,13 @@ void overlap_destroy(Overlap *overlap) {
 }
 
 /* From the first node of the piece's cell to its centroid. */
-static Point to_centroid(const Overlap *overlap, const Piece *piece, Side side) {
+static Point to_centroid(const Overlap *overlap, const Piece *piece, OverlapSide side) {
     const Point shift = point_difference(first_node(overlap->meshes[side], piece->cells[side]),
                                          first_node(overlap->meshes[SIDE_FINE], piece->cells[SIDE_FINE]));
     return point_difference(piece->region.centroid, shift);
 }
 
-Affine overlap_hat(const Overlap *overlap, const Piece *piece, Side side, int corner) {
+Affine overlap_hat(const Overlap *overlap, const Piece *piece, OverlapSide side, int corner) {
     const Point gradient = overlap->geometries[side][piece->cells[side]].gradients[corner];
     return (Affine){(corner == 0) + point_dot(gradient, to_centroid(overlap, piece, side)), gradient};
 }
@@ -190,7 +190,7 @@ Affine overlap_hat(const Overlap *overlap, const Piece *piece, Side side, int co
 static void subtract(const Overlap *overlap, const Piece *piece, const Stretch *stretches, Affine *start,
                      Affine *change) {
     Affine starts[SIDES], changes[SIDES];
-    for (Side side = 0; side < SIDES; side++) {
+    for (OverlapSide side = 0; side < SIDES; side++) {
         const Stretch *stretch = &stretches[side];
         const int *nodes = mesh_cell(overlap->meshes[side], piece->cells[side]);
         const Point *gradients = overlap->geometries[side][piece->cells[side]].gradients;

@@ -5,7 +5,7 @@
 #include "reference/fine/clip.h"
 #include "solver/algebra/vector.h"
 
-typedef enum { SIDE_FINE, SIDE_RUN, SIDES } Side;
+typedef enum { SIDE_FINE, SIDE_RUN, SIDES } OverlapSide;
 
 typedef struct {
     int cells[SIDES];
@@ -36,7 +36,7 @@ typedef struct {
 } Affine;
 
 /* The hat function of one corner of the piece's cell. */
-Affine overlap_hat(const Overlap *overlap, const Piece *piece, Side side, int corner);
+Affine overlap_hat(const Overlap *overlap, const Piece *piece, OverlapSide side, int corner);
 
 static inline double piece_product(const Piece *piece, Affine a, Affine b) {
     return piece->region.measure * a.value * b.value + region_covariance(&piece->region, a.gradient, b.gradient);

@@ -70,12 +70,12 @@ static int compare_coordinates(const void *a, const void *b) {
 
 static void fill_waves(const Modes *modes, int axis, double x, double *cosines, double *sines) {
     enum { EXACT_EVERY = 16 }; /* between exact values a rotation is accurate and much cheaper */
-    const double angle = modes_wavenumber(modes, axis, 1) * x, turn_cos = cos(angle), turn_sin = sin(angle);
+    const double angle = modes_wavenumber(modes, axis, 1) * x, step_cos = cos(angle), step_sin = sin(angle);
     const double amplitude = modes_amplitude(modes, axis, 1);
     double c = 0, s = 0;
     for (int k = 0; k < modes->along[axis]; k++) {
-        const double next_c = k % EXACT_EVERY == 0 ? amplitude * cos(k * angle) : c * turn_cos - s * turn_sin;
-        s = k % EXACT_EVERY == 0 ? amplitude * sin(k * angle) : s * turn_cos + c * turn_sin;
+        const double next_c = k % EXACT_EVERY == 0 ? amplitude * cos(k * angle) : c * step_cos - s * step_sin;
+        s = k % EXACT_EVERY == 0 ? amplitude * sin(k * angle) : s * step_cos + c * step_sin;
         c = next_c;
         cosines[k] = c;
         if (sines != NULL) {

@@ -134,11 +134,11 @@ bool shape_factors(const Modes *modes, const Shape *shape, ShapeFactors *factors
     FOR_TASKS(modes->count, modes->count, mode, {
         for (int negated = 0; negated < signs; negated++) {
             const double complex mean = face_mean(modes, shape, mode, negated);
-            const double turned[] = {creal(mean), -cimag(mean), -creal(mean), cimag(mean)}; /* Re(iⁿ mean) */
+            const double real_parts[] = {creal(mean), -cimag(mean), -creal(mean), cimag(mean)}; /* Re(iⁿ mean) */
             for (int i = 0; i < factors->count; i++) {
                 const unsigned subset = (unsigned)factors->subsets[i];
-                const int turns = __builtin_popcount(subset) + 2 * __builtin_parity(subset & (unsigned)negated);
-                factors->factors[(long)i * modes->count + mode] += turned[turns % 4] / signs;
+                const int power = __builtin_popcount(subset) + 2 * __builtin_parity(subset & (unsigned)negated);
+                factors->factors[(long)i * modes->count + mode] += real_parts[power % 4] / signs;
             }
         }
     });

@@ -30,7 +30,7 @@ struct ReferenceState {
 /* What a meter carries from step to step, beside the moments. */
 typedef struct {
     int level, highest_level; /* of the higher solution */
-    int next_descent;         /* the first step that may try a level down */
+    int next_lower_try;       /* the first step that may try a level down */
     double t;
     ErrorSquares error; /* over (0, t) */
     ErrorSquares moved; /* the same, with each step moved as the lower solution moves it; integrals always upwards */
@@ -202,13 +202,13 @@ static double allowed_movement(const MeterState *meter) {
     return meter->reference->setup->accuracy / STILL_TO_COME * (1 - 0.5 * pow(0.8, raised));
 }
 
-static bool descend_if_ample(MeterState *meter, int index, Failure *failure) {
+static bool try_lower_level(MeterState *meter, int index, Failure *failure) {
     Progress *progress = &meter->progress;
-    if (progress->level == meter->reference->first_level || index < progress->next_descent ||
+    if (progress->level == meter->reference->first_level || index < progress->next_lower_try ||
         progress->movement > AMPLE * allowed_movement(meter)) {
         return true;
     }
-    progress->next_descent = index + 1 + index / 4;
+    progress->next_lower_try = index + 1 + index / 4;
     return move_to_level(meter, progress->level - 1, failure);
 }
 
@@ -237,7 +237,7 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
     const StepNorms norms = step_norms(step);
     meter->progress.norm = fmax(meter->progress.norm, linear_norm_at(norms.u, 1) + linear_norm_at(norms.w, 1));
     ErrorSquares errors[2];
-    if (!descend_if_ample(meter, step->index, failure) || !measure_step(meter, step, &norms, 0, errors, failure)) {
+    if (!try_lower_level(meter, step->index, failure) || !measure_step(meter, step, &norms, 0, errors, failure)) {
         return false;
     }
     for (;;) {

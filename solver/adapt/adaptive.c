@@ -1,12 +1,12 @@
 #include "solver/adapt/adaptive.h"
 
-#include "solver/adapt/course.h"
+#include "solver/adapt/pass_control.h"
 #include "solver/base/memory.h"
 #include "solver/base/monitor.h"
 
 struct Adaptive {
     PassContext context;
-    Course course;
+    PassControl control;
     int pass_count, pass_capacity;
     AdaptPass *passes;
 };
@@ -40,7 +40,7 @@ Adaptive *adaptive_create(Mesh *mesh, const Problem *problem, const AdaptSetting
         adaptive_destroy(adaptive);
         return NULL;
     }
-    course_start(&adaptive->course, context);
+    pass_control_start(&adaptive->control, context);
     return adaptive;
 }
 
@@ -68,7 +68,7 @@ const Transport *adaptive_transport(const Adaptive *adaptive) {
 
 bool adaptive_judge(Adaptive *adaptive, Failure *failure) {
     PassTally *tally = &adaptive->context.tally;
-    if (!tally->is_complete || adaptive->course.verdict != ADAPT_UNFINISHED) {
+    if (!tally->is_complete || adaptive->control.verdict != ADAPT_UNFINISHED) {
         return FAIL(failure, FAILURE_COMPUTE, "no finished pass is waiting to be judged");
     }
     if (!RESERVE(adaptive->passes, adaptive->pass_capacity, adaptive->pass_count + 1L, failure)) {
@@ -80,14 +80,14 @@ bool adaptive_judge(Adaptive *adaptive, Failure *failure) {
     tally->summary.is_trusted = tally->report.is_trusted && isfinite(estimate);
     AdaptPass *record = &adaptive->passes[adaptive->pass_count++];
     *record = tally->summary;
-    course_continue(&adaptive->course, &adaptive->context);
+    pass_control_continue(&adaptive->control, &adaptive->context);
     record->seconds += clock_seconds() - start;
     return true;
 }
 
 AdaptReport adaptive_report(const Adaptive *adaptive) {
-    return (AdaptReport){.verdict = adaptive->course.verdict,
-                         .shortfall = adaptive->course.shortfall,
+    return (AdaptReport){.verdict = adaptive->control.verdict,
+                         .shortfall = adaptive->control.shortfall,
                          .pass_count = adaptive->pass_count,
                          .passes = adaptive->passes,
                          .rejection_count = adaptive->context.rejection_count,
@@ -96,7 +96,7 @@ AdaptReport adaptive_report(const Adaptive *adaptive) {
 
 bool adaptive_persist(Adaptive *adaptive, Archive *archive, Failure *failure) {
     PassContext *context = &adaptive->context;
-    ARCHIVE_VALUE(archive, adaptive->course);
+    ARCHIVE_VALUE(archive, adaptive->control);
     ARCHIVE_VALUE(archive, adaptive->pass_count);
     ARCHIVE_VALUE(archive, context->number);
     ARCHIVE_VALUE(archive, context->tally);

@@ -32,36 +32,36 @@ typedef struct {
     int *numbers; /* [bisection->node_count] one more than each node's number in the mesh, or 0 */
     int node_count, cell_count;
     int root;
-} Harvest;
+} Collector;
 
-static void harvest_cell(Harvest *harvest, const Simplex *simplex) {
-    Mesh *mesh = harvest->forest->mesh;
-    const int cell = harvest->cell_count++;
-    mesh_inherit_cell(mesh, cell, harvest->forest->roots, harvest->root);
+static void collect_cell(Collector *collector, const Simplex *simplex) {
+    Mesh *mesh = collector->forest->mesh;
+    const int cell = collector->cell_count++;
+    mesh_inherit_cell(mesh, cell, collector->forest->roots, collector->root);
     for (int corner = 0; corner <= mesh->dimension; corner++) {
         const int node = simplex->nodes[corner];
-        if (harvest->numbers[node] == 0) {
-            mesh->nodes[harvest->node_count] = harvest->bisection->nodes[node].point;
-            harvest->numbers[node] = ++harvest->node_count;
+        if (collector->numbers[node] == 0) {
+            mesh->nodes[collector->node_count] = collector->bisection->nodes[node].point;
+            collector->numbers[node] = ++collector->node_count;
         }
-        mesh->cells[cell * (mesh->dimension + 1) + corner] = harvest->numbers[node] - 1;
+        mesh->cells[cell * (mesh->dimension + 1) + corner] = collector->numbers[node] - 1;
     }
 }
 
-static void harvest_branch(Harvest *harvest, int index, int depth) {
-    const Simplex *simplex = &harvest->bisection->simplices[index];
-    Branch *branch = &harvest->forest->branches[harvest->forest->count++];
-    *branch = (Branch){.depth = depth, .cell = harvest->cell_count};
+static void collect_branch(Collector *collector, int index, int depth) {
+    const Simplex *simplex = &collector->bisection->simplices[index];
+    Branch *branch = &collector->forest->branches[collector->forest->count++];
+    *branch = (Branch){.depth = depth, .cell = collector->cell_count};
     if (simplex->children == 0) {
-        harvest_cell(harvest, simplex);
+        collect_cell(collector, simplex);
     } else {
-        harvest_branch(harvest, simplex->children, depth + 1);
-        harvest_branch(harvest, simplex->children + 1, depth + 1);
-        branch->edge[0] = harvest->numbers[simplex->nodes[0]] - 1;
-        branch->edge[1] = harvest->numbers[simplex->nodes[1]] - 1;
-        branch->middle = harvest->numbers[simplex->middle] - 1;
+        collect_branch(collector, simplex->children, depth + 1);
+        collect_branch(collector, simplex->children + 1, depth + 1);
+        branch->edge[0] = collector->numbers[simplex->nodes[0]] - 1;
+        branch->edge[1] = collector->numbers[simplex->nodes[1]] - 1;
+        branch->middle = collector->numbers[simplex->middle] - 1;
     }
-    branch->end = harvest->forest->count;
+    branch->end = collector->forest->count;
 }
 
 static Forest *forest_allocate(Mesh *roots, int count, Failure *failure) {
@@ -80,19 +80,19 @@ static Forest *forest_allocate(Mesh *roots, int count, Failure *failure) {
     return forest;
 }
 
-static bool harvest_forest(const Bisection *bisection, Forest *forest, Failure *failure) {
+static bool collect_forest(const Bisection *bisection, Forest *forest, Failure *failure) {
     const Mesh *roots = forest->roots;
-    Harvest harvest = {bisection, forest, .numbers = ALLOCATE(int, bisection->node_count, failure)};
+    Collector collector = {bisection, forest, .numbers = ALLOCATE(int, bisection->node_count, failure)};
     forest->mesh =
         mesh_create(roots->dimension, bisection->node_count, (bisection->count + roots->cell_count) / 2, failure);
-    const bool ok = harvest.numbers != NULL && forest->mesh != NULL && mesh_inherit(forest->mesh, roots, failure);
-    for (; ok && harvest.root < roots->cell_count; harvest.root++) {
-        harvest_branch(&harvest, harvest.root, 0);
+    const bool ok = collector.numbers != NULL && forest->mesh != NULL && mesh_inherit(forest->mesh, roots, failure);
+    for (; ok && collector.root < roots->cell_count; collector.root++) {
+        collect_branch(&collector, collector.root, 0);
     }
     for (int node = 0; ok && node < roots->node_count; node++) {
-        forest->root_nodes[node] = harvest.numbers[node] - 1;
+        forest->root_nodes[node] = collector.numbers[node] - 1;
     }
-    free(harvest.numbers);
+    free(collector.numbers);
     return ok;
 }
 
@@ -108,7 +108,7 @@ static Forest *forest_grow(Mesh *roots, const unsigned char *shape, Failure *fai
     }
     Forest *forest =
         ok && bisection_close(&bisection, failure) ? forest_allocate(roots, bisection.count, failure) : NULL;
-    ok = forest != NULL && harvest_forest(&bisection, forest, failure);
+    ok = forest != NULL && collect_forest(&bisection, forest, failure);
     bisection_release(&bisection);
     if (!ok || !mesh_finish(forest->mesh, failure)) {
         forest_release(forest);

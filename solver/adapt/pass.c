@@ -13,13 +13,13 @@ enum { FIRST_MESH_TRIES = 16, MESH_TRIES = 4 };
 struct TrajectoryState {
     PassContext *context;
     Marcher marcher;
-    Cadence cadence;
+    StepSchedule schedule;
     MeshControl control;
 };
 
 /* An attempt that is to stand. */
 typedef struct {
-    Span span;
+    StepSpan span;
     double ideal_tau;
     Forest *next_mesh; /* owned; NULL when the mesh is kept */
 } Attempt;
@@ -30,7 +30,7 @@ const char *rejection_cause_name(RejectionCause cause) {
     return NAMES[cause];
 }
 
-static bool note_rejection(TrajectoryState *pass, const Span *span, RejectionCause cause, Failure *failure) {
+static bool note_rejection(TrajectoryState *pass, const StepSpan *span, RejectionCause cause, Failure *failure) {
     PassContext *context = pass->context;
     if (!RESERVE(context->rejections, context->rejection_capacity, context->rejection_count + 1L, failure)) {
         return false;
@@ -41,7 +41,7 @@ static bool note_rejection(TrajectoryState *pass, const Span *span, RejectionCau
     return true;
 }
 
-static bool is_traced(const MarchSettings *march, const Span *span, bool is_first) {
+static bool is_traced(const MarchSettings *march, const StepSpan *span, bool is_first) {
     const double end = span->t + 1e-9 * march->end_time;
     for (int i = 0; i < march->trace_count; i++) {
         if (march->trace_times[i] <= end && (is_first || march->trace_times[i] > end - span->tau)) {
@@ -53,7 +53,7 @@ static bool is_traced(const MarchSettings *march, const Span *span, bool is_firs
 
 /* The length at which τ ϑ², which grows as τ³, equals tolerance² × cells. */
 static double ideal_length(const TrajectoryState *pass, double tau) {
-    const double tolerance = pass->context->tally.experience.tolerances.time;
+    const double tolerance = pass->context->tally.outcome.tolerances.time;
     const double allowed = tolerance * tolerance * pass->marcher.next->mesh->cell_count;
     return tau * cbrt(allowed / (tau * pass->marcher.result.indicators.theta));
 }
@@ -62,7 +62,7 @@ static double ideal_length(const TrajectoryState *pass, double tau) {
 static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *failure) {
     const PassContext *context = pass->context;
     for (;;) {
-        const Span span = cadence_span(&pass->cadence, context->landings);
+        const StepSpan span = schedule_span(&pass->schedule, context->landings);
         const bool traced = is_traced(&context->settings.march, &span, pass->marcher.step.index == 0);
         Failure trouble = {0};
         const bool is_solved =
@@ -70,7 +70,7 @@ static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *fail
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
         if (!is_too_long || (!is_solved && trouble.kind != FAILURE_COMPUTE) ||
-            !cadence_shorten(&pass->cadence, context->landings, attempt->ideal_tau)) {
+            !schedule_shorten(&pass->schedule, context->landings, attempt->ideal_tau)) {
             return is_solved ||
                    FAIL(failure, trouble.kind, "pass %d, step %d (t = %g, tau = %g%s): %s", context->number,
                         pass->marcher.step.index + 1, span.t, span.tau,
@@ -91,7 +91,7 @@ static bool solve_step(TrajectoryState *pass, int mesh_tries, Attempt *attempt, 
             return false;
         }
         const double start = clock_seconds();
-        const MeshGoal goal = {context->tally.experience.tolerances, context->settings.max_nodes, pass->cadence.wanted};
+        const MeshGoal goal = {context->tally.outcome.tolerances, context->settings.max_nodes, pass->schedule.wanted};
         MeshDecision decision = MESH_KEPT;
         if (!mesh_control_judge(&pass->control, marcher, &goal, mesh_tries > 0, &decision, &attempt->next_mesh,
                                 failure)) {
@@ -118,7 +118,7 @@ static bool make_initial_step(TrajectoryState *pass, Failure *failure) {
     Forest *roots = forest_create(pass->context->roots, failure);
     Attempt attempt = {0};
     bool ok = roots != NULL && marcher_start(marcher, roots, failure);
-    if (ok && isfinite(pass->context->tally.experience.tolerances.space)) {
+    if (ok && isfinite(pass->context->tally.outcome.tolerances.space)) {
         ok = solve_step(pass, FIRST_MESH_TRIES, &attempt, failure);
         marcher_forget_attempt(marcher);
     }
@@ -131,9 +131,9 @@ static bool make_initial_step(TrajectoryState *pass, Failure *failure) {
 static void tally_step(TrajectoryState *pass) {
     const Step *step = &pass->marcher.step;
     PassTally *tally = &pass->context->tally;
-    Effort *effort = &tally->experience.effort;
+    Effort *effort = &tally->outcome.effort;
     const double cells = pass->marcher.home->space->mesh->cell_count;
-    profile_add(&tally->experience.profile, step->tau, step->indicators.theta, &pass->control.demands);
+    profile_add(&tally->outcome.profile, step->tau, step->indicators.theta, &pass->control.demands);
     effort->eta += step->tau * indicators_eta_squared(&step->indicators);
     effort->theta += step->tau * step->indicators.theta;
     effort->cells += cells;
@@ -146,7 +146,7 @@ static void tally_step(TrajectoryState *pass) {
         tally->summary.max_nodes = step->solved_nodes;
     }
     tally->met_node_limit = pass->control.was_limited;
-    tally->met_tau_limit = pass->cadence.was_limited;
+    tally->met_tau_limit = pass->schedule.was_limited;
 }
 
 static bool make_step(TrajectoryState *pass, Failure *failure) {
@@ -160,7 +160,7 @@ static bool make_step(TrajectoryState *pass, Failure *failure) {
         tally_step(pass);
     }
     if (ok && !attempt.span.is_last) {
-        cadence_advance(&pass->cadence, pass->context->landings, attempt.ideal_tau);
+        schedule_advance(&pass->schedule, pass->context->landings, attempt.ideal_tau);
     }
     return ok;
 }
@@ -182,7 +182,7 @@ static const Step *pass_next(TrajectoryState *pass, Failure *failure) {
 }
 
 static const Step *pass_persist(TrajectoryState *pass, Archive *archive, Failure *failure) {
-    ARCHIVE_VALUE(archive, pass->cadence);
+    ARCHIVE_VALUE(archive, pass->schedule);
     ARCHIVE_VALUE(archive, pass->control);
     const bool ok = marcher_persist(&pass->marcher, pass->context->roots, archive, failure) &&
                     transport_persist(pass->context->transport, &pass->marcher.step, archive, failure);
@@ -203,8 +203,8 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
     if (pass != NULL) {
         pass->context = context;
         pass->marcher = (Marcher){.problem = context->problem, .newton = march->newton};
-        pass->cadence = cadence_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
-                                      context->tally.experience.tolerances.max_tau);
+        pass->schedule = schedule_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
+                                        context->tally.outcome.tolerances.max_tau);
         pass->control.scale = 1;
         pass->context->transport =
             transport_create(context->problem, march->end_time, context->tally.wants_split, failure);

@@ -1,12 +1,12 @@
 /* One pass of an adaptive run: a trajectory under given tolerances, watched by `transport`. */
 #pragma once
 
-#include "solver/adapt/cadence.h"
-#include "solver/adapt/plan.h"
+#include "solver/adapt/schedule.h"
+#include "solver/adapt/tolerances.h"
 
 /* What a pass has come to so far. It holds no pointers. */
 typedef struct {
-    Experience experience; /* its tolerances are set before the pass */
+    PassOutcome outcome; /* its tolerances are set before the pass */
     AdaptPass summary;
     TransportReport report;
     bool wants_split; /* of the error by cause; set before the pass */

@@ -40,7 +40,7 @@ static void merge_periods(Profile *profile) {
     for (int i = 0; i < PROFILE_PERIODS; i += 2) {
         Period both = profile->periods[i];
         both.duration += profile->periods[i + 1].duration;
-        both.haste += profile->periods[i + 1].haste;
+        both.step_density += profile->periods[i + 1].step_density;
         add_demands(&both.demands, 1, &profile->periods[i + 1].demands);
         profile->periods[i / 2] = both;
     }
@@ -54,7 +54,7 @@ void profile_add(Profile *profile, double tau, double theta_squared, const Deman
     }
     Period *period = &profile->periods[profile->steps++ >> profile->doublings];
     period->duration += tau;
-    period->haste += cbrt(tau * theta_squared);
+    period->step_density += cbrt(tau * theta_squared);
     add_demands(&period->demands, tau, demands);
 }
 
@@ -74,7 +74,7 @@ static double cells_supplied(const Period *period, double supply, double per_cel
 }
 
 static void forecast_period(const Period *period, int dimension, const Tolerances *tolerances, Effort *effort) {
-    const double haste = period->haste / period->duration;
+    const double step_density = period->step_density / period->duration;
     double tau = tolerances->max_tau;
     double cells = 0;
     double eta_squared = 0;
@@ -82,10 +82,10 @@ static void forecast_period(const Period *period, int dimension, const Tolerance
     for (int round = 0; round < 5; round++) {
         const double per_cell = tolerances->space * tolerances->space / tau;
         cells = cells_supplied(period, pow(per_cell, -demand_power(dimension)), per_cell, &eta_squared);
-        tau = fmin(tolerances->max_tau, cbrt(tolerances->time * tolerances->time * cells) / haste);
+        tau = fmin(tolerances->max_tau, cbrt(tolerances->time * tolerances->time * cells) / step_density);
     }
     effort->eta += period->duration * eta_squared;
-    effort->theta += period->duration * haste * haste * haste * tau * tau;
+    effort->theta += period->duration * step_density * step_density * step_density * tau * tau;
     effort->cells += period->duration / tau * cells;
     effort->steps += period->duration / tau;
     effort->peak_cells = fmax(effort->peak_cells, cells);

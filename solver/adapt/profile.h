@@ -24,7 +24,7 @@ typedef struct {
 /* Integrals over some consecutive steps. */
 typedef struct {
     double duration;
-    double haste; /* of (ϑ/τ)^(2/3), to which the number of steps is proportional */
+    double step_density; /* of (ϑ/τ)^(2/3), to which the number of steps is proportional */
     Demands demands;
 } Period;
 

@@ -16,15 +16,16 @@ typedef struct {
     Profile profile;
     Effort effort;
     double error;
-} Experience;
+} PassOutcome;
 
 /* Without a usable split, the error is put down to space and time equally. */
-ErrorModel error_model_fit(const Experience *experience, double error, const ErrorSplit *split);
+ErrorModel error_model_fit(const PassOutcome *outcome, double error, const ErrorSplit *split);
 
 typedef struct {
     Tolerances tolerances;
     Effort effort; /* forecast */
     double error;  /* forecast; below the aim when even the starting mesh and the longest step give less */
-} Plan;
+} TolerancePlan;
 
-Plan plan_for(const Experience *experience, const ErrorModel *model, int dimension, double max_tau, double aim);
+TolerancePlan tolerances_plan(const PassOutcome *outcome, const ErrorModel *model, int dimension, double max_tau,
+                              double aim);

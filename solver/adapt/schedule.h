@@ -16,26 +16,26 @@ Landing *landings_create(const AdaptSettings *settings, const Problem *problem, 
 typedef struct {
     double end_time, min_tau, max_tau;
     double wanted; /* the length that the indicators ask for */
-    double strain; /* Σ log2²(ideal / wanted) over the steps since it changed */
+    double drift;  /* Σ log2²(ideal / wanted) over the steps since it changed */
     int landing;   /* the next */
     double anchor; /* `count` steps of length `tau` lead from here to the landing, and `taken` of them are made */
     double tau;
     int count, taken;
     bool was_limited; /* by min_tau */
-} Cadence;
+} StepSchedule;
 
 typedef struct {
     double t; /* at the end */
     double tau;
     bool is_last;
-} Span;
+} StepSpan;
 
-Cadence cadence_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau);
+StepSchedule schedule_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau);
 
-Span cadence_span(const Cadence *cadence, const Landing *landings);
+StepSpan schedule_span(const StepSchedule *schedule, const Landing *landings);
 
 /* After a rejection. False when no shorter step is allowed. */
-bool cadence_shorten(Cadence *cadence, const Landing *landings, double ideal);
+bool schedule_shorten(StepSchedule *schedule, const Landing *landings, double ideal);
 
 /* After an accepted step that was not the last. */
-void cadence_advance(Cadence *cadence, const Landing *landings, double ideal);
+void schedule_advance(StepSchedule *schedule, const Landing *landings, double ideal);

@@ -17,10 +17,10 @@ typedef struct {
     AdaptVerdict verdict;
     char forecast[128]; /* why the target is hopeless, or empty */
     char shortfall[512];
-} Course;
+} PassControl;
 
 /* Prepares the context for the first pass, which keeps the starting mesh and step. */
-void course_start(Course *course, PassContext *context);
+void pass_control_start(PassControl *control, PassContext *context);
 
 /* After a complete pass: gives the verdict, or prepares the context for the next. */
-void course_continue(Course *course, PassContext *context);
+void pass_control_continue(PassControl *control, PassContext *context);

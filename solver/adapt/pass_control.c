@@ -1,4 +1,4 @@
-#include "solver/adapt/course.h"
+#include "solver/adapt/pass_control.h"
 
 #include "solver/element/terms.h"
 
@@ -30,22 +30,22 @@ static void prepare_pass(PassContext *context, Tolerances tolerances, bool is_tr
     PassTally *tally = &context->tally;
     context->number++;
     memset(tally, 0, sizeof *tally);
-    tally->experience.tolerances = tolerances;
+    tally->outcome.tolerances = tolerances;
     tally->wants_split = wants_split;
     tally->summary =
         (AdaptPass){.is_trial = is_trial, .space_tolerance = tolerances.space, .time_tolerance = tolerances.time};
 }
 
-static void prepare_final_pass(Course *course, PassContext *context, Tolerances tolerances) {
-    course->is_final = true;
+static void prepare_final_pass(PassControl *control, PassContext *context, Tolerances tolerances) {
+    control->is_final = true;
     prepare_pass(context, tolerances, false, false);
 }
 
-void course_start(Course *course, PassContext *context) {
+void pass_control_start(PassControl *control, PassContext *context) {
     const AdaptSettings *settings = &context->settings;
     const bool is_trial = settings->max_passes > 1;
-    course->aim = AIM * settings->target;
-    course->halfway = INFINITY;
+    control->aim = AIM * settings->target;
+    control->halfway = INFINITY;
     prepare_pass(context, (Tolerances){INFINITY, INFINITY, INFINITY, settings->march.tau}, is_trial, is_trial);
 }
 
@@ -57,16 +57,17 @@ static double longest_step(const PassContext *context) {
     return could_pass_over ? march->tau : fmax(march->tau, march->end_time / FEWEST_STEPS);
 }
 
-static Plan plan_aiming_at(const Course *course, const PassContext *context, double aim) {
-    return plan_for(&context->tally.experience, &course->model, context->roots->dimension, longest_step(context), aim);
+static TolerancePlan plan_aiming_at(const PassControl *control, const PassContext *context, double aim) {
+    return tolerances_plan(&context->tally.outcome, &control->model, context->roots->dimension, longest_step(context),
+                           aim);
 }
 
-static void note_shortfall(Course *course, const PassContext *context) {
+static void note_shortfall(PassControl *control, const PassContext *context) {
     const AdaptSettings *settings = &context->settings;
     const PassTally *tally = &context->tally;
-    char limit[sizeof course->forecast];
-    if (course->forecast[0] != '\0') {
-        memcpy(limit, course->forecast, sizeof limit);
+    char limit[sizeof control->forecast];
+    if (control->forecast[0] != '\0') {
+        memcpy(limit, control->forecast, sizeof limit);
     } else if (tally->met_node_limit) {
         snprintf(limit, sizeof limit, "the mesh is limited by max_nodes = %d", settings->max_nodes);
     } else if (tally->met_tau_limit) {
@@ -78,110 +79,110 @@ static void note_shortfall(Course *course, const PassContext *context) {
     if (!tally->summary.is_trusted) {
         snprintf(doubt, sizeof doubt, " (in doubt: %s)", tally->report.reason);
     }
-    snprintf(course->shortfall, sizeof course->shortfall,
+    snprintf(control->shortfall, sizeof control->shortfall,
              "the target %g is not met: the error reached is %.3g%s, and %s", settings->target, tally->summary.estimate,
              doubt, limit);
-    course->verdict = ADAPT_MISSED;
+    control->verdict = ADAPT_MISSED;
 }
 
-/* Notes in the course a limit that the effort exceeds by more than `factor`. */
-static bool is_hopeless(Course *course, const PassContext *context, const Effort *effort, double factor) {
+/* Notes a limit that the effort exceeds by more than `factor`. */
+static bool is_hopeless(PassControl *control, const PassContext *context, const Effort *effort, double factor) {
     const AdaptSettings *settings = &context->settings;
     const PassTally *tally = &context->tally;
-    const double nodes = effort->peak_cells * tally->summary.max_nodes / tally->experience.effort.peak_cells;
+    const double nodes = effort->peak_cells * tally->summary.max_nodes / tally->outcome.effort.peak_cells;
     const double tau = settings->march.end_time / effort->steps;
     if (!(nodes <= factor * settings->max_nodes)) {
-        snprintf(course->forecast, sizeof course->forecast, "it would take about %.2g nodes, beyond max_nodes = %d",
+        snprintf(control->forecast, sizeof control->forecast, "it would take about %.2g nodes, beyond max_nodes = %d",
                  nodes, settings->max_nodes);
     } else if (factor * tau < settings->min_tau) {
-        snprintf(course->forecast, sizeof course->forecast, "it would take steps of about %.2g, below min_tau = %g",
+        snprintf(control->forecast, sizeof control->forecast, "it would take steps of about %.2g, below min_tau = %g",
                  tau, settings->min_tau);
     }
-    return course->forecast[0] != '\0';
+    return control->forecast[0] != '\0';
 }
 
-static double last_stride(const Course *course, const PassContext *context, const Plan *result) {
-    const double order = log2(result->effort.cells / plan_aiming_at(course, context, 2 * course->aim).effort.cells);
+static double last_stride(const PassControl *control, const PassContext *context, const TolerancePlan *result) {
+    const double order = log2(result->effort.cells / plan_aiming_at(control, context, 2 * control->aim).effort.cells);
     return order > 0 ? fmax(SHORTEST_STRIDE, fmin(pow(TRIAL_COST, -1 / order), LONGEST_STRIDE)) : LONGEST_STRIDE;
 }
 
 /* One stride towards the target. */
-static void approach(Course *course, PassContext *context) {
-    const double error = context->tally.experience.error;
+static void approach(PassControl *control, PassContext *context) {
+    const double error = context->tally.outcome.error;
     const int passes_left = context->settings.max_passes - context->number;
-    const Plan result = plan_aiming_at(course, context, course->aim);
-    const double last_trial = last_stride(course, context, &result) * course->aim;
+    const TolerancePlan result = plan_aiming_at(control, context, control->aim);
+    const double last_trial = last_stride(control, context, &result) * control->aim;
     /* The first pass tells little of how an adapted one behaves. */
-    const bool is_reliable = course->knows_error && context->number > 1;
-    const bool is_near = error <= (is_reliable ? SLACK * last_trial : SHORTEST_STRIDE * SHORTEST_STRIDE * course->aim);
-    if (!is_near && is_hopeless(course, context, &result.effort, is_reliable ? HOPELESS : HOPELESS * HOPELESS)) {
-        prepare_final_pass(course, context, plan_aiming_at(course, context, error / 2).tolerances);
+    const bool is_reliable = control->knows_error && context->number > 1;
+    const bool is_near = error <= (is_reliable ? SLACK * last_trial : SHORTEST_STRIDE * SHORTEST_STRIDE * control->aim);
+    if (!is_near && is_hopeless(control, context, &result.effort, is_reliable ? HOPELESS : HOPELESS * HOPELESS)) {
+        prepare_final_pass(control, context, plan_aiming_at(control, context, error / 2).tolerances);
         return;
     }
     /* One pass is held back to correct a miss, and the strides lengthen when passes are short. */
-    const double stride = fmax(LONGEST_STRIDE, pow(error / course->aim, 1.0 / fmax(1, passes_left - 1)));
-    double aim = fmin(fmax(last_trial, error / stride), error / (course->knows_error ? SHORTEST_STRIDE : 2));
+    const double stride = fmax(LONGEST_STRIDE, pow(error / control->aim, 1.0 / fmax(1, passes_left - 1)));
+    double aim = fmin(fmax(last_trial, error / stride), error / (control->knows_error ? SHORTEST_STRIDE : 2));
     if (passes_left == 1 || is_near) {
-        aim = course->knows_error ? course->aim : fmin(aim, course->aim);
+        aim = control->knows_error ? control->aim : fmin(aim, control->aim);
     }
-    const Plan plan = aim == course->aim ? result : plan_aiming_at(course, context, aim);
-    const bool is_trial = aim > course->aim;
-    course->halfway = sqrt(error * aim);
+    const TolerancePlan plan = aim == control->aim ? result : plan_aiming_at(control, context, aim);
+    const bool is_trial = aim > control->aim;
+    control->halfway = sqrt(error * aim);
     /* The split doubles the cost, and what the indicators are worth changes slowly: the last trial does without. */
     prepare_pass(context, plan.tolerances, is_trial, is_trial && (!is_reliable || aim > last_trial));
 }
 
 /* After a pass that met the target. A looser one is tried only while another is left to return to this one. */
-static void settle(Course *course, PassContext *context) {
-    const Experience *experience = &context->tally.experience;
-    course->verdict = ADAPT_MET;
-    if (experience->error >= WASTEFUL * context->settings.target || course->is_final ||
+static void settle(PassControl *control, PassContext *context) {
+    const PassOutcome *outcome = &context->tally.outcome;
+    control->verdict = ADAPT_MET;
+    if (outcome->error >= WASTEFUL * context->settings.target || control->is_final ||
         context->settings.max_passes - context->number < 2) {
         return;
     }
-    const Plan looser = plan_aiming_at(course, context, course->aim);
-    if (looser.error > 1.1 * experience->error) {
-        course->verdict = ADAPT_UNFINISHED;
-        course->halfway = 0;
-        course->has_spare = true;
-        course->spare = experience->tolerances;
+    const TolerancePlan looser = plan_aiming_at(control, context, control->aim);
+    if (looser.error > 1.1 * outcome->error) {
+        control->verdict = ADAPT_UNFINISHED;
+        control->halfway = 0;
+        control->has_spare = true;
+        control->spare = outcome->tolerances;
         prepare_pass(context, looser.tolerances, false, false);
     }
 }
 
-/* The error that the course reckons with. Planning needs only its ratio to the aim, so any error far above the aim
- * can stand in for an estimate that is no number. */
-static double reckoned_error(Course *course, const PassTally *tally) {
+/* The error that the next pass is planned from. Planning needs only its ratio to the aim, so any error far above the
+ * aim can stand in for an estimate that is no number. */
+static double reckoned_error(PassControl *control, const PassTally *tally) {
     const double estimate = tally->summary.estimate;
     const double doubt = tally->summary.is_trusted ? 0 : tally->report.doubt;
-    course->knows_error = isfinite(estimate) && doubt <= MOST_DOUBT;
-    if (course->knows_error) {
+    control->knows_error = isfinite(estimate) && doubt <= MOST_DOUBT;
+    if (control->knows_error) {
         return (1 + 2 * doubt) * estimate;
     }
-    return isnormal(estimate) ? estimate : LONGEST_STRIDE * LONGEST_STRIDE * course->aim;
+    return isnormal(estimate) ? estimate : LONGEST_STRIDE * LONGEST_STRIDE * control->aim;
 }
 
-void course_continue(Course *course, PassContext *context) {
+void pass_control_continue(PassControl *control, PassContext *context) {
     PassTally *tally = &context->tally;
-    const double error = tally->experience.error = reckoned_error(course, tally);
+    const double error = tally->outcome.error = reckoned_error(control, tally);
     const int passes_left = context->settings.max_passes - context->number;
     const bool is_trial = tally->summary.is_trial;
     /* A limit that is met only briefly, as in an initial layer, need not stop the run. */
-    const bool is_stuck = (tally->met_node_limit || tally->met_tau_limit) && error > course->halfway;
+    const bool is_stuck = (tally->met_node_limit || tally->met_tau_limit) && error > control->halfway;
     if (tally->wants_split) {
-        course->model = error_model_fit(&tally->experience, tally->summary.estimate, &tally->report.split);
+        control->model = error_model_fit(&tally->outcome, tally->summary.estimate, &tally->report.split);
     }
-    if (!is_trial && course->knows_error && error <= context->settings.target) {
-        settle(course, context);
-    } else if (course->is_final || passes_left == 0 || (is_stuck && !is_trial && !course->has_spare)) {
-        note_shortfall(course, context);
-    } else if (course->has_spare && (passes_left == 1 || is_stuck || !course->knows_error)) {
-        prepare_final_pass(course, context, course->spare);
+    if (!is_trial && control->knows_error && error <= context->settings.target) {
+        settle(control, context);
+    } else if (control->is_final || passes_left == 0 || (is_stuck && !is_trial && !control->has_spare)) {
+        note_shortfall(control, context);
+    } else if (control->has_spare && (passes_left == 1 || is_stuck || !control->knows_error)) {
+        prepare_final_pass(control, context, control->spare);
     } else if (is_stuck) {
-        prepare_final_pass(course, context, tally->experience.tolerances);
+        prepare_final_pass(control, context, tally->outcome.tolerances);
     } else {
         /* After a miss the aim drops a little, so that the passes cannot circle just above the target. */
-        course->aim *= is_trial ? 1 : 0.95;
-        approach(course, context);
+        control->aim *= is_trial ? 1 : 0.95;
+        approach(control, context);
     }
 }

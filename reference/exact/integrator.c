@@ -1,4 +1,4 @@
-#include "reference/exact/ruler.h"
+#include "reference/exact/integrator.h"
 
 #include "reference/exact/cells.h"
 #include "reference/kind.h"
@@ -29,100 +29,103 @@ typedef struct {
 } Dual;
 
 /* All that is not const is owned. */
-struct Ruler {
-    CellTask task;
-    CellIntegrator *integrate;
+struct ErrorIntegrator {
+    ErrorTask task;
+    ErrorKernel *integrate;
     Mesh *mesh;
     Quadrature *rule, *in_time;
     double basis[MAX_EXACT_POINTS * MAX_QUADRATIC];
     double rounding;
     Dual dual;
-    Ruler *finer;
-    NodeParents *parents;       /* [node_count] in the coarser ruler's mesh, if there is one */
+    ErrorIntegrator *finer;
+    NodeParents *parents;       /* [node_count] in the coarser integrator's mesh, if there is one */
     double *previous, *current; /* [node_count][fields] likewise */
 };
 
-Ruler *ruler_create(const Problem *problem, Mesh *mesh, Failure *failure) {
-    Ruler *ruler = ALLOCATE(Ruler, 1, failure);
-    if (ruler == NULL) {
+ErrorIntegrator *integrator_create(const Problem *problem, Mesh *mesh, Failure *failure) {
+    ErrorIntegrator *integrator = ALLOCATE(ErrorIntegrator, 1, failure);
+    if (integrator == NULL) {
         return NULL;
     }
-    ruler->integrate = SIMD_PICK(exact_integrate_cells);
-    ruler->mesh = mesh_retain(mesh);
-    ruler->rule = quadrature_create(mesh->dimension, SPACE_DEGREE, failure);
-    ruler->in_time = quadrature_create(1, 2 * GAUSS_POINTS - 1, failure);
+    integrator->integrate = SIMD_PICK(exact_integrate_cells);
+    integrator->mesh = mesh_retain(mesh);
+    integrator->rule = quadrature_create(mesh->dimension, SPACE_DEGREE, failure);
+    integrator->in_time = quadrature_create(1, 2 * GAUSS_POINTS - 1, failure);
     if (failed(failure)) {
-        ruler_destroy(ruler);
+        integrator_destroy(integrator);
         return NULL;
     }
-    for (int q = 0; q < ruler->rule->count; q++) {
-        quadratic_basis(mesh->dimension, ruler->rule->points[q].barycentric, ruler->basis + q * MAX_QUADRATIC);
+    for (int q = 0; q < integrator->rule->count; q++) {
+        quadratic_basis(mesh->dimension, integrator->rule->points[q].barycentric,
+                        integrator->basis + q * MAX_QUADRATIC);
     }
-    ruler->task = (CellTask){.problem = problem, .mesh = mesh, .rule = ruler->rule, .basis = ruler->basis};
-    return ruler;
+    integrator->task =
+        (ErrorTask){.problem = problem, .mesh = mesh, .rule = integrator->rule, .basis = integrator->basis};
+    return integrator;
 }
 
-void ruler_destroy(Ruler *ruler) {
-    if (ruler == NULL) {
+void integrator_destroy(ErrorIntegrator *integrator) {
+    if (integrator == NULL) {
         return;
     }
-    ruler_destroy(ruler->finer);
-    spd_destroy(ruler->dual.solver);
-    sparse_destroy(ruler->dual.matrix);
-    quadratic_destroy(ruler->dual.space);
+    integrator_destroy(integrator->finer);
+    spd_destroy(integrator->dual.solver);
+    sparse_destroy(integrator->dual.matrix);
+    quadratic_destroy(integrator->dual.space);
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        free(ruler->dual.cell_loads[i]);
+        free(integrator->dual.cell_loads[i]);
     }
-    free(ruler->dual.load);
-    free(ruler->dual.riesz);
-    free(ruler->parents);
-    free(ruler->previous);
-    free(ruler->current);
-    free(ruler->rule);
-    free(ruler->in_time);
-    mesh_release(ruler->mesh);
-    free(ruler);
+    free(integrator->dual.load);
+    free(integrator->dual.riesz);
+    free(integrator->parents);
+    free(integrator->previous);
+    free(integrator->current);
+    free(integrator->rule);
+    free(integrator->in_time);
+    mesh_release(integrator->mesh);
+    free(integrator);
 }
 
-const Mesh *ruler_mesh(const Ruler *ruler) {
-    return ruler->mesh;
+const Mesh *integrator_mesh(const ErrorIntegrator *integrator) {
+    return integrator->mesh;
 }
 
-void ruler_load(Ruler *ruler, const Step *step) {
-    ruler->task.t = step->t;
-    ruler->task.tau = step->tau;
-    ruler->task.previous = step->previous;
-    ruler->task.current = step->current;
+void integrator_load(ErrorIntegrator *integrator, const Step *step) {
+    integrator->task.t = step->t;
+    integrator->task.tau = step->tau;
+    integrator->task.previous = step->previous;
+    integrator->task.current = step->current;
     const SquaredNorms norms = space_norms(step->space, step->current);
-    ruler->rounding = ROUNDING * (norms.u + norms.w + norms.gradient);
+    integrator->rounding = ROUNDING * (norms.u + norms.w + norms.gradient);
 }
 
-static Ruler *create_finer(const Ruler *ruler, Failure *failure) {
+static ErrorIntegrator *create_finer(const ErrorIntegrator *integrator, Failure *failure) {
     NodeParents *parents = NULL;
-    Mesh *mesh = mesh_refine(ruler->mesh, &parents, failure);
-    Ruler *finer = mesh != NULL ? ruler_create(ruler->task.problem, mesh, failure) : NULL;
+    Mesh *mesh = mesh_refine(integrator->mesh, &parents, failure);
+    ErrorIntegrator *finer = mesh != NULL ? integrator_create(integrator->task.problem, mesh, failure) : NULL;
     mesh_release(mesh);
     if (finer == NULL) {
         free(parents);
         return NULL;
     }
-    const long size = (long)finer->mesh->node_count * ruler->task.problem->fields;
+    const long size = (long)finer->mesh->node_count * integrator->task.problem->fields;
     finer->parents = parents;
     finer->task.previous = finer->previous = ALLOCATE(double, size, failure);
     finer->task.current = finer->current = ALLOCATE(double, size, failure);
     if (failed(failure)) {
-        ruler_destroy(finer);
+        integrator_destroy(finer);
         return NULL;
     }
     return finer;
 }
 
-Ruler *ruler_finer(Ruler *ruler, Failure *failure) {
-    Ruler *finer = ruler->finer = ruler->finer != NULL ? ruler->finer : create_finer(ruler, failure);
+ErrorIntegrator *integrator_finer(ErrorIntegrator *integrator, Failure *failure) {
+    ErrorIntegrator *finer = integrator->finer =
+        integrator->finer != NULL ? integrator->finer : create_finer(integrator, failure);
     if (finer == NULL) {
         return NULL;
     }
-    const CellTask *task = &ruler->task;
+    const ErrorTask *task = &integrator->task;
     const int fields = task->problem->fields;
     for (int i = 0; i < finer->mesh->node_count * fields; i++) {
         const int *ends = finer->parents[i / fields].nodes;
@@ -132,13 +135,13 @@ Ruler *ruler_finer(Ruler *ruler, Failure *failure) {
     }
     finer->task.t = task->t;
     finer->task.tau = task->tau;
-    finer->rounding = ruler->rounding;
+    finer->rounding = integrator->rounding;
     return finer;
 }
 
-void ruler_drop_finer(Ruler *ruler) {
-    ruler_destroy(ruler->finer);
-    ruler->finer = NULL;
+void integrator_drop_finer(ErrorIntegrator *integrator) {
+    integrator_destroy(integrator->finer);
+    integrator->finer = NULL;
 }
 
 static void add_integrals(ErrorIntegrals *sum, const ErrorIntegrals *more) {
@@ -156,24 +159,24 @@ static int share_start_cell(int cells, int share) {
     return start < cells ? start : cells;
 }
 
-static void integrate(const Ruler *ruler, const Instant *instants, int count, ErrorIntegrals *sums) {
-    CellTask task = ruler->task;
+static void integrate(const ErrorIntegrator *integrator, const Instant *instants, int count, ErrorIntegrals *sums) {
+    ErrorTask task = integrator->task;
     task.instants = instants;
     task.instant_count = count;
-    const int cells = ruler->mesh->cell_count;
+    const int cells = integrator->mesh->cell_count;
     ErrorIntegrals shares[SHARES][INSTANTS] = {0};
-    FOR_SHARES(
-        (long)cells * ruler->rule->count, share,
-        ruler->integrate(&task, share_start_cell(cells, share), share_start_cell(cells, share + 1), shares[share]));
+    FOR_SHARES((long)cells * integrator->rule->count, share,
+               integrator->integrate(&task, share_start_cell(cells, share), share_start_cell(cells, share + 1),
+                                     shares[share]));
     CLEAR(sums, count);
     for (int i = 0; i < SHARES * count; i++) {
         add_integrals(&sums[i % count], &shares[i / count][i % count]);
     }
 }
 
-void ruler_local_error(const Ruler *ruler, double *cells) {
+void integrator_local_error(const ErrorIntegrator *integrator, double *cells) {
     ErrorIntegrals sums;
-    integrate(ruler, &(Instant){.fraction = 1, .cell_errors = cells}, 1, &sums);
+    integrate(integrator, &(Instant){.fraction = 1, .cell_errors = cells}, 1, &sums);
 }
 
 static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
@@ -205,17 +208,18 @@ static double dual_norm_squared(const Dual *dual, const double *cell_loads, Fail
 
 /* With E = ‖e‖² and s from 0 to 1, ∫ E′ = E(1) − E(0) and ∫ s E′ + ∫ E = E(1). Where the Gauss points fail either, they
  * are too few for this stretch of time. */
-static bool is_resolved(const Ruler *ruler, const ErrorIntegrals sums[INSTANTS], double duration, int part) {
+static bool is_resolved(const ErrorIntegrator *integrator, const ErrorIntegrals sums[INSTANTS], double duration,
+                        int part) {
     const double start = sums[GAUSS_POINTS].value[part], end = sums[GAUSS_POINTS + 1].value[part];
     double first = start - end, second = -end, size = 0;
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        const QuadraturePoint *point = &ruler->in_time->points[i];
+        const QuadraturePoint *point = &integrator->in_time->points[i];
         const double slope = 2 * duration * sums[i].product[part];
         first += point->weight * slope;
         second += point->weight * (point->barycentric[1] * slope + sums[i].value[part]);
         size += point->weight * (sums[i].value[part] + duration * duration * sums[i].rate[part]);
     }
-    return !(fabs(first) + fabs(second) > TIME_TOLERANCE * size + ruler->rounding / TIME_TOLERANCE);
+    return !(fabs(first) + fabs(second) > TIME_TOLERANCE * size + integrator->rounding / TIME_TOLERANCE);
 }
 
 /* The largest ‖e‖² on the quartic through the instants, which is exact while e is quadratic in time. */
@@ -235,33 +239,34 @@ static double peak(const Instant instants[INSTANTS], const ErrorIntegrals sums[I
     return largest;
 }
 
-static bool check_finite(const Ruler *ruler, const ErrorIntegrals sums[INSTANTS], Failure *failure) {
+static bool check_finite(const ErrorIntegrator *integrator, const ErrorIntegrals sums[INSTANTS], Failure *failure) {
     double total = 0;
     for (int i = 0; i < INSTANTS; i++) {
         total += sums[i].value[OF_U] + sums[i].value[OF_STATES] + sums[i].rate[OF_U] + sums[i].rate[OF_STATES];
     }
     return isfinite(total) ||
            FAIL(failure, FAILURE_COMPUTE, "the exact solution or its rate is not finite between t = %g and %g",
-                ruler->task.t - ruler->task.tau, ruler->task.t);
+                integrator->task.t - integrator->task.tau, integrator->task.t);
 }
 
 /* Adds the stretch of the step that starts at the fraction `from` and has been halved so many times. */
-static bool measure_stretch(Ruler *ruler, double from, int halvings, Measurement *measurement, Failure *failure) {
-    const double width = ldexp(1, -halvings), duration = width * ruler->task.tau;
-    const QuadraturePoint *points = ruler->in_time->points;
+static bool measure_stretch(ErrorIntegrator *integrator, double from, int halvings, Measurement *measurement,
+                            Failure *failure) {
+    const double width = ldexp(1, -halvings), duration = width * integrator->task.tau;
+    const QuadraturePoint *points = integrator->in_time->points;
     Instant instants[INSTANTS] = {[GAUSS_POINTS] = {.fraction = from}, {.fraction = from + width}};
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        instants[i] = (Instant){from + width * points[i].barycentric[1], .cell_loads = ruler->dual.cell_loads[i]};
+        instants[i] = (Instant){from + width * points[i].barycentric[1], .cell_loads = integrator->dual.cell_loads[i]};
     }
     ErrorIntegrals sums[INSTANTS];
-    integrate(ruler, instants, INSTANTS, sums);
-    if (!check_finite(ruler, sums, failure)) {
+    integrate(integrator, instants, INSTANTS, sums);
+    if (!check_finite(integrator, sums, failure)) {
         return false;
     }
-    if (!is_resolved(ruler, sums, duration, OF_U) || !is_resolved(ruler, sums, duration, OF_STATES)) {
+    if (!is_resolved(integrator, sums, duration, OF_U) || !is_resolved(integrator, sums, duration, OF_STATES)) {
         if (halvings < MAX_HALVINGS) {
-            return measure_stretch(ruler, from, halvings + 1, measurement, failure) &&
-                   measure_stretch(ruler, from + width / 2, halvings + 1, measurement, failure);
+            return measure_stretch(integrator, from, halvings + 1, measurement, failure) &&
+                   measure_stretch(integrator, from + width / 2, halvings + 1, measurement, failure);
         }
         measurement->is_rough_in_time = true;
     }
@@ -270,20 +275,20 @@ static bool measure_stretch(Ruler *ruler, double from, int halvings, Measurement
         const double weight = duration * points[i].weight;
         error.u_l2h1 += weight * (sums[i].value[OF_U] + sums[i].gradient);
         error.wt_l2l2 += weight * sums[i].rate[OF_STATES];
-        error.ut_l2_dual += weight * dual_norm_squared(&ruler->dual, instants[i].cell_loads, failure);
+        error.ut_l2_dual += weight * dual_norm_squared(&integrator->dual, instants[i].cell_loads, failure);
     }
     error_extend(&measurement->error, &error);
     return !failed(failure);
 }
 
-bool ruler_measure(Ruler *ruler, Measurement *measurement, Failure *failure) {
-    *measurement = (Measurement){.rounding = ruler->rounding};
-    if (ruler->task.tau > 0) {
-        return (ruler->dual.space != NULL || dual_create(&ruler->dual, ruler->mesh, failure)) &&
-               measure_stretch(ruler, 0, 0, measurement, failure);
+bool integrator_measure(ErrorIntegrator *integrator, Measurement *measurement, Failure *failure) {
+    *measurement = (Measurement){.rounding = integrator->rounding};
+    if (integrator->task.tau > 0) {
+        return (integrator->dual.space != NULL || dual_create(&integrator->dual, integrator->mesh, failure)) &&
+               measure_stretch(integrator, 0, 0, measurement, failure);
     }
     ErrorIntegrals sums;
-    integrate(ruler, &(Instant){.fraction = 1}, 1, &sums);
+    integrate(integrator, &(Instant){.fraction = 1}, 1, &sums);
     measurement->error = (ErrorSquares){.u_linf_l2 = sums.value[OF_U], .w_linf_l2 = sums.value[OF_STATES]};
     return true;
 }

@@ -1,4 +1,4 @@
-#include "solver/adapt/cadence.h"
+#include "solver/adapt/schedule.h"
 
 #include "solver/base/memory.h"
 
@@ -10,7 +10,7 @@
 static const double ROUNDING = 1e-9;
 
 /* The length changes at once when it is a quarter off, and after 40 steps when it is 3.5% off. */
-static const double MAX_STRAIN = 0.1;
+static const double MAX_DRIFT = 0.1;
 static const double MAX_GROWTH = 2;
 
 /* Lengths are rounded to this many to the octave, so that rounding in the indicators does not reach the times. */
@@ -65,55 +65,55 @@ static bool is_near(double a, double b) {
     return fabs(a - b) <= ROUNDING * b;
 }
 
-static void divide_from(Cadence *cadence, const Landing *landings, double t) {
-    const double left = landings[cadence->landing].t - t;
-    const double most = floor(left / cadence->min_tau * (1 + ROUNDING));
-    cadence->count = (int)fmax(1, fmin(most, ceil(left / cadence->wanted * (1 - ROUNDING))));
-    const double tau = left / cadence->count;
-    cadence->tau = is_near(tau, cadence->tau) ? cadence->tau : tau;
-    cadence->anchor = t;
-    cadence->taken = 0;
+static void divide_from(StepSchedule *schedule, const Landing *landings, double t) {
+    const double left = landings[schedule->landing].t - t;
+    const double most = floor(left / schedule->min_tau * (1 + ROUNDING));
+    schedule->count = (int)fmax(1, fmin(most, ceil(left / schedule->wanted * (1 - ROUNDING))));
+    const double tau = left / schedule->count;
+    schedule->tau = is_near(tau, schedule->tau) ? schedule->tau : tau;
+    schedule->anchor = t;
+    schedule->taken = 0;
 }
 
-static void want(Cadence *cadence, double ideal) {
-    const double rung = exp2(round(RUNGS * log2(ideal / cadence->max_tau)) / RUNGS) * cadence->max_tau;
-    cadence->was_limited |= rung < cadence->min_tau;
-    cadence->wanted = fmax(cadence->min_tau, fmin(cadence->max_tau, rung));
-    cadence->strain = 0;
+static void want(StepSchedule *schedule, double ideal) {
+    const double rung = exp2(round(RUNGS * log2(ideal / schedule->max_tau)) / RUNGS) * schedule->max_tau;
+    schedule->was_limited |= rung < schedule->min_tau;
+    schedule->wanted = fmax(schedule->min_tau, fmin(schedule->max_tau, rung));
+    schedule->drift = 0;
 }
 
-Cadence cadence_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau) {
-    Cadence cadence = {.end_time = end_time, .min_tau = min_tau, .max_tau = max_tau, .wanted = tau, .tau = tau};
-    divide_from(&cadence, landings, 0);
-    return cadence;
+StepSchedule schedule_start(const Landing *landings, double end_time, double tau, double min_tau, double max_tau) {
+    StepSchedule schedule = {.end_time = end_time, .min_tau = min_tau, .max_tau = max_tau, .wanted = tau, .tau = tau};
+    divide_from(&schedule, landings, 0);
+    return schedule;
 }
 
-Span cadence_span(const Cadence *cadence, const Landing *landings) {
-    const double t = cadence->taken + 1 < cadence->count ? cadence->anchor + (cadence->taken + 1) * cadence->tau
-                                                         : landings[cadence->landing].t;
-    return (Span){.t = t, .tau = cadence->tau, .is_last = t == cadence->end_time};
+StepSpan schedule_span(const StepSchedule *schedule, const Landing *landings) {
+    const double t = schedule->taken + 1 < schedule->count ? schedule->anchor + (schedule->taken + 1) * schedule->tau
+                                                           : landings[schedule->landing].t;
+    return (StepSpan){.t = t, .tau = schedule->tau, .is_last = t == schedule->end_time};
 }
 
-bool cadence_shorten(Cadence *cadence, const Landing *landings, double ideal) {
-    const double tau = cadence->tau;
-    want(cadence, ideal);
-    divide_from(cadence, landings, cadence->anchor + cadence->taken * tau);
-    return cadence->tau < tau;
+bool schedule_shorten(StepSchedule *schedule, const Landing *landings, double ideal) {
+    const double tau = schedule->tau;
+    want(schedule, ideal);
+    divide_from(schedule, landings, schedule->anchor + schedule->taken * tau);
+    return schedule->tau < tau;
 }
 
-void cadence_advance(Cadence *cadence, const Landing *landings, double ideal) {
-    const double t = cadence_span(cadence, landings).t;
-    const bool has_landed = ++cadence->taken == cadence->count;
+void schedule_advance(StepSchedule *schedule, const Landing *landings, double ideal) {
+    const double t = schedule_span(schedule, landings).t;
+    const bool has_landed = ++schedule->taken == schedule->count;
     const double allowed =
-        fmax(cadence->min_tau / 2, fmin(ideal, fmin(cadence->max_tau, MAX_GROWTH * cadence->wanted)));
-    const double octaves = log2(allowed / cadence->wanted);
-    cadence->landing += has_landed;
-    cadence->strain += octaves * octaves;
-    const bool changes = cadence->strain > MAX_STRAIN;
+        fmax(schedule->min_tau / 2, fmin(ideal, fmin(schedule->max_tau, MAX_GROWTH * schedule->wanted)));
+    const double octaves = log2(allowed / schedule->wanted);
+    schedule->landing += has_landed;
+    schedule->drift += octaves * octaves;
+    const bool changes = schedule->drift > MAX_DRIFT;
     if (changes) {
-        want(cadence, allowed);
+        want(schedule, allowed);
     }
     if (changes || has_landed) {
-        divide_from(cadence, landings, t);
+        divide_from(schedule, landings, t);
     }
 }

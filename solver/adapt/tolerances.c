@@ -1,4 +1,4 @@
-#include "solver/adapt/plan.h"
+#include "solver/adapt/tolerances.h"
 
 /* Tolerances are powers of 2^(1/RUNGS), so that rounding in one pass does not reach the next. */
 enum { RUNGS = 32 };
@@ -11,17 +11,17 @@ static double per_indicator(double error, double squares) {
     return squares > 0 ? error / sqrt(squares) : 0;
 }
 
-ErrorModel error_model_fit(const Experience *experience, double error, const ErrorSplit *split) {
+ErrorModel error_model_fit(const PassOutcome *outcome, double error, const ErrorSplit *split) {
     /* Shorter steps are what reduces the linearisation error under every stopping rule. */
     double time = hypot(split->time, split->linearisation);
     double space = split->space;
     if (!isnormal(space + time)) {
-        space = time = experience->error / 2;
+        space = time = outcome->error / 2;
     }
     const double alignment = (error * error - space * space - time * time) / (2 * space * time);
     /* A plan that relied on errors cancelling would be fragile. */
-    return (ErrorModel){.space = per_indicator(space, experience->effort.eta),
-                        .time = per_indicator(time, experience->effort.theta),
+    return (ErrorModel){.space = per_indicator(space, outcome->effort.eta),
+                        .time = per_indicator(time, outcome->effort.theta),
                         .alignment = alignment > 0 ? fmin(alignment, 1) : 0};
 }
 
@@ -33,7 +33,7 @@ static double model_error(const ErrorModel *model, const Effort *effort) {
 
 /* The factors that make a forecast for the last pass's tolerances agree with that pass. */
 typedef struct {
-    const Experience *experience;
+    const PassOutcome *outcome;
     const ErrorModel *model;
     int dimension;
     double max_tau;
@@ -45,11 +45,11 @@ static double ratio(double measured, double forecast) {
     return isnormal(measured / forecast) ? measured / forecast : 1;
 }
 
-static Plan plan_at(const Planner *planner, int time_rung, int ratio_rung) {
-    Plan plan = {.tolerances = {.space = exp2((double)(time_rung + ratio_rung) / RUNGS),
-                                .time = exp2((double)time_rung / RUNGS),
-                                .max_tau = planner->max_tau}};
-    const Effort raw = profile_forecast(&planner->experience->profile, planner->dimension, &plan.tolerances);
+static TolerancePlan plan_at(const Planner *planner, int time_rung, int ratio_rung) {
+    TolerancePlan plan = {.tolerances = {.space = exp2((double)(time_rung + ratio_rung) / RUNGS),
+                                         .time = exp2((double)time_rung / RUNGS),
+                                         .max_tau = planner->max_tau}};
+    const Effort raw = profile_forecast(&planner->outcome->profile, planner->dimension, &plan.tolerances);
     const Effort *bias = &planner->bias;
     plan.effort = (Effort){raw.eta * bias->eta, raw.theta * bias->theta, raw.cells * bias->cells,
                            raw.steps * bias->steps, raw.peak_cells * bias->peak_cells};
@@ -58,7 +58,7 @@ static Plan plan_at(const Planner *planner, int time_rung, int ratio_rung) {
 }
 
 /* The loosest tolerances in a given ratio that reach the aim. */
-static Plan loosest_plan(const Planner *planner, int ratio_rung, double aim) {
+static TolerancePlan loosest_plan(const Planner *planner, int ratio_rung, double aim) {
     int tight = RUNGS * ilogb(aim) + TIGHTEST;
     int loose = RUNGS * ilogb(aim) + LOOSEST;
     while (loose - tight > 1) {
@@ -69,24 +69,25 @@ static Plan loosest_plan(const Planner *planner, int ratio_rung, double aim) {
 }
 
 typedef struct {
-    Plan plan;
+    TolerancePlan plan;
     int ratio_rung;
 } Choice;
 
 /* Of plans that cost the same, the earlier stays: it watches the mesh more closely. */
 static void consider(const Planner *planner, int ratio_rung, double aim, Choice *choice) {
-    const Plan plan = loosest_plan(planner, ratio_rung, aim);
+    const TolerancePlan plan = loosest_plan(planner, ratio_rung, aim);
     if (plan.effort.cells < 0.999 * choice->plan.effort.cells) {
         *choice = (Choice){plan, ratio_rung};
     }
 }
 
-Plan plan_for(const Experience *experience, const ErrorModel *model, int dimension, double max_tau, double aim) {
-    const Effort *measured = &experience->effort;
-    Planner planner = {experience, model,           dimension,
-                       max_tau,    {1, 1, 1, 1, 1}, ratio(experience->error, model_error(model, measured))};
-    if (isfinite(experience->tolerances.space)) {
-        const Effort raw = profile_forecast(&experience->profile, dimension, &experience->tolerances);
+TolerancePlan tolerances_plan(const PassOutcome *outcome, const ErrorModel *model, int dimension, double max_tau,
+                              double aim) {
+    const Effort *measured = &outcome->effort;
+    Planner planner = {outcome, model,           dimension,
+                       max_tau, {1, 1, 1, 1, 1}, ratio(outcome->error, model_error(model, measured))};
+    if (isfinite(outcome->tolerances.space)) {
+        const Effort raw = profile_forecast(&outcome->profile, dimension, &outcome->tolerances);
         planner.bias = (Effort){ratio(measured->eta, raw.eta), ratio(measured->theta, raw.theta),
                                 ratio(measured->cells, raw.cells), ratio(measured->steps, raw.steps),
                                 ratio(measured->peak_cells, raw.peak_cells)};
@@ -100,7 +101,7 @@ Plan plan_for(const Experience *experience, const ErrorModel *model, int dimensi
         consider(&planner, centre - step, aim, &choice);
         consider(&planner, centre + step, aim, &choice);
     }
-    Plan best = choice.plan;
+    TolerancePlan best = choice.plan;
     best.tolerances.transfer = exp2(round(RUNGS * log2(aim / sqrt(best.effort.cells))) / RUNGS);
     return best;
 }
