@@ -2,8 +2,6 @@
 
 #include "solver/base/memory.h"
 
-#include <strings.h>
-
 static const ReferenceKind *const kinds[] = {
     &fine_reference,
     &spectral_reference,
@@ -24,15 +22,6 @@ struct Meter {
 
 const ReferenceKind *reference_kind(int index) {
     return index >= 0 && index < (int)(sizeof kinds / sizeof(const ReferenceKind *)) ? kinds[index] : NULL;
-}
-
-const ReferenceKind *reference_find(const char *name) {
-    for (int i = 0; reference_kind(i) != NULL; i++) {
-        if (strcasecmp(reference_kind(i)->name, name) == 0) {
-            return reference_kind(i);
-        }
-    }
-    return NULL;
 }
 
 const char *reference_name(const ReferenceKind *kind) {

@@ -26,7 +26,6 @@ typedef struct {
 } ReferenceSetup;
 
 const ReferenceKind *reference_kind(int index); /* NULL past the end */
-const ReferenceKind *reference_find(const char *name);
 const char *reference_name(const ReferenceKind *kind);
 
 /* Does no long work. Fails with FAILURE_INPUT, the reason and an alternative where the kind does not apply. */

@@ -2,21 +2,19 @@
  * polygons or polyhedra, and is the same in every dimension. */
 #include "reference/fine/clip.h"
 
+#include "solver/mesh/linear.h"
+
 /* Adds ∫ 1, ∫ x and ∫ x xᵀ, which are centred at the end. */
 static void add_simplex(const Simplex *simplex, Region *sums) {
     const int corners = simplex->dimension + 1;
-    Point sum = {{0}};
+    double x[MAX_DIMENSION][MAX_CORNERS];
     for (int i = 0, place = 0; i < simplex->dimension; i++) {
         for (int corner = 0; corner < corners; corner++) {
-            sum.x[i] += simplex->corners[corner].x[i];
+            x[i][corner] = simplex->corners[corner].x[i];
+            sums->centroid.x[i] += simplex->measure / corners * x[i][corner];
         }
-        sums->centroid.x[i] += simplex->measure * sum.x[i] / corners;
         for (int j = 0; j <= i; j++) {
-            double product = sum.x[i] * sum.x[j];
-            for (int corner = 0; corner < corners; corner++) {
-                product += simplex->corners[corner].x[i] * simplex->corners[corner].x[j];
-            }
-            sums->moments[place++] += simplex->measure * product / (corners * (corners + 1));
+            sums->moments[place++] += linear_product(simplex->measure, simplex->dimension, x[i], x[j]);
         }
     }
     sums->measure += simplex->measure;
@@ -28,10 +26,8 @@ static Simplex split(const Simplex *simplex, int plane, int kept, int moved) {
     const double share = from[plane] / (from[plane] - to[plane]);
     Simplex half = *simplex;
     half.measure *= share;
-    for (int axis = 0; axis < simplex->dimension; axis++) {
-        const double start = simplex->corners[kept].x[axis];
-        half.corners[moved].x[axis] = start + share * (simplex->corners[moved].x[axis] - start);
-    }
+    half.corners[moved] =
+        point_moved(simplex->corners[kept], share, point_difference(simplex->corners[moved], simplex->corners[kept]));
     for (int j = 0; j <= simplex->dimension; j++) {
         half.heights[moved][j] = j == plane ? 0 : from[j] + share * (to[j] - from[j]);
     }

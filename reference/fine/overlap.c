@@ -62,13 +62,8 @@ static void add_piece(Cutter *cutter, int fine_cell, int run_cell, const Simplex
 }
 
 static int find_near_cells(Cutter *cutter, int cell) {
-    const Mesh *mesh = cutter->overlap->meshes[SIDE_FINE];
-    Point lower = first_node(mesh, cell), upper = lower;
-    for (int corner = 1; corner <= mesh->dimension; corner++) {
-        lower = point_lowest(lower, mesh->nodes[mesh_cell(mesh, cell)[corner]]);
-        upper = point_highest(upper, mesh->nodes[mesh_cell(mesh, cell)[corner]]);
-    }
-    const int count = locator_cells_near(cutter->locator, lower, upper, cutter->near, cutter->near_capacity);
+    const Bounds box = mesh_cell_bounds(cutter->overlap->meshes[SIDE_FINE], cell);
+    const int count = locator_cells_near(cutter->locator, box, cutter->near, cutter->near_capacity);
     if (count <= cutter->near_capacity) {
         return count;
     }
@@ -199,8 +194,8 @@ static void subtract(const Overlap *overlap, const Piece *piece, const Stretch *
         for (int corner = 1; corner <= overlap->meshes[side]->dimension; corner++) {
             const double rise = stretch->change[nodes[corner]] - stretch->change[nodes[0]];
             const double start_rise = stretch->start[nodes[corner]] - stretch->start[nodes[0]] + stretch->from * rise;
-            p.gradient = point_difference(p.gradient, point_scaled(gradients[corner], -start_rise));
-            d.gradient = point_difference(d.gradient, point_scaled(gradients[corner], -stretch->length * rise));
+            p.gradient = point_moved(p.gradient, start_rise, gradients[corner]);
+            d.gradient = point_moved(d.gradient, stretch->length * rise, gradients[corner]);
         }
         const Point offset = to_centroid(overlap, piece, side);
         starts[side] = (Affine){p.value + point_dot(p.gradient, offset), p.gradient};

@@ -2,62 +2,23 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
+#include "solver/mesh/linear.h"
 #include "solver/mesh/quadrature.h"
 
-enum { INITIAL_DEGREE = 12, BATCH = 128 };
+enum { INITIAL_DEGREE = 12 };
 /* By dimension. Degree 4 is exact for the leading, quadratic part of an error. */
 static const int LOCAL_DEGREES[MAX_DIMENSION] = {11, 6, 5};
 /* Grid points per axis that the interpolation between them uses. */
 enum { STENCIL = 6 };
 
-static double run_value(const Step *step, int cell, const double *barycentric, int field) {
-    const Mesh *mesh = step->space->mesh;
-    double value = 0;
-    for (int corner = 0; corner <= mesh->dimension; corner++) {
-        value +=
-            barycentric[corner] * step->current[mesh_cell(mesh, cell)[corner] * step->space->problem->fields + field];
-    }
-    return value;
-}
-
-static void add_initial_error(const Step *step, int cell, const QuadraturePoint *rule, int count, double *u,
-                              double *w) {
-    const Problem *problem = step->space->problem;
-    const double measure = mesh_cell_measure(step->space->mesh, cell);
-    double x[MAX_DIMENSION][BATCH], values[MAX_FIELDS * BATCH];
-    for (int i = 0; i < count; i++) {
-        const Point point = mesh_point(step->space->mesh, cell, rule[i].barycentric);
-        for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-            x[axis][i] = point.x[axis];
-        }
-    }
-    problem_initial(problem, &(Points){count, {x[0], x[1], x[2]}, 0}, values);
-    for (int field = 0; field < problem->fields; field++) {
-        for (int i = 0; i < count; i++) {
-            const double error = values[field * count + i] - run_value(step, cell, rule[i].barycentric, field);
-            *(field == 0 ? u : w) += measure * rule[i].weight * error * error;
-        }
-    }
-}
-
 bool pointwise_initial_error(const Step *step, ErrorSquares *error, Failure *failure) {
-    const int cells = step->space->mesh->cell_count;
-    Quadrature *rule = quadrature_create(step->space->mesh->dimension, INITIAL_DEGREE, failure);
-    if (rule == NULL) {
-        return false;
+    InitialError *errors = space_initial_errors(step->space, step->current, INITIAL_DEGREE, failure);
+    for (int cell = 0; errors != NULL && cell < step->space->mesh->cell_count; cell++) {
+        error->u_linf_l2 += errors[cell].u;
+        error->w_linf_l2 += errors[cell].w;
     }
-    double u[SHARES] = {0}, w[SHARES] = {0};
-    FOR_SHARES(cells, share, {
-        for (int cell = share_start(cells, share); cell < share_start(cells, share + 1); cell++) {
-            for (int first = 0; first < rule->count; first += BATCH) {
-                const int count = rule->count - first < BATCH ? rule->count - first : BATCH;
-                add_initial_error(step, cell, rule->points + first, count, &u[share], &w[share]);
-            }
-        }
-    });
-    *error = (ErrorSquares){.u_linf_l2 = shares_sum(u), .w_linf_l2 = shares_sum(w)};
-    free(rule);
-    return true;
+    free(errors);
+    return !failed(failure);
 }
 
 /* Lagrange interpolation along one axis. */
@@ -127,17 +88,14 @@ static Sample interpolate(const Grid *grid, Point point) {
 static double cell_error(const Grid *grid, const Step *step, const Quadrature *rule, int cell) {
     const Mesh *mesh = step->space->mesh;
     const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-    Point gradient = {{0}};
-    for (int corner = 0; corner <= mesh->dimension; corner++) {
-        const double u = step->current[mesh_cell(mesh, cell)[corner] * grid->fields];
-        gradient = point_difference(gradient, point_scaled(geometry.gradients[corner], -u));
-    }
+    const Point gradient = linear_gradient(mesh, cell, &geometry, step->current, grid->fields);
     double sum = 0;
     for (int i = 0; i < rule->count; i++) {
         const Sample sample = interpolate(grid, mesh_point(mesh, cell, rule->points[i].barycentric));
         double square = point_distance_squared(sample.gradient, gradient);
         for (int field = 0; field < grid->fields; field++) {
-            const double error = sample.values[field] - run_value(step, cell, rule->points[i].barycentric, field);
+            const double error = sample.values[field] - linear_value(mesh, cell, rule->points[i].barycentric,
+                                                                     step->current + field, grid->fields);
             square += error * error;
         }
         sum += rule->points[i].weight * square;

@@ -173,7 +173,7 @@ static unsigned char *copy_shape(const Forest *forest, int from, int to, unsigne
     return shape;
 }
 
-bool forest_refines(const Forest *fine, const Forest *coarse) {
+static bool forest_refines(const Forest *fine, const Forest *coarse) {
     for (int i = 0, j = 0; fine != coarse && i < coarse->count; i++) {
         if (!branch_is_leaf(coarse, i) && branch_is_leaf(fine, j)) {
             return false;
@@ -181,6 +181,10 @@ bool forest_refines(const Forest *fine, const Forest *coarse) {
         j = branch_is_leaf(coarse, i) ? fine->branches[j].end : j + 1;
     }
     return true;
+}
+
+bool forest_equals(const Forest *a, const Forest *b) {
+    return a->count == b->count && forest_refines(a, b);
 }
 
 Forest *forest_union(Forest *a, Forest *b, Failure *failure) {

@@ -41,11 +41,7 @@ Forest *forest_adapt(const Forest *forest, const unsigned char *wishes, Failure 
 /* The coarsest common refinement of two forests on the same roots: one of them, retained, if it refines the other. */
 Forest *forest_union(Forest *a, Forest *b, Failure *failure);
 
-bool forest_refines(const Forest *fine, const Forest *coarse);
-
-static inline bool forest_equals(const Forest *a, const Forest *b) {
-    return a->count == b->count && forest_refines(a, b);
-}
+bool forest_equals(const Forest *a, const Forest *b);
 
 /* Saves *forest, or restores a new one into it. */
 bool forest_persist(Forest **forest, Mesh *roots, Archive *archive, Failure *failure);

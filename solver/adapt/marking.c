@@ -2,6 +2,8 @@
  * the shares by 2^(2/d). */
 #include "solver/adapt/marking.h"
 
+#include "solver/mesh/linear.h"
+
 #include <math.h>
 
 /* Merged cells are priced this much dearer than predicted, so that a cell near the threshold does not come and go. */
@@ -73,7 +75,7 @@ static Offer branch_offer(Marker *marker, int index, double hat_price) {
 Marking marking_find(const Forest *forest, const MarkingInput *input, double scale, unsigned char *wishes) {
     const int d = forest->mesh->dimension;
     Marker marker = {forest, input, wishes, .weight = scale * d / 2, .growth = exp2(2.0 / d)};
-    const double hat_price = marker.weight * input->loss_weight * 2 / ((d + 1) * (d + 2));
+    const double hat_price = marker.weight * input->loss_weight * linear_mass(1, d, 0, 0);
     Marking marking = {0};
     for (int root = 0, index = 0; index < forest->count; root++, index = forest->branches[index].end) {
         const Offer offer = branch_offer(&marker, index, hat_price * mesh_cell_measure(forest->roots, root));

@@ -2,7 +2,6 @@
 
 #include "solver/adapt/marking.h"
 #include "solver/base/memory.h"
-#include "solver/mesh/quadrature.h"
 
 #include <math.h>
 
@@ -25,39 +24,14 @@ typedef struct {
     unsigned char *wishes; /* [forest->count] */
 } Survey;
 
-static double initial_error_at(const Stage *stage, int cell, const double *barycentric) {
-    const Space *space = stage->space;
-    const int fields = space->problem->fields;
-    const Point point = mesh_point(space->mesh, cell, barycentric);
-    double errors[MAX_FIELDS];
-    problem_initial(space->problem, &(Points){.count = 1, .x = {&point.x[0], &point.x[1], &point.x[2]}}, errors);
-    double sum = 0;
-    for (int field = 0; field < fields; field++) {
-        for (int corner = 0; corner <= space->mesh->dimension; corner++) {
-            errors[field] -=
-                barycentric[corner] * stage->current[mesh_cell(space->mesh, cell)[corner] * fields + field];
-        }
-        sum += errors[field] * errors[field];
-    }
-    return sum;
-}
-
 /* Adds weight · ‖initial data − projection‖²_K, which η does not see. */
 static bool add_initial_errors(const Stage *stage, double weight, double *shares, Failure *failure) {
-    const Mesh *mesh = stage->space->mesh;
-    Quadrature *rule = quadrature_create(mesh->dimension, 4, failure);
-    if (rule == NULL) {
-        return false;
+    InitialError *errors = space_initial_errors(stage->space, stage->current, 4, failure);
+    for (int cell = 0; errors != NULL && cell < stage->space->mesh->cell_count; cell++) {
+        shares[cell] += weight * (errors[cell].u + errors[cell].w);
     }
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        double mean = 0;
-        for (int i = 0; i < rule->count; i++) {
-            mean += rule->points[i].weight * initial_error_at(stage, cell, rule->points[i].barycentric);
-        }
-        shares[cell] += weight * mean * mesh_cell_measure(mesh, cell);
-    }
-    free(rule);
-    return true;
+    free(errors);
+    return !failed(failure);
 }
 
 static bool take_survey(MeshControl *control, const Marcher *marcher, const MeshGoal *goal, Survey *survey,

@@ -142,20 +142,25 @@ Sparse *sparse_product(const Sparse *a, const Sparse *b, Failure *failure) {
     return product;
 }
 
-Sparse *sparse_from_cells(int size, int cell_count, int per_cell, const int *unknowns, Failure *failure) {
-    Sparse incidence = {.rows = cell_count, .columns = size, .column = (int *)unknowns};
-    incidence.start = ALLOCATE(int, cell_count + 1, failure);
-    if (incidence.start == NULL) {
+Sparse *sparse_coupling(int rows, int columns, int cell_count, int per_cell, const int *row_unknowns,
+                        const int *column_unknowns, Failure *failure) {
+    int *start = ALLOCATE(int, cell_count + 1, failure);
+    if (start == NULL) {
         return NULL;
     }
     for (int cell = 0; cell <= cell_count; cell++) {
-        incidence.start[cell] = cell * per_cell;
+        start[cell] = cell * per_cell;
     }
-    Sparse *transpose = sparse_transpose(&incidence, failure);
+    Sparse *transpose = sparse_transpose(&(Sparse){cell_count, rows, start, .column = (int *)row_unknowns}, failure);
+    const Sparse incidence = {cell_count, columns, start, .column = (int *)column_unknowns};
     Sparse *matrix = transpose != NULL ? sparse_product(transpose, &incidence, failure) : NULL;
     sparse_destroy(transpose);
-    free(incidence.start);
+    free(start);
     return matrix;
+}
+
+Sparse *sparse_from_cells(int size, int cell_count, int per_cell, const int *unknowns, Failure *failure) {
+    return sparse_coupling(size, size, cell_count, per_cell, unknowns, unknowns, failure);
 }
 
 int sparse_find(const Sparse *matrix, int row, int column) {
@@ -167,10 +172,10 @@ int sparse_find(const Sparse *matrix, int row, int column) {
     return entry < end && matrix->column[entry] == column ? entry : -1;
 }
 
-static inline double row_product(const Sparse *matrix, int row, const double *x, int stride) {
+static inline double row_product(const Sparse *matrix, int row, const double *x) {
     double sum = 0;
     for (int entry = matrix->start[row]; entry < matrix->start[row + 1]; entry++) {
-        sum += matrix->value[entry] * x[(long)matrix->column[entry] * stride];
+        sum += matrix->value[entry] * x[matrix->column[entry]];
     }
     return sum;
 }
@@ -178,21 +183,7 @@ static inline double row_product(const Sparse *matrix, int row, const double *x,
 void sparse_apply(const Sparse *matrix, const double *x, double *y) {
     FOR_SHARES(matrix->rows, share, {
         for (int row = share_start(matrix->rows, share); row < share_start(matrix->rows, share + 1); row++) {
-            y[row] = row_product(matrix, row, x, 1);
+            y[row] = row_product(matrix, row, x);
         }
     });
-}
-
-static double share_form(const Sparse *matrix, const double *x, const double *y, int stride, int share) {
-    double sum = 0;
-    for (int row = share_start(matrix->rows, share); row < share_start(matrix->rows, share + 1); row++) {
-        sum += x[row * stride] * row_product(matrix, row, y, stride);
-    }
-    return sum;
-}
-
-double sparse_form(const Sparse *matrix, const double *x, const double *y, int stride) {
-    double partial[SHARES];
-    FOR_SHARES(matrix->rows, share, partial[share] = share_form(matrix, x, y, stride, share));
-    return shares_sum(partial);
 }

@@ -19,6 +19,10 @@ void sparse_destroy(Sparse *matrix);
 /* The zero matrix that couples the `per_cell` unknowns of each cell; unknowns is [cell_count][per_cell]. */
 Sparse *sparse_from_cells(int size, int cell_count, int per_cell, const int *unknowns, Failure *failure);
 
+/* The same between two sets of unknowns, one for the rows and one for the columns. */
+Sparse *sparse_coupling(int rows, int columns, int cell_count, int per_cell, const int *row_unknowns,
+                        const int *column_unknowns, Failure *failure);
+
 /* A zero matrix on the pattern of another, which must outlive it. */
 Sparse *sparse_like(const Sparse *pattern, Failure *failure);
 
@@ -33,6 +37,3 @@ int sparse_find(const Sparse *matrix, int row, int column);
 
 /* y = A x. */
 void sparse_apply(const Sparse *matrix, const double *x, double *y);
-
-/* xᵀ A y, with x and y read at every `stride`-th place. */
-double sparse_form(const Sparse *matrix, const double *x, const double *y, int stride);

@@ -4,6 +4,7 @@
 #include "solver/base/memory.h"
 #include "solver/element/blocks.h"
 #include "solver/element/tensor.h"
+#include "solver/mesh/linear.h"
 
 #include <math.h>
 
@@ -71,17 +72,6 @@ static double project_on_cells(const Space *space, const Quadrature *rule, doubl
     return shares_sum(partial);
 }
 
-/* The cell's mass matrix |K| (1 + δ_ij)/(corners (corners + 1)) times corner values. */
-static void apply_cell_mass(double measure, int corners, const double *ends, double *loads) {
-    double total = 0;
-    for (int corner = 0; corner < corners; corner++) {
-        total += ends[corner];
-    }
-    for (int corner = 0; corner < corners; corner++) {
-        loads[corner] = measure * (ends[corner] + total) / (corners * (corners + 1));
-    }
-}
-
 static bool sum_loads(const Space *space, const double *local, double *values, Failure *failure) {
     const Mesh *mesh = space->mesh;
     const int fields = space->problem->fields;
@@ -90,15 +80,14 @@ static bool sum_loads(const Space *space, const double *local, double *values, F
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const double measure = mesh_cell_measure(mesh, cell);
         for (int field = 0; field < fields; field++, local += corners) {
-            double loads[MAX_CORNERS] = {0};
-            apply_cell_mass(measure, corners, local, loads);
-            if (!isfinite(loads[0] * loads[0])) {
+            if (!isfinite(linear_product(measure, mesh->dimension, local, local))) {
                 const Point centre = mesh_centroid(mesh, cell);
                 return FAIL(failure, FAILURE_INPUT, "the initial value of %s is not a finite number near (%g, %g, %g)",
                             space->problem->field_names[field], centre.x[0], centre.x[1], centre.x[2]);
             }
-            for (int corner = 0; corner < corners; corner++) {
-                values[mesh_cell(mesh, cell)[corner] * fields + field] += loads[corner];
+            for (int i = 0; i < corners * corners; i++) {
+                values[mesh_cell(mesh, cell)[i / corners] * fields + field] +=
+                    linear_mass(measure, mesh->dimension, i / corners, i % corners) * local[i % corners];
             }
         }
     }
@@ -114,12 +103,11 @@ static double distance_to_local(const Space *space, const double *local, const d
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const double measure = mesh_cell_measure(mesh, cell);
         for (int field = 0; field < fields; field++, local += corners) {
-            double gaps[MAX_CORNERS] = {0}, loads[MAX_CORNERS] = {0};
+            double gaps[MAX_CORNERS] = {0};
             for (int corner = 0; corner < corners; corner++) {
                 gaps[corner] = local[corner] - values[mesh_cell(mesh, cell)[corner] * fields + field];
             }
-            apply_cell_mass(measure, corners, gaps, loads);
-            sum += gaps[0] * loads[0] + gaps[1] * loads[1] + gaps[2] * loads[2] + gaps[3] * loads[3];
+            sum += linear_product(measure, mesh->dimension, gaps, gaps);
         }
     }
     return sum;
@@ -138,4 +126,31 @@ bool space_project_initial(const Space *space, double *values, double *error_squ
     free(local);
     free(rule);
     return !failed(failure);
+}
+
+static InitialError initial_error(const Space *space, const Quadrature *rule, const double *values, int cell) {
+    const int fields = space->problem->fields;
+    const double measure = mesh_cell_measure(space->mesh, cell);
+    double positions[MAX_DIMENSION * MAX_POINTS], data[MAX_FIELDS * MAX_POINTS];
+    const Points points = cell_points(space->mesh, cell, rule->points, rule->count, 0, positions);
+    problem_initial(space->problem, &points, data);
+    InitialError error = {0};
+    for (int i = 0; i < fields * rule->count; i++) {
+        const QuadraturePoint *point = &rule->points[i % rule->count];
+        const double gap =
+            data[i] - linear_value(space->mesh, cell, point->barycentric, values + i / rule->count, fields);
+        *(i < rule->count ? &error.u : &error.w) += measure * point->weight * gap * gap;
+    }
+    return error;
+}
+
+InitialError *space_initial_errors(const Space *space, const double *values, int degree, Failure *failure) {
+    const int cells = space->mesh->cell_count;
+    Quadrature *rule = quadrature_create(space->mesh->dimension, degree, failure);
+    InitialError *errors = rule != NULL ? ALLOCATE(InitialError, cells, failure) : NULL;
+    if (errors != NULL) {
+        FOR_TASKS((long)cells * rule->count, cells, cell, errors[cell] = initial_error(space, rule, values, cell));
+    }
+    free(rule);
+    return errors;
 }

@@ -3,6 +3,7 @@
 #include "solver/base/memory.h"
 #include "solver/element/blocks.h"
 #include "solver/element/tensor.h"
+#include "solver/mesh/linear.h"
 
 #include <math.h>
 
@@ -29,13 +30,12 @@ static void add_cell(const Space *space, int cell, TensorReader *reader, const Q
     const int *nodes = mesh_cell(space->mesh, cell);
     const CellGeometry geometry = mesh_cell_geometry(space->mesh, cell);
     const Tensor mean = tensor_mean(reader, cell, rule);
-    const double edge_mass = geometry.measure / (corners * (corners + 1));
     for (int i = 0; i < corners; i++) {
         const Point gradient = point_scaled(geometry.gradients[i], geometry.measure);
         const Point flux = tensor_apply(&mean, gradient);
         for (int j = 0; j < corners; j++) {
             const int entry = sparse_find(space->mass, nodes[i], nodes[j]);
-            space->mass->value[entry] += i == j ? 2 * edge_mass : edge_mass;
+            space->mass->value[entry] += linear_mass(geometry.measure, corners - 1, i, j);
             space->laplacian->value[entry] += point_dot(gradient, geometry.gradients[j]);
             space->stiffness->value[entry] += point_dot(flux, geometry.gradients[j]);
         }

@@ -31,6 +31,13 @@ bool space_project(const Space *space, double *values, Failure *failure);
 bool space_project_initial(const Space *space, double *values, double *error_squared, Failure *failure);
 
 typedef struct {
+    double u, w;
+} InitialError;
+
+/* [cell_count] the squared L2 norms of initial data − values, by a rule of at most degree 13. Release with free(). */
+InitialError *space_initial_errors(const Space *space, const double *values, int degree, Failure *failure);
+
+typedef struct {
     double u, w; /* squared L2 norms; w sums over the states */
     double gradient;
 } SquaredNorms;

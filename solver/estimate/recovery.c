@@ -3,6 +3,7 @@
 #include "solver/estimate/kind.h"
 
 #include "solver/base/memory.h"
+#include "solver/mesh/linear.h"
 
 typedef struct {
     Point gradient;
@@ -25,41 +26,30 @@ static void destroy(EstimatorState *state) {
     free(state);
 }
 
-static void patch_add(Patch *patch, Point gradient, double factor) {
-    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-        patch->gradient.x[axis] += factor * gradient.x[axis];
-    }
-}
-
 static void add_to_nodes(EstimatorState *state, const Step *step, int cell) {
     const Mesh *mesh = step->space->mesh;
     const int *nodes = mesh_cell(mesh, cell);
     const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-    Patch own = {.measure = geometry.measure};
+    const Patch own = {linear_gradient(mesh, cell, &geometry, step->current, step->space->problem->fields),
+                       geometry.measure};
     for (int corner = 0; corner <= mesh->dimension; corner++) {
-        patch_add(&own, geometry.gradients[corner], step->current[nodes[corner] * step->space->problem->fields]);
-    }
-    for (int corner = 0; corner <= mesh->dimension; corner++) {
-        patch_add(&state->nodes[nodes[corner]], own.gradient, own.measure);
-        state->nodes[nodes[corner]].measure += own.measure;
+        Patch *node = &state->nodes[nodes[corner]];
+        *node = (Patch){point_moved(node->gradient, own.measure, own.gradient), node->measure + own.measure};
     }
     state->cells[cell] = own;
 }
 
-/* A linear v has ∫_K |v|² = |K| (Σ|v_i|² + |Σ v_i|²) / ((d + 1)(d + 2)). */
 static double cell_square(const EstimatorState *state, const Mesh *mesh, int cell) {
-    const int corners = mesh->dimension + 1;
-    Patch total = {0};
-    double squares = 0;
-    for (int corner = 0; corner < corners; corner++) {
-        const Patch *node = &state->nodes[mesh_cell(mesh, cell)[corner]];
-        const Point gap =
-            point_difference(point_scaled(node->gradient, 1 / node->measure), state->cells[cell].gradient);
-        squares += point_dot(gap, gap);
-        patch_add(&total, gap, 1);
+    double square = 0;
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        double gaps[MAX_CORNERS] = {0};
+        for (int corner = 0; corner <= mesh->dimension; corner++) {
+            const Patch *node = &state->nodes[mesh_cell(mesh, cell)[corner]];
+            gaps[corner] = node->gradient.x[axis] / node->measure - state->cells[cell].gradient.x[axis];
+        }
+        square += linear_product(state->cells[cell].measure, mesh->dimension, gaps, gaps);
     }
-    return state->cells[cell].measure * (squares + point_dot(total.gradient, total.gradient)) /
-           (corners * (corners + 1));
+    return square;
 }
 
 static bool local(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure) {

@@ -6,6 +6,7 @@
 #include "solver/base/memory.h"
 #include "solver/estimate/dual.h"
 #include "solver/march/companion.h"
+#include "solver/mesh/linear.h"
 
 #define FACTOR_SQUARED 4.0
 
@@ -77,21 +78,16 @@ static double cell_square(const Space *space, const double *values, int cell) {
     const int corners = space->mesh->dimension + 1, fields = space->problem->fields;
     const int *nodes = mesh_cell(space->mesh, cell);
     const CellGeometry geometry = mesh_cell_geometry(space->mesh, cell);
-    Point descent = {0};
-    double square = 0;
+    const Point gradient = linear_gradient(space->mesh, cell, &geometry, values, fields);
+    double square = geometry.measure * point_dot(gradient, gradient);
     for (int field = 0; field < fields; field++) {
-        double sum = 0;
+        double ends[MAX_CORNERS] = {0};
         for (int corner = 0; corner < corners; corner++) {
-            const double value = values[nodes[corner] * fields + field];
-            sum += value;
-            square += value * value;
+            ends[corner] = values[nodes[corner] * fields + field];
         }
-        square += sum * sum;
+        square += linear_product(geometry.measure, corners - 1, ends, ends);
     }
-    for (int corner = 0; corner < corners; corner++) {
-        descent = point_difference(descent, point_scaled(geometry.gradients[corner], values[nodes[corner] * fields]));
-    }
-    return geometry.measure * (square / (corners * (corners + 1)) + point_dot(descent, descent));
+    return square;
 }
 
 static bool observe(EstimatorState *state, const Step *step, Estimate *estimate, double *cells, Failure *failure) {

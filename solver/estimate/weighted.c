@@ -6,6 +6,7 @@
 #include "solver/base/memory.h"
 #include "solver/element/tensor.h"
 #include "solver/element/terms.h"
+#include "solver/mesh/linear.h"
 
 #include <math.h>
 
@@ -72,7 +73,8 @@ static bool follow_mesh(EstimatorState *state, const Space *space, Failure *fail
 /* For `count` cells of one region. */
 static void find_reaction(EstimatorState *state, const Step *step, int first, int count) {
     const Mesh *mesh = state->mesh;
-    const int fields = step->space->problem->fields, corners = mesh->dimension + 1;
+    const int fields = step->space->problem->fields;
+    const double share = 1.0 / (mesh->dimension + 1), middle[MAX_CORNERS] = {share, share, share, share};
     double x[MAX_DIMENSION][BATCH], at[MAX_FIELDS * BATCH], values[MAX_FIELDS * BATCH];
     double jacobian[MAX_FIELDS * MAX_FIELDS * BATCH];
     for (int i = 0; i < count; i++) {
@@ -81,11 +83,7 @@ static void find_reaction(EstimatorState *state, const Step *step, int first, in
             x[axis][i] = centre.x[axis];
         }
         for (int field = 0; field < fields; field++) {
-            double sum = 0;
-            for (int corner = 0; corner < corners; corner++) {
-                sum += step->current[mesh_cell(mesh, first + i)[corner] * fields + field];
-            }
-            at[field * count + i] = sum / corners;
+            at[field * count + i] = linear_value(mesh, first + i, middle, step->current + field, fields);
         }
     }
     const Points points = {count, {x[0], x[1], x[2]}, source_time(step->t)};

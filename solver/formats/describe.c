@@ -60,15 +60,10 @@ static void print_regions(const Mesh *mesh, const Regions *regions, const long d
 }
 
 static void print_bounds(const Mesh *mesh, FILE *file) {
-    Point lower = mesh->nodes[0];
-    Point upper = lower;
-    for (int node = 1; node < mesh->node_count; node++) {
-        lower = point_lowest(lower, mesh->nodes[node]);
-        upper = point_highest(upper, mesh->nodes[node]);
-    }
+    const Bounds bounds = mesh_bounds(mesh);
     fputs("bounds     ", file);
     for (int axis = 0; axis < mesh->dimension; axis++) {
-        fprintf(file, "%c from %g to %g%s", "xyz"[axis], lower.x[axis] + 0.0, upper.x[axis] + 0.0,
+        fprintf(file, "%c from %g to %g%s", "xyz"[axis], bounds.lower.x[axis] + 0.0, bounds.upper.x[axis] + 0.0,
                 axis + 1 < mesh->dimension ? ", " : "\n");
     }
 }

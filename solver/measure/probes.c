@@ -1,6 +1,7 @@
 #include "solver/measure/probes.h"
 
 #include "solver/base/memory.h"
+#include "solver/mesh/linear.h"
 
 #include <math.h>
 
@@ -107,12 +108,8 @@ bool probes_observe(Probes *probes, const Step *step, Failure *failure) {
     }
     for (int probe = 0; probe < probes->count; probe++) {
         const Location *location = &probes->locations[probe];
-        const int *nodes = mesh_cell(mesh, location->cell);
-        double u = 0;
-        for (int corner = 0; corner <= mesh->dimension; corner++) {
-            u += location->barycentric[corner] * step->current[nodes[corner] * fields];
-        }
-        sample(probes, probe, step->t, u);
+        sample(probes, probe, step->t,
+               linear_value(mesh, location->cell, location->barycentric, step->current, fields));
     }
     advance(probes, step->t);
     return true;

@@ -56,13 +56,8 @@ static bool take_whole(const Mesh *mesh, const Blend *blend, Snapshot *snapshot,
 }
 
 static Slice middle_slice(const Mesh *mesh) {
-    double low = INFINITY;
-    double high = -INFINITY;
-    for (int node = 0; node < mesh->node_count; node++) {
-        low = fmin(low, mesh->nodes[node].x[2]);
-        high = fmax(high, mesh->nodes[node].x[2]);
-    }
-    return (Slice){.axis = 2, .position = (low + high) / 2};
+    const Bounds bounds = mesh_bounds(mesh);
+    return (Slice){.axis = 2, .position = (bounds.lower.x[2] + bounds.upper.x[2]) / 2};
 }
 
 static bool take_slice(const Mesh *mesh, const Blend *blend, Slice slice, Snapshot *snapshot, Failure *failure) {
@@ -70,19 +65,20 @@ static bool take_slice(const Mesh *mesh, const Blend *blend, Slice slice, Snapsh
     bool ok = cut_mesh(mesh, slice.axis, slice.position, &cut, failure);
     snprintf(snapshot->plane, sizeof snapshot->plane, "%c = %g", "xyz"[slice.axis], slice.position);
     snapshot->corners = 3;
-    snapshot->point_count = ok ? cut.point_count : 0;
+    snapshot->point_count = ok ? cut.points.count : 0;
     snapshot->cell_count = ok ? cut.triangle_count : 0;
     ok = ok && allocate_arrays(snapshot, failure);
     for (int i = 0; ok && i < 3 * cut.triangle_count; i++) {
         snapshot->cells[i] = cut.triangles[i];
     }
     const int axes[2] = {slice.axis == 0 ? 1 : 0, slice.axis == 2 ? 1 : 2};
-    for (int point = 0; ok && point < cut.point_count; point++) {
-        const int *ends = cut.points[point].nodes;
-        const double share = cut.points[point].share;
+    for (int point = 0; ok && point < cut.points.count; point++) {
+        const int *ends = cut.points.ends[point].nodes;
+        const double *from = mesh->nodes[ends[0]].x, *to = mesh->nodes[ends[1]].x;
+        const double share =
+            ends[0] == ends[1] ? 0 : (slice.position - from[slice.axis]) / (to[slice.axis] - from[slice.axis]);
         for (int i = 0; i < 2; i++) {
-            snapshot->points[2 * point + i] =
-                between(mesh->nodes[ends[0]].x[axes[i]], mesh->nodes[ends[1]].x[axes[i]], share);
+            snapshot->points[2 * point + i] = between(from[axes[i]], to[axes[i]], share);
         }
         snapshot->values[point] = between(blend_at(blend, ends[0]), blend_at(blend, ends[1]), share);
     }

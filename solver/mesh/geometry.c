@@ -69,9 +69,7 @@ Point mesh_point(const Mesh *mesh, int cell, const double *barycentric) {
     const int *nodes = mesh_cell(mesh, cell);
     Point point = {{0}};
     for (int corner = 0; corner <= mesh->dimension; corner++) {
-        for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-            point.x[axis] += barycentric[corner] * mesh->nodes[nodes[corner]].x[axis];
-        }
+        point = point_moved(point, barycentric[corner], mesh->nodes[nodes[corner]]);
     }
     return point;
 }
@@ -79,4 +77,12 @@ Point mesh_point(const Mesh *mesh, int cell, const double *barycentric) {
 Point mesh_centroid(const Mesh *mesh, int cell) {
     const double share = 1.0 / (mesh->dimension + 1);
     return mesh_point(mesh, cell, (const double[MAX_CORNERS]){share, share, share, share});
+}
+
+Bounds mesh_bounds(const Mesh *mesh) {
+    Bounds bounds = {mesh->nodes[0], mesh->nodes[0]};
+    for (int node = 1; node < mesh->node_count; node++) {
+        bounds = bounds_including(bounds, mesh->nodes[node]);
+    }
+    return bounds;
 }

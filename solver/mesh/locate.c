@@ -11,10 +11,6 @@ enum { LEAF_CELLS = 4 };
 /* How far outside a cell, in barycentric coordinates, a point may lie by rounding. */
 static const double ROUNDING = 1e-9;
 
-typedef struct {
-    Point lower, upper;
-} Bounds;
-
 /* Branch 1 is the root, and branch b has the children 2b and 2b + 1. */
 struct Locator {
     const Mesh *mesh;
@@ -31,18 +27,17 @@ typedef struct {
     int place, stop; /* what is left of the current leaf */
 } Search;
 
-static Bounds cell_bounds(const Mesh *mesh, int cell) {
+Bounds mesh_cell_bounds(const Mesh *mesh, int cell) {
     const int *nodes = mesh_cell(mesh, cell);
     Bounds bounds = {mesh->nodes[nodes[0]], mesh->nodes[nodes[0]]};
     for (int corner = 1; corner <= mesh->dimension; corner++) {
-        bounds.lower = point_lowest(bounds.lower, mesh->nodes[nodes[corner]]);
-        bounds.upper = point_highest(bounds.upper, mesh->nodes[nodes[corner]]);
+        bounds = bounds_including(bounds, mesh->nodes[nodes[corner]]);
     }
     return bounds;
 }
 
 static Bounds join(Bounds a, Bounds b) {
-    return (Bounds){point_lowest(a.lower, b.lower), point_highest(a.upper, b.upper)};
+    return bounds_including(bounds_including(a, b.lower), b.upper);
 }
 
 static inline bool meet(const Bounds *a, const Bounds *b) {
@@ -62,9 +57,9 @@ static void bound_branches(Locator *locator) {
     Bounds *bounds = locator->bounds;
     for (int leaf = 0; leaf < locator->leaves; leaf++) {
         const int start = leaf_start(locator, leaf);
-        Bounds all = cell_bounds(locator->mesh, locator->order[start]);
+        Bounds all = mesh_cell_bounds(locator->mesh, locator->order[start]);
         for (int place = start + 1; place < leaf_start(locator, leaf + 1); place++) {
-            all = join(all, cell_bounds(locator->mesh, locator->order[place]));
+            all = join(all, mesh_cell_bounds(locator->mesh, locator->order[place]));
         }
         bounds[locator->leaves + leaf] = all;
     }
@@ -113,7 +108,7 @@ static int search_next(const Locator *locator, Search *search) {
         const int branch = search->branch;
         if (search->place < search->stop) {
             const int cell = locator->order[search->place++];
-            const Bounds bounds = cell_bounds(locator->mesh, cell);
+            const Bounds bounds = mesh_cell_bounds(locator->mesh, cell);
             if (meet(&bounds, &search->box)) {
                 return cell;
             }
@@ -145,8 +140,7 @@ static double place_in_cell(const Mesh *mesh, int cell, Point point, Location *l
 
 Location locator_find(const Locator *locator, Point point) {
     const Point margin = point_scaled((Point){{1, 1, 1}}, locator->margin);
-    Search search = {.box = {point_difference(point, margin), point_difference(point, point_scaled(margin, -1))},
-                     .branch = 1};
+    Search search = {.box = {point_difference(point, margin), point_moved(point, 1, margin)}, .branch = 1};
     Location best = {.cell = -1};
     double deepest = -ROUNDING;
     for (int cell = search_next(locator, &search); cell >= 0; cell = search_next(locator, &search)) {
@@ -163,8 +157,8 @@ Location locator_find(const Locator *locator, Point point) {
     return best;
 }
 
-int locator_cells_near(const Locator *locator, Point lower, Point upper, int *cells, int capacity) {
-    Search search = {.box = {lower, upper}, .branch = 1};
+int locator_cells_near(const Locator *locator, Bounds box, int *cells, int capacity) {
+    Search search = {.box = box, .branch = 1};
     int count = 0;
     for (int cell = search_next(locator, &search); cell >= 0; cell = search_next(locator, &search)) {
         if (count < capacity) {

@@ -16,5 +16,5 @@ void locator_destroy(Locator *locator);
 
 Location locator_find(const Locator *locator, Point point);
 
-/* Counts the cells whose bounding boxes meet [lower, upper], and writes the first `capacity` of them, once each. */
-int locator_cells_near(const Locator *locator, Point lower, Point upper, int *cells, int capacity);
+/* Counts the cells whose bounding boxes meet the box, and writes the first `capacity` of them, once each. */
+int locator_cells_near(const Locator *locator, Bounds box, int *cells, int capacity);

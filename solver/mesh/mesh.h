@@ -94,6 +94,11 @@ static inline Point point_scaled(Point a, double factor) {
     return (Point){{factor * a.x[0], factor * a.x[1], factor * a.x[2]}};
 }
 
+/* a + factor × direction. */
+static inline Point point_moved(Point a, double factor, Point direction) {
+    return point_difference(a, point_scaled(direction, -factor));
+}
+
 static inline Point point_midway(Point a, Point b) {
     return (Point){{0.5 * (a.x[0] + b.x[0]), 0.5 * (a.x[1] + b.x[1]), 0.5 * (a.x[2] + b.x[2])}};
 }
@@ -108,12 +113,17 @@ static inline double point_distance_squared(Point a, Point b) {
     return point_dot(difference, difference);
 }
 
-/* The corners of the box around two points. */
-static inline Point point_lowest(Point a, Point b) {
-    return (Point){
-        {a.x[0] < b.x[0] ? a.x[0] : b.x[0], a.x[1] < b.x[1] ? a.x[1] : b.x[1], a.x[2] < b.x[2] ? a.x[2] : b.x[2]}};
+typedef struct {
+    Point lower, upper;
+} Bounds;
+
+static inline Bounds bounds_including(Bounds bounds, Point point) {
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        bounds.lower.x[axis] = bounds.lower.x[axis] < point.x[axis] ? bounds.lower.x[axis] : point.x[axis];
+        bounds.upper.x[axis] = bounds.upper.x[axis] > point.x[axis] ? bounds.upper.x[axis] : point.x[axis];
+    }
+    return bounds;
 }
 
-static inline Point point_highest(Point a, Point b) {
-    return point_scaled(point_lowest(point_scaled(a, -1), point_scaled(b, -1)), -1);
-}
+Bounds mesh_bounds(const Mesh *mesh);
+Bounds mesh_cell_bounds(const Mesh *mesh, int cell);

@@ -31,18 +31,15 @@ static uint64_t curve_position(uint32_t x[MAX_DIMENSION], int dimension, int bit
 }
 
 static void key_cells(const Mesh *mesh, Keyed *items) {
-    Point lower = mesh_centroid(mesh, 0);
-    Point upper = lower;
+    Bounds centres = {mesh_centroid(mesh, 0), mesh_centroid(mesh, 0)};
     for (int cell = 1; cell < mesh->cell_count; cell++) {
-        const Point centre = mesh_centroid(mesh, cell);
-        lower = point_lowest(lower, centre);
-        upper = point_highest(upper, centre);
+        centres = bounds_including(centres, mesh_centroid(mesh, cell));
     }
-    const Point size = point_difference(upper, lower);
+    const Point size = point_difference(centres.upper, centres.lower);
     const double extent = fmax(size.x[0], fmax(size.x[1], size.x[2]));
     const int bits = KEY_BITS / (mesh->dimension == 3 ? 3 : 2);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        const Point offset = point_difference(mesh_centroid(mesh, cell), lower);
+        const Point offset = point_difference(mesh_centroid(mesh, cell), centres.lower);
         uint32_t x[MAX_DIMENSION] = {0};
         for (int axis = 0; axis < MAX_DIMENSION; axis++) {
             const double share = offset.x[axis] / extent;

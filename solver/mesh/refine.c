@@ -20,31 +20,6 @@ static const unsigned char CHILDREN[MAX_DIMENSION][8][MAX_CORNERS] = {
      {0x03, 0x13, 0x23, 0x33}},
 };
 
-/* The fine nodes so far, in order of first use, chained by their lower parent. */
-typedef struct {
-    int *first; /* [coarse nodes] one more than the fine node that starts the chain; 0 ends a chain */
-    int *next;
-    NodeParents *parents;
-    int count, next_capacity, parent_capacity;
-} FineNodes;
-
-static int fine_node(FineNodes *fine, int a, int b, Failure *failure) {
-    const NodeParents parents = {{a < b ? a : b, a < b ? b : a}};
-    for (int link = fine->first[parents.nodes[0]]; link > 0 && link <= fine->count; link = fine->next[link - 1]) {
-        if (fine->parents[link - 1].nodes[1] == parents.nodes[1]) {
-            return link - 1;
-        }
-    }
-    if (!RESERVE(fine->next, fine->next_capacity, fine->count + 1, failure) ||
-        !RESERVE(fine->parents, fine->parent_capacity, fine->count + 1, failure)) {
-        return -1;
-    }
-    fine->parents[fine->count] = parents;
-    fine->next[fine->count] = fine->first[parents.nodes[0]];
-    fine->first[parents.nodes[0]] = ++fine->count;
-    return fine->count - 1;
-}
-
 /* The squared lengths of the opposite edges 02 and 13, whose midpoints a diagonal joins. The greater their sum, the
  * shorter that diagonal. */
 typedef struct {
@@ -73,7 +48,7 @@ static const int *corner_order(const Mesh *mesh, const int *nodes) {
     return best;
 }
 
-static bool split_cell(const Mesh *coarse, int cell, Mesh *mesh, FineNodes *fine, Failure *failure) {
+static bool split_cell(const Mesh *coarse, int cell, Mesh *mesh, EdgeTable *fine, Failure *failure) {
     const int dimension = coarse->dimension;
     const int *nodes = mesh_cell(coarse, cell);
     const int *order = corner_order(coarse, nodes);
@@ -86,7 +61,7 @@ static bool split_cell(const Mesh *coarse, int cell, Mesh *mesh, FineNodes *fine
             const int ends = CHILDREN[dimension > 2 ? 2 : dimension > 1][child % 8][corner];
             const int i = order[ends / 16];
             const int j = order[ends % 16];
-            known[i][j] = known[i][j] >= 0 ? known[i][j] : fine_node(fine, nodes[i], nodes[j], failure);
+            known[i][j] = known[i][j] >= 0 ? known[i][j] : edge_number(fine, nodes[i], nodes[j], failure);
             if (known[i][j] < 0) {
                 return false;
             }
@@ -96,7 +71,7 @@ static bool split_cell(const Mesh *coarse, int cell, Mesh *mesh, FineNodes *fine
     return true;
 }
 
-static bool place_nodes(const Mesh *coarse, const FineNodes *fine, Mesh *mesh, Failure *failure) {
+static bool place_nodes(const Mesh *coarse, const EdgeTable *fine, Mesh *mesh, Failure *failure) {
     if (fine->count > MAX_NODES) {
         return FAIL(failure, FAILURE_INPUT, "refining gives %d nodes, beyond the limit of %d", fine->count, MAX_NODES);
     }
@@ -104,7 +79,7 @@ static bool place_nodes(const Mesh *coarse, const FineNodes *fine, Mesh *mesh, F
     mesh->node_count = fine->count;
     mesh->nodes = ALLOCATE(Point, fine->count, failure);
     for (int node = 0; mesh->nodes != NULL && node < fine->count; node++) {
-        const int *ends = fine->parents[node].nodes;
+        const int *ends = fine->ends[node].nodes;
         mesh->nodes[node] = point_midway(coarse->nodes[ends[0]], coarse->nodes[ends[1]]);
     }
     return mesh->nodes != NULL;
@@ -113,20 +88,17 @@ static bool place_nodes(const Mesh *coarse, const FineNodes *fine, Mesh *mesh, F
 Mesh *mesh_refine(const Mesh *coarse, NodeParents **parents, Failure *failure) {
     Mesh *mesh =
         mesh_create(coarse->dimension, coarse->node_count, (long)coarse->cell_count << coarse->dimension, failure);
-    FineNodes fine = {.first = ALLOCATE(int, coarse->node_count, failure)};
-    bool ok = mesh != NULL && fine.first != NULL && mesh_inherit(mesh, coarse, failure);
+    EdgeTable fine = {.latest = ALLOCATE(int, coarse->node_count, failure)};
+    bool ok = mesh != NULL && fine.latest != NULL && mesh_inherit(mesh, coarse, failure);
     for (int cell = 0; ok && cell < coarse->cell_count; cell++) {
         ok = split_cell(coarse, cell, mesh, &fine, failure);
     }
-    free(fine.first);
-    free(fine.next);
     ok = ok && place_nodes(coarse, &fine, mesh, failure) && mesh_finish(mesh, failure);
-    if (parents != NULL) {
-        *parents = ok ? fine.parents : NULL;
+    if (ok && parents != NULL) {
+        *parents = fine.ends;
+        fine.ends = NULL;
     }
-    if (parents == NULL || !ok) {
-        free(fine.parents);
-    }
+    edge_table_release(&fine);
     if (!ok) {
         mesh_release(mesh);
         return NULL;

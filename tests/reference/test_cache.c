@@ -43,7 +43,7 @@ static Failure try_to_prepare(const Subject *subject, MonitorState *state) {
     Failure failure = {0};
     ReferenceSetup setup = subject->setup;
     setup.monitor = &(Monitor){report, state};
-    Reference *reference = reference_create(reference_find("fine"), &setup, &failure);
+    Reference *reference = reference_create(&fine_reference, &setup, &failure);
     reference_prepare(reference, &failure);
     reference_destroy(reference);
     return failure;
@@ -72,7 +72,7 @@ START_TEST(it_is_computed_once_and_keeps_its_traces) {
     open_front(&subject);
     ck_assert_int_eq(steps_to_prepare(&subject), STEPS);
     ck_assert_int_eq(steps_to_prepare(&subject), 0);
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     const NewtonTrace *traces;
     ck_assert_int_eq(reference_traces(reference, &traces), 2);
     ASSERT_RELATIVE(traces[0].t, 0.12, 1e-12);
@@ -145,7 +145,7 @@ START_TEST(damage_while_in_use_is_reported) {
     Failure failure = {0};
     Subject subject = {0};
     open_front(&subject);
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     shell("truncate -s 100 $SCRATCH/*.1.window");
     const Trajectory run = subject_run(&subject, RUN.h, RUN.tau);
     Meter *meter = meter_create(reference, &failure);
@@ -237,7 +237,7 @@ START_TEST(a_cache_of_version_1_still_opens) {
     for (int is_fresh = 0; is_fresh < 2; is_fresh++) {
         ck_assert_int_eq(shell(is_fresh ? "rm $SCRATCH/fine-*" : "cp tests/reference/cache-v1/* $SCRATCH").status, 0);
         ck_assert_int_eq(steps_to_prepare(&subject) > 0, is_fresh);
-        Reference *reference = prepared_reference(&subject, "fine");
+        Reference *reference = prepared_reference(&subject, &fine_reference);
         const NewtonTrace *traces;
         ck_assert_int_eq(reference_traces(reference, &traces), 2);
         ASSERT_RELATIVE(traces[1].t, 1.5, 1e-12);

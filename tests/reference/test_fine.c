@@ -15,7 +15,7 @@ START_TEST(errors_match_fenics_on_meshes_and_steps_that_are_not_nested) {
     Subject subject = {0};
     subject_open(&subject, 2, PAPER_PROBLEM, 3);
     subject_set_fine(&subject, 0.04, 0.03);
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     const Measured measured = measure_run(&subject, reference, (RunPlan){.h = 0.1, .tau = 0.2});
     assert_errors(&measured.first,
                   (double[]){0.1012805001, 0.06474562028, 0.06948037896, 0.006009054003, 0.02228867804}, 1e-6);
@@ -35,7 +35,7 @@ START_TEST(decay_matches_a_case_worked_by_hand) {
     Subject subject = {0};
     subject_open(&subject, _i, "[model]\nstates = w\nf = u\ng_w = w\n[initial]\nu = 1\nw = 2\n", 1);
     subject_set_fine(&subject, 1.0 / 3, 0.5);
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     const Measured measured = measure_run(&subject, reference, (RunPlan){.h = 0.5, .tau = 1});
     const double a = 1.0 / 12, b = 1.0 / 18, rate = sqrt(2 * (a * a + (a - b) * (a - b)));
     assert_errors(&measured.last, (double[]){sqrt((2 * a * a + a * b + b * b) / 6), a, rate, 2 * a, 2 * rate}, 1e-10);
@@ -156,7 +156,7 @@ START_TEST(errors_match_those_of_the_uncompressed_solution) {
     subject_open(&subject, PLAIN_CASES[_i].dimension, PLAIN_CASES[_i].problem, PLAIN_CASES[_i].end_time);
     subject_set_fine(&subject, PLAIN_CASES[_i].fine_h, PLAIN_CASES[_i].fine_tau);
     subject.setup.compression = PLAIN_CASES[_i].compression;
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     const Measured measured = measure_run(&subject, reference, PLAIN_CASES[_i].plan);
     const ErrorSquares expected =
         plain_errors(&subject, PLAIN_CASES[_i].common_h, PLAIN_CASES[_i].fine_h, PLAIN_CASES[_i].plan);
@@ -170,7 +170,7 @@ START_TEST(the_reference_itself_has_no_error) {
     Subject subject = {0};
     subject_open(&subject, 2, PAPER_PROBLEM, 1);
     subject_set_fine(&subject, 0.1, 0.02);
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     const Measured measured = measure_run(&subject, reference, (RunPlan){.h = 0.1, .tau = 0.02});
     ck_assert_double_lt(error_full_norm(&measured.last), 1e-12);
     ck_assert(measured.verdict.is_too_coarse);
@@ -183,7 +183,7 @@ START_TEST(errors_depend_on_neither_the_mesh_shown_nor_a_checkpoint) {
     Subject subject = {0};
     subject_open(&subject, _i, TWO_STATES, 1);
     subject_set_fine(&subject, _i == 3 ? 0.2 : 0.08, 0.007);
-    Reference *reference = prepared_reference(&subject, "fine");
+    Reference *reference = prepared_reference(&subject, &fine_reference);
     const Measured plain = measure_run(&subject, reference, (RunPlan){.h = 0.5, .tau = 0.05});
     const Measured changing = measure_run(&subject, reference, (RunPlan){0.5, 0.05, .changes_mesh = true});
     const Measured resumed = measure_run(&subject, reference, (RunPlan){0.5, 0.05, .resumes_at = 13});

@@ -41,7 +41,7 @@ static Overlap *irregular_overlap(int variant) {
 START_TEST(pieces_fill_every_cell_of_both_meshes) {
     Failure failure = {0};
     Overlap *overlap = irregular_overlap(_i);
-    for (Side side = 0; side < SIDES; side++) {
+    for (OverlapSide side = 0; side < SIDES; side++) {
         double *measures = ALLOCATE(double, overlap->meshes[side]->cell_count, &failure);
         for (const PieceList *list = overlap->lists; list < overlap->lists + SHARES; list++) {
             for (int i = 0; i < list->count; i++) {

@@ -9,7 +9,7 @@
 static Measured measure(int dimension, const char *problem, double end_time, RunPlan plan) {
     Subject subject = {0};
     subject_open(&subject, dimension, problem, end_time);
-    Reference *reference = prepared_reference(&subject, "spectral");
+    Reference *reference = prepared_reference(&subject, &spectral_reference);
     const Measured measured = measure_run(&subject, reference, plan);
     reference_destroy(reference);
     subject_close(&subject);
@@ -103,7 +103,8 @@ START_TEST(a_much_finer_run_gives_the_same_errors) {
     Subject subject = {0};
     subject_open(&subject, AGAINST_FINE[_i].dimension, AGAINST_FINE[_i].problem, 0.4);
     subject_set_fine(&subject, AGAINST_FINE[_i].fine_h, AGAINST_FINE[_i].fine_tau);
-    Reference *spectral = prepared_reference(&subject, "spectral"), *fine = prepared_reference(&subject, "fine");
+    Reference *spectral = prepared_reference(&subject, &spectral_reference),
+              *fine = prepared_reference(&subject, &fine_reference);
     const RunPlan plan = {.h = subject.box.dimension == 1 ? 0.1 : 0.5, .tau = subject.box.dimension == 1 ? 0.1 : 0.2};
     const Measured found = measure_run(&subject, spectral, plan), expected = measure_run(&subject, fine, plan);
     assert_same_errors(&found.last, &expected.last, AGAINST_FINE[_i].tolerance);
@@ -117,7 +118,7 @@ END_TEST
 START_TEST(errors_depend_on_neither_the_mesh_shown_nor_a_checkpoint_nor_other_runs) {
     Subject subject = {0};
     subject_open(&subject, 2, FRONT, 0.5);
-    Reference *reference = prepared_reference(&subject, "spectral");
+    Reference *reference = prepared_reference(&subject, &spectral_reference);
     const Measured plain = measure_run(&subject, reference, (RunPlan){.h = 0.1, .tau = 0.1});
     const Measured changing = measure_run(&subject, reference, (RunPlan){0.1, 0.1, .changes_mesh = true});
     measure_run(&subject, reference, (RunPlan){.h = 0.04, .tau = 0.05});
@@ -137,7 +138,7 @@ START_TEST(the_accuracy_stated_holds_where_convergence_is_slow) {
     Measured measured[2];
     for (int strict = 0; strict < 2; strict++) {
         subject.setup.accuracy = strict ? 0.01 : 0.05;
-        Reference *reference = prepared_reference(&subject, "spectral");
+        Reference *reference = prepared_reference(&subject, &spectral_reference);
         measured[strict] = measure_run(&subject, reference, (RunPlan){.h = 0.025, .tau = 0.1});
         ck_assert(measured[strict].verdict.accuracy <= subject.setup.accuracy &&
                   !measured[strict].verdict.is_too_coarse);
@@ -171,7 +172,7 @@ START_TEST(where_it_does_not_apply_it_says_why) {
     Subject subject = {0};
     subject_open(&subject, 2, REFUSED[_i][0], 1);
     subject.setup.box = _i == 0 ? NULL : subject.setup.box;
-    Reference *reference = reference_create(reference_find("spectral"), &subject.setup, &failure);
+    Reference *reference = reference_create(&spectral_reference, &subject.setup, &failure);
     ck_assert(reference == NULL || !reference_prepare(reference, &failure));
     ck_assert_int_eq(failure.kind, FAILURE_INPUT);
     ASSERT_CONTAINS(failure.message, REFUSED[_i][1]);

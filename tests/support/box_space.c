@@ -28,3 +28,13 @@ double *box_values(const BoxSpace *box, double (*u)(const double *x)) {
     }
     return values;
 }
+
+double sparse_form(const Sparse *matrix, const double *x, const double *y, int stride) {
+    double sum = 0;
+    for (int row = 0; row < matrix->rows; row++) {
+        for (int entry = matrix->start[row]; entry < matrix->start[row + 1]; entry++) {
+            sum += x[row * stride] * matrix->value[entry] * y[matrix->column[entry] * stride];
+        }
+    }
+    return sum;
+}

@@ -17,3 +17,6 @@ void box_space_release(BoxSpace *box);
 
 /* Nodal values with u from a function and zero states. Release with free(). */
 double *box_values(const BoxSpace *box, double (*u)(const double *x));
+
+/* xᵀ A y, with x and y read at every `stride`-th place. */
+double sparse_form(const Sparse *matrix, const double *x, const double *y, int stride);

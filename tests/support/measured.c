@@ -38,9 +38,9 @@ void subject_set_fine(Subject *subject, double h, double tau) {
     ASSERT_OK(failure);
 }
 
-Reference *prepared_reference(const Subject *subject, const char *kind) {
+Reference *prepared_reference(const Subject *subject, const ReferenceKind *kind) {
     Failure failure = {0};
-    Reference *reference = reference_create(reference_find(kind), &subject->setup, &failure);
+    Reference *reference = reference_create(kind, &subject->setup, &failure);
     ASSERT_OK(failure);
     reference_prepare(reference, &failure);
     ASSERT_OK(failure);

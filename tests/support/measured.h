@@ -1,7 +1,7 @@
 /* Runs on a box, measured against a reference. Every failure but those given back fails the test. */
 #pragma once
 
-#include "reference/reference.h"
+#include "reference/kind.h"
 
 /* It must not move once opened: the setup points into it. */
 typedef struct {
@@ -17,7 +17,7 @@ void subject_close(Subject *subject);
 
 void subject_set_fine(Subject *subject, double h, double tau);
 
-Reference *prepared_reference(const Subject *subject, const char *kind);
+Reference *prepared_reference(const Subject *subject, const ReferenceKind *kind);
 
 Trajectory subject_run(const Subject *subject, double h, double tau);
 

@@ -185,7 +185,7 @@ START_TEST(points_are_located) {
     ck_assert_int_eq(locator_find(locator, (Point){{1.0001}}).cell, -1);
     ck_assert_int_eq(locator_find(locator, (Point){{NAN}}).cell, -1);
     int cells[3];
-    ck_assert_int_eq(locator_cells_near(locator, (Point){{0}}, (Point){{1, 1, 1}}, cells, 3), mesh->cell_count);
+    ck_assert_int_eq(locator_cells_near(locator, mesh_bounds(mesh), cells, 3), mesh->cell_count);
     locator_destroy(locator);
     mesh_release(mesh);
 }

@@ -40,7 +40,7 @@ END_TEST
 static ErrorSquares exact_error(int dimension, const char *text, double h, double tau) {
     Subject subject = {0};
     subject_open(&subject, dimension, text, 1);
-    Reference *reference = prepared_reference(&subject, "exact");
+    Reference *reference = prepared_reference(&subject, &exact_reference);
     const Measured measured = measure_run(&subject, reference, (RunPlan){.h = h, .tau = tau});
     reference_destroy(reference);
     subject_close(&subject);
