@@ -29,6 +29,3 @@ struct ReferenceKind {
 };
 
 extern const ReferenceKind fine_reference, spectral_reference, exact_reference;
-
-/* Extends the error over one stretch of time by that over another. */
-void error_extend(ErrorSquares *error, const ErrorSquares *more);

@@ -80,15 +80,6 @@ void meter_destroy(Meter *meter) {
     }
 }
 
-void error_extend(ErrorSquares *error, const ErrorSquares *more) {
-    error->u_l2h1 += more->u_l2h1;
-    error->ut_l2_dual += more->ut_l2_dual;
-    error->wt_l2l2 += more->wt_l2l2;
-    /* Not fmax, which would hide a NaN. */
-    error->u_linf_l2 = more->u_linf_l2 <= error->u_linf_l2 ? error->u_linf_l2 : more->u_linf_l2;
-    error->w_linf_l2 = more->w_linf_l2 <= error->w_linf_l2 ? error->w_linf_l2 : more->w_linf_l2;
-}
-
 bool meter_observe(Meter *meter, const Step *step, ErrorSquares *error, Failure *failure) {
     ErrorSquares over_step = {0};
     if (!meter->kind->observe(meter->state, step, &over_step, failure)) {

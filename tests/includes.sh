@@ -20,7 +20,6 @@ grep -rnE --include='*.[ch]' '^\s*#\s*include\s*["<]' solver reference results p
     BEGIN { for (i = split(floors, names, /[ \n]+/); i > 0; i--) height[names[i]] = i }
     { file = $0; sub(/:.*/, "", file); header = $0; sub(/^[^"<]*["<]/, "", header); sub(/[">].*/, "", header) }
     file ~ /^(solver|reference)\// && header ~ /^(results\/|plots\/|sqlite3\.h)/ { refuse("the numerics know nothing of the store") }
-    file ~ /^solver\/transport\// && header ~ /^solver\/estimate\/(norms|dual)\.h/ { next }
     !/include *"/ { next }
     !floor_of(file) || !floor_of(header) || header ~ /\.\./ { refuse("this folder has no floor in tests/includes.sh"); next }
     floor_of(header) > floor_of(file) { refuse("this header is on a higher floor") }

@@ -1,9 +1,9 @@
 #include "reference/exact/integrator.h"
 
 #include "reference/exact/cells.h"
-#include "reference/kind.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
+#include "solver/element/dual.h"
 
 #include <gsl/gsl_poly.h>
 
@@ -19,15 +19,6 @@ static const double SOLVE_TOLERANCE = 1e-4;
 static const double TIME_TOLERANCE = 1e-4;
 static const double ROUNDING = 1e-26; /* (500 ε)², relative to the solution's squared norm */
 
-/* What the dual norm needs. It is made when the first step of positive length comes. */
-typedef struct {
-    Quadratic *space;
-    Sparse *matrix; /* mass + laplacian */
-    SpdSolver *solver;
-    double *cell_loads[GAUSS_POINTS]; /* [cell_count][per_cell] */
-    double *load, *riesz;             /* [space->size] */
-} Dual;
-
 /* All that is not const is owned. */
 struct ErrorIntegrator {
     ErrorTask task;
@@ -36,7 +27,11 @@ struct ErrorIntegrator {
     Quadrature *rule, *in_time;
     double basis[MAX_EXACT_POINTS * MAX_QUADRATIC];
     double rounding;
-    Dual dual;
+    /* For the dual norm, made when the first step of positive length comes: */
+    Quadratic *quadratic;
+    DualNorm dual;
+    double *cell_loads; /* [GAUSS_POINTS][cell_count][per_cell] */
+    double *loads;      /* [quadratic->size] */
     ErrorIntegrator *finer;
     NodeParents *parents;       /* [node_count] in the coarser integrator's mesh, if there is one */
     double *previous, *current; /* [node_count][fields] likewise */
@@ -69,14 +64,10 @@ void integrator_destroy(ErrorIntegrator *integrator) {
         return;
     }
     integrator_destroy(integrator->finer);
-    spd_destroy(integrator->dual.solver);
-    sparse_destroy(integrator->dual.matrix);
-    quadratic_destroy(integrator->dual.space);
-    for (int i = 0; i < GAUSS_POINTS; i++) {
-        free(integrator->dual.cell_loads[i]);
-    }
-    free(integrator->dual.load);
-    free(integrator->dual.riesz);
+    dual_norm_release(&integrator->dual);
+    quadratic_destroy(integrator->quadratic);
+    free(integrator->cell_loads);
+    free(integrator->loads);
     free(integrator->parents);
     free(integrator->previous);
     free(integrator->current);
@@ -179,31 +170,24 @@ void integrator_local_error(const ErrorIntegrator *integrator, double *cells) {
     integrate(integrator, &(Instant){.fraction = 1, .cell_errors = cells}, 1, &sums);
 }
 
-static bool dual_create(Dual *dual, Mesh *mesh, Failure *failure) {
-    Quadratic *space = dual->space = quadratic_create(mesh, failure);
-    if (space == NULL) {
-        return false;
+static bool prepare_dual(ErrorIntegrator *integrator, Failure *failure) {
+    const Quadratic *space = integrator->quadratic = quadratic_create(integrator->mesh, failure);
+    if (space != NULL) {
+        integrator->dual = (DualNorm){space->mass, space->laplacian, space->mesh->dimension, .quadratic = space};
+        integrator->cell_loads =
+            ALLOCATE(double, (long)GAUSS_POINTS * space->mesh->cell_count * space->per_cell, failure);
+        integrator->loads = ALLOCATE(double, space->size, failure);
     }
-    dual->matrix = sparse_sum(1, space->mass, 1, space->laplacian, failure);
-    dual->solver = dual->matrix != NULL ? quadratic_solver(space, dual->matrix, NULL, failure) : NULL;
-    for (int i = 0; i < GAUSS_POINTS; i++) {
-        dual->cell_loads[i] = ALLOCATE(double, (long)mesh->cell_count * space->per_cell, failure);
-    }
-    dual->load = ALLOCATE(double, space->size, failure);
-    dual->riesz = ALLOCATE(double, space->size, failure);
     return !failed(failure);
 }
 
-/* (v, z), where (∇z, ∇φ) + (z, φ) = (v, φ) for all φ in P2. */
-static double dual_norm_squared(const Dual *dual, const double *cell_loads, Failure *failure) {
-    const Quadratic *space = dual->space;
-    CLEAR(dual->load, space->size);
+static double dual_square(ErrorIntegrator *integrator, const double *cell_loads, Failure *failure) {
+    const Quadratic *space = integrator->quadratic;
+    CLEAR(integrator->loads, space->size);
     for (int i = 0; i < space->mesh->cell_count * space->per_cell; i++) {
-        dual->load[space->unknowns[i]] += cell_loads[i];
+        integrator->loads[space->unknowns[i]] += cell_loads[i];
     }
-    return spd_solve(dual->solver, dual->load, dual->riesz, SOLVE_TOLERANCE, failure)
-               ? vector_dot(space->size, dual->load, dual->riesz)
-               : NAN;
+    return dual_norm_squared(&integrator->dual, integrator->loads, SOLVE_TOLERANCE, failure);
 }
 
 /* With E = ‖e‖² and s from 0 to 1, ∫ E′ = E(1) − E(0) and ∫ s E′ + ∫ E = E(1). Where the Gauss points fail either, they
@@ -256,7 +240,9 @@ static bool measure_stretch(ErrorIntegrator *integrator, double from, int halvin
     const QuadraturePoint *points = integrator->in_time->points;
     Instant instants[INSTANTS] = {[GAUSS_POINTS] = {.fraction = from}, {.fraction = from + width}};
     for (int i = 0; i < GAUSS_POINTS; i++) {
-        instants[i] = (Instant){from + width * points[i].barycentric[1], .cell_loads = integrator->dual.cell_loads[i]};
+        instants[i] = (Instant){from + width * points[i].barycentric[1],
+                                .cell_loads = integrator->cell_loads +
+                                              (long)i * integrator->mesh->cell_count * integrator->quadratic->per_cell};
     }
     ErrorIntegrals sums[INSTANTS];
     integrate(integrator, instants, INSTANTS, sums);
@@ -275,7 +261,7 @@ static bool measure_stretch(ErrorIntegrator *integrator, double from, int halvin
         const double weight = duration * points[i].weight;
         error.u_l2h1 += weight * (sums[i].value[OF_U] + sums[i].gradient);
         error.wt_l2l2 += weight * sums[i].rate[OF_STATES];
-        error.ut_l2_dual += weight * dual_norm_squared(&integrator->dual, instants[i].cell_loads, failure);
+        error.ut_l2_dual += weight * dual_square(integrator, instants[i].cell_loads, failure);
     }
     error_extend(&measurement->error, &error);
     return !failed(failure);
@@ -284,7 +270,7 @@ static bool measure_stretch(ErrorIntegrator *integrator, double from, int halvin
 bool integrator_measure(ErrorIntegrator *integrator, Measurement *measurement, Failure *failure) {
     *measurement = (Measurement){.rounding = integrator->rounding};
     if (integrator->task.tau > 0) {
-        return (integrator->dual.space != NULL || dual_create(&integrator->dual, integrator->mesh, failure)) &&
+        return (integrator->quadratic != NULL || prepare_dual(integrator, failure)) &&
                measure_stretch(integrator, 0, 0, measurement, failure);
     }
     ErrorIntegrals sums;

@@ -14,7 +14,7 @@ typedef struct {
     Cache *cache;
     Trajectory trajectory;
     Compressor *compressor;
-    Riesz riesz;
+    DualNorm dual_norm;
     double next_checkpoint; /* on the clock */
 } Builder;
 
@@ -61,11 +61,14 @@ static bool record_step(Builder *builder, const Step *step, Failure *failure) {
         cache->traces[cache->trace_count++] = (NewtonTrace){step->t, step->newton};
     }
     Window window = {.nodes = step->space->mesh->node_count, .fields = step->space->problem->fields};
-    builder->riesz.space = step->space;
+    if (builder->dual_norm.mass == NULL) {
+        builder->dual_norm =
+            (DualNorm){step->space->mass, step->space->laplacian, .dimension = step->space->mesh->dimension};
+    }
     const bool ok = compressor_add(builder->compressor, step->index, step->is_last, step->previous, step->current,
                                    &window, failure) &&
-                    (window.steps == 0 ||
-                     (window_measure(&window, &builder->riesz, failure) && cache_add_window(cache, &window, failure)));
+                    (window.steps == 0 || (window_measure(&window, &builder->dual_norm, failure) &&
+                                           cache_add_window(cache, &window, failure)));
     window_release(&window);
     return ok;
 }
@@ -111,7 +114,7 @@ static bool build(Cache *cache, Failure *failure) {
         unlink(cache_path(cache, "checkpoint").text);
         unlink(cache_path(cache, "checkpoint.partial").text);
     }
-    riesz_release(&builder.riesz);
+    dual_norm_release(&builder.dual_norm);
     compressor_destroy(builder.compressor);
     trajectory_destroy(builder.trajectory);
     return ok;

@@ -1,6 +1,5 @@
 #include "reference/fine/direct.h"
 
-#include "reference/kind.h"
 #include "solver/base/memory.h"
 
 /* `work` is [2][fine nodes], and backs the reference's stretch. */
@@ -25,10 +24,10 @@ static bool dual_square(Pairing *pairing, const Interval *interval, double *work
     const int nodes = pairing->window.nodes;
     double *loads = work + nodes;
     window_combine(&pairing->window, 0, pairing_change(pairing, interval, 0), work);
-    sparse_apply(pairing->riesz.space->mass, work, loads);
+    sparse_apply(pairing->dual_norm.mass, work, loads);
     coupling_add_loads(&pairing->coupling, -interval->taus[SIDE_FINE] / interval->taus[SIDE_RUN], pairing->change,
                        loads);
-    if (!riesz_solve(&pairing->riesz, loads, work, failure)) {
+    if (!dual_norm_solve(&pairing->dual_norm, loads, work, RIESZ_TOLERANCE, failure)) {
         return false;
     }
     *square = vector_dot(nodes, loads, work) * interval->length[SIDE_FINE] / interval->taus[SIDE_FINE];

@@ -1,7 +1,6 @@
 #include "reference/fine/expanded.h"
 
 #include "reference/common/dense.h"
-#include "reference/kind.h"
 #include "solver/base/memory.h"
 
 #include <float.h>
@@ -112,7 +111,7 @@ static bool add_own_dual(Pairing *pairing, const Step *step, const ErrorSquares 
     const double error = fmax(total->error.ut_l2_dual + own.square / tau,
                               so_far->ut_l2_dual * tau / pairing->cache->setup->march.end_time);
     if (own.doubt / tau > DUAL_DOUBT * error && !dual_settle(pairing->dual, step->space->mass, &pairing->coupling,
-                                                             &pairing->riesz, pairing->change, &own, failure)) {
+                                                             &pairing->dual_norm, pairing->change, &own, failure)) {
         return false;
     }
     total->error.ut_l2_dual += own.square / tau;

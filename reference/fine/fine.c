@@ -61,7 +61,8 @@ static MeterState *create_meter(const ReferenceState *reference, Failure *failur
     MeterState *meter = ALLOCATE(MeterState, 1, failure);
     if (meter != NULL) {
         meter->pairing.cache = &reference->cache;
-        meter->pairing.riesz.space = reference->space;
+        meter->pairing.dual_norm = (DualNorm){reference->space->mass, reference->space->laplacian,
+                                              .dimension = reference->space->mesh->dimension};
     }
     return meter;
 }

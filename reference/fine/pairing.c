@@ -26,7 +26,7 @@ static void drop_mesh(Pairing *pairing) {
 void pairing_release(Pairing *pairing) {
     drop_mesh(pairing);
     window_release(&pairing->window);
-    riesz_release(&pairing->riesz);
+    dual_norm_release(&pairing->dual_norm);
 }
 
 bool pairing_use_mesh(Pairing *pairing, Mesh *mesh, Failure *failure) {

@@ -2,12 +2,13 @@
 #pragma once
 
 #include "reference/fine/cache.h"
-#include "reference/fine/dual.h"
+#include "reference/fine/dual_memory.h"
 
-/* Starts zeroed but for the cache and the Riesz map's space. The pointers after `cache` are owned. */
+/* Starts zeroed but for the cache and the dual norm, which is in the reference's space. The pointers after `cache` are
+ * owned. */
 typedef struct {
     const Cache *cache;
-    Riesz riesz;
+    DualNorm dual_norm;
     /* For the run's mesh: */
     Overlap *overlap;
     Coupling coupling;

@@ -32,22 +32,23 @@ static void fill_gram(const double *functions, int nodes, int rank, int j, const
     }
 }
 
-static bool measure_field(FieldWindow *part, int nodes, Riesz *riesz, double *loads, Failure *failure) {
+static bool measure_field(FieldWindow *part, int nodes, DualNorm *norm, double *loads, Failure *failure) {
     for (int j = 0; j < part->rank; j += 2) {
         const int pair = j + 1 < part->rank ? 2 : 1;
         const double *functions = part->basis + (long)j * nodes;
-        apply_to_each(riesz->space->mass, false, pair, functions, loads);
+        apply_to_each(norm->mass, false, pair, functions, loads);
         fill_gram(part->basis, nodes, part->rank, j, loads, part->grams[FORM_L2]);
         if (part->riesz == NULL) {
             continue;
         }
         for (int k = 0; k < pair; k++) {
-            if (!riesz_solve(riesz, loads + k * nodes, part->riesz + (long)(j + k) * nodes, failure)) {
+            if (!dual_norm_solve(norm, loads + k * nodes, part->riesz + (long)(j + k) * nodes, RIESZ_TOLERANCE,
+                                 failure)) {
                 return false;
             }
         }
         fill_gram(part->riesz, nodes, part->rank, j, loads, part->grams[FORM_DUAL]);
-        apply_to_each(riesz->space->laplacian, true, pair, functions, loads);
+        apply_to_each(norm->laplacian, true, pair, functions, loads);
         fill_gram(part->basis, nodes, part->rank, j, loads, part->grams[FORM_GRADIENT]);
     }
     return true;
@@ -62,12 +63,12 @@ static bool allocate_measures(Window *window, int field, Failure *failure) {
     return !failed(failure);
 }
 
-bool window_measure(Window *window, Riesz *riesz, Failure *failure) {
+bool window_measure(Window *window, DualNorm *norm, Failure *failure) {
     double *loads = ALLOCATE(double, 2 * window->nodes, failure);
     bool ok = loads != NULL;
     for (int field = 0; ok && field < window->fields; field++) {
         ok = allocate_measures(window, field, failure) &&
-             measure_field(&window->field[field], window->nodes, riesz, loads, failure);
+             measure_field(&window->field[field], window->nodes, norm, loads, failure);
     }
     free(loads);
     return ok;

@@ -1,10 +1,13 @@
 /* A run of consecutive steps of the reference, in which each field is a combination of a few basis functions. */
 #pragma once
 
-#include "reference/fine/riesz.h"
 #include "solver/base/archive.h"
+#include "solver/element/dual.h"
 
 enum { MAX_RANK = 96, MAX_WINDOW_STEPS = 4096 };
+
+/* The relative accuracy of a solve for a Riesz representative. */
+static const double RIESZ_TOLERANCE = 1e-12;
 
 /* The inner products in which errors are measured. A state has only the first. */
 typedef enum { FORM_L2, FORM_GRADIENT, FORM_DUAL, FORMS } Form;
@@ -33,7 +36,7 @@ typedef struct {
 void window_release(Window *window);
 
 /* Works out `grams` and `riesz` from the basis. */
-bool window_measure(Window *window, Riesz *riesz, Failure *failure);
+bool window_measure(Window *window, DualNorm *norm, Failure *failure);
 
 /* Saves, or restores into a released window that has its nodes and fields. */
 bool window_persist(Window *window, Archive *archive, Failure *failure);

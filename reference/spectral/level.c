@@ -2,7 +2,6 @@
  * moments. The cosines are orthogonal in L2, in H1 and in the dual norm, with weights 1, 1 + λ and 1/(1 + λ). */
 #include "reference/spectral/level.h"
 
-#include "reference/kind.h"
 #include "reference/spectral/parseval.h"
 #include "solver/base/memory.h"
 

@@ -1,5 +1,7 @@
 #include "solver/element/face.h"
 
+#include "solver/mesh/linear.h"
+
 #include <stddef.h>
 
 /* In cell heights: well above the rounding of a position, well below the digits that matter. */
@@ -37,63 +39,60 @@ void side_conormals(TensorReader *reader, Side side, const int *nodes, const Qua
     }
 }
 
-/* M (∇u − gradient)·ν at the rule's points, for the exact u. Gives the face's measure. */
-static double exact_fluxes(TensorReader *reader, const Quadrature *rule, Side side, double t, Point gradient,
-                           double *fluxes) {
-    const FaceGeometry face = mesh_face_geometry(reader->mesh, side.cell, side.corner);
+/* M (∇u − gradient)·ν at the rule's points on a side, for the exact u. */
+static void evaluate_side(BoundaryFlux *flux, Side side, Point gradient) {
+    const Mesh *mesh = flux->reader.mesh;
+    const int count = flux->rule->count;
+    const FaceGeometry face = mesh_face_geometry(mesh, side.cell, side.corner);
     int nodes[MAX_DIMENSION] = {0};
-    QuadraturePoint points[MAX_TENSOR_POINTS];
     Point conormals[MAX_TENSOR_POINTS];
     double positions[MAX_DIMENSION * MAX_TENSOR_POINTS], gradients[MAX_DIMENSION * MAX_TENSOR_POINTS];
-    side_nodes(reader->mesh, side, nodes);
-    side_conormals(reader, side, nodes, rule, face.normal, points, conormals);
-    const Points batch = cell_points(reader->mesh, side.cell, points, rule->count, t, positions);
-    problem_exact(reader->problem, &batch, NULL, NULL, gradients);
-    for (int q = 0; q < rule->count; q++) {
-        fluxes[q] = -point_dot(conormals[q], gradient);
-        for (int axis = 0; axis < reader->mesh->dimension; axis++) {
-            fluxes[q] += conormals[q].x[axis] * gradients[axis * rule->count + q];
+    side_nodes(mesh, side, nodes);
+    side_conormals(&flux->reader, side, nodes, flux->rule, face.normal, flux->points, conormals);
+    const Points batch = cell_points(mesh, side.cell, flux->points, count, flux->t, positions);
+    problem_exact(flux->reader.problem, &batch, NULL, NULL, gradients);
+    flux->cell = side.cell;
+    for (int q = 0; q < count; q++) {
+        flux->points[q].weight *= face.measure;
+        flux->fluxes[q] = -point_dot(conormals[q], gradient);
+        for (int axis = 0; axis < mesh->dimension; axis++) {
+            flux->fluxes[q] += conormals[q].x[axis] * gradients[axis * count + q];
         }
     }
-    return face.measure;
+}
+
+bool boundary_flux_next(BoundaryFlux *flux) {
+    const Mesh *mesh = flux->reader.mesh;
+    const int corners = mesh->dimension + 1;
+    for (int i = flux->next; flux->rule != NULL && i < mesh->cell_count * corners; i++) {
+        if (mesh->neighbours[i] < 0) {
+            evaluate_side(flux, (Side){i / corners, i % corners}, (Point){{0}});
+            flux->next = i + 1;
+            return true;
+        }
+    }
+    return false;
 }
 
 void boundary_subtract_loads(const Space *space, const Quadrature *rule, double t, double *loads) {
     const Mesh *mesh = space->mesh;
-    const int corners = mesh->dimension + 1;
-    TensorReader reader = {.problem = space->problem, .mesh = mesh};
-    for (int i = 0; i < mesh->cell_count * corners; i++) {
-        if (mesh->neighbours[i] >= 0) {
-            continue;
-        }
-        const Side side = {i / corners, i % corners};
-        int nodes[MAX_DIMENSION] = {0};
-        double fluxes[MAX_TENSOR_POINTS];
-        side_nodes(mesh, side, nodes);
-        const double measure = exact_fluxes(&reader, rule, side, t, (Point){{0}}, fluxes);
+    for (BoundaryFlux flux = {{.problem = space->problem, .mesh = mesh}, rule, .t = t}; boundary_flux_next(&flux);) {
         for (int q = 0; q < rule->count; q++) {
-            for (int k = 0; k < mesh->dimension; k++) {
-                loads[nodes[k]] -= measure * rule->points[q].weight * rule->points[q].barycentric[k] * fluxes[q];
+            for (int corner = 0; corner <= mesh->dimension; corner++) {
+                loads[mesh_cell(mesh, flux.cell)[corner]] -=
+                    flux.points[q].weight * flux.points[q].barycentric[corner] * flux.fluxes[q];
             }
         }
     }
 }
 
 double boundary_misfit(const Space *space, const Quadrature *rule, Side side, double t, const double *values) {
-    const CellGeometry cell = mesh_cell_geometry(space->mesh, side.cell);
-    const int *nodes = mesh_cell(space->mesh, side.cell);
-    const int fields = space->problem->fields;
-    Point gradient = {{0}};
-    for (int corner = 1; corner <= space->mesh->dimension; corner++) {
-        const double fall = values[nodes[0] * fields] - values[nodes[corner] * fields];
-        gradient = point_difference(gradient, point_scaled(cell.gradients[corner], fall));
-    }
-    TensorReader reader = {.problem = space->problem, .mesh = space->mesh};
-    double fluxes[MAX_TENSOR_POINTS];
-    const double measure = exact_fluxes(&reader, rule, side, t, gradient, fluxes);
-    double mean = 0;
+    const CellGeometry geometry = mesh_cell_geometry(space->mesh, side.cell);
+    BoundaryFlux flux = {{.problem = space->problem, .mesh = space->mesh}, rule, .t = t};
+    evaluate_side(&flux, side, linear_gradient(space->mesh, side.cell, &geometry, values, space->problem->fields));
+    double square = 0;
     for (int q = 0; q < rule->count; q++) {
-        mean += rule->points[q].weight * fluxes[q] * fluxes[q];
+        square += flux.points[q].weight * flux.fluxes[q] * flux.fluxes[q];
     }
-    return measure * mean;
+    return square;
 }

@@ -19,8 +19,21 @@ void side_conormals(TensorReader *reader, Side side, const int *nodes, const Qua
 /* The nodes of a side, in the cell's order. */
 void side_nodes(const Mesh *mesh, Side side, int nodes[MAX_DIMENSION]);
 
-/* For a problem with an exact solution u: the loads ∫ M∇u·ν φ_i over the boundary at time t are subtracted from
- * loads[node]. */
+/* The flux M∇u·ν that an exact solution u prescribes, on one side of the boundary after another. Set the first three
+ * fields and zero the rest. Without a rule there are no sides. */
+typedef struct {
+    TensorReader reader;
+    const Quadrature *rule;
+    double t;
+    int next; /* the place in the mesh's neighbours at which the search goes on */
+    int cell;
+    QuadraturePoint points[MAX_TENSOR_POINTS]; /* [rule->count] in the cell; their weights sum to the side's measure */
+    double fluxes[MAX_TENSOR_POINTS];          /* [rule->count] */
+} BoundaryFlux;
+
+bool boundary_flux_next(BoundaryFlux *flux);
+
+/* Subtracts the loads ∫ M∇u·ν φ_i over the boundary at time t from loads[node]. */
 void boundary_subtract_loads(const Space *space, const Quadrature *rule, double t, double *loads);
 
 /* ‖M∇(u_h − u)·ν‖² on a side, for the nodal values u_h. */

@@ -10,26 +10,6 @@ enum {
 };
 
 typedef struct {
-    int *latest; /* [node_count] 1 + the latest edge whose lower end the node is, or 0 */
-    int *before; /* [edge count] likewise, the one before it */
-    int count;
-} EdgeLists;
-
-static int edge_number(EdgeLists *lists, NodeParents *edges, int a, int b) {
-    const int low = a < b ? a : b, high = a < b ? b : a;
-    for (int link = lists->latest[low]; link > 0; link = lists->before[link - 1]) {
-        if (edges[link - 1].nodes[1] == high) {
-            return link - 1;
-        }
-    }
-    const int edge = lists->count++;
-    edges[edge] = (NodeParents){{low, high}};
-    lists->before[edge] = lists->latest[low];
-    lists->latest[low] = edge + 1;
-    return edge;
-}
-
-typedef struct {
     int low, offset, number;
 } EdgeKey;
 
@@ -40,11 +20,11 @@ static int compare_edges(const void *left, const void *right) {
 
 /* keys: [edge count]. Within each run of nodes, parallel edges of a regular mesh become consecutive, and the matrices'
  * rows with them, which the vector kernels then read without indices. */
-static void sort_edges(const EdgeLists *lists, const Quadratic *space, EdgeKey *keys) {
+static void sort_edges(const EdgeTable *table, const Quadratic *space, EdgeKey *keys) {
     const int nodes = space->mesh->node_count;
     for (int low = 0, count = 0, first = 0; low < nodes; low++) {
-        for (int link = lists->latest[low]; link > 0; link = lists->before[link - 1]) {
-            keys[count++] = (EdgeKey){low, space->edges[link - 1].nodes[1] - low, link - 1};
+        for (int link = table->latest[low]; link > 0; link = table->before[link - 1]) {
+            keys[count++] = (EdgeKey){low, table->ends[link - 1].nodes[1] - low, link - 1};
         }
         if ((low + 1) % NODE_RUN == 0 || low + 1 == nodes) {
             qsort(keys + first, (size_t)(count - first), sizeof *keys, compare_edges);
@@ -53,16 +33,17 @@ static void sort_edges(const EdgeLists *lists, const Quadratic *space, EdgeKey *
     }
 }
 
-static void renumber_edges(const EdgeLists *lists, Quadratic *space, Failure *failure) {
+static void renumber_edges(const EdgeTable *table, Quadratic *space, Failure *failure) {
     const Mesh *mesh = space->mesh;
-    EdgeKey *keys = ALLOCATE(EdgeKey, lists->count, failure);
+    EdgeKey *keys = ALLOCATE(EdgeKey, table->count, failure);
+    space->edges = ALLOCATE(NodeParents, table->count, failure);
     if (failed(failure)) {
         free(keys);
         return;
     }
-    sort_edges(lists, space, keys);
-    int *numbers = lists->before;
-    for (int edge = 0; edge < lists->count; edge++) {
+    sort_edges(table, space, keys);
+    int *numbers = table->before;
+    for (int edge = 0; edge < table->count; edge++) {
         numbers[keys[edge].number] = edge;
         space->edges[edge] = (NodeParents){{keys[edge].low, keys[edge].low + keys[edge].offset}};
     }
@@ -77,24 +58,20 @@ static void renumber_edges(const EdgeLists *lists, Quadratic *space, Failure *fa
 static bool number_unknowns(Quadratic *space, Failure *failure) {
     const Mesh *mesh = space->mesh;
     const int corners = mesh->dimension + 1, sides = edges_per_cell(mesh->dimension);
-    const long most = (long)sides * mesh->cell_count;
     space->unknowns = ALLOCATE(int, (long)space->per_cell * mesh->cell_count, failure);
-    space->edges = ALLOCATE(NodeParents, most, failure);
-    EdgeLists lists = {ALLOCATE(int, mesh->node_count, failure), ALLOCATE(int, most, failure), 0};
+    EdgeTable table = {.latest = ALLOCATE(int, mesh->node_count, failure)};
     for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
         const int *nodes = mesh_cell(mesh, cell);
         int *unknowns = space->unknowns + cell * space->per_cell;
         COPY(unknowns, nodes, corners);
         for (int side = 0; side < sides; side++) {
             const int *ends = EDGE_CORNERS[side];
-            unknowns[corners + side] =
-                mesh->node_count + edge_number(&lists, space->edges, nodes[ends[0]], nodes[ends[1]]);
+            unknowns[corners + side] = mesh->node_count + edge_number(&table, nodes[ends[0]], nodes[ends[1]], failure);
         }
     }
-    space->size = mesh->node_count + lists.count;
-    renumber_edges(&lists, space, failure);
-    free(lists.latest);
-    free(lists.before);
+    space->size = mesh->node_count + table.count;
+    renumber_edges(&table, space, failure);
+    edge_table_release(&table);
     return !failed(failure);
 }
 

@@ -4,7 +4,7 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
-#include "solver/estimate/dual.h"
+#include "solver/element/dual.h"
 #include "solver/march/companion.h"
 #include "solver/mesh/linear.h"
 
@@ -12,13 +12,13 @@
 
 struct EstimatorState {
     Companion *fine;
-    DualNorm *dual; /* on the fine mesh */
-    double *loads;  /* [2][its nodes] */
+    DualNorm dual; /* on the fine mesh */
+    double *loads; /* [2][its nodes] */
     ErrorSquares squares;
 };
 
 static void destroy(EstimatorState *state) {
-    dual_norm_destroy(state->dual);
+    dual_norm_release(&state->dual);
     companion_destroy(state->fine);
     free(state->loads);
     free(state);
@@ -37,13 +37,12 @@ static bool follow_mesh(EstimatorState *state, const Step *step, Failure *failur
     if (state->fine->base == step->space->mesh) {
         return true;
     }
-    dual_norm_destroy(state->dual);
+    dual_norm_release(&state->dual);
     free(state->loads);
-    state->dual = NULL;
     state->loads = NULL;
     if (companion_follow(state->fine, step, failure)) {
         const Space *space = state->fine->space;
-        state->dual = dual_norm_create(space->mass, space->laplacian, space->mesh->dimension, failure);
+        state->dual = (DualNorm){space->mass, space->laplacian, .dimension = space->mesh->dimension};
         state->loads = ALLOCATE(double, 2 * space->mesh->node_count, failure);
     }
     return !failed(failure);
@@ -68,7 +67,8 @@ static void measure_step(EstimatorState *state, double tau, Failure *failure) {
     field_get(nodes, space->problem->fields, 0, fine->values, state->loads + nodes);
     sparse_apply(space->mass, state->loads + nodes, state->loads);
     state->squares.u_l2h1 += FACTOR_SQUARED * tau * (mean.u + mean.gradient + (change.u + change.gradient) / 12);
-    state->squares.ut_l2_dual += FACTOR_SQUARED * dual_norm_squared(state->dual, state->loads, failure) / tau;
+    state->squares.ut_l2_dual +=
+        FACTOR_SQUARED * dual_norm_squared(&state->dual, state->loads, DUAL_ESTIMATE_TOLERANCE, failure) / tau;
     state->squares.wt_l2l2 += FACTOR_SQUARED * change.w / tau;
     measure_end(state);
 }

@@ -8,6 +8,8 @@
 /* The states in P1 only serve the split, which needs two digits of their error. */
 #define CONFINE_TOLERANCE 1e-4
 
+enum { FLUX_DEGREE = 6 };
+
 static void copy_operators(Operators *copy, const Space *run, Failure *failure) {
     const Sparse *mass = run->mass;
     const int entries = mass->start[mass->rows];
@@ -40,7 +42,9 @@ static bool prepare(Enriched *enriched, const Space *run, Failure *failure) {
     enriched->offset = (space->size + LANES - 1) / LANES * LANES;
     enriched->mass_diagonal = ALLOCATE(double, enriched->offset, failure);
     enriched->linear_work = ALLOCATE(double, 2 * run->mesh->node_count, failure);
-    if (failed(failure) || !flux_prepare(&enriched->flux, run->mesh, run->problem, failure)) {
+    enriched->flux_rule =
+        run->problem->has_exact ? quadrature_create(run->mesh->dimension - 1, FLUX_DEGREE, failure) : NULL;
+    if (failed(failure)) {
         return false;
     }
     for (int row = 0; row < space->size; row++) {
@@ -87,7 +91,7 @@ void enriched_destroy(Enriched *enriched) {
     sparse_destroy(enriched->operators[LINEAR].laplacian);
     sparse_destroy(enriched->operators[LINEAR].mass);
     sparse_destroy(enriched->operators[QUADRATIC].stiffness);
-    flux_release(&enriched->flux);
+    free(enriched->flux_rule);
     gauss_destroy(enriched->gauss);
     quadratic_destroy(enriched->space);
     free(enriched);
@@ -104,15 +108,15 @@ void enriched_lift(const Enriched *enriched, const double *nodal, double *vector
 
 void enriched_react(const Enriched *enriched, const Evaluation *evaluation, double *out) {
     const Quadratic *space = enriched->space;
-    const Flux *flux = &enriched->flux;
     enriched->gauss_kernels->react(enriched->gauss, evaluation, out);
-    flux_evaluate(flux, evaluation->t);
-    for (int point = 0; point < flux->count; point++) {
-        const Location *location = &flux->locations[point];
-        double basis[MAX_QUADRATIC] = {0};
-        quadratic_basis(enriched->mesh->dimension, location->barycentric, basis);
-        for (int i = 0; i < space->per_cell; i++) {
-            out[space->unknowns[location->cell * space->per_cell + i]] += flux->values[point] * basis[i];
+    for (BoundaryFlux flux = enriched_flux(enriched, evaluation->t); boundary_flux_next(&flux);) {
+        for (int q = 0; q < flux.rule->count; q++) {
+            double basis[MAX_QUADRATIC] = {0};
+            quadratic_basis(enriched->mesh->dimension, flux.points[q].barycentric, basis);
+            for (int i = 0; i < space->per_cell; i++) {
+                out[space->unknowns[flux.cell * space->per_cell + i]] +=
+                    flux.points[q].weight * flux.fluxes[q] * basis[i];
+            }
         }
     }
 }

@@ -2,8 +2,8 @@
  * Gauss points. The run's own P1 functions are a subspace, in which the first node_count entries determine u. */
 #pragma once
 
+#include "solver/element/face.h"
 #include "solver/element/space.h"
-#include "solver/highorder/flux.h"
 #include "solver/highorder/gauss_kernels.h"
 
 typedef enum { LINEAR, QUADRATIC, DEGREE_COUNT } Degree;
@@ -21,7 +21,7 @@ typedef struct {
     Mesh *mesh; /* the space's */
     Quadratic *space;
     GaussPoints *gauss;
-    Flux flux;
+    Quadrature *flux_rule; /* on the boundary; NULL unless an exact solution prescribes a flux */
     Operators operators[DEGREE_COUNT];
     int offset;             /* of the states in a vector */
     int size;               /* of a vector */
@@ -36,6 +36,10 @@ void enriched_destroy(Enriched *enriched);
 
 /* From the run's nodal values. */
 void enriched_lift(const Enriched *enriched, const double *nodal, double *vector);
+
+static inline BoundaryFlux enriched_flux(const Enriched *enriched, double t) {
+    return (BoundaryFlux){{.problem = enriched->problem, .mesh = enriched->mesh}, enriched->flux_rule, .t = t};
+}
 
 /* The kernels' `react`, with the boundary flux added to u's loads. The flux's are in P2 even for a linear
  * evaluation, whose loads then need quadratic_restrict. */

@@ -98,7 +98,7 @@ static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int 
     cuts_correct(&stepper->cuts, enriched, degree, at.t, loads);
     if (degree == LINEAR) {
         loads = enriched->linear_work;
-        if (enriched->flux.count + stepper->cuts.count > 0) { /* their loads are in P2 */
+        if (enriched->flux_rule != NULL || stepper->cuts.count > 0) { /* their loads are in P2 */
             quadratic_restrict(enriched->space, stage, loads);
         } else {
             COPY(loads, stage, operators->mass->rows);

@@ -2,6 +2,7 @@
 #include "solver/highorder/enriched.h"
 
 #include "solver/base/memory.h"
+#include "solver/mesh/locate.h"
 
 typedef struct {
     const Enriched *from, *to;

@@ -1,6 +1,7 @@
 #include "solver/march/companion.h"
 
 #include "solver/base/memory.h"
+#include "solver/mesh/linear.h"
 #include "solver/mesh/locate.h"
 
 Companion *companion_create(const NewtonSettings *settings, bool refines, Failure *failure) {
@@ -50,11 +51,8 @@ static bool interpolate(const Companion *from, Companion *to, Failure *failure) 
     Locator *locator = locator_create(old, failure);
     for (int node = 0; node < mesh->node_count && locator != NULL; node++) {
         const Location at = locator_find(locator, mesh->nodes[node]);
-        for (int corner = 0; corner <= old->dimension && at.cell >= 0; corner++) {
-            const double *values = from->after + fields * mesh_cell(old, at.cell)[corner];
-            for (int field = 0; field < fields; field++) {
-                to->after[node * fields + field] += at.barycentric[corner] * values[field];
-            }
+        for (int field = 0; field < fields && at.cell >= 0; field++) {
+            to->after[node * fields + field] = linear_value(old, at.cell, at.barycentric, from->after + field, fields);
         }
     }
     locator_destroy(locator);

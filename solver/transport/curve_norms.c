@@ -12,7 +12,7 @@ enum { PEAK_INTERVALS = 8 }; /* between the times at which the L∞ norms are sa
 
 struct CurveNorms {
     const Enriched *enriched;
-    DualNorm *dual;
+    DualNorm dual;
     double *modes[MODES], *loads[MODES]; /* [enriched->offset] */
     double *linear_loads;                /* [node_count] */
 };
@@ -24,7 +24,7 @@ CurveNorms *curve_norms_create(const Enriched *enriched, Failure *failure) {
     }
     const Operators *linear = &enriched->operators[LINEAR];
     norms->enriched = enriched;
-    norms->dual = dual_norm_create(linear->mass, linear->laplacian, enriched->mesh->dimension, failure);
+    norms->dual = (DualNorm){linear->mass, linear->laplacian, .dimension = enriched->mesh->dimension};
     for (int m = 0; m < MODES; m++) {
         norms->modes[m] = ALLOCATE(double, enriched->offset, failure);
         norms->loads[m] = ALLOCATE(double, enriched->offset, failure);
@@ -39,7 +39,7 @@ CurveNorms *curve_norms_create(const Enriched *enriched, Failure *failure) {
 
 void curve_norms_destroy(CurveNorms *norms) {
     if (norms != NULL) {
-        dual_norm_destroy(norms->dual);
+        dual_norm_release(&norms->dual);
         for (int m = 0; m < MODES; m++) {
             free(norms->modes[m]);
             free(norms->loads[m]);
@@ -85,7 +85,7 @@ static double dual_square(CurveNorms *norms, Degree degree, int mode, Failure *f
         quadratic_restrict(norms->enriched->space, loads, norms->linear_loads);
         loads = norms->linear_loads;
     }
-    return dual_norm_squared(norms->dual, loads, failure);
+    return dual_norm_squared(&norms->dual, loads, DUAL_ESTIMATE_TOLERANCE, failure);
 }
 
 static void extend(CurveNorms *norms, const Difference *difference, const ModeSum *sum, Gram w, double length,

@@ -1,8 +1,8 @@
 /* The five norms of a difference of curves, integrated exactly in time through its Legendre modes. */
 #pragma once
 
+#include "solver/element/dual.h"
 #include "solver/element/norms.h"
-#include "solver/estimate/dual.h"
 #include "solver/highorder/curve.h"
 #include "solver/highorder/enriched.h"
 

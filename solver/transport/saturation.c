@@ -123,12 +123,12 @@ static void add_cells(const Sample *sample) {
 
 static void add_flux(const Sample *sample) {
     const Enriched *enriched = sample->enriched;
-    const Flux *flux = &enriched->flux;
-    flux_evaluate(flux, sample->t);
-    for (int point = 0; point < flux->count; point++) {
-        const Location *at = &flux->locations[point];
-        for (int side = 0; side < edges_per_cell(enriched->mesh->dimension); side++) {
-            add_to_edge(sample, at->cell, side, (Bubble){flux->values[point] * cubic_bubble(side, at->barycentric), 0});
+    for (BoundaryFlux flux = enriched_flux(enriched, sample->t); boundary_flux_next(&flux);) {
+        for (int q = 0; q < flux.rule->count; q++) {
+            for (int side = 0; side < edges_per_cell(enriched->mesh->dimension); side++) {
+                const double test = flux.points[q].weight * cubic_bubble(side, flux.points[q].barycentric);
+                add_to_edge(sample, flux.cell, side, (Bubble){flux.fluxes[q] * test, 0});
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-#include "reference/fine/riesz.h"
+#include "reference/fine/window.h"
 #include "reference/kind.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
@@ -81,19 +81,19 @@ static void difference_at(const Lifted *pair, const Space *common, double t, dou
     }
 }
 
-static double dual_square(const Lifted *fine, const Space *common, Riesz *riesz, const double *e, Failure *failure) {
+static double dual_square(const Lifted *fine, const Space *common, DualNorm *norm, const double *e, Failure *failure) {
     const int nodes = common->mesh->node_count;
     double *u = ALLOCATE(double, 3 * nodes, failure), *moments = u + nodes, *loads = moments + nodes;
     field_get(nodes, common->problem->fields, 0, e, u);
     sparse_apply(common->mass, u, moments);
     for (int node = 0; node < nodes; node++) {
         for (int corner = 0; corner <= common->mesh->dimension; corner++) {
-            loads[mesh_cell(riesz->space->mesh, fine->places[node].cell)[corner]] +=
+            loads[mesh_cell(fine->step->space->mesh, fine->places[node].cell)[corner]] +=
                 fine->places[node].barycentric[corner] * moments[node];
         }
     }
-    riesz_solve(riesz, loads, u, failure);
-    const double square = vector_dot(riesz->space->mesh->node_count, loads, u);
+    dual_norm_solve(norm, loads, u, RIESZ_TOLERANCE, failure);
+    const double square = vector_dot(fine->step->space->mesh->node_count, loads, u);
     free(u);
     return square;
 }
@@ -104,7 +104,8 @@ static ErrorSquares plain_errors(const Subject *subject, double common_h, double
     Space *common = space_create(mesh, subject->problem, &failure);
     Lifted pair[] = {lift(subject, mesh, fine_h, subject->setup.march.tau, &failure),
                      lift(subject, mesh, plan.h, plan.tau, &failure)};
-    Riesz riesz = {.space = pair[0].step->space};
+    const Space *fine = pair[0].step->space;
+    DualNorm norm = {fine->mass, fine->laplacian, .dimension = fine->mesh->dimension};
     double *a = ALLOCATE(double, 2 * common->size, &failure), *b = a + common->size;
     ErrorSquares total = {0};
     for (double t = 0, end; t < subject->setup.end_time - 1e-9; t = end) {
@@ -120,11 +121,11 @@ static ErrorSquares plain_errors(const Subject *subject, double common_h, double
         const SquaredNorms change = space_norms(common, b);
         const double h1 = (first.u + first.gradient + last.u + last.gradient) / 2 - (change.u + change.gradient) / 6;
         error_extend(&total, &(ErrorSquares){(end - t) * h1, fmax(first.u, last.u),
-                                             dual_square(&pair[0], common, &riesz, b, &failure) / (end - t),
+                                             dual_square(&pair[0], common, &norm, b, &failure) / (end - t),
                                              fmax(first.w, last.w), change.w / (end - t)});
     }
     ASSERT_OK(failure);
-    riesz_release(&riesz);
+    dual_norm_release(&norm);
     for (int side = 0; side < 2; side++) {
         free(pair[side].places);
         trajectory_destroy(pair[side].trajectory);

@@ -9,7 +9,7 @@
 #define BUMP "[initial]\nu = exp(-(x^2 + y^2 + z^2)/0.05)\n"
 #define FORMULAS(f, g) "[model]\nstates = w\nf = " f "\ng_w = " g "\n"
 
-static ErrorSquares true_error(const EstimatedRun *run, const char *kind) {
+static ErrorSquares true_error(const EstimatedRun *run, const ReferenceKind *kind) {
     Subject subject = {0};
     subject_open(&subject, run->dimension, run->problem, run->end_time);
     subject.setup.accuracy = 0.002;
@@ -22,7 +22,7 @@ static ErrorSquares true_error(const EstimatedRun *run, const char *kind) {
 
 START_TEST(every_column_matches_the_true_error_of_a_front) {
     const EstimatedRun run = {.problem = FRONT("0.01") BUMP, .dimension = _i, .h = 0.05, .tau = 0.1, .end_time = 1};
-    const ErrorSquares truth = true_error(&run, "spectral");
+    const ErrorSquares truth = true_error(&run, &spectral_reference);
     const TransportReport report = estimate_run(run).report;
     assert_same_errors(&report.squares, &truth, 0.02);
     ck_assert(report.is_trusted && report.reason[0] == '\0');
@@ -33,7 +33,7 @@ START_TEST(turning_fibres_and_a_boundary_flux_are_followed) {
     const char *texts[] = {FRONT("0.2, 0.05\nfibre = 1, x") "[exact]\nu = sin(x + 2*y - t)/2\nw = x*t\n",
                            FRONT("0.2, 0.05\nfibre = 1, x, y") "[exact]\nu = sin(x + y - z - t)/2\nw = x*t\n"};
     const EstimatedRun run = {.problem = texts[_i - 2], .dimension = _i, .h = 0.25, .tau = 0.1, .end_time = 0.3};
-    const ErrorSquares truth = true_error(&run, "exact");
+    const ErrorSquares truth = true_error(&run, &exact_reference);
     ASSERT_RELATIVE(estimate_run(run).estimate, error_full_norm(&truth), 0.01);
 }
 END_TEST

@@ -3,7 +3,7 @@
  *     vᵀSv = (SQc)ᵀ(v + r) + rᵀSr,    0 ≤ rᵀSr ≤ ‖r‖²_L2,
  *
  * so what is not known is of second order in the remainder r. */
-#include "reference/fine/dual.h"
+#include "reference/fine/dual_memory.h"
 
 #include "reference/common/dense.h"
 #include "solver/base/memory.h"
@@ -92,7 +92,7 @@ DualEstimate dual_estimate(DualMemory *dual, const Sparse *mass, const double *c
     return estimate_in_passes(dual, mass, change, 1);
 }
 
-bool dual_settle(DualMemory *dual, const Sparse *mass, const Coupling *coupling, Riesz *riesz, const double *change,
+bool dual_settle(DualMemory *dual, const Sparse *mass, const Coupling *coupling, DualNorm *norm, const double *change,
                  DualEstimate *estimate, Failure *failure) {
     dual->count %= MOST_DIRECTIONS;
     /* A new direction must be orthogonal to the others despite rounding, which takes a second pass. */
@@ -105,7 +105,7 @@ bool dual_settle(DualMemory *dual, const Sparse *mass, const Coupling *coupling,
     vector_combine(dual->nodes, 1 / sqrt(estimate->doubt), dual->remainder, 0, dual->remainder, direction);
     CLEAR(dual->loads, dual->fine_nodes);
     coupling_add_loads(coupling, 1, direction, dual->loads);
-    if (!riesz_solve(riesz, dual->loads, dual->z, failure)) {
+    if (!dual_norm_solve(norm, dual->loads, dual->z, RIESZ_TOLERANCE, failure)) {
         return false;
     }
     sparse_apply(coupling->mass, dual->z, image);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "reference/fine/coupling.h"
-#include "reference/fine/riesz.h"
+#include "reference/fine/window.h"
 #include "solver/base/archive.h"
 
 typedef struct DualMemory DualMemory;
@@ -21,7 +21,7 @@ typedef struct {
 DualEstimate dual_estimate(DualMemory *dual, const Sparse *mass, const double *change);
 
 /* Right after an estimate of the same change: removes its doubt with one solve. */
-bool dual_settle(DualMemory *dual, const Sparse *mass, const Coupling *coupling, Riesz *riesz, const double *change,
+bool dual_settle(DualMemory *dual, const Sparse *mass, const Coupling *coupling, DualNorm *norm, const double *change,
                  DualEstimate *estimate, Failure *failure);
 
 void dual_persist(DualMemory *dual, Archive *archive);
