@@ -26,19 +26,6 @@ static void tabulate(const GaussPoints *gauss, bool is_linear, Shapes *shapes) {
 }
 
 /* A constant count keeps a cell's values in registers. */
-#define WITH_COUNT(shapes, call)                                                                                       \
-    if ((shapes)->count == 3) {                                                                                        \
-        call(3);                                                                                                       \
-    } else if ((shapes)->count == 4) {                                                                                 \
-        call(4);                                                                                                       \
-    } else if ((shapes)->count == 6) {                                                                                 \
-        call(6);                                                                                                       \
-    } else if ((shapes)->count == MAX_QUADRATIC) {                                                                     \
-        call(MAX_QUADRATIC);                                                                                           \
-    } else {                                                                                                           \
-        call(2);                                                                                                       \
-    }
-
 SPECIALISED void interpolate_with(int count, const GaussPoints *gauss, const Shapes *shapes, int index,
                                   const double *nodal, int stride, Lanes *out) {
     const int points = gauss->points, *unknowns = gauss_unknowns(gauss, index, 0);
@@ -59,9 +46,14 @@ SPECIALISED void interpolate_with(int count, const GaussPoints *gauss, const Sha
 
 /* The function with the values nodal[unknown · stride], at a block's points. */
 static void interpolate(const GaussPoints *gauss, const Shapes *shapes, int index, const double *nodal, int stride,
-                        Lanes *out){
-#define INTERPOLATE(count) interpolate_with(count, gauss, shapes, index, nodal, stride, out)
-    WITH_COUNT(shapes, INTERPOLATE)}
+                        Lanes *out) {
+    const int count = shapes->count;
+    count == 3   ? interpolate_with(3, gauss, shapes, index, nodal, stride, out)
+    : count == 4 ? interpolate_with(4, gauss, shapes, index, nodal, stride, out)
+    : count == 6 ? interpolate_with(6, gauss, shapes, index, nodal, stride, out)
+    : count == 2 ? interpolate_with(2, gauss, shapes, index, nodal, stride, out)
+                 : interpolate_with(MAX_QUADRATIC, gauss, shapes, index, nodal, stride, out);
+}
 
 SPECIALISED void add_loads_with(int count, const GaussPoints *gauss, const Shapes *shapes, int index, double sign,
                                 const Lanes *values, double *loads) {
@@ -92,8 +84,12 @@ SPECIALISED void add_loads_with(int count, const GaussPoints *gauss, const Shape
 /* loads += sign (values, φ_i) over a block. */
 static void add_loads(const GaussPoints *gauss, const Shapes *shapes, int index, double sign, const Lanes *values,
                       double *loads) {
-#define ADD_LOADS(count) add_loads_with(count, gauss, shapes, index, sign, values, loads)
-    WITH_COUNT(shapes, ADD_LOADS)
+    const int count = shapes->count;
+    count == 3   ? add_loads_with(3, gauss, shapes, index, sign, values, loads)
+    : count == 4 ? add_loads_with(4, gauss, shapes, index, sign, values, loads)
+    : count == 6 ? add_loads_with(6, gauss, shapes, index, sign, values, loads)
+    : count == 2 ? add_loads_with(2, gauss, shapes, index, sign, values, loads)
+                 : add_loads_with(MAX_QUADRATIC, gauss, shapes, index, sign, values, loads);
 }
 
 /* An evaluation under way. */

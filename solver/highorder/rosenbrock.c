@@ -25,9 +25,11 @@ const Tableau ROS34PW2 = {
 /* Stages at the ends of a step move inwards by this fraction, to stay on its side of the start or end of a pulse. */
 #define INSET (2 * SAME_TIME)
 
-Stepper *stepper_create(Enriched *enriched, Failure *failure) {
+Stepper *stepper_create(const Space *linear, Failure *failure) {
     Stepper *stepper = ALLOCATE(Stepper, 1, failure);
-    if (stepper == NULL) {
+    Enriched *enriched = stepper == NULL ? NULL : enriched_create(linear, failure);
+    if (enriched == NULL) {
+        free(stepper);
         return NULL;
     }
     stepper->enriched = enriched;
@@ -55,6 +57,7 @@ void stepper_destroy(Stepper *stepper) {
     free(stepper->cuts.cuts);
     free(stepper->point);
     free(stepper->work);
+    enriched_destroy(stepper->enriched);
     free(stepper);
 }
 

@@ -3,7 +3,6 @@
  * reaction, with all its nonlinear terms, is only evaluated. */
 #pragma once
 
-#include "solver/base/archive.h"
 #include "solver/highorder/curve.h"
 #include "solver/highorder/cuts.h"
 #include "solver/highorder/systems.h"
@@ -23,7 +22,7 @@ typedef struct {
 
 extern const Tableau ROS34PW2;
 
-/* Everything but the enriched problem is owned. */
+/* Everything is owned. */
 typedef struct {
     Enriched *enriched;
     Systems *systems;
@@ -34,7 +33,8 @@ typedef struct {
     double *point, *work;        /* vectors, free for the caller between steps */
 } Stepper;
 
-Stepper *stepper_create(Enriched *enriched, Failure *failure);
+/* On the mesh of a P1 space, which it does not keep. */
+Stepper *stepper_create(const Space *linear, Failure *failure);
 void stepper_destroy(Stepper *stepper);
 
 /* Fills a curve's `last` and `bend` from its `first`, within the space of this degree. What they held, from the step

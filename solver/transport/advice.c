@@ -1,4 +1,5 @@
-/* The errors in space and in time are taken to fall in proportion to h and to τ, and the cost to grow as 1/(h^d τ). */
+/* The errors in space and in time are taken to fall as h and as τ to the scheme's order, and the cost to grow as 1/(h^d
+ * τ). */
 #include "solver/transport/advice.h"
 
 #include <stdio.h>
@@ -33,7 +34,7 @@ static void choose_factors(const TransportReport *report, const Resolution *run,
     double best = 0;
     for (int i = 0; i < SCAN; i++) {
         const double h = halves ? ldexp(1, -i) : i == 0 ? 1 : fmin(largest, SLIGHT) * (SCAN - i) / (SCAN - 1);
-        double tau = room(split->time, h * split->space, cosine, budget);
+        double tau = pow(room(split->time, h * split->space, cosine, budget), 1.0 / report->order);
         tau = tau < 1 ? fmin(tau, SLIGHT) : tau;
         const double thrift = pow(h, run->dimension) * tau;
         if (thrift > best) {

@@ -29,7 +29,7 @@ static void judge(const Transport *transport, TransportReport *report) {
     const Doubt doubts[] = {
         {saturation / (1 - saturation) * (transport->wants_split ? share_of(report->split.space, error) : 1),
          "h is too coarse"},
-        {selection_doubt(&transport->selection) * fmax(1, share_of(report->split.time, error)), "tau is too coarse"},
+        {highorder_doubt(&transport->work.best) * fmax(1, share_of(report->split.time, error)), "tau is too coarse"},
         {share_of(tally->initial_missed, 2 * error * error), "the initial data are too sharp for h"},
     };
     const Doubt *largest = &doubts[0];
@@ -48,6 +48,7 @@ TransportReport transport_report(const Transport *transport) {
     const Tally *tally = &transport->tally;
     TransportReport report = {
         .squares = tally->whole,
+        .order = transport->work.best.selection.order,
         .split = {error_full_norm(&tally->space), error_full_norm(&tally->time),
                   hypot(error_full_norm(&tally->linearisation), sqrt(tally->negligible_gamma))},
     };
@@ -67,8 +68,8 @@ TransportReport transport_report(const Transport *transport) {
 static Sum error_sum(const Transport *transport) {
     Sum sum = {0};
     if (!transport->tally.is_lost) {
-        sum_add_curve(&sum, 1, &transport->work.curves[CURVE_BEST], transport->tally.t);
-        sum_add(&sum, -1, transport->work.curves[CURVE_RUN].last);
+        sum_add_curve(&sum, 1, &transport->work.best.curve, transport->tally.t);
+        sum_add(&sum, -1, transport->work.run.last);
     }
     return sum;
 }

@@ -1,25 +1,20 @@
 /* The inside of a Transport, which transport.c advances and report.c reads. */
 #pragma once
 
-#include "solver/highorder/step_selection.h"
+#include "solver/highorder/march.h"
 #include "solver/march/companion.h"
 #include "solver/transport/curve_norms.h"
 #include "solver/transport/transport.h"
 
-typedef enum {
-    CURVE_BEST,      /* u_h + e: P2, and of order 3 in time */
-    CURVE_RUN,       /* u_h */
-    CURVE_SEMI,      /* for the split: P1, and of order 3 in time */
-    CURVE_CONVERGED, /* for the split: the run with Newton converged, less u_h */
-    CURVE_COUNT,
-} CurveName;
-
 /* All that belongs to one mesh; owned. A curve that is not needed has no vectors. */
 typedef struct {
-    Enriched *enriched;
     Stepper *stepper;
+    Enriched *enriched; /* the stepper's */
     CurveNorms *norms;
-    Curve curves[CURVE_COUNT];
+    HighOrderMarch best; /* u_h + e */
+    Curve run;           /* u_h */
+    Curve semi;          /* for the split: P1, and of order 3 in time */
+    Curve converged;     /* for the split: the run with Newton converged, less u_h */
 } Workspace;
 
 /* Sums over the run; a plain value. */
@@ -39,6 +34,5 @@ struct Transport {
     bool wants_split;
     Workspace work;
     Companion *converged; /* owned; NULL while Newton's error is negligible */
-    StepSelection selection;
     Tally tally;
 };

@@ -12,28 +12,29 @@
 static const NewtonSettings CONVERGED = {.rule = STOP_UPDATE, .tol = 1e-9};
 
 static void work_release(Workspace *work) {
-    for (int i = 0; i < CURVE_COUNT; i++) {
-        free(work->curves[i].first);
-        free(work->curves[i].last);
-        free(work->curves[i].bend);
-    }
+    curve_release(&work->best.curve);
+    curve_release(&work->run);
+    curve_release(&work->semi);
+    curve_release(&work->converged);
     curve_norms_destroy(work->norms);
     stepper_destroy(work->stepper);
-    enriched_destroy(work->enriched);
 }
 
-/* The curves have no length, at time t. */
+/* The curves have no length, at time t. The selection of steps goes on. */
 static bool work_prepare(Workspace *work, const Space *space, bool wants_split, double t, Failure *failure) {
-    *work = (Workspace){.enriched = enriched_create(space, failure)};
-    if (work->enriched == NULL) {
+    *work = (Workspace){.stepper = stepper_create(space, failure), .best.selection = work->best.selection};
+    if (work->stepper == NULL) {
         return false;
     }
-    work->stepper = stepper_create(work->enriched, failure);
+    work->best.stepper = work->stepper;
+    work->enriched = work->stepper->enriched;
     work->norms = curve_norms_create(work->enriched, failure);
     const int size = work->enriched->size;
-    for (int i = 0; i < (wants_split ? CURVE_COUNT : CURVE_SEMI); i++) {
-        work->curves[i] = (Curve){t, t, ALLOCATE(double, size, failure), ALLOCATE(double, size, failure),
-                                  i == CURVE_BEST || i == CURVE_SEMI ? ALLOCATE(double, size, failure) : NULL};
+    work->best.curve = curve_create(t, size, true, failure);
+    work->run = curve_create(t, size, false, failure);
+    if (wants_split) {
+        work->semi = curve_create(t, size, true, failure);
+        work->converged = curve_create(t, size, false, failure);
     }
     return !failed(failure);
 }
@@ -41,7 +42,8 @@ static bool work_prepare(Workspace *work, const Space *space, bool wants_split, 
 Transport *transport_create(const Problem *problem, double end_time, bool wants_split, Failure *failure) {
     Transport *transport = ALLOCATE(Transport, 1, failure);
     if (transport != NULL) {
-        *transport = (Transport){.problem = problem, .wants_split = wants_split, .selection.end_time = end_time};
+        *transport = (Transport){.problem = problem, .wants_split = wants_split};
+        transport->work.best.selection = (StepSelection){.end_time = end_time, .order = 1};
     }
     return transport;
 }
@@ -55,12 +57,12 @@ void transport_destroy(Transport *transport) {
 }
 
 static bool measure(Transport *transport, double start, double end, Failure *failure) {
-    const Curve *curves = transport->work.curves;
-    const Curve *converged = transport->converged == NULL ? NULL : &curves[CURVE_CONVERGED];
+    const Workspace *work = &transport->work;
+    const Curve *converged = transport->converged == NULL ? NULL : &work->converged;
     Tally *tally = &transport->tally;
-    const Difference differences[] = {{{&curves[CURVE_BEST], &curves[CURVE_RUN]}, QUADRATIC, &tally->whole},
-                                      {{&curves[CURVE_BEST], &curves[CURVE_SEMI]}, QUADRATIC, &tally->space},
-                                      {{&curves[CURVE_SEMI], &curves[CURVE_RUN], converged}, LINEAR, &tally->time}};
+    const Difference differences[] = {{{&work->best.curve, &work->run}, QUADRATIC, &tally->whole},
+                                      {{&work->best.curve, &work->semi}, QUADRATIC, &tally->space},
+                                      {{&work->semi, &work->run, converged}, LINEAR, &tally->time}};
     const int count = transport->wants_split ? COUNT_OF(differences) : 1;
     return curve_norms_extend(transport->work.norms, count, differences, start, end, failure);
 }
@@ -68,15 +70,14 @@ static bool measure(Transport *transport, double start, double end, Failure *fai
 static bool start(Transport *transport, const Step *step, Failure *failure) {
     Workspace *work = &transport->work;
     if (!work_prepare(work, step->space, transport->wants_split, step->t, failure) ||
-        !enriched_initial(work->enriched, transport->selection.end_time, work->curves[CURVE_BEST].last,
-                          &transport->tally.initial_missed, failure)) {
+        !highorder_start(&work->best, &transport->tally.initial_missed, failure)) {
         return false;
     }
-    enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
+    enriched_lift(work->enriched, step->current, work->run.last);
     const SquaredNorms norms = space_norms(step->space, step->current);
-    transport->selection.size = sqrt(norms.u + norms.w);
+    transport->work.best.selection.size = sqrt(norms.u + norms.w);
     if (transport->wants_split) {
-        enriched_lift(work->enriched, step->current, work->curves[CURVE_SEMI].last);
+        enriched_lift(work->enriched, step->current, work->semi.last);
     }
     return measure(transport, step->t, step->t, failure);
 }
@@ -97,17 +98,17 @@ static bool change_mesh(Transport *transport, const Step *step, Failure *failure
     if (work_prepare(work, step->space, transport->wants_split, t, failure)) {
         const int count = transport->wants_split ? 2 : 1;
         double *const values[] = {old.stepper->point, old.stepper->work};
-        double *const results[] = {work->curves[CURVE_BEST].last, work->curves[CURVE_SEMI].last};
+        double *const results[] = {work->best.curve.last, work->semi.last};
         for (int i = 0; i < count; i++) {
             Sum sum = {0};
-            sum_add_curve(&sum, 1, &old.curves[i == 0 ? CURVE_BEST : CURVE_SEMI], t);
+            sum_add_curve(&sum, 1, i == 0 ? &old.best.curve : &old.semi, t);
             enriched_combine(old.enriched, &sum, values[i]);
         }
-        enriched_lift(work->enriched, step->previous, work->curves[CURVE_RUN].last);
+        enriched_lift(work->enriched, step->previous, work->run.last);
         if (!transport->tally.is_lost &&
             enriched_transfer(old.enriched, work->enriched, count, (const double *const *)values, results, failure) &&
             transport->wants_split) {
-            confine(work->enriched, results[1], work->curves[CURVE_RUN].last, failure);
+            confine(work->enriched, results[1], work->run.last, failure);
         }
     }
     work_release(&old);
@@ -133,7 +134,7 @@ static bool follow_newton(Transport *transport, const Step *step, Failure *failu
         return FAIL(failure, attempt.kind, "%s", attempt.message);
     }
     Workspace *work = &transport->work;
-    Curve *curve = &work->curves[CURVE_CONVERGED];
+    Curve *curve = &work->converged;
     curve->start = transport->tally.t;
     curve->end = step->t;
     enriched_lift(work->enriched, companion->before, curve->first);
@@ -146,20 +147,18 @@ static bool follow_newton(Transport *transport, const Step *step, Failure *failu
 static bool advance(Transport *transport, Failure *failure) {
     Workspace *work = &transport->work;
     const ErrorSquares *so_far = &transport->tally.whole;
-    Curve *best = &work->curves[CURVE_BEST], *semi = &work->curves[CURVE_SEMI];
-    if (!selection_advance(&transport->selection, work->stepper, best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2),
-                           failure)) {
+    if (!highorder_advance(&work->best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2), failure)) {
         return false;
     }
     if (!transport->wants_split) {
         return true;
     }
-    curve_continue(semi, best->end);
-    return stepper_step(work->stepper, LINEAR, semi, failure);
+    curve_continue(&work->semi, work->best.curve.end);
+    return stepper_step(work->stepper, LINEAR, &work->semi, failure);
 }
 
 static bool march(Transport *transport, const Step *step, Failure *failure) {
-    const Curve *best = &transport->work.curves[CURVE_BEST];
+    const Curve *best = &transport->work.best.curve;
     const double near = SAME_TIME * step->tau;
     for (double t = transport->tally.t; t < step->t;) {
         if (best->end <= t + near && !advance(transport, failure)) {
@@ -179,11 +178,11 @@ static bool sample_saturation(Transport *transport, const Step *step, Failure *f
     Tally *tally = &transport->tally;
     tally->residual += step->tau * (step->indicators.eta_cell + step->indicators.eta_face);
     if (!step->is_last && tally->residual <= 2 * tally->sampled_residual &&
-        step->t < tally->sampled_time + transport->selection.end_time / 4) {
+        step->t < tally->sampled_time + transport->work.best.selection.end_time / 4) {
         return true;
     }
     double ratio = 0;
-    if (!saturation_measure(transport->work.stepper, &transport->work.curves[CURVE_BEST], &ratio, failure)) {
+    if (!saturation_measure(transport->work.stepper, &transport->work.best.curve, &ratio, failure)) {
         return false;
     }
     tally->saturation += ratio * (tally->residual - tally->sampled_residual);
@@ -205,11 +204,11 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     if (transport->tally.is_lost) {
         return true;
     }
-    if (is_new_mesh || fabs(step->tau - transport->selection.tau) > SAME_TIME * step->tau) {
-        selection_restart(&transport->selection, transport->tally.t, step->tau);
+    if (is_new_mesh || fabs(step->tau - transport->work.best.selection.tau) > SAME_TIME * step->tau) {
+        highorder_set_tau(&work->best, transport->tally.t, step->tau);
     }
-    curve_continue(&work->curves[CURVE_RUN], step->t);
-    enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
+    curve_continue(&work->run, step->t);
+    enriched_lift(work->enriched, step->current, work->run.last);
 
     const Tally before = transport->tally;
     Failure attempt = {0};
@@ -222,33 +221,25 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     return attempt.kind == FAILURE_COMPUTE || FAIL(failure, attempt.kind, "%s", attempt.message);
 }
 
-static void persist_curve(Curve *curve, int size, Archive *archive) {
-    ARCHIVE_VALUE(archive, curve->start);
-    ARCHIVE_VALUE(archive, curve->end);
-    ARCHIVE_ARRAY(archive, curve->first, size);
-    ARCHIVE_ARRAY(archive, curve->last, size);
-    ARCHIVE_ARRAY(archive, curve->bend, size);
-}
-
 bool transport_persist(Transport *transport, const Step *step, Archive *archive, Failure *failure) {
     Workspace *work = &transport->work;
     bool follows_newton = transport->converged != NULL && !transport->tally.is_lost;
     ARCHIVE_VALUE(archive, follows_newton);
-    ARCHIVE_VALUE(archive, transport->selection);
+    ARCHIVE_VALUE(archive, work->best.selection);
     ARCHIVE_VALUE(archive, transport->tally);
     if (archive_is_restoring(archive)) {
         transport->converged = follows_newton ? companion_create(&CONVERGED, false, failure) : NULL;
         if (!work_prepare(work, step->space, transport->wants_split, step->t, failure)) {
             return false;
         }
-        enriched_lift(work->enriched, step->current, work->curves[CURVE_RUN].last);
+        enriched_lift(work->enriched, step->current, work->run.last);
     }
     if (!stepper_persist(work->stepper, archive, failure)) {
         return false;
     }
-    persist_curve(&work->curves[CURVE_BEST], work->enriched->size, archive);
+    curve_persist(&work->best.curve, work->enriched->size, archive);
     if (transport->wants_split) {
-        persist_curve(&work->curves[CURVE_SEMI], work->enriched->size, archive);
+        curve_persist(&work->semi, work->enriched->size, archive);
     }
     return !follows_newton || companion_persist(transport->converged, step, archive, failure);
 }

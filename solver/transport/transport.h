@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     ErrorSquares squares; /* over (0, t) */
     ErrorSplit split;     /* zero unless wanted */
+    int order;            /* in time, of the run's scheme */
     double doubt;         /* the estimate's own estimated error, relative */
     bool is_trusted;
     char reason[160]; /* why it is not trusted, as a clause for a table's note; or empty */

@@ -1,6 +1,7 @@
 #include "solver/base/memory.h"
-#include "solver/highorder/rosenbrock.h"
+#include "solver/highorder/march.h"
 #include "tests/support/meshes.h"
+#include "tests/support/problem_text.h"
 #include "tests/support/support.h"
 
 #include <math.h>
@@ -78,7 +79,44 @@ START_TEST(the_tableau_has_its_orders) {
 }
 END_TEST
 
+/* The largest error at the nodes and midpoints, of u = e^−2t cos πx at t = 1. */
+static double error_of_march(double h) {
+    Failure failure = {0};
+    Mesh *mesh = unit_box(2, h);
+    Problem *problem = problem_from_text("[tissue]\nconductivity = 1/pi^2\n[model]\nstates = w\nf = w\ng_w = 2*w\n"
+                                         "[initial]\nu = cos(pi*x)\nw = cos(pi*x)\n",
+                                         mesh, 1, &failure);
+    Space *linear = space_create(mesh, problem, &failure);
+    HighOrderMarch march = {stepper_create(linear, &failure), .selection = {.end_time = 1, .order = 1}};
+    ASSERT_OK(failure);
+    const Quadratic *space = march.stepper->enriched->space;
+    march.curve = curve_create(0, march.stepper->enriched->size, true, &failure);
+    double missed = 0, largest = 0, *x = march.stepper->point;
+    ck_assert(highorder_start(&march, &missed, &failure));
+    highorder_set_tau(&march, 0, h * h / 16);
+    while (march.curve.end < 1) {
+        ck_assert_msg(highorder_advance(&march, 0, &failure), "%s", failure.message);
+    }
+    quadratic_prolong(space, &mesh->nodes[0].x[0], MAX_DIMENSION, x);
+    for (int i = 0; i < space->size; i++) {
+        largest = fmax(largest, fabs(march.curve.last[i] - exp(-2) * cos(M_PI * x[i])));
+    }
+    curve_release(&march.curve);
+    stepper_destroy(march.stepper);
+    space_destroy(linear);
+    problem_destroy(problem);
+    mesh_release(mesh);
+    return largest;
+}
+
+START_TEST(the_march_needs_no_run_and_has_order_three_at_least) {
+    const double order = log2(error_of_march(0.25) / error_of_march(0.125));
+    ck_assert_msg(order > 2.9, "order %g", order);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, the_march_needs_no_run_and_has_order_three_at_least);
     tcase_add_loop_test(tests, matrices_and_solver_are_exact_on_a_parabola, 1, 4);
     tcase_add_test(tests, the_tableau_has_its_orders);
 }

@@ -190,7 +190,8 @@ END_TEST
 
 static TransportReport report_of(double space, double time, double linearisation) {
     return (TransportReport){.squares.u_l2h1 = space * space + time * time + linearisation * linearisation,
-                             .split = {space, time, linearisation}};
+                             .split = {space, time, linearisation},
+                             .order = 1};
 }
 
 START_TEST(advice_names_what_to_change) {
@@ -203,6 +204,9 @@ START_TEST(advice_names_what_to_change) {
     } cases[] = {
         {report_of(0.06, 0.8, 0), {2, 0.1, 0.2, tol}, "for an error of 0.1, keep h and reduce tau to about 0.02"},
         {report_of(1, 0, 0), {2, 0.1, 0.2, tol}, "reduce h to about 0.01 and keep tau"},
+        {{.squares.u_l2h1 = 1, .split.time = 1, .order = 2},
+         {2, 0.1, 0.2, tol},
+         "keep h and reduce tau to about 0.063"},
         /* The least 1/(h²τ) gives two thirds of the square to space. */
         {report_of(1, 1, 0), {2, 1, 1, tol}, "reduce h to about 0.082 and reduce tau to about 0.058"},
         {report_of(0.3, 0.01, 0), {3, NAN, 0.2, tol}, "raise refine by 2 and keep tau"},
@@ -229,5 +233,5 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, what_it_cannot_judge_is_flagged, 0, 3);
     tcase_add_loop_test(tests, a_solution_at_rest_has_no_error, 0, 2);
     tcase_add_test(tests, following_the_advice_reaches_the_target);
-    tcase_add_loop_test(tests, advice_names_what_to_change, 0, 8);
+    tcase_add_loop_test(tests, advice_names_what_to_change, 0, 9);
 }

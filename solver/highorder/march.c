@@ -1,4 +1,4 @@
-#include "solver/highorder/step_selection.h"
+#include "solver/highorder/march.h"
 
 #include "solver/element/terms.h"
 
@@ -10,7 +10,7 @@ enum {
     MOST_FORCED = 64, /* an initial layer passes in fewer; an unstable reaction does not */
 };
 
-/* The share of the run's local error that the embedded method may commit. */
+/* The share of the plain scheme's local error that the embedded method may commit. */
 #define SHARE 0.03
 
 /* The share of it that the solves may commit, within bounds on their relative tolerance. */
@@ -18,7 +18,12 @@ enum {
 #define TIGHTEST_SOLVE 1e-5
 #define LOOSEST_SOLVE 1e-3
 
-void selection_restart(StepSelection *selection, double t, double tau) {
+bool highorder_start(HighOrderMarch *march, double *missed, Failure *failure) {
+    return enriched_initial(march->stepper->enriched, march->selection.end_time, march->curve.last, missed, failure);
+}
+
+void highorder_set_tau(HighOrderMarch *march, double t, double tau) {
+    StepSelection *selection = &march->selection;
     selection->anchor = t;
     selection->tau = tau;
     selection->level = selection->level < 0 ? selection->level : 0;
@@ -34,8 +39,8 @@ static double step_end(const StepSelection *selection, const Problem *problem, d
     return stop > t && stop < end + SAME_TIME * length ? stop : end;
 }
 
-/* A step longer than the run's could pass over a brief stimulus that the run meets. It is safe when the sources at a
- * fixed state are the same at every time that the run looks at them. */
+/* A step longer than τ could pass over a brief stimulus that the plain scheme meets. It is safe when the sources at a
+ * fixed state are the same at every time that the plain scheme looks at them. */
 static bool sources_are_steady(const StepSelection *selection, Stepper *stepper, const Curve *curve) {
     const Enriched *enriched = stepper->enriched;
     const int count = (int)lround((curve->end - curve->start) / selection->tau);
@@ -60,17 +65,17 @@ typedef struct {
 } LocalErrors;
 
 /* Over a time H implicit Euler commits H (τ/2) ∂tt u = (τ/H) bend, or where the solution changes within τ, as much as
- * it changes. To that come an even share of the error so far, which holds the error in space too, and rounding.
- * What the iterative solves leave is no reason for a step below τ: no step would cure it. */
+ * it changes. Each further order gains that error's ratio to the increment again. To that come an even share of
+ * `error`, and rounding. What the iterative solves leave is no reason for a step below τ: no step would cure it. */
 static LocalErrors local_errors(const StepSelection *selection, const Stepper *stepper, const Curve *curve,
                                 double error) {
     const double length = curve->end - curve->start;
     const Magnitudes step = stepper_magnitudes(stepper);
     const double noise = selection->level <= 0 ? TIGHTEST_SOLVE * step.increment : 0;
-    return (LocalErrors){step.error,
-                         fmin(selection->tau / length * step.bend, step.increment) +
-                             error * length / selection->end_time + 1e-11 * selection->size + noise / SHARE,
-                         step.increment};
+    const double euler = fmin(selection->tau / length * step.bend, step.increment);
+    const double plain = euler > 0 ? euler * pow(euler / step.increment, selection->order - 1) : euler;
+    const double allowed = plain + error * length / selection->end_time + 1e-11 * selection->size + noise / SHARE;
+    return (LocalErrors){step.error, allowed, step.increment};
 }
 
 /* The excess of a step's error over what is allowed grows as the square of its length. */
@@ -87,7 +92,10 @@ static void shorten(StepSelection *selection, double length, double excess) {
     selection->level = (int)fmax(fmin(floor(wanted), selection->level - 1), SHORTEST_LEVEL);
 }
 
-bool selection_advance(StepSelection *selection, Stepper *stepper, Curve *curve, double error, Failure *failure) {
+bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
+    StepSelection *selection = &march->selection;
+    Stepper *stepper = march->stepper;
+    Curve *curve = &march->curve;
     curve_continue(curve, curve->end);
     stepper->tolerance = fmin(fmax(SOLVE_SHARE * selection->ratio, TIGHTEST_SOLVE), LOOSEST_SOLVE);
     for (;;) {
