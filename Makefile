@@ -8,10 +8,16 @@ BUILD ?= build$(if $(SANITIZE),/sanitize)
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 PKG_CONFIG ?= pkg-config
 
-LIBRARIES := gsl sqlite3 inih libxxhash
+LIBRARIES := gsl sqlite3 libxxhash
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all)
-INCLUDES := -I. -I$(BUILD) -isystem /usr/include/suitesparse -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE \
+# SuiteSparse has pkg-config files only from version 7 on. The first folder that holds cholmod.h wins.
+CHOLMOD_FOLDERS = $(shell $(PKG_CONFIG) --variable=includedir CHOLMOD 2>/dev/null) \
+	$(addsuffix /include,$(SUITESPARSE_ROOT) $(EBROOTSUITESPARSE) $(CONDA_PREFIX) /usr/local /usr) \
+	$(subst :, ,$(CPATH) $(C_INCLUDE_PATH))
+CHOLMOD_HEADER := $(firstword $(wildcard $(foreach f,$(CHOLMOD_FOLDERS),$(f)/suitesparse/cholmod.h $(f)/cholmod.h)))
+CHOLMOD_CFLAGS ?= -isystem $(or $(filter-out /usr/include/,$(dir $(CHOLMOD_HEADER))),/usr/include/suitesparse)
+INCLUDES := -I. -I$(BUILD) $(CHOLMOD_CFLAGS) -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE \
 	-DMONOVERIFY_VERSION='"$(VERSION)"'
 COMPILE = $(CC) -std=c11 -fopenmp -fno-math-errno $(INCLUDES) $(WARNINGS) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
@@ -66,7 +72,7 @@ clean:
 	$(Q)$(RM) -r $(BUILD)
 
 # Debian packages that `make setup` installs; the included files add theirs.
-PACKAGES := build-essential pkg-config libgsl-dev libsqlite3-dev libinih-dev libsuitesparse-dev libxxhash-dev \
+PACKAGES := build-essential pkg-config libgsl-dev libsqlite3-dev libsuitesparse-dev libxxhash-dev \
 	gnuplot-nox fonts-dejavu-core
 
 # $(call install_packages,NAMES) installs those that are missing.

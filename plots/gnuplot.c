@@ -1,9 +1,8 @@
 #include "plots/gnuplot.h"
 
-#include "plots/bytes.h"
 #include "plots/plot.h"
 #include "plots/process.h"
-#include "results/base/file.h"
+#include "solver/base/file.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -22,14 +21,14 @@ typedef struct {
 static Output output_of(const char *folder, const char *name, int format, const char *suffix) {
     Output output = {0};
     snprintf(output.name, sizeof output.name, "%s.%s%s", name, FIGURE_FORMATS[format], suffix);
-    if (!path_join(output.path, folder, output.name, &(Trouble){0})) {
+    if (!path_join(output.path, folder, output.name, &(Failure){0})) {
         output.path[0] = '\0';
     }
     return output;
 }
 
 static void remove_outputs(const char *folder, const char *name, const char *suffix) {
-    for (int format = 0; format < LENGTH_OF(FIGURE_FORMATS); format++) {
+    for (int format = 0; format < COUNT_OF(FIGURE_FORMATS); format++) {
         unlink(output_of(folder, name, format, suffix).path);
     }
 }
@@ -39,28 +38,28 @@ void gnuplot_discard(const char *folder, const char *name) {
 }
 
 /* gnuplot does not notice a full disk, so look for the words that close each format. */
-static void check_whole(const char *folder, const char *name, int format, const char *suffix, Trouble *trouble) {
+static void check_whole(const char *folder, const char *name, int format, const char *suffix, Failure *failure) {
     enum { TAIL = 16 };
-    const Bytes bytes = bytes_read(folder, output_of(folder, name, format, suffix).name, trouble);
+    const Bytes bytes = file_read_own(folder, output_of(folder, name, format, suffix).name, failure);
     bool is_whole = false;
     for (size_t i = bytes.size > TAIL ? bytes.size - TAIL : 0; i < bytes.size; i++) {
         is_whole = is_whole || strncmp(bytes.data + i, LAST_WORDS[format], strlen(LAST_WORDS[format])) == 0;
     }
     if (!is_whole) {
-        trouble_record(trouble, TROUBLE_MACHINE, "gnuplot did not finish %s: the disk is full, or %s.gp draws nothing",
+        failure_record(failure, FAILURE_MACHINE, "gnuplot did not finish %s: the disk is full, or %s.gp draws nothing",
                        output_of(folder, name, format, "").path, name);
     }
     free(bytes.data);
 }
 
 bool plot_is_available(void) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     const Process gnuplot = {.arguments = (const char *const[]){"gnuplot", "--version", NULL}, .if_missing = ""};
-    free(process_output(&gnuplot, &trouble));
-    return !troubled(&trouble);
+    free(process_output(&gnuplot, &failure));
+    return !failed(&failure);
 }
 
-bool gnuplot_draw(const char *folder, const char *name, Trouble *trouble) {
+bool gnuplot_draw(const char *folder, const char *name, Failure *failure) {
     char suffix[32];
     char assignment[48];
     char script[NAME_MAX + 8];
@@ -72,16 +71,16 @@ bool gnuplot_draw(const char *folder, const char *name, Trouble *trouble) {
         .folder = folder,
         .if_missing = "figures need gnuplot 5.4 or later (on Debian: sudo apt-get install gnuplot-nox)",
     };
-    free(process_output(&gnuplot, trouble));
-    for (int format = 0; format < LENGTH_OF(FIGURE_FORMATS) && !troubled(trouble); format++) {
-        check_whole(folder, name, format, suffix, trouble);
+    free(process_output(&gnuplot, failure));
+    for (int format = 0; format < COUNT_OF(FIGURE_FORMATS) && !failed(failure); format++) {
+        check_whole(folder, name, format, suffix, failure);
     }
-    for (int format = 0; format < LENGTH_OF(FIGURE_FORMATS) && !troubled(trouble); format++) {
+    for (int format = 0; format < COUNT_OF(FIGURE_FORMATS) && !failed(failure); format++) {
         const Output final = output_of(folder, name, format, "");
         if (rename(output_of(folder, name, format, suffix).path, final.path) != 0) {
-            trouble_record(trouble, TROUBLE_MACHINE, "cannot write %s: %s", final.path, strerror(errno));
+            failure_record(failure, FAILURE_MACHINE, "cannot write %s: %s", final.path, strerror(errno));
         }
     }
     remove_outputs(folder, name, suffix);
-    return !troubled(trouble);
+    return !failed(failure);
 }

@@ -11,15 +11,13 @@ typedef struct {
     const char *out;     /* a study's figures, with their data and scripts, go to OUT/STUDY/figures */
 } PlotFolders;
 
-/* Writes SVG, PNG and PDF files and prints the path of each figure to `listing`, which may be NULL. */
-bool plot_study(Store *store, const char *study, const PlotFolders *folders, FILE *listing, Trouble *trouble);
-
-/* The same for one shipped figure, such as "compare". Nothing is drawn if the study lacks its data. */
+/* Writes SVG, PNG and PDF files of one shipped figure, such as "compare", or with NULL of all. Nothing is drawn where
+ * the study lacks the data. Prints their paths to `listing`, which may be NULL. */
 bool plot_figure(Store *store, const char *study, const char *name, const PlotFolders *folders, FILE *listing,
-                 Trouble *trouble);
+                 Failure *failure);
 
-/* Trouble unless the store has a run of the study. */
-bool plot_require_study(Store *store, const char *study, const PlotFolders *folders, Trouble *trouble);
+/* Fails unless the store has a run of the study. */
+bool plot_require_study(Store *store, const char *study, const PlotFolders *folders, Failure *failure);
 
 /* Whether gnuplot can be run. */
 bool plot_is_available(void);
@@ -34,9 +32,9 @@ typedef struct {
 typedef struct {
     char folder[PATH_MAX];
     int count;
-    Figure *items; /* for free(), also after trouble */
+    Figure *items; /* for free(), also after a failure */
 } Figures;
 
 /* Draws the figure of that name, or with NULL the shipped figures and then the user's own, and describes them. */
 bool figures_draw(Store *store, const char *study, const char *name, const PlotFolders *folders, Figures *figures,
-                  Trouble *trouble);
+                  Failure *failure);

@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 /* Gives 0 or an error number. */
-static int spawn(const Process *process, int output, int errors, pid_t *child) {
+static int spawn(const Process *process, char **environment, int output, int errors, pid_t *child) {
     posix_spawn_file_actions_t actions;
     int error = posix_spawn_file_actions_init(&actions);
     if (error != 0) {
@@ -25,15 +25,15 @@ static int spawn(const Process *process, int output, int errors, pid_t *child) {
         error = posix_spawn_file_actions_addchdir_np(&actions, process->folder);
     }
     char *const *arguments = (char *const *)process->arguments;
-    error = error ? error : posix_spawnp(child, arguments[0], &actions, NULL, arguments, environ);
+    error = error ? error : posix_spawnp(child, arguments[0], &actions, NULL, arguments, environment);
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
 
 /* Without the white space at its end. */
-static char *captured_text(int file, Trouble *trouble) {
+static char *captured_text(int file, Failure *failure) {
     const off_t size = lseek(file, 0, SEEK_END);
-    char *text = trouble_allocate((size_t)size + 2, 1, trouble);
+    char *text = memory_allocate((size_t)size + 2, 1, failure);
     ssize_t length = text != NULL ? pread(file, text, (size_t)size, 0) : 0;
     while (length > 0 && isspace((unsigned char)text[length - 1])) {
         text[--length] = '\0';
@@ -41,43 +41,62 @@ static char *captured_text(int file, Trouble *trouble) {
     return text;
 }
 
-static bool await_success(const char *program, pid_t child, int errors, Trouble *trouble) {
+static bool await_success(const char *program, pid_t child, int errors, Failure *failure) {
     int status = 0;
     while (waitpid(child, &status, 0) < 0) {
         if (errno != EINTR) {
-            return TROUBLE(trouble, TROUBLE_MACHINE, "cannot wait for %s: %s", program, strerror(errno));
+            return FAIL(failure, FAILURE_MACHINE, "cannot wait for %s: %s", program, strerror(errno));
         }
     }
     if (WIFSIGNALED(status)) {
-        return TROUBLE(trouble, TROUBLE_MACHINE, "%s was stopped: %s", program, strsignal(WTERMSIG(status)));
+        return FAIL(failure, FAILURE_MACHINE, "%s was stopped: %s", program, strsignal(WTERMSIG(status)));
     }
-    char *complaint = WEXITSTATUS(status) != 0 ? captured_text(errors, trouble) : NULL;
+    char *complaint = WEXITSTATUS(status) != 0 ? captured_text(errors, failure) : NULL;
     if (complaint != NULL) {
         /* The cause stands last, after any warnings. */
         const size_t length = strlen(complaint);
-        const size_t room = sizeof trouble->message / 2;
-        trouble_record(trouble, TROUBLE_MACHINE, "%s failed with status %d:\n%s", program, WEXITSTATUS(status),
+        const size_t room = sizeof failure->message / 2;
+        failure_record(failure, FAILURE_MACHINE, "%s failed with status %d:\n%s", program, WEXITSTATUS(status),
                        complaint + (length > room ? length - room : 0));
         free(complaint);
     }
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
-char *process_output(const Process *process, Trouble *trouble) {
+static char **environment_of(const Process *process, Failure *failure) {
+    int count = 0;
+    char **kept = NULL;
+    for (char **variable = environ; *variable != NULL; variable++) {
+        const bool is_hidden = process->hidden != NULL && strstr(*variable, process->hidden) == *variable;
+        if (!is_hidden && APPEND(kept, count, failure) != NULL) {
+            kept[count - 1] = *variable;
+        }
+    }
+    (void)APPEND(kept, count, failure); /* the NULL at its end */
+    return kept;
+}
+
+char *process_output(const Process *process, Failure *failure) {
+    char **environment = environment_of(process, failure);
+    if (failed(failure)) {
+        free(environment);
+        return NULL;
+    }
     const char *program = process->arguments[0];
     /* Files in memory, unlike pipes, never fill while we wait. */
     const int output = memfd_create("output", MFD_CLOEXEC);
     const int errors = memfd_create("errors", MFD_CLOEXEC);
     pid_t child = 0;
-    const int error = output < 0 || errors < 0 ? errno : spawn(process, output, errors, &child);
+    const int error = output < 0 || errors < 0 ? errno : spawn(process, environment, output, errors, &child);
     char *text = NULL;
     if (error == ENOENT) {
-        trouble_record(trouble, TROUBLE_MACHINE, "%s was not found: %s", program, process->if_missing);
+        failure_record(failure, FAILURE_MACHINE, "%s was not found: %s", program, process->if_missing);
     } else if (error != 0) {
-        trouble_record(trouble, TROUBLE_MACHINE, "cannot start %s: %s", program, strerror(error));
-    } else if (await_success(program, child, errors, trouble)) {
-        text = captured_text(output, trouble);
+        failure_record(failure, FAILURE_MACHINE, "cannot start %s: %s", program, strerror(error));
+    } else if (await_success(program, child, errors, failure)) {
+        text = captured_text(output, failure);
     }
+    free(environment);
     close(output);
     close(errors);
     return text;

@@ -1,10 +1,9 @@
 #include "plots/report.h"
 
-#include "plots/bytes.h"
-#include "results/base/file.h"
 #include "results/tables/tables.h"
 #include "results/text/escape.h"
-#include "results/text/text.h"
+#include "solver/base/file.h"
+#include "solver/base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +14,8 @@ typedef struct {
     FILE *stream;
 } Page;
 
-static Rows select_of(const Page *page, const char *study, const char *sql, Trouble *trouble) {
-    return store_select(page->store, sql, VALUES(as_text(study)), trouble);
+static Rows select_of(const Page *page, const char *study, const char *sql, Failure *failure) {
+    return store_select(page->store, sql, VALUES(as_text(study)), failure);
 }
 
 /* Every text that a user wrote goes through here. */
@@ -27,8 +26,8 @@ static void put(const Page *page, const char *before, const char *text, const ch
 }
 
 /* The study file's opening comment. */
-static void write_description(const Page *page, const char *text, Trouble *trouble) {
-    char *copy = text_format(trouble, "%s", text + strspn(text, " \t\n"));
+static void write_description(const Page *page, const char *text, Failure *failure) {
+    char *copy = text_format(failure, "%s", text + strspn(text, " \t\n"));
     char *rest = copy;
     fputs("<p class=\"description\">", page->stream);
     while (rest != NULL) {
@@ -43,11 +42,11 @@ static void write_description(const Page *page, const char *text, Trouble *troub
     free(copy);
 }
 
-static void write_status(const Page *page, const char *study, Trouble *trouble) {
+static void write_status(const Page *page, const char *study, Failure *failure) {
     Rows rows = select_of(page, study,
                           "SELECT count(*), count(nullif(passed, 1)), (SELECT count(*) FROM runs WHERE study = ?1), "
                           "(SELECT run_count FROM studies WHERE study = ?1) FROM verdicts WHERE study = ?1",
-                          trouble);
+                          failure);
     if (rows.count > 0) {
         const long checks = (long)rows_integer(&rows, 0, 0);
         const long failures = (long)rows_integer(&rows, 0, 1);
@@ -67,7 +66,7 @@ static void write_status(const Page *page, const char *study, Trouble *trouble) 
     rows_free(&rows);
 }
 
-static void write_problem(const Page *page, const char *study, Trouble *trouble) {
+static void write_problem(const Page *page, const char *study, Failure *failure) {
     fputs("<h3>Problem</h3>\n<p class=\"equation\">∂<sub>t</sub>u − div(M∇u) + f(u, w) = 0, &emsp; "
           "∂<sub>t</sub>w + g(u, w) = 0</p>\n<dl class=\"parameters\">\n",
           page->stream);
@@ -75,7 +74,7 @@ static void write_problem(const Page *page, const char *study, Trouble *trouble)
     Rows rows = select_of(page, study,
                           "SELECT name, value FROM parameters WHERE study = ?1 ORDER BY coalesce(nullif(instr("
                           "'doma tiss mode init exac stim swee adap refe esti', substr(name, 1, 4)), 0), 99), name",
-                          trouble);
+                          failure);
     for (int i = 0; i < rows.count; i++) {
         put(page, "<div><dt>", rows_text(&rows, i, 0), "</dt>");
         put(page, "<dd>", rows_text(&rows, i, 1), "</dd></div>\n");
@@ -85,9 +84,9 @@ static void write_problem(const Page *page, const char *study, Trouble *trouble)
 }
 
 /* False if the table does not apply to the study. */
-static bool write_table(const Page *page, const char *study, const char *name, Trouble *trouble) {
+static bool write_table(const Page *page, const char *study, const char *name, Failure *failure) {
     Table table = {0};
-    const bool applies = tables_build(page->store, study, name, &table, trouble) && table.rows.count > 0;
+    const bool applies = tables_build(page->store, study, name, &table, failure) && table.rows.count > 0;
     if (applies) {
         fputs("<div class=\"table\">\n", page->stream);
         table_write(&table, FORMAT_HTML, page->stream);
@@ -111,10 +110,10 @@ static void write_base64(FILE *stream, Bytes bytes) {
 }
 
 /* As an image, an SVG can run no script, and its ids cannot clash with another's. */
-static void write_figure(const Page *page, const char *folder, const Figure *figure, Trouble *trouble) {
+static void write_figure(const Page *page, const char *folder, const Figure *figure, Failure *failure) {
     char file[sizeof figure->name + 4];
     snprintf(file, sizeof file, "%s.svg", figure->name);
-    const Bytes svg = bytes_read(folder, file, trouble);
+    const Bytes svg = file_read_own(folder, file, failure);
     put(page, "<figure><img alt=\"", figure->title, "\" src=\"data:image/svg+xml;base64,");
     write_base64(page->stream, svg);
     put(page, "\">\n<figcaption><b>", figure->title, ".</b> ");
@@ -123,30 +122,30 @@ static void write_figure(const Page *page, const char *folder, const Figure *fig
     free(svg.data);
 }
 
-static void write_figures(const Page *page, const char *study, Trouble *trouble) {
+static void write_figures(const Page *page, const char *study, Failure *failure) {
     Figures figures = {0};
-    if (!troubled(trouble) && figures_draw(page->store, study, NULL, page->folders, &figures, trouble)) {
+    if (!failed(failure) && figures_draw(page->store, study, NULL, page->folders, &figures, failure)) {
         fputs("<h3>Figures</h3>\n", page->stream);
         for (int i = 0; i < figures.count; i++) {
-            write_figure(page, figures.folder, &figures.items[i], trouble);
+            write_figure(page, figures.folder, &figures.items[i], failure);
         }
     }
     free(figures.items);
 }
 
 /* Rows may come from several executions: earlier commands, or the tasks of a cluster. */
-static void write_provenance(const Page *page, const char *study, Trouble *trouble) {
+static void write_provenance(const Page *page, const char *study, Failure *failure) {
     static const char *const HEADINGS[] = {"Rows",     "Started", "Command", "Version",   "Build",
                                            "Compiler", "Machine", "Threads", "Study file"};
     Rows rows = select_of(page, study,
                           "SELECT group_concat(run, ', '), started, command, version, build, compiler, machine, "
                           "CAST(threads AS TEXT), path FROM (SELECT run, execution FROM runs WHERE study = ?1 "
                           "ORDER BY run) JOIN executions USING (execution) GROUP BY execution ORDER BY min(run)",
-                          trouble);
+                          failure);
     fputs("<h3>Provenance</h3>\n", page->stream);
     for (int i = 0; i < rows.count; i++) {
         fputs("<dl class=\"provenance\">\n", page->stream);
-        for (int column = 0; column < LENGTH_OF(HEADINGS); column++) {
+        for (int column = 0; column < COUNT_OF(HEADINGS); column++) {
             const char *text = rows_text(&rows, i, column);
             if (i == 0 || strcmp(text, rows_text(&rows, i - 1, column)) != 0) {
                 put(page, "<div><dt>", HEADINGS[column], "</dt>");
@@ -161,35 +160,35 @@ static void write_provenance(const Page *page, const char *study, Trouble *troub
     rows_free(&rows);
 }
 
-static void write_study(const Page *page, const char *study, int number, Trouble *trouble) {
-    Rows file = select_of(page, study, "SELECT text FROM studies WHERE study = ?1", trouble);
+static void write_study(const Page *page, const char *study, int number, Failure *failure) {
+    Rows file = select_of(page, study, "SELECT text FROM studies WHERE study = ?1", failure);
     const char *text = file.count > 0 ? rows_text(&file, 0, 0) : "";
     fprintf(page->stream, "<section id=\"study-%d\">\n", number);
     put(page, "<header><h2>", study, "</h2> ");
-    write_status(page, study, trouble);
+    write_status(page, study, failure);
     fputs("</header>\n", page->stream);
-    write_description(page, text, trouble);
-    write_problem(page, study, trouble);
+    write_description(page, text, failure);
+    write_problem(page, study, failure);
     fputs("<h3>Tables</h3>\n", page->stream);
-    for (int i = 0; tables_name(i) != NULL && !troubled(trouble); i++) {
+    for (int i = 0; tables_name(i) != NULL && !failed(failure); i++) {
         /* The gate has its own section, and the times by phase are for those who ask. */
         if (strcmp(tables_name(i), "gate") != 0 && strcmp(tables_name(i), "phases") != 0) {
-            write_table(page, study, tables_name(i), trouble);
+            write_table(page, study, tables_name(i), failure);
         }
     }
-    write_figures(page, study, trouble);
+    write_figures(page, study, failure);
     fputs("<h3>Gate</h3>\n", page->stream);
-    if (!write_table(page, study, "gate", trouble)) {
+    if (!write_table(page, study, "gate", failure)) {
         fputs("<p>These results have not been checked. <code>monoverify check</code> compares them with the study's "
               "baseline and expectations.</p>\n",
               page->stream);
     }
-    write_provenance(page, study, trouble);
+    write_provenance(page, study, failure);
     put(page, "<h3>Study file</h3>\n<pre>\n", text, "</pre>\n</section>\n");
     rows_free(&file);
 }
 
-static void write_head(const Page *page, const char *const *studies, int study_count, Trouble *trouble) {
+static void write_head(const Page *page, const char *const *studies, int study_count, Failure *failure) {
     fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
           "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
           "<meta http-equiv=\"Content-Security-Policy\" "
@@ -198,44 +197,44 @@ static void write_head(const Page *page, const char *const *studies, int study_c
     for (int i = 0; i < study_count; i++) {
         put(page, i == 0 ? " " : ", ", studies[i], "");
     }
-    const Bytes style = bytes_read(page->folders->scripts, "report.css", trouble);
+    const Bytes style = file_read_own(page->folders->scripts, "report.css", failure);
     fprintf(page->stream, "</title>\n<style>\n%s</style>\n</head>\n<body>\n<h1>Verification report</h1>\n",
             style.data != NULL ? style.data : "");
     free(style.data);
 }
 
-static void write_contents(const Page *page, const char *const *studies, int study_count, Trouble *trouble) {
+static void write_contents(const Page *page, const char *const *studies, int study_count, Failure *failure) {
     fputs("<nav><ul>\n", page->stream);
     for (int i = 0; i < study_count; i++) {
         fprintf(page->stream, "<li><a href=\"#study-%d\">", i + 1);
         put(page, "", studies[i], "</a> ");
-        write_status(page, studies[i], trouble);
+        write_status(page, studies[i], failure);
         fputs("</li>\n", page->stream);
     }
     fputs("</ul></nav>\n", page->stream);
 }
 
 bool report_write(Store *store, const char *const *studies, int study_count, const PlotFolders *folders,
-                  const char *path, FILE *listing, Trouble *trouble) {
+                  const char *path, FILE *listing, Failure *failure) {
     WholeFile file;
     for (int i = 0; i < study_count; i++) {
-        plot_require_study(store, studies[i], folders, trouble);
+        plot_require_study(store, studies[i], folders, failure);
     }
-    if (troubled(trouble) || !whole_file_open(&file, path, trouble)) {
+    if (failed(failure) || !whole_file_open(&file, path, failure)) {
         return false;
     }
     const Page page = {store, folders, file.stream};
-    write_head(&page, studies, study_count, trouble);
+    write_head(&page, studies, study_count, failure);
     if (study_count > 1) {
-        write_contents(&page, studies, study_count, trouble);
+        write_contents(&page, studies, study_count, failure);
     }
-    for (int i = 0; i < study_count && !troubled(trouble); i++) {
-        write_study(&page, studies[i], i + 1, trouble);
+    for (int i = 0; i < study_count && !failed(failure); i++) {
+        write_study(&page, studies[i], i + 1, failure);
     }
     fputs("<footer>Written by monoverify " MONOVERIFY_VERSION " from results.db.</footer>\n</body>\n</html>\n",
           file.stream);
-    if (whole_file_close(&file, trouble) && listing != NULL) {
+    if (whole_file_close(&file, failure) && listing != NULL) {
         fprintf(listing, "%s\n", path);
     }
-    return !troubled(trouble);
+    return !failed(failure);
 }

@@ -5,4 +5,4 @@
 
 /* Draws the studies' figures afresh, writes the page to `path` and prints that path to `listing`. */
 bool report_write(Store *store, const char *const *studies, int study_count, const PlotFolders *folders,
-                  const char *path, FILE *listing, Trouble *trouble);
+                  const char *path, FILE *listing, Failure *failure);

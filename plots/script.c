@@ -1,9 +1,8 @@
 #include "plots/script.h"
 
-#include "plots/bytes.h"
-#include "results/base/file.h"
 #include "results/text/decode.h"
-#include "results/text/text.h"
+#include "solver/base/file.h"
+#include "solver/base/text.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -14,8 +13,8 @@
 
 static const char *const KIND_NAMES[] = {"when", "view", "list", "series", "field", "mesh"};
 
-bool query_fail(const Script *script, const Query *query, const char *cause, Trouble *trouble) {
-    return TROUBLE(trouble, TROUBLE_INPUT, "%s:%d: %s", script->path, query->line, cause);
+bool query_fail(const Script *script, const Query *query, const char *cause, Failure *failure) {
+    return FAIL(failure, FAILURE_INPUT, "%s:%d: %s", script->path, query->line, cause);
 }
 
 /* Takes the next identifier and the punctuation after it. */
@@ -34,15 +33,15 @@ static bool take_name(const char **cursor, char name[MAX_NAME]) {
 }
 
 /* KIND Name(column, ...) */
-static bool parse_heading(const Script *script, const char *text, Query *query, Trouble *trouble) {
+static bool parse_heading(const Script *script, const char *text, Query *query, Failure *failure) {
     char word[MAX_NAME] = "";
     take_name(&text, word);
     int kind = 0;
-    while (kind < LENGTH_OF(KIND_NAMES) && strcmp(word, KIND_NAMES[kind]) != 0) {
+    while (kind < COUNT_OF(KIND_NAMES) && strcmp(word, KIND_NAMES[kind]) != 0) {
         kind++;
     }
-    if (kind == LENGTH_OF(KIND_NAMES)) {
-        return query_fail(script, query, "expected when, view, list, series, field or mesh; indent the SQL", trouble);
+    if (kind == COUNT_OF(KIND_NAMES)) {
+        return query_fail(script, query, "expected when, view, list, series, field or mesh; indent the SQL", failure);
     }
     query->kind = (QueryKind)kind;
     const bool is_named = take_name(&text, query->name);
@@ -53,54 +52,49 @@ static bool parse_heading(const Script *script, const char *text, Query *query, 
     if (*text != '\0' || is_named != (kind != QUERY_WHEN) || needs_columns != (query->column_count > 0)) {
         return query_fail(
             script, query,
-            "expected `when`, `field Name`, `mesh Name`, or `KIND Name(column, ...)` with up to 16 columns", trouble);
+            "expected `when`, `field Name`, `mesh Name`, or `KIND Name(column, ...)` with up to 16 columns", failure);
     }
     return true;
 }
 
 /* `text` follows "#>". One space starts a query, and more continue it. */
-static void parse_query_line(Script *script, const char *text, int line, Trouble *trouble) {
+static void parse_query_line(Script *script, const char *text, int line, Failure *failure) {
     const size_t indent = strspn(text, " \t");
     if (script->query_count > 0 && (indent > 1 || text[0] == '\t' || text[indent] == '\0')) {
         Query *query = &script->queries[script->query_count - 1];
-        char *sql = text_format(trouble, "%s%s\n", query->sql, text);
+        char *sql = text_format(failure, "%s%s\n", query->sql, text);
         free(query->sql);
         query->sql = sql;
         return;
     }
-    Query *query = APPEND(script->queries, script->query_count, trouble);
+    Query *query = APPEND(script->queries, script->query_count, failure);
     if (query != NULL) {
         query->line = line;
-        query->sql = text_format(trouble, "%s", "");
-        parse_heading(script, text + indent, query, trouble);
+        query->sql = text_copy("", failure);
+        parse_heading(script, text + indent, query, failure);
     }
 }
 
-static void add_words(char *text, size_t size, const char *words) {
-    const size_t length = strlen(text);
-    snprintf(text + length, size - length, "%s%s", length > 0 ? " " : "", words);
-}
-
-bool script_read(const char *folder, const char *file, Script *script, Trouble *trouble) {
+bool script_read(const char *folder, const char *file, Script *script, Failure *failure) {
     *script = (Script){0};
     snprintf(script->path, sizeof script->path, "%s/%s", folder, file);
     char path[PATH_MAX];
-    char *text = !troubled(trouble) && path_join(path, folder, file, trouble) ? text_read_file(path, trouble) : NULL;
+    char *text = !failed(failure) && path_join(path, folder, file, failure) ? text_read_file(path, failure) : NULL;
     char *rest = text;
     bool is_opening = true;
-    for (int number = 1; rest != NULL && !troubled(trouble); number++) {
+    for (int number = 1; rest != NULL && !failed(failure); number++) {
         char *line = strsep(&rest, "\n");
         is_opening = is_opening && strncmp(line, "# ", 2) == 0;
         if (is_opening && number == 1) {
-            add_words(script->title, sizeof script->title, text_trim(line + 2));
+            text_append(script->title, sizeof script->title, " ", "%s", text_trim(line + 2));
         } else if (is_opening) {
-            add_words(script->caption, sizeof script->caption, text_trim(line + 2));
+            text_append(script->caption, sizeof script->caption, " ", "%s", text_trim(line + 2));
         } else if (strncmp(line, "#>", 2) == 0) {
-            parse_query_line(script, line + 2, number, trouble);
+            parse_query_line(script, line + 2, number, failure);
         }
     }
     free(text);
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
 void script_free(Script *script) {
@@ -129,25 +123,25 @@ static bool has_own_stamp(Bytes copy) {
 }
 
 bool script_provide(const char *shipped_folder, const char *folder, const char *file, bool *is_edited,
-                    Trouble *trouble) {
+                    Failure *failure) {
     char path[PATH_MAX];
     *is_edited = false;
-    if (!path_join(path, folder, file, trouble)) {
+    if (!path_join(path, folder, file, failure)) {
         return false;
     }
     if (access(path, F_OK) == 0) {
-        const Bytes copy = bytes_read(folder, file, trouble);
+        const Bytes copy = file_read_own(folder, file, failure);
         *is_edited = !has_own_stamp(copy);
         free(copy.data);
     }
-    const Bytes shipped = *is_edited ? (Bytes){0} : bytes_read(shipped_folder, file, trouble);
+    const Bytes shipped = *is_edited ? (Bytes){0} : file_read_own(shipped_folder, file, failure);
     WholeFile copy;
-    if (shipped.data != NULL && whole_file_open(&copy, path, trouble)) {
+    if (shipped.data != NULL && whole_file_open(&copy, path, failure)) {
         char stamp[STAMP_LENGTH + 1];
         make_stamp(stamp, shipped.data, shipped.size);
         fprintf(copy.stream, "%s%s", shipped.data, stamp);
-        whole_file_close(&copy, trouble);
+        whole_file_close(&copy, failure);
     }
     free(shipped.data);
-    return !troubled(trouble);
+    return !failed(failure);
 }

@@ -1,7 +1,7 @@
 /* What a gnuplot script says in its comments: a title, a caption, and the queries that feed it. See docs/figures.md. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 enum { MAX_NAME = 48, MAX_QUERY_COLUMNS = 16 };
 
@@ -31,13 +31,13 @@ typedef struct {
     Query *queries; /* owned */
 } Script;
 
-/* Free the script also after trouble. */
-bool script_read(const char *folder, const char *file, Script *script, Trouble *trouble);
+/* Free the script also after a failure. */
+bool script_read(const char *folder, const char *file, Script *script, Failure *failure);
 void script_free(Script *script);
 
 /* Copies a shipped script into a folder, unless the copy there has been edited since it was made. */
 bool script_provide(const char *shipped_folder, const char *folder, const char *file, bool *is_edited,
-                    Trouble *trouble);
+                    Failure *failure);
 
 /* Records bad input at a query's place, and gives false. */
-bool query_fail(const Script *script, const Query *query, const char *cause, Trouble *trouble);
+bool query_fail(const Script *script, const Query *query, const char *cause, Failure *failure);

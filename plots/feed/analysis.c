@@ -1,7 +1,7 @@
 #include "plots/feed/analysis.h"
 
 #include "results/analysis/series.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <sqlite3.h>
 
@@ -13,7 +13,7 @@ static void append_number(sqlite3_str *sql, double number) {
 }
 
 static void append_fits(sqlite3_str *sql, const Summary *summary, const Series *series, int family) {
-    for (int q = 0; q < LENGTH_OF(FITTED); q++) {
+    for (int q = 0; q < COUNT_OF(FITTED); q++) {
         const Scope scope = quantity_scope(FITTED[q]);
         for (Item item = {FITTED[q], 0}; item.member < summary_member_count(summary, scope); item.member++) {
             sqlite3_str_appendf(sql, ", (%d, %Q, %Q", family, quantity_kind(item.quantity)->name,
@@ -45,18 +45,18 @@ static void append_views(sqlite3_str *sql, const Summary *summary, const SeriesS
     sqlite3_str_appendall(sql, ") WHERE column1)");
 }
 
-char *analysis_views(Store *store, const char *study, Trouble *trouble) {
+char *analysis_views(Store *store, const char *study, Failure *failure) {
     Summary summary;
     SeriesSet set = {0};
     char *views = NULL;
-    if (summary_load(store, study, &summary, trouble) && series_set_find(&summary, &set, trouble)) {
+    if (summary_load(store, study, &summary, failure) && series_set_find(&summary, &set, failure)) {
         sqlite3_str *sql = sqlite3_str_new(NULL);
         append_views(sql, &summary, &set);
         char *text = sqlite3_str_finish(sql);
         if (text == NULL) {
-            trouble_record(trouble, TROUBLE_MACHINE, "out of memory");
+            failure_record(failure, FAILURE_MACHINE, "out of memory");
         } else {
-            views = text_format(trouble, "%s", text);
+            views = text_format(failure, "%s", text);
         }
         sqlite3_free(text);
     }

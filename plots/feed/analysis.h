@@ -7,4 +7,4 @@
  *   refinement(family, against, run, x)             the rows of each refinement series, and their h, tau or nodes
  *   fitted(family, quantity, member, slope, extrapolated)  a quantity's least-squares order and its extrapolated limit
  */
-char *analysis_views(Store *store, const char *study, Trouble *trouble);
+char *analysis_views(Store *store, const char *study, Failure *failure);

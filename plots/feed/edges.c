@@ -74,8 +74,8 @@ static void write_path(FILE *stream, int block, const Patch *patch, Arc *arcs, s
     fputc('\n', stream);
 }
 
-static void write_paths(FILE *stream, int block, const Patch *patch, Trouble *trouble) {
-    Arc *arcs = trouble_allocate(6 * (size_t)patch->cell_count, sizeof *arcs, trouble);
+static void write_paths(FILE *stream, int block, const Patch *patch, Failure *failure) {
+    Arc *arcs = memory_allocate(6 * (size_t)patch->cell_count, sizeof *arcs, failure);
     const size_t count = arcs != NULL ? collect_arcs(patch, arcs) : 0;
     for (size_t i = 0; i < count; i++) {
         if (!arcs[i].is_used) {
@@ -86,8 +86,8 @@ static void write_paths(FILE *stream, int block, const Patch *patch, Trouble *tr
 }
 
 /* One line for each run of pixels that the small cells cover. */
-static void write_hatching(FILE *stream, int block, const Patch *patch, Trouble *trouble) {
-    int32_t *cells = trouble_allocate(3 * (size_t)patch->cell_count, sizeof *cells, trouble);
+static void write_hatching(FILE *stream, int block, const Patch *patch, Failure *failure) {
+    int32_t *cells = memory_allocate(3 * (size_t)patch->cell_count, sizeof *cells, failure);
     if (cells == NULL) {
         return;
     }
@@ -100,7 +100,7 @@ static void write_hatching(FILE *stream, int block, const Patch *patch, Trouble 
         }
         small.cell_count += !is_drawn(patch, &patch->cells[3 * cell]);
     }
-    const Image image = image_of_patch(&small, trouble);
+    const Image image = image_of_patch(&small, failure);
     for (int y = 0; y < image.size[1] && image.pixels != NULL; y++) {
         bool was_inside = false;
         for (int x = 0; x <= image.size[0]; x++) {
@@ -117,9 +117,9 @@ static void write_hatching(FILE *stream, int block, const Patch *patch, Trouble 
     free(cells);
 }
 
-static void write_nodes(FILE *stream, int block, const Patch *patch, Trouble *trouble) {
+static void write_nodes(FILE *stream, int block, const Patch *patch, Failure *failure) {
     Rows curve = {0};
-    patch_add_curve(patch, block, &curve, trouble);
+    patch_add_curve(patch, block, &curve, failure);
     double last = -INFINITY;
     for (int i = 0; i < curve.count; i++) {
         const double x = rows_number(&curve, i, 1);
@@ -132,19 +132,19 @@ static void write_nodes(FILE *stream, int block, const Patch *patch, Trouble *tr
     rows_free(&curve);
 }
 
-bool write_edges(FILE *stream, const char *name, const Rows *rows, Trouble *trouble) {
+bool write_edges(FILE *stream, const char *name, const Rows *rows, Failure *failure) {
     fprintf(stream, "$%s << END\n# columns: block x y\n", name);
     Patch patch;
-    for (int row = 0; row < rows->count && !troubled(trouble) && patch_from_row(rows, row, &patch, trouble); row++) {
+    for (int row = 0; row < rows->count && !failed(failure) && patch_from_row(rows, row, &patch, failure); row++) {
         begin_block(stream, row + 1, row == 0);
         if (patch.dimension == 1) {
-            write_nodes(stream, row + 1, &patch, trouble);
+            write_nodes(stream, row + 1, &patch, failure);
         } else {
-            write_paths(stream, row + 1, &patch, trouble);
+            write_paths(stream, row + 1, &patch, failure);
             begin_block(stream, -(row + 1), false);
-            write_hatching(stream, -(row + 1), &patch, trouble);
+            write_hatching(stream, -(row + 1), &patch, failure);
         }
     }
     fputs("END\n", stream);
-    return !troubled(trouble);
+    return !failed(failure);
 }

@@ -7,4 +7,4 @@
 
 /* The data block $Name with the columns (block, x, y). Block i holds the edges of snapshot i, each once, chained into
  * paths, or in 1D the nodes. Block -i hatches the cells that are too small to tell apart, whose edges are left out. */
-bool write_edges(FILE *stream, const char *name, const Rows *rows, Trouble *trouble);
+bool write_edges(FILE *stream, const char *name, const Rows *rows, Failure *failure);

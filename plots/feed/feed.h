@@ -13,7 +13,7 @@ typedef struct {
 } Feed;
 
 /* Whether every `when` of the script has a row. */
-bool feed_applies(const Feed *feed, const Script *script, Trouble *trouble);
+bool feed_applies(const Feed *feed, const Script *script, Failure *failure);
 
 /* Writes data/FIGURE.gp, and the images that it names. */
-bool feed_write(const Feed *feed, const Script *script, const char *figure, Trouble *trouble);
+bool feed_write(const Feed *feed, const Script *script, const char *figure, Failure *failure);

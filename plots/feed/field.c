@@ -1,7 +1,7 @@
 #include "plots/feed/field.h"
 
 #include "plots/feed/values.h"
-#include "results/base/file.h"
+#include "solver/base/file.h"
 
 #include <stdlib.h>
 
@@ -35,7 +35,7 @@ static void paint_triangle(const Patch *patch, const int32_t corners[3], Image *
     }
 }
 
-Image image_of_patch(const Patch *patch, Trouble *trouble) {
+Image image_of_patch(const Patch *patch, Failure *failure) {
     Image image = {0};
     for (int axis = 0; axis < 2; axis++) {
         const double side = patch->high[axis] - patch->low[axis];
@@ -43,7 +43,7 @@ Image image_of_patch(const Patch *patch, Trouble *trouble) {
         image.step[axis] = side / image.size[axis];
     }
     const int count = image.size[0] * image.size[1];
-    image.pixels = trouble_allocate((size_t)count, sizeof *image.pixels, trouble);
+    image.pixels = memory_allocate((size_t)count, sizeof *image.pixels, failure);
     if (image.pixels == NULL) {
         return image;
     }
@@ -59,8 +59,8 @@ Image image_of_patch(const Patch *patch, Trouble *trouble) {
 enum { MAX_SOURCE = 768 };
 
 static void append_image(const Patch *patch, FILE *images, const char *name, char source[MAX_SOURCE],
-                         Trouble *trouble) {
-    const Image image = image_of_patch(patch, trouble);
+                         Failure *failure) {
+    const Image image = image_of_patch(patch, failure);
     if (image.pixels != NULL) {
         snprintf(source, MAX_SOURCE,
                  "\"%s\" binary skip=%ld array=(%d,%d) dx=%.9e dy=%.9e origin=(%.12e,%.12e) format=\"%%float\"", name,
@@ -71,7 +71,7 @@ static void append_image(const Patch *patch, FILE *images, const char *name, cha
     free(image.pixels);
 }
 
-static void add_description(const Patch *patch, const char *source, Rows *list, Trouble *trouble) {
+static void add_description(const Patch *patch, const char *source, Rows *list, Failure *failure) {
     double low = NAN;
     double high = NAN;
     for (int i = 0; i < patch->point_count; i++) {
@@ -81,11 +81,11 @@ static void add_description(const Patch *patch, const char *source, Rows *list, 
     rows_add(list,
              VALUES(as_integer(patch->dimension), as_real(patch->low[0]), as_real(patch->high[0]),
                     as_real(patch->low[1]), as_real(patch->high[1]), as_real(low), as_real(high), as_text(source)),
-             trouble);
+             failure);
 }
 
 bool write_fields(FILE *stream, const char *name, const Rows *rows, const char *folder, const char *image,
-                  Trouble *trouble) {
+                  Failure *failure) {
     Query list = {.column_count = 8,
                   .columns = {"dimension", "left", "right", "bottom", "top", "low", "high", "source"}};
     Query series = {.column_count = 3, .columns = {"block", "x", "value"}};
@@ -93,25 +93,25 @@ bool write_fields(FILE *stream, const char *name, const Rows *rows, const char *
     snprintf(series.name, sizeof series.name, "%.40s_curve", name);
     char path[PATH_MAX];
     WholeFile images;
-    if (!path_join(path, folder, image, trouble) || !whole_file_open(&images, path, trouble)) {
+    if (!path_join(path, folder, image, failure) || !whole_file_open(&images, path, failure)) {
         return false;
     }
     Rows descriptions = {.width = list.column_count};
     Rows curves = {0};
     Patch patch;
-    for (int row = 0; row < rows->count && !troubled(trouble) && patch_from_row(rows, row, &patch, trouble); row++) {
+    for (int row = 0; row < rows->count && !failed(failure) && patch_from_row(rows, row, &patch, failure); row++) {
         char source[MAX_SOURCE] = "";
         if (patch.dimension == 1) {
             snprintf(source, sizeof source, "$%s index block(%d) using 2:3", series.name, row + 1);
-            patch_add_curve(&patch, row + 1, &curves, trouble);
+            patch_add_curve(&patch, row + 1, &curves, failure);
         } else {
-            append_image(&patch, images.stream, image, source, trouble);
+            append_image(&patch, images.stream, image, source, failure);
         }
-        add_description(&patch, source, &descriptions, trouble);
+        add_description(&patch, source, &descriptions, failure);
     }
     write_list(stream, &list, &descriptions);
     write_series(stream, &series, &curves);
     rows_free(&descriptions);
     rows_free(&curves);
-    return whole_file_close(&images, trouble);
+    return whole_file_close(&images, failure);
 }

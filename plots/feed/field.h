@@ -14,9 +14,9 @@ typedef struct {
 } Image;
 
 /* Of a 2D patch. Free the pixels. */
-Image image_of_patch(const Patch *patch, Trouble *trouble);
+Image image_of_patch(const Patch *patch, Failure *failure);
 
 /* The list Name(dimension, left, right, bottom, top, low, high, source), where `source` is what gnuplot's `plot` needs
  * to draw snapshot i: a part of the file folder/image, or in 1D a block of $Name_curve. */
 bool write_fields(FILE *stream, const char *name, const Rows *rows, const char *folder, const char *image,
-                  Trouble *trouble);
+                  Failure *failure);

@@ -28,7 +28,7 @@ static bool measure_box(Patch *patch) {
     return true;
 }
 
-bool patch_from_row(const Rows *rows, int row, Patch *patch, Trouble *trouble) {
+bool patch_from_row(const Rows *rows, int row, Patch *patch, Failure *failure) {
     const int64_t dimension = rows_integer(rows, row, 0);
     const Value points = rows_value(rows, row, 1);
     const Value cells = rows_value(rows, row, 2);
@@ -50,7 +50,7 @@ bool patch_from_row(const Rows *rows, int row, Patch *patch, Trouble *trouble) {
     for (size_t i = 0; i < corner_count && is_sound; i++) {
         is_sound = patch->cells[i] >= 0 && patch->cells[i] < patch->point_count;
     }
-    return is_sound || TROUBLE(trouble, TROUBLE_INPUT, "cannot draw a snapshot: its points, cells and values disagree");
+    return is_sound || FAIL(failure, FAILURE_INPUT, "cannot draw a snapshot: its points, cells and values disagree");
 }
 
 typedef struct {
@@ -63,8 +63,8 @@ static int compare_nodes(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-bool patch_add_curve(const Patch *patch, int block, Rows *curve, Trouble *trouble) {
-    Node *nodes = trouble_allocate((size_t)patch->point_count, sizeof *nodes, trouble);
+bool patch_add_curve(const Patch *patch, int block, Rows *curve, Failure *failure) {
+    Node *nodes = memory_allocate((size_t)patch->point_count, sizeof *nodes, failure);
     if (nodes == NULL) {
         return false;
     }
@@ -73,9 +73,9 @@ bool patch_add_curve(const Patch *patch, int block, Rows *curve, Trouble *troubl
     }
     qsort(nodes, (size_t)patch->point_count, sizeof *nodes, compare_nodes);
     curve->width = 3;
-    for (int i = 0; i < patch->point_count && !troubled(trouble); i++) {
-        rows_add(curve, VALUES(as_integer(block), as_real(nodes[i].x), as_real(nodes[i].value)), trouble);
+    for (int i = 0; i < patch->point_count && !failed(failure); i++) {
+        rows_add(curve, VALUES(as_integer(block), as_real(nodes[i].x), as_real(nodes[i].value)), failure);
     }
     free(nodes);
-    return !troubled(trouble);
+    return !failed(failure);
 }

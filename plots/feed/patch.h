@@ -18,7 +18,7 @@ typedef struct {
 } Patch;
 
 /* Checks sizes, indices and coordinates, since a database may come from anywhere. */
-bool patch_from_row(const Rows *rows, int row, Patch *patch, Trouble *trouble);
+bool patch_from_row(const Rows *rows, int row, Patch *patch, Failure *failure);
 
 /* In 1D: rows of (block, x, value) in the order of x, appended to `curve`. */
-bool patch_add_curve(const Patch *patch, int block, Rows *curve, Trouble *trouble);
+bool patch_add_curve(const Patch *patch, int block, Rows *curve, Failure *failure);

@@ -27,10 +27,10 @@ static void write_ranges(FILE *stream, const Query *query, const Rows *rows) {
                 range[2] = number > 0 ? fmin(range[2], number) : range[2];
             }
         }
-        for (int i = 0; i < LENGTH_OF(range); i++) {
+        for (int i = 0; i < COUNT_OF(range); i++) {
             fprintf(stream, "%s_%s_%s = ", query->name, query->columns[column], SUFFIXES[i]);
             write_number(stream, range[i]);
-            fputs(i + 1 < LENGTH_OF(range) ? "; " : "\n", stream);
+            fputs(i + 1 < COUNT_OF(range) ? "; " : "\n", stream);
         }
     }
 }

@@ -37,7 +37,7 @@
 #>     UNION ALL SELECT 1, 'row', run, run FROM row WHERE NOT EXISTS (SELECT 1 FROM refinement)
 #> view tick(family, tick)
 #>     SELECT family, printf('"%s" %.10g', text, x) FROM (
-#>         SELECT family, against, x, ln(1.0 * x / lag(x) OVER (along ORDER BY x)) / ln(1.0 * max(x) OVER along / min(x) OVER along) AS gap,
+#>         SELECT family, against, x, ln(1.0 * x / lag(x) OVER (PARTITION BY family ORDER BY x)) / ln(1.0 * max(x) OVER along / min(x) OVER along) AS gap,
 #>                iif(against = 'row', iif(count(*) OVER along > 1, rule, run), printf('%.3g', x)) AS text, count(*) OVER along AS count
 #>         FROM sweep JOIN row USING (run) WINDOW along AS (PARTITION BY family))
 #>     WHERE against = 'row' AND count <= 16 OR against IN ('h', 'tau') AND count <= 7 AND coalesce(gap, 1) > 0.13

@@ -2,11 +2,11 @@
 
 #include "reference/fine/compress.h"
 #include "solver/base/checkpoint.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 /* All but the cache is owned. */
@@ -122,16 +122,10 @@ static bool build(Cache *cache, Failure *failure) {
 
 /* The lock ends with the process, however that ends. Polling lets the user interrupt the wait. */
 static bool wait_for_lock(int file, const char *path, const Monitor *monitor, Failure *failure) {
-    while (flock(file, LOCK_EX | LOCK_NB) != 0) {
-        if (errno != EWOULDBLOCK && errno != EINTR) {
-            return FAIL(failure, FAILURE_MACHINE, "cannot lock %s: %s", path, strerror(errno));
-        }
-        if (!monitor_report(monitor, "waiting for another process to finish the fine reference", 0, failure)) {
-            return false;
-        }
-        nanosleep(&(struct timespec){.tv_nsec = 50000000}, NULL);
+    while (!failed(failure) && !lock_try(file, path, failure)) {
+        monitor_report(monitor, "waiting for another process to finish the fine reference", 0, failure);
     }
-    return true;
+    return !failed(failure);
 }
 
 bool build_or_open(Cache *cache, Failure *failure) {

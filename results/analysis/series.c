@@ -42,18 +42,18 @@ static bool series_insert(Series *series, int row, double size) {
 
 /* Adds the rows that agree with `first` in the fixed inputs, if there are several and they all differ in `against`. */
 static void add_group(const Summary *summary, SeriesSet *sweep, Quantity against, unsigned fixed, int first,
-                      Trouble *trouble) {
+                      Failure *failure) {
     const size_t room = (size_t)(summary->row_count - first);
-    Series series = {against, 0, trouble_allocate(room, sizeof(int), trouble),
-                     trouble_allocate(room, sizeof(double), trouble),
-                     trouble_allocate(2 * room, sizeof(double), trouble)};
+    Series series = {against, 0, memory_allocate(room, sizeof(int), failure),
+                     memory_allocate(room, sizeof(double), failure),
+                     memory_allocate(2 * room, sizeof(double), failure)};
     bool is_series = series.rows != NULL && series.sizes != NULL && series.work != NULL;
     for (int row = first; is_series && row < summary->row_count; row++) {
         if (rows_agree(summary, first, row, fixed)) {
             is_series = series_insert(&series, row, summary_number(summary, (Item){against, 0}, row));
         }
     }
-    Series *kept = is_series && series.count > 1 ? APPEND(sweep->series, sweep->count, trouble) : NULL;
+    Series *kept = is_series && series.count > 1 ? APPEND(sweep->series, sweep->count, failure) : NULL;
     if (kept != NULL) {
         *kept = series;
     } else {
@@ -62,7 +62,7 @@ static void add_group(const Summary *summary, SeriesSet *sweep, Quantity against
 }
 
 /* Whether grouping the rows by the fixed inputs gives any series. */
-static bool add_series(const Summary *summary, SeriesSet *sweep, Quantity against, unsigned fixed, Trouble *trouble) {
+static bool add_series(const Summary *summary, SeriesSet *sweep, Quantity against, unsigned fixed, Failure *failure) {
     const int before = sweep->count;
     for (int row = 0; row < summary->row_count; row++) {
         int first = 0;
@@ -70,7 +70,7 @@ static bool add_series(const Summary *summary, SeriesSet *sweep, Quantity agains
             first++;
         }
         if (first == row) {
-            add_group(summary, sweep, against, fixed, row, trouble);
+            add_group(summary, sweep, against, fixed, row, failure);
         }
     }
     if (before == 0) {
@@ -79,19 +79,19 @@ static bool add_series(const Summary *summary, SeriesSet *sweep, Quantity agains
     return sweep->count > before;
 }
 
-bool series_set_find(const Summary *summary, SeriesSet *sweep, Trouble *trouble) {
+bool series_set_find(const Summary *summary, SeriesSet *sweep, Failure *failure) {
     *sweep = (SeriesSet){0};
     if (summary_has(summary, (Item){Q_TARGET, 0})) {
-        add_series(summary, sweep, Q_SPACE_TIME_NODES, SAME_H | SAME_TAU | SAME_RULE, trouble);
-        return !troubled(trouble);
+        add_series(summary, sweep, Q_SPACE_TIME_NODES, SAME_H | SAME_TAU | SAME_RULE, failure);
+        return !failed(failure);
     }
-    if (!add_series(summary, sweep, Q_H, 0, trouble) && !add_series(summary, sweep, Q_H, SAME_RULE, trouble)) {
-        add_series(summary, sweep, Q_H, SAME_RULE | SAME_TAU, trouble);
+    if (!add_series(summary, sweep, Q_H, 0, failure) && !add_series(summary, sweep, Q_H, SAME_RULE, failure)) {
+        add_series(summary, sweep, Q_H, SAME_RULE | SAME_TAU, failure);
     }
-    if (!add_series(summary, sweep, Q_TAU, SAME_H, trouble)) {
-        add_series(summary, sweep, Q_TAU, SAME_H | SAME_RULE, trouble);
+    if (!add_series(summary, sweep, Q_TAU, SAME_H, failure)) {
+        add_series(summary, sweep, Q_TAU, SAME_H | SAME_RULE, failure);
     }
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
 void series_set_free(SeriesSet *sweep) {

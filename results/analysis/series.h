@@ -23,7 +23,7 @@ typedef struct {
 } SeriesSet;
 
 /* Free the set in any case. */
-bool series_set_find(const Summary *summary, SeriesSet *sweep, Trouble *trouble);
+bool series_set_find(const Summary *summary, SeriesSet *sweep, Failure *failure);
 void series_set_free(SeriesSet *sweep);
 
 /* The slope of log item against log size by least squares; NaN unless every value is positive. */

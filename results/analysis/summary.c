@@ -1,6 +1,6 @@
 #include "results/analysis/summary.h"
 
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -14,7 +14,7 @@ enum { COLUMN_RUN, COLUMN_MEMBER, COLUMN_FIRST };
 
 /* The quantities' SQL sees the run as r, and its last step, error, estimate and estimated error as s, e, v and p; k is
  * the estimator. */
-static Rows select_scope(Store *store, const char *study, Scope scope, Trouble *trouble) {
+static Rows select_scope(Store *store, const char *study, Scope scope, Failure *failure) {
     enum { SQL_SIZE = 16384 };
     static const char *const MEMBER_SQL[] = {"SELECT '' AS member, 0 AS place", MEMBERS("estimator", "estimator"),
                                              MEMBERS("probe", "measurement")};
@@ -31,33 +31,33 @@ static Rows select_scope(Store *store, const char *study, Scope scope, Trouble *
                 "LEFT JOIN estimated_error p ON (p.result, p.estimator, p.step) = (r.result, member, r.steps) "
                 "WHERE study = ?1 ORDER BY place, member, run",
                 MEMBER_SQL[scope]);
-    return store_select(store, sql, VALUES(as_text(study)), trouble);
+    return store_select(store, sql, VALUES(as_text(study)), failure);
 }
 
-static void refuse_unknown_study(Store *store, const char *study, Trouble *trouble) {
+static void refuse_unknown_study(Store *store, const char *study, Failure *failure) {
     Rows others = store_select(store, "SELECT group_concat(study, ', ') FROM shown WHERE study <> ?",
-                               VALUES(as_text(study)), trouble);
+                               VALUES(as_text(study)), failure);
     const char *names = rows_text(&others, 0, 0);
-    trouble_record(trouble, TROUBLE_INPUT, "no results of %s are stored: run it first, or check --out%s%s", study,
+    failure_record(failure, FAILURE_INPUT, "no results of %s are stored: run it first, or check --out%s%s", study,
                    names[0] != '\0' ? ". Stored here: " : "", names);
     rows_free(&others);
 }
 
-bool summary_load(Store *store, const char *study, Summary *summary, Trouble *trouble) {
+bool summary_load(Store *store, const char *study, Summary *summary, Failure *failure) {
     *summary = (Summary){.study = study};
-    store_hold(store, trouble);
+    store_hold(store, failure);
     for (Scope scope = 0; scope < SCOPE_COUNT; scope++) {
-        summary->scopes[scope] = select_scope(store, study, scope, trouble);
+        summary->scopes[scope] = select_scope(store, study, scope, failure);
     }
-    Rows plan = store_select(store, "SELECT run_count FROM shown WHERE study = ?", VALUES(as_text(study)), trouble);
+    Rows plan = store_select(store, "SELECT run_count FROM shown WHERE study = ?", VALUES(as_text(study)), failure);
     store_release(store);
     summary->planned_count = (int)rows_integer(&plan, 0, 0);
     summary->row_count = summary->scopes[SCOPE_RUN].count;
     rows_free(&plan);
     if (summary->row_count == 0) {
-        refuse_unknown_study(store, study, trouble);
+        refuse_unknown_study(store, study, failure);
     }
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
 void summary_free(Summary *summary) {

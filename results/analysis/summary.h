@@ -11,8 +11,8 @@ typedef struct {
     Rows scopes[SCOPE_COUNT]; /* for each member, for each row: run, member, then the scope's quantities */
 } Summary;
 
-/* A study without a stored run is trouble. Free the summary in any case. */
-bool summary_load(Store *store, const char *study, Summary *summary, Trouble *trouble);
+/* A study without a stored run is a failure. Free the summary in any case. */
+bool summary_load(Store *store, const char *study, Summary *summary, Failure *failure);
 void summary_free(Summary *summary);
 
 /* The row's number in the sweep, from 1. */

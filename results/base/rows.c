@@ -7,16 +7,16 @@ static bool owns_memory(Value value) {
     return value.kind == VALUE_TEXT || value.kind == VALUE_BYTES;
 }
 
-bool rows_add(Rows *rows, Values values, Trouble *trouble) {
+bool rows_add(Rows *rows, Values values, Failure *failure) {
     for (int i = 0; i < values.count; i++) {
         Value value = values.items[i];
-        Value *cell = APPEND(rows->cells, rows->cell_count, trouble);
+        Value *cell = APPEND(rows->cells, rows->cell_count, failure);
         if (cell == NULL) {
             return false;
         }
         if (owns_memory(value)) {
             const size_t size = value.kind == VALUE_TEXT ? strlen(value.text) + 1 : value.size;
-            void *copy = trouble_allocate(size, 1, trouble);
+            void *copy = memory_allocate(size, 1, failure);
             if (copy == NULL) {
                 return false;
             }

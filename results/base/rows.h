@@ -1,7 +1,7 @@
 /* A grid of typed values: what a query gives and what a table shows. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -41,7 +41,7 @@ typedef struct {
     int count;
 } Values;
 
-#define VALUES(...) ((Values){(const Value[]){__VA_ARGS__}, LENGTH_OF(((const Value[]){__VA_ARGS__}))})
+#define VALUES(...) ((Values){(const Value[]){__VA_ARGS__}, COUNT_OF(((const Value[]){__VA_ARGS__}))})
 #define NO_VALUE ((Value){.kind = VALUE_NULL})
 #define NO_VALUES ((Values){NULL, 0})
 
@@ -53,7 +53,7 @@ typedef struct {
 } Rows;
 
 /* Appends copies to the last row, or begins the next. */
-bool rows_add(Rows *rows, Values values, Trouble *trouble);
+bool rows_add(Rows *rows, Values values, Failure *failure);
 void rows_free(Rows *rows);
 
 /* The values of one row, which the rows still own. */

@@ -1,7 +1,7 @@
 #include "results/gate/baseline.h"
 
 #include "results/gate/csv.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,11 +22,11 @@ Label baseline_plain_name(const char *name) {
     return plain;
 }
 
-bool baseline_add_name(Baseline *baseline, const char *name, Trouble *trouble) {
+bool baseline_add_name(Baseline *baseline, const char *name, Failure *failure) {
     const Label plain = baseline_plain_name(name);
     baseline->names.width = 1;
     baseline->rows.width++;
-    return rows_add(&baseline->names, VALUES(as_text(plain.text)), trouble);
+    return rows_add(&baseline->names, VALUES(as_text(plain.text)), failure);
 }
 
 int baseline_column(const Baseline *baseline, const char *name) {
@@ -65,14 +65,14 @@ static int compare_entries(const void *left, const void *right) {
     return has_input ? (int)a->item.quantity - (int)b->item.quantity : strcmp(a->name.text, b->name.text);
 }
 
-static Entry *list_entries(const Summary *summary, int *count, Trouble *trouble) {
+static Entry *list_entries(const Summary *summary, int *count, Failure *failure) {
     Entry *entries = NULL;
     for (Quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         const Role role = quantity_kind(quantity)->role;
         for (int member = 0; member < summary_member_count(summary, quantity_scope(quantity)); member++) {
             const Item item = {quantity, member};
             const bool is_held = (role == ROLE_INPUT || role == ROLE_GATED) && summary_has(summary, item);
-            Entry *entry = is_held ? APPEND(entries, *count, trouble) : NULL;
+            Entry *entry = is_held ? APPEND(entries, *count, failure) : NULL;
             if (entry != NULL) {
                 *entry = (Entry){item, summary_item_name(summary, item)};
             }
@@ -84,34 +84,34 @@ static Entry *list_entries(const Summary *summary, int *count, Trouble *trouble)
     return entries;
 }
 
-bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Trouble *trouble) {
+bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Failure *failure) {
     *baseline = (Baseline){0};
     int count = 0;
-    Entry *entries = list_entries(summary, &count, trouble);
+    Entry *entries = list_entries(summary, &count, failure);
     Rows parameters = store_select(store,
                                    "SELECT '" PARAMETER_PREFIX "' || name, value FROM parameters "
                                    "WHERE study = ? AND gated AND value <> '' ORDER BY name",
-                                   VALUES(as_text(summary->study)), trouble);
-    baseline_add_name(baseline, "run", trouble);
+                                   VALUES(as_text(summary->study)), failure);
+    baseline_add_name(baseline, "run", failure);
     for (int i = 0; i < count; i++) {
-        baseline_add_name(baseline, entries[i].name.text, trouble);
+        baseline_add_name(baseline, entries[i].name.text, failure);
     }
     for (int i = 0; i < parameters.count; i++) {
-        baseline_add_name(baseline, rows_text(&parameters, i, 0), trouble);
+        baseline_add_name(baseline, rows_text(&parameters, i, 0), failure);
     }
     for (int row = 0; row < summary->row_count; row++) {
-        rows_add(&baseline->rows, VALUES(as_integer(summary_run(summary, row))), trouble);
+        rows_add(&baseline->rows, VALUES(as_integer(summary_run(summary, row))), failure);
         for (int i = 0; i < count; i++) {
-            rows_add(&baseline->rows, VALUES(summary_value(summary, entries[i].item, row)), trouble);
+            rows_add(&baseline->rows, VALUES(summary_value(summary, entries[i].item, row)), failure);
         }
         for (int i = 0; i < parameters.count; i++) {
             const char *text = rows_text(&parameters, i, 1);
             double number = 0;
             const bool is_number = strpbrk(text, ", ") == NULL && csv_number(text, MARK_POINT, &number);
-            rows_add(&baseline->rows, VALUES(is_number ? as_real(number) : as_text(text)), trouble);
+            rows_add(&baseline->rows, VALUES(is_number ? as_real(number) : as_text(text)), failure);
         }
     }
     rows_free(&parameters);
     free(entries);
-    return !troubled(trouble);
+    return !failed(failure);
 }

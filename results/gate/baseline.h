@@ -11,17 +11,17 @@ typedef struct {
 } Baseline;
 
 /* What the store holds now. Free each baseline in any case. */
-bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Trouble *trouble);
+bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Failure *failure);
 void baseline_free(Baseline *baseline);
 
 /* Reads decoded text, which it changes. `name` is for messages. */
-bool baseline_parse(char *text, const char *name, Baseline *baseline, Trouble *trouble);
+bool baseline_parse(char *text, const char *name, Baseline *baseline, Failure *failure);
 
 /* A column's name in small letters, with _ for a space. */
 Label baseline_plain_name(const char *name);
 
 /* Adds a column under its plain name. */
-bool baseline_add_name(Baseline *baseline, const char *name, Trouble *trouble);
+bool baseline_add_name(Baseline *baseline, const char *name, Failure *failure);
 
 /* Each gives -1 when there is none. */
 int baseline_column(const Baseline *baseline, const char *name);

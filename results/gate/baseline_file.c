@@ -1,9 +1,9 @@
 #include "results/gate/baseline_file.h"
 
-#include "results/base/file.h"
 #include "results/gate/csv.h"
 #include "results/tables/exact.h"
 #include "results/text/decode.h"
+#include "solver/base/file.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -15,27 +15,27 @@
 /* Each part begins at the offset of its `study` line, and ends where the next begins. */
 enum { PART_STUDY, PART_START, PART_WIDTH };
 
-static void add_if_part(Rows *parts, const char *line, long start, Trouble *trouble) {
+static void add_if_part(Rows *parts, const char *line, long start, Failure *failure) {
     bool is_part = false;
     for (const char *delimiter = CSV_DELIMITERS; !is_part && *delimiter != '\0'; delimiter++) {
         Rows cells;
-        is_part = csv_split(line, *delimiter, &cells, trouble) && cells.count == 2 &&
+        is_part = csv_split(line, *delimiter, &cells, failure) && cells.count == 2 &&
                   strcasecmp(rows_text(&cells, 0, 0), "study") == 0;
         if (is_part) {
-            rows_add(parts, VALUES(rows_value(&cells, 1, 0), as_integer(start)), trouble);
+            rows_add(parts, VALUES(rows_value(&cells, 1, 0), as_integer(start)), failure);
         }
         rows_free(&cells);
     }
 }
 
-static Rows find_parts(char *text, Trouble *trouble) {
+static Rows find_parts(char *text, Failure *failure) {
     Rows parts = {.width = PART_WIDTH};
     for (char *line = text; line != NULL && *line != '\0';) {
         char *end = line + strcspn(line, "\n");
         const char ending = *end;
         *end = '\0';
         if (strncasecmp(line + strspn(line, " \t\""), "study", strlen("study")) == 0) {
-            add_if_part(&parts, line, line - text, trouble);
+            add_if_part(&parts, line, line - text, failure);
         }
         *end = ending;
         line = end + (ending != '\0');
@@ -48,12 +48,12 @@ static size_t part_start(const Rows *parts, int part, const char *text) {
 }
 
 /* Blanks all but the study's table, so that its lines keep their numbers. */
-static bool isolate(char *text, const Rows *parts, const char *path, const char *study, Trouble *trouble) {
+static bool isolate(char *text, const Rows *parts, const char *path, const char *study, Failure *failure) {
     int found = -1;
     for (int i = 0; i < parts->count; i++) {
         if (strcmp(rows_text(parts, i, PART_STUDY), study) == 0) {
             if (found >= 0) {
-                return TROUBLE(trouble, TROUBLE_INPUT, "%s: the study %s is given twice", path, study);
+                return FAIL(failure, FAILURE_INPUT, "%s: the study %s is given twice", path, study);
             }
             found = i;
         }
@@ -69,16 +69,16 @@ static bool isolate(char *text, const Rows *parts, const char *path, const char 
     return true;
 }
 
-bool baseline_read(const char *path, const char *study, Baseline *baseline, Trouble *trouble) {
+bool baseline_read(const char *path, const char *study, Baseline *baseline, Failure *failure) {
     *baseline = (Baseline){0};
     if (access(path, F_OK) != 0 && errno == ENOENT) {
         return false;
     }
-    char *text = text_read_file(path, trouble);
-    Rows parts = find_parts(text, trouble);
-    const bool is_read = text != NULL && !troubled(trouble) &&
-                         (parts.count == 0 || isolate(text, &parts, path, study, trouble)) &&
-                         baseline_parse(text, path, baseline, trouble);
+    char *text = text_read_file(path, failure);
+    Rows parts = find_parts(text, failure);
+    const bool is_read = text != NULL && !failed(failure) &&
+                         (parts.count == 0 || isolate(text, &parts, path, study, failure)) &&
+                         baseline_parse(text, path, baseline, failure);
     rows_free(&parts);
     free(text);
     return is_read;
@@ -98,21 +98,21 @@ static void copy_parts(const char *text, const Rows *parts, const char *study, i
 }
 
 /* NULL where there is nothing to keep: a file that is no text is simply replaced. */
-static char *read_old_text(const char *path, Trouble *trouble) {
+static char *read_old_text(const char *path, Failure *failure) {
     struct stat status;
-    Trouble attempt = {0};
+    Failure attempt = {0};
     char *text = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? text_read_file(path, &attempt) : NULL;
-    if (attempt.kind == TROUBLE_MACHINE) {
-        *trouble = attempt;
+    if (attempt.kind == FAILURE_MACHINE) {
+        *failure = attempt;
     }
     return text;
 }
 
-bool baseline_write(const Baseline *baseline, const char *path, const char *study, bool is_shared, Trouble *trouble) {
-    char *old = read_old_text(path, trouble);
-    Rows parts = find_parts(old, trouble);
+bool baseline_write(const Baseline *baseline, const char *path, const char *study, bool is_shared, Failure *failure) {
+    char *old = read_old_text(path, failure);
+    Rows parts = find_parts(old, failure);
     WholeFile file;
-    if (whole_file_open(&file, path, trouble)) {
+    if (whole_file_open(&file, path, failure)) {
         copy_parts(old, &parts, study, -1, file.stream);
         if (is_shared || parts.count > 0) {
             csv_write_row(VALUES(as_text("study"), as_text(study)), file.stream);
@@ -125,5 +125,5 @@ bool baseline_write(const Baseline *baseline, const char *path, const char *stud
     }
     rows_free(&parts);
     free(old);
-    return whole_file_close(&file, trouble);
+    return whole_file_close(&file, failure);
 }

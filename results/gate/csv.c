@@ -1,6 +1,6 @@
 #include "results/gate/csv.h"
 
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -46,9 +46,9 @@ static char *without_apostrophes(char *text) {
     return text_trim(text);
 }
 
-bool csv_split(const char *line, char delimiter, Rows *cells, Trouble *trouble) {
+bool csv_split(const char *line, char delimiter, Rows *cells, Failure *failure) {
     *cells = (Rows){.width = 1};
-    char *buffer = trouble_allocate(strlen(line) + 1, 1, trouble);
+    char *buffer = memory_allocate(strlen(line) + 1, 1, failure);
     bool is_closed = buffer != NULL;
     int skipped = 0;
     for (bool is_first = true; is_closed && (is_first || *line++ == delimiter); is_first = false) {
@@ -63,12 +63,12 @@ bool csv_split(const char *line, char delimiter, Rows *cells, Trouble *trouble) 
             break;
         }
         for (; skipped > 0; skipped--) {
-            rows_add(cells, VALUES(as_text("")), trouble);
+            rows_add(cells, VALUES(as_text("")), failure);
         }
-        rows_add(cells, VALUES(as_text(text)), trouble);
+        rows_add(cells, VALUES(as_text(text)), failure);
     }
     free(buffer);
-    return is_closed && !troubled(trouble);
+    return is_closed && !failed(failure);
 }
 
 /* The length of a leading "1,234,567" for this separator; 0 when the text begins otherwise. */
@@ -95,7 +95,7 @@ static bool read_with_mark(const char *text, char mark, double *number) {
         plain[length++] = *text++;
     }
     size_t grouped = 0;
-    for (int i = 0; i < LENGTH_OF(separators) && grouped == 0; i++) {
+    for (int i = 0; i < COUNT_OF(separators) && grouped == 0; i++) {
         grouped = grouped_length(text, separators[i]);
     }
     for (size_t i = 0; text[i] != '\0'; i++) {

@@ -10,7 +10,7 @@ enum { MAX_CSV_CELLS = 5000 };
 /* Splits a line into trimmed text cells, one to a row, without the empty ones at its end. Outside quotes, `#` after a
  * value or at the line's start begins a comment, and so does `;` unless it is the delimiter. False when a quote is left
  * open, and beyond MAX_CSV_CELLS. */
-bool csv_split(const char *line, char delimiter, Rows *cells, Trouble *trouble);
+bool csv_split(const char *line, char delimiter, Rows *cells, Failure *failure);
 
 typedef enum { MARK_UNKNOWN, MARK_POINT, MARK_COMMA } DecimalMark;
 

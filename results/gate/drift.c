@@ -1,6 +1,6 @@
 /* Compares the runs with their baseline. */
 #include "results/gate/judge.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <ctype.h>
 #include <stdio.h>

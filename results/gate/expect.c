@@ -1,6 +1,6 @@
 /* Holds the runs to what theory expects. An expectation that finds nothing to judge fails. */
 #include "results/gate/judge.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <stdio.h>
 
@@ -126,7 +126,7 @@ static void judge_expectation(Judge *judge, const SeriesSet *sweep, const Expect
 
 void judge_expectations(Judge *judge) {
     SeriesSet sweep;
-    if (series_set_find(judge->summary, &sweep, judge->trouble)) {
+    if (series_set_find(judge->summary, &sweep, judge->failure)) {
         for (int i = 0; i < judge->rules->expectation_count; i++) {
             judge_expectation(judge, &sweep, &judge->rules->expectations[i]);
         }

@@ -3,16 +3,16 @@
 #include "results/gate/baseline_file.h"
 #include "results/gate/judge.h"
 #include "results/text/escape.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
-bool gate_validate(const GateTask *task, Trouble *trouble) {
+bool gate_validate(const GateTask *task, Failure *failure) {
     Baseline baseline;
-    baseline_read(task->baseline, task->study, &baseline, trouble);
+    baseline_read(task->baseline, task->study, &baseline, failure);
     baseline_free(&baseline);
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
 static void print_line(FILE *stream, const char *study, const char *place, const char *message) {
@@ -40,8 +40,8 @@ static void add_to_report(GateReport *report, const char *study, const Judge *ju
     report->verdicts.width = VERDICT_WIDTH + 1;
     report->failures += judge->failures;
     for (int i = 0; i < judge->verdicts.count; i++) {
-        rows_add(&report->verdicts, rows_row(&judge->verdicts, i), judge->trouble);
-        rows_add(&report->verdicts, VALUES(as_text(study)), judge->trouble);
+        rows_add(&report->verdicts, rows_row(&judge->verdicts, i), judge->failure);
+        rows_add(&report->verdicts, VALUES(as_text(study)), judge->failure);
     }
 }
 
@@ -61,7 +61,7 @@ typedef void (*Action)(Judge *judge, const GateTask *task, const Baseline *found
 static void check(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
     const char *path = task->baseline;
     Baseline expected;
-    if (baseline_read(path, task->study, &expected, judge->trouble)) {
+    if (baseline_read(path, task->study, &expected, judge->failure)) {
         judge_drift(judge, &expected, found);
     } else {
         judge_add(judge, (Verdict){.kind = CHECK_BASELINE},
@@ -79,8 +79,8 @@ static void check(Judge *judge, const GateTask *task, const Baseline *found, cha
 
 /* How many checks the old baseline fails; -1 when there is none that can be read. */
 static int count_changes(const Judge *judge, const GateTask *task, const Baseline *found) {
-    Trouble attempt = {0};
-    Judge trial = {.summary = judge->summary, .rules = judge->rules, .trouble = &attempt};
+    Failure attempt = {0};
+    Judge trial = {.summary = judge->summary, .rules = judge->rules, .failure = &attempt};
     Baseline old = {0};
     struct stat status;
     const bool is_read = stat(task->baseline, &status) == 0 && S_ISREG(status.st_mode) &&
@@ -88,8 +88,8 @@ static int count_changes(const Judge *judge, const GateTask *task, const Baselin
     if (is_read) {
         judge_drift(&trial, &old, found);
     }
-    if (attempt.kind == TROUBLE_MACHINE) {
-        *judge->trouble = attempt;
+    if (attempt.kind == FAILURE_MACHINE) {
+        *judge->failure = attempt;
     }
     baseline_free(&old);
     rows_free(&trial.verdicts);
@@ -108,50 +108,50 @@ static void bless(Judge *judge, const GateTask *task, const Baseline *found, cha
         text_append(conclusion, CONCLUSION_SIZE, "; ", "differences beyond the tolerance from the one before: %d",
                     changes);
     }
-    if (baseline_write(found, path, task->study, task->is_shared, judge->trouble)) {
+    if (baseline_write(found, path, task->study, task->is_shared, judge->failure)) {
         judge_add(judge, (Verdict){.kind = CHECK_BASELINE, .passed = true}, "blessed as %s", path);
     }
 }
 
 static bool run_gate(Store *store, const GateTask *task, Action action, GateReport *report, FILE *stream,
-                     Trouble *trouble) {
+                     Failure *failure) {
     Summary summary;
     Baseline found = {0};
-    Judge judge = {.summary = &summary, .rules = task->rules, .trouble = trouble};
+    Judge judge = {.summary = &summary, .rules = task->rules, .failure = failure};
     char conclusion[CONCLUSION_SIZE] = "";
-    if (summary_load(store, task->study, &summary, trouble) && baseline_collect(store, &summary, &found, trouble)) {
+    if (summary_load(store, task->study, &summary, failure) && baseline_collect(store, &summary, &found, failure)) {
         judge_soundness(&judge);
         judge_expectations(&judge);
     }
-    if (!troubled(trouble)) {
+    if (!failed(failure)) {
         action(&judge, task, &found, conclusion);
     }
-    if (!troubled(trouble)) {
+    if (!failed(failure)) {
         print_failures(&judge, task->study, stream);
         print_line(stream, task->study, "", conclusion);
         add_to_report(report, task->study, &judge);
-        store_set_verdicts(store, task->study, &judge.verdicts, trouble);
+        store_set_verdicts(store, task->study, &judge.verdicts, failure);
     }
     rows_free(&judge.verdicts);
     baseline_free(&found);
     summary_free(&summary);
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
-bool gate_check(Store *store, const GateTask *task, GateReport *report, FILE *stream, Trouble *trouble) {
-    return run_gate(store, task, check, report, stream, trouble);
+bool gate_check(Store *store, const GateTask *task, GateReport *report, FILE *stream, Failure *failure) {
+    return run_gate(store, task, check, report, stream, failure);
 }
 
-bool gate_bless(Store *store, const GateTask *task, GateReport *report, FILE *stream, Trouble *trouble) {
-    return run_gate(store, task, bless, report, stream, trouble);
+bool gate_bless(Store *store, const GateTask *task, GateReport *report, FILE *stream, Failure *failure) {
+    return run_gate(store, task, bless, report, stream, failure);
 }
 
-bool gate_report_error(GateReport *report, const char *study, const char *message, Trouble *trouble) {
-    Judge judge = {.trouble = trouble};
+bool gate_report_error(GateReport *report, const char *study, const char *message, Failure *failure) {
+    Judge judge = {.failure = failure};
     judge_add(&judge, (Verdict){.kind = CHECK_ERROR}, "%s", message);
     add_to_report(report, study, &judge);
     rows_free(&judge.verdicts);
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
 void gate_report_free(GateReport *report) {

@@ -1,6 +1,6 @@
 #include "results/gate/judge.h"
 
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -38,15 +38,15 @@ void judge_add(Judge *judge, Verdict verdict, const char *format, ...) {
              VALUES(as_text(check_name(verdict.kind)), verdict.run > 0 ? as_integer(verdict.run) : NO_VALUE,
                     as_text(verdict.quantity), as_integer(verdict.passed), verdict.expected, verdict.found,
                     verdict.tolerance, as_text(message)),
-             judge->trouble);
+             judge->failure);
 }
 
 static void judge_finite(Judge *judge, int row) {
     const Summary *summary = judge->summary;
-    Verdict failure = {.kind = CHECK_FINITE, .run = summary_run(summary, row)};
+    Verdict verdict = {.kind = CHECK_FINITE, .run = summary_run(summary, row)};
     const double step = summary_number(summary, (Item){Q_NAN_STEP, 0}, row);
     if (!isnan(step)) {
-        judge_add(judge, failure, "step %.0f holds a NaN or an infinite value", step);
+        judge_add(judge, verdict, "step %.0f holds a NaN or an infinite value", step);
         return;
     }
     for (Quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
@@ -56,8 +56,8 @@ static void judge_finite(Judge *judge, int row) {
             if (quantity_kind(quantity)->role == ROLE_GATED && value.kind != VALUE_NULL &&
                 !isfinite(value_number(value))) {
                 const Label name = summary_item_name(summary, item);
-                failure.quantity = name.text;
-                judge_add(judge, failure, "it is NaN or infinite");
+                verdict.quantity = name.text;
+                judge_add(judge, verdict, "it is NaN or infinite");
             }
         }
     }

@@ -41,7 +41,7 @@ typedef struct {
     const Rules *rules;
     Rows verdicts;
     int failures;
-    Trouble *trouble;
+    Failure *failure;
 } Judge;
 
 const char *check_name(CheckKind kind);

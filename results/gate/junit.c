@@ -1,8 +1,8 @@
 /* JUnit XML: a suite for each study, and a case for each verdict. */
-#include "results/base/file.h"
 #include "results/gate/gate.h"
 #include "results/gate/judge.h"
 #include "results/text/escape.h"
+#include "solver/base/file.h"
 
 #include <string.h>
 
@@ -69,10 +69,10 @@ static void write_suites(FILE *stream, const Rows *verdicts) {
     fputs("</testsuites>\n", stream);
 }
 
-bool gate_write_junit(const GateReport *report, const char *path, Trouble *trouble) {
+bool gate_write_junit(const GateReport *report, const char *path, Failure *failure) {
     WholeFile file;
-    if (whole_file_open(&file, path, trouble)) {
+    if (whole_file_open(&file, path, failure)) {
         write_suites(file.stream, &report->verdicts);
     }
-    return whole_file_close(&file, trouble);
+    return whole_file_close(&file, failure);
 }

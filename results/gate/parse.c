@@ -2,7 +2,7 @@
  * above the header, empty rows, added columns, comments, or rows and columns in another order. */
 #include "results/gate/baseline.h"
 #include "results/gate/csv.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,15 +19,15 @@ typedef struct {
     int columns[MAX_CSV_CELLS]; /* each cell's column in the baseline; -1 for one of the user's own */
     int lines[MAX_ROWS];        /* where each row stands */
     Baseline *baseline;
-    Trouble *trouble;
+    Failure *failure;
 } Parser;
 
 #define REFUSE(parser, line, format, ...)                                                                              \
-    TROUBLE((parser)->trouble, TROUBLE_INPUT, "%s:%d: " format, (parser)->name, line, __VA_ARGS__)
+    FAIL((parser)->failure, FAILURE_INPUT, "%s:%d: " format, (parser)->name, line, __VA_ARGS__)
 
 static const char *next_line(Parser *parser) {
     char *line = parser->rest;
-    if (line == NULL || troubled(parser->trouble)) {
+    if (line == NULL || failed(parser->failure)) {
         return NULL;
     }
     parser->rest = strchr(line, '\n');
@@ -40,10 +40,10 @@ static const char *next_line(Parser *parser) {
 
 /* A spreadsheet that expects another delimiter keeps each line in one cell, and may quote it whole. */
 static bool split_line(const Parser *parser, const char *line, Rows *cells) {
-    bool is_split = csv_split(line, parser->delimiter, cells, parser->trouble);
+    bool is_split = csv_split(line, parser->delimiter, cells, parser->failure);
     if (is_split && cells->count == 1 && line[0] == '"') {
         Rows whole = *cells;
-        is_split = csv_split(rows_text(&whole, 0, 0), parser->delimiter, cells, parser->trouble);
+        is_split = csv_split(rows_text(&whole, 0, 0), parser->delimiter, cells, parser->failure);
         rows_free(&whole);
     }
     return is_split;
@@ -68,7 +68,7 @@ static bool is_ours(const char *name) {
 static void take_header(Parser *parser, const Rows *cells) {
     Baseline *baseline = parser->baseline;
     bool has_run = false;
-    baseline_add_name(baseline, "run", parser->trouble);
+    baseline_add_name(baseline, "run", parser->failure);
     parser->width = cells->count;
     for (int i = 0; i < cells->count; i++) {
         const Label name = baseline_plain_name(rows_text(cells, i, 0));
@@ -80,7 +80,7 @@ static void take_header(Parser *parser, const Rows *cells) {
             (void)REFUSE(parser, parser->line, "the column '%s' is given twice", rows_text(cells, i, 0));
         } else if (is_ours(name.text)) {
             parser->columns[i] = baseline->names.count;
-            baseline_add_name(baseline, name.text, parser->trouble);
+            baseline_add_name(baseline, name.text, parser->failure);
         }
     }
 }
@@ -98,13 +98,13 @@ static bool find_header(Parser *parser) {
             }
             rows_free(&cells);
             if (is_header) {
-                return !troubled(parser->trouble);
+                return !failed(parser->failure);
             }
         }
     }
-    return TROUBLE(parser->trouble, TROUBLE_INPUT, "%s: %s; restore it, or write it anew with `monoverify bless`",
-                   parser->name,
-                   is_empty ? "the baseline is empty" : "this is not a baseline: no line names a column 'run'");
+    return FAIL(parser->failure, FAILURE_INPUT, "%s: %s; restore it, or write it anew with `monoverify bless`",
+                parser->name,
+                is_empty ? "the baseline is empty" : "this is not a baseline: no line names a column 'run'");
 }
 
 /* Adds the cells as text, in the baseline's order of columns. */
@@ -120,11 +120,11 @@ static bool take_row(Parser *parser, const Rows *cells, Rows *texts) {
     for (int pass = 0; pass < 2; pass++) {
         for (int i = 0; i < parser->width; i++) {
             if (pass == 0 ? parser->columns[i] == 0 : parser->columns[i] > 0) {
-                rows_add(texts, VALUES(as_text(rows_text(cells, i, 0))), parser->trouble);
+                rows_add(texts, VALUES(as_text(rows_text(cells, i, 0))), parser->failure);
             }
         }
     }
-    return !troubled(parser->trouble);
+    return !failed(parser->failure);
 }
 
 static bool read_rows(Parser *parser, Rows *texts) {
@@ -137,7 +137,7 @@ static bool read_rows(Parser *parser, Rows *texts) {
         }
         rows_free(&cells);
     }
-    return !troubled(parser->trouble);
+    return !failed(parser->failure);
 }
 
 /* The mark of the numbers that reveal theirs, if they agree. */
@@ -177,20 +177,20 @@ static bool take_value(Parser *parser, const char *text, int column, int line, D
     } else if (value.kind == VALUE_TEXT && !baseline_is_parameter(name) && !is_not_finite(text)) {
         return REFUSE(parser, line, "%s is '%s', which is not a number", name, text);
     }
-    return rows_add(&baseline->rows, VALUES(value), parser->trouble);
+    return rows_add(&baseline->rows, VALUES(value), parser->failure);
 }
 
-bool baseline_parse(char *text, const char *name, Baseline *baseline, Trouble *trouble) {
+bool baseline_parse(char *text, const char *name, Baseline *baseline, Failure *failure) {
     *baseline = (Baseline){0};
-    Parser parser = {.name = name, .rest = text, .baseline = baseline, .trouble = trouble};
+    Parser parser = {.name = name, .rest = text, .baseline = baseline, .failure = failure};
     if (!find_header(&parser)) {
         return false;
     }
     Rows texts = {.width = baseline->names.count};
     const DecimalMark mark = read_rows(&parser, &texts) ? usual_mark(&texts, parser.delimiter) : MARK_UNKNOWN;
-    for (int i = 0; i < texts.cell_count && !troubled(trouble); i++) {
+    for (int i = 0; i < texts.cell_count && !failed(failure); i++) {
         take_value(&parser, texts.cells[i].text, i % texts.width, parser.lines[i / texts.width], mark);
     }
     rows_free(&texts);
-    return !troubled(trouble);
+    return !failed(failure);
 }

@@ -1,7 +1,7 @@
 #include "results/gate/rules.h"
 
 #include "results/analysis/quantity.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -12,10 +12,10 @@
 
 static const double DEFAULT_TOLERANCE = 1e-6;
 
-static bool copy_key(char copy[MAX_QUANTITY_NAME], const char *key, Trouble *trouble) {
+static bool copy_key(char copy[MAX_QUANTITY_NAME], const char *key, Failure *failure) {
     const bool fits = snprintf(copy, MAX_QUANTITY_NAME, "%s", key) < MAX_QUANTITY_NAME;
     text_lower(copy);
-    return fits || TROUBLE(trouble, TROUBLE_INPUT, "the key is longer than %d characters", MAX_QUANTITY_NAME - 1);
+    return fits || FAIL(failure, FAILURE_INPUT, "the key is longer than %d characters", MAX_QUANTITY_NAME - 1);
 }
 
 static bool may_name(Role role, bool is_tolerance) {
@@ -30,13 +30,12 @@ static size_t common_start(const char *a, const char *b) {
     return length;
 }
 
-static bool check_quantity(const char *name, bool is_tolerance, Trouble *trouble) {
+static bool check_quantity(const char *name, bool is_tolerance, Failure *failure) {
     Quantity quantity = Q_H;
     const char *member = NULL;
     if (quantity_find(name, &quantity, &member)) {
         return may_name(quantity_kind(quantity)->role, is_tolerance) ||
-               TROUBLE(trouble, TROUBLE_INPUT, "'%s' is not a result that baselines hold, so it takes no tolerance",
-                       name);
+               FAIL(failure, FAILURE_INPUT, "'%s' is not a result that baselines hold, so it takes no tolerance", name);
     }
     const char *nearest = "error";
     for (Quantity known = 0; known < QUANTITY_COUNT; known++) {
@@ -45,31 +44,31 @@ static bool check_quantity(const char *name, bool is_tolerance, Trouble *trouble
             nearest = kind->name;
         }
     }
-    return TROUBLE(trouble, TROUBLE_INPUT, "unknown quantity '%s'; did you mean '%s'? docs/gate.md lists them", name,
-                   nearest);
+    return FAIL(failure, FAILURE_INPUT, "unknown quantity '%s'; did you mean '%s'? docs/gate.md lists them", name,
+                nearest);
 }
 
-static bool read_number(char *text, NumberReader read, double *number, Trouble *trouble) {
+static bool read_number(char *text, NumberReader read, double *number, Failure *failure) {
     text = text_trim(text);
     if (strcasecmp(text + (text[0] == '-' || text[0] == '+'), "inf") == 0) {
         *number = text[0] == '-' ? -INFINITY : INFINITY;
         return true;
     }
-    return (read(text, number, trouble) && !isnan(*number)) ||
-           TROUBLE(trouble, TROUBLE_INPUT, "'%s' is not a number", text);
+    return (read(text, number, failure) && !isnan(*number)) ||
+           FAIL(failure, FAILURE_INPUT, "'%s' is not a number", text);
 }
 
-bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble) {
+bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Failure *failure) {
     Tolerance tolerance = {0};
-    if (!copy_key(tolerance.quantity, key, trouble) ||
-        (strcmp(tolerance.quantity, "default") != 0 && !check_quantity(tolerance.quantity, true, trouble))) {
+    if (!copy_key(tolerance.quantity, key, failure) ||
+        (strcmp(tolerance.quantity, "default") != 0 && !check_quantity(tolerance.quantity, true, failure))) {
         return false;
     }
-    if (!read(value, &tolerance.relative, trouble) || !(tolerance.relative >= 0) || isinf(tolerance.relative)) {
-        return TROUBLE(trouble, TROUBLE_INPUT, "'%s' is no tolerance: give one number, 0 or more, such as 1e-4 or 0.01",
-                       value);
+    if (!read(value, &tolerance.relative, failure) || !(tolerance.relative >= 0) || isinf(tolerance.relative)) {
+        return FAIL(failure, FAILURE_INPUT, "'%s' is no tolerance: give one number, 0 or more, such as 1e-4 or 0.01",
+                    value);
     }
-    Tolerance *added = APPEND(rules->tolerances, rules->tolerance_count, trouble);
+    Tolerance *added = APPEND(rules->tolerances, rules->tolerance_count, failure);
     if (added != NULL) {
         *added = tolerance;
     }
@@ -103,29 +102,29 @@ static char *find_comma(char *text) {
     return NULL;
 }
 
-static bool read_band(char *text, NumberReader read, Expectation *expectation, Trouble *trouble) {
+static bool read_band(char *text, NumberReader read, Expectation *expectation, Failure *failure) {
     char *comma = find_comma(text);
     if (comma != NULL && comma > text && isdigit((unsigned char)comma[-1]) && isdigit((unsigned char)comma[1]) &&
         strchr(text, '.') == NULL) {
-        return TROUBLE(trouble, TROUBLE_INPUT,
-                       "'%s' may hold a decimal comma: write decimals with a point, and a band as 'low, high'", text);
+        return FAIL(failure, FAILURE_INPUT,
+                    "'%s' may hold a decimal comma: write decimals with a point, and a band as 'low, high'", text);
     }
     if (comma == NULL || find_comma(comma + 1) != NULL) {
-        return TROUBLE(trouble, TROUBLE_INPUT, "'%s' is no band: write 'low, high', with inf or -inf for an open end",
-                       text);
+        return FAIL(failure, FAILURE_INPUT, "'%s' is no band: write 'low, high', with inf or -inf for an open end",
+                    text);
     }
     *comma = '\0';
-    return read_number(text, read, &expectation->low, trouble) &&
-           read_number(comma + 1, read, &expectation->high, trouble) &&
+    return read_number(text, read, &expectation->low, failure) &&
+           read_number(comma + 1, read, &expectation->high, failure) &&
            (expectation->low <= expectation->high ||
-            TROUBLE(trouble, TROUBLE_INPUT, "the band is empty: %g is above %g", expectation->low, expectation->high));
+            FAIL(failure, FAILURE_INPUT, "the band is empty: %g is above %g", expectation->low, expectation->high));
 }
 
-static bool read_norm(char *text, Expectation *expectation, Trouble *trouble) {
+static bool read_norm(char *text, Expectation *expectation, Failure *failure) {
     text = text_trim(text);
     expectation->is_energy = strcasecmp(text, "energy") == 0;
     return expectation->is_energy || strcasecmp(text, "error") == 0 ||
-           TROUBLE(trouble, TROUBLE_INPUT, "'%s' is no norm: write error for the full norm, or energy", text);
+           FAIL(failure, FAILURE_INPUT, "'%s' is no norm: write error for the full norm, or energy", text);
 }
 
 static bool skip_word(const char **key, const char *word) {
@@ -149,7 +148,7 @@ static bool skip_row(const char **key, int *run) {
     return true;
 }
 
-static bool read_key(Expectation *expectation, Trouble *trouble) {
+static bool read_key(Expectation *expectation, Failure *failure) {
     const char *key = expectation->key;
     expectation->rows = skip_word(&key, "finest")           ? ROWS_FINEST
                         : skip_word(&key, "trusted")        ? ROWS_TRUSTED
@@ -161,19 +160,19 @@ static bool read_key(Expectation *expectation, Trouble *trouble) {
                                                    : EXPECT_VALUE;
     memcpy(expectation->quantity, key, strlen(key) + 1);
     if (expectation->kind == EXPECT_BOUND) {
-        return key[0] != '\0' || TROUBLE(trouble, TROUBLE_INPUT, "name an estimator, as in bound.newton");
+        return key[0] != '\0' || FAIL(failure, FAILURE_INPUT, "name an estimator, as in bound.newton");
     }
-    return check_quantity(key, false, trouble);
+    return check_quantity(key, false, failure);
 }
 
-bool rules_add_expectation(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble) {
+bool rules_add_expectation(Rules *rules, const char *key, const char *value, NumberReader read, Failure *failure) {
     Expectation expectation = {0};
-    char *text = text_format(trouble, "%s", value);
-    const bool is_read = text != NULL && copy_key(expectation.key, key, trouble) && read_key(&expectation, trouble) &&
-                         (expectation.kind == EXPECT_BOUND ? read_norm(text, &expectation, trouble)
-                                                           : read_band(text, read, &expectation, trouble));
+    char *text = text_format(failure, "%s", value);
+    const bool is_read = text != NULL && copy_key(expectation.key, key, failure) && read_key(&expectation, failure) &&
+                         (expectation.kind == EXPECT_BOUND ? read_norm(text, &expectation, failure)
+                                                           : read_band(text, read, &expectation, failure));
     free(text);
-    Expectation *added = is_read ? APPEND(rules->expectations, rules->expectation_count, trouble) : NULL;
+    Expectation *added = is_read ? APPEND(rules->expectations, rules->expectation_count, failure) : NULL;
     if (added != NULL) {
         *added = expectation;
     }

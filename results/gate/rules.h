@@ -1,7 +1,7 @@
 /* A study's [tolerance] and [expect] sections. docs/gate.md has their syntax and the names of the quantities. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 enum { MAX_QUANTITY_NAME = 160 };
 
@@ -37,12 +37,12 @@ typedef struct {
     Expectation *expectations;
 } Rules;
 
-/* Evaluates a constant formula; false when the text is none, or with trouble when the machine fails. */
-typedef bool (*NumberReader)(const char *text, double *number, Trouble *trouble);
+/* Evaluates a constant formula; false when the text is none, or with a failure when the machine fails. */
+typedef bool (*NumberReader)(const char *text, double *number, Failure *failure);
 
 /* Each takes one `key = value` line. A message gives the cause; the caller knows the place. */
-bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble);
-bool rules_add_expectation(Rules *rules, const char *key, const char *value, NumberReader read, Trouble *trouble);
+bool rules_add_tolerance(Rules *rules, const char *key, const char *value, NumberReader read, Failure *failure);
+bool rules_add_expectation(Rules *rules, const char *key, const char *value, NumberReader read, Failure *failure);
 
 /* For a quantity's full name: its own tolerance, that of the part before the dot, or the default. */
 double rules_tolerance(const Rules *rules, const char *name);

@@ -1,32 +1,36 @@
 #include "results/store/database.h"
 
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <string.h>
 
-bool database_fail(const Store *store, Trouble *trouble) {
+bool database_fail(const Store *store, Failure *failure) {
     const int latest = errno;
     const char *path = store->path;
     const char *message = sqlite3_errmsg(store->connection);
     const int cause = sqlite3_system_errno(store->connection);
     switch (sqlite3_errcode(store->connection) & 0xFF) {
     case SQLITE_BUSY:
-        return TROUBLE(trouble, TROUBLE_MACHINE,
-                       "%s: another process is using it; wait for that to end, then repeat the command", path);
+        return FAIL(
+            failure, FAILURE_MACHINE,
+            "%s: another process is using it. One that only reads stops a run too, such as a database browser or an "
+            "unfinished query: close it, or wait for it to end, then repeat the command",
+            path);
     case SQLITE_FULL:
-        return TROUBLE(trouble, TROUBLE_MACHINE, "%s: the disk is full; earlier results are intact", path);
+        return FAIL(failure, FAILURE_MACHINE, "%s: the disk is full; earlier results are intact", path);
     case SQLITE_READONLY:
-        return TROUBLE(trouble, TROUBLE_MACHINE, "%s: cannot write it: the file or its folder is read-only", path);
+        return FAIL(failure, FAILURE_MACHINE, "%s: cannot write it: the file or its folder is read-only", path);
     case SQLITE_IOERR:
     case SQLITE_CANTOPEN:
-        return TROUBLE(trouble, TROUBLE_MACHINE, "%s: %s: %s", path, message, strerror(cause != 0 ? cause : latest));
+        return FAIL(failure, FAILURE_MACHINE, "%s: %s: %s", path, message, strerror(cause != 0 ? cause : latest));
     case SQLITE_NOTADB:
     case SQLITE_CORRUPT:
-        return TROUBLE(trouble, TROUBLE_INPUT, "%s: the database is damaged (%s); move it away, or use another --out",
-                       path, message);
+        return FAIL(failure, FAILURE_INPUT, "%s: the database is damaged (%s); move it away, or use another --out",
+                    path, message);
     default:
-        return TROUBLE(trouble, TROUBLE_MACHINE, "%s: %s", path, message);
+        return FAIL(failure, FAILURE_MACHINE, "%s: %s", path, message);
     }
 }
 
@@ -71,9 +75,9 @@ static Value column_value(sqlite3_stmt *statement, int column) {
     }
 }
 
-Rows store_select(Store *store, const char *sql, Values values, Trouble *trouble) {
+Rows store_select(Store *store, const char *sql, Values values, Failure *failure) {
     Rows rows = {0};
-    if (troubled(trouble)) {
+    if (failed(failure)) {
         return rows;
     }
     sqlite3_stmt *statement = NULL;
@@ -81,10 +85,10 @@ Rows store_select(Store *store, const char *sql, Values values, Trouble *trouble
     if (sqlite3_prepare_v2(store->connection, sql, -1, &statement, NULL) == SQLITE_OK &&
         bind_values(statement, 1, values)) {
         rows.width = sqlite3_column_count(statement);
-        while (!troubled(trouble) && (status = sqlite3_step(statement)) == SQLITE_ROW) {
+        while (!failed(failure) && (status = sqlite3_step(statement)) == SQLITE_ROW) {
             for (int column = 0; column < rows.width; column++) {
                 const Value value = column_value(statement, column);
-                rows_add(&rows, (Values){&value, 1}, trouble);
+                rows_add(&rows, (Values){&value, 1}, failure);
             }
             if (sqlite3_errcode(store->connection) == SQLITE_NOMEM) {
                 break;
@@ -92,69 +96,107 @@ Rows store_select(Store *store, const char *sql, Values values, Trouble *trouble
         }
     }
     if (status != SQLITE_DONE) {
-        database_fail(store, trouble);
+        database_fail(store, failure);
     }
-    if (troubled(trouble)) {
+    if (failed(failure)) {
         rows_free(&rows);
     }
     sqlite3_finalize(statement);
     return rows;
 }
 
-int64_t database_integer(Store *store, const char *sql, Values values, Trouble *trouble) {
-    Rows rows = store_select(store, sql, values, trouble);
+int64_t database_integer(Store *store, const char *sql, Values values, Failure *failure) {
+    Rows rows = store_select(store, sql, values, failure);
     const int64_t integer = rows_integer(&rows, 0, 0);
     rows_free(&rows);
     return integer;
 }
 
-bool database_execute(Store *store, const char *sql, Values values, Trouble *trouble) {
-    database_integer(store, sql, values, trouble);
-    return !troubled(trouble);
+bool database_execute(Store *store, const char *sql, Values values, Failure *failure) {
+    database_integer(store, sql, values, failure);
+    return !failed(failure);
 }
 
-bool database_begin(Store *store, Trouble *trouble) {
-    return database_execute(store, "BEGIN IMMEDIATE", NO_VALUES, trouble);
+bool database_begin(Store *store, Failure *failure) {
+    return database_execute(store, "BEGIN IMMEDIATE", NO_VALUES, failure);
 }
 
-bool database_finish(Store *store, Trouble *trouble) {
-    if (database_execute(store, "COMMIT", NO_VALUES, trouble)) {
+bool database_finish(Store *store, Failure *failure) {
+    if (database_execute(store, "COMMIT", NO_VALUES, failure)) {
         return true;
     }
     sqlite3_exec(store->connection, "ROLLBACK", NULL, NULL, NULL);
     return false;
 }
 
-void store_hold(Store *store, Trouble *trouble) {
-    database_execute(store, "SAVEPOINT held", NO_VALUES, trouble);
+void store_hold(Store *store, Failure *failure) {
+    database_execute(store, "SAVEPOINT held", NO_VALUES, failure);
 }
 
 void store_release(Store *store) {
     sqlite3_exec(store->connection, "RELEASE held", NULL, NULL, NULL);
 }
 
-void inserter_add(Inserter *inserter, Values values) {
-    if (troubled(inserter->trouble)) {
-        return;
+int64_t database_insert(Store *store, const char *table, Value owner, Values values, Failure *failure) {
+    if (failed(failure)) {
+        return 0;
     }
-    if (inserter->statement == NULL) {
+    int slot = 0;
+    while (store->inserts[slot].table != NULL && strcmp(store->inserts[slot].table, table) != 0) {
+        slot++;
+    }
+    assert(slot < MAX_TABLES - 1);
+    store->inserts[slot].table = table;
+    if (store->inserts[slot].statement == NULL) {
         char sql[512] = "";
-        text_append(sql, sizeof sql, "", "INSERT INTO %s VALUES (?", inserter->table);
+        text_append(sql, sizeof sql, "", "INSERT INTO %s VALUES (?", table);
         for (int i = 0; i < values.count; i++) {
             text_append(sql, sizeof sql, ", ", "?");
         }
         text_append(sql, sizeof sql, "", ")");
-        sqlite3_prepare_v2(inserter->store->connection, sql, -1, &inserter->statement, NULL);
+        sqlite3_prepare_v2(store->connection, sql, -1, &store->inserts[slot].statement, NULL);
     }
-    sqlite3_stmt *statement = inserter->statement;
-    if (statement == NULL || sqlite3_bind_int64(statement, 1, inserter->owner) != SQLITE_OK ||
-        !bind_values(statement, 2, values) || sqlite3_step(statement) != SQLITE_DONE) {
-        database_fail(inserter->store, inserter->trouble);
+    sqlite3_stmt *statement = store->inserts[slot].statement;
+    if (statement == NULL || bind_value(statement, 1, owner) != SQLITE_OK || !bind_values(statement, 2, values) ||
+        sqlite3_step(statement) != SQLITE_DONE) {
+        database_fail(store, failure);
     }
     sqlite3_reset(statement);
+    return sqlite3_last_insert_rowid(store->connection);
 }
 
-void inserter_close(Inserter *inserter) {
-    sqlite3_finalize(inserter->statement);
-    inserter->statement = NULL;
+static void choose(sqlite3_context *context, int count, sqlite3_value **arguments) {
+    sqlite3_result_value(context, arguments[sqlite3_value_double(arguments[0]) != 0 ? 1 : count - 1]);
+}
+
+/* NULL for what is no number, and SQLite turns NaN into NULL. */
+static void calculate(sqlite3_context *context, int count, sqlite3_value **arguments) {
+    double x[2] = {NAN, NAN};
+    for (int i = 0; i < count; i++) {
+        const int type = sqlite3_value_numeric_type(arguments[i]);
+        if (type != SQLITE_INTEGER && type != SQLITE_FLOAT) {
+            return;
+        }
+        x[i] = sqlite3_value_double(arguments[i]);
+    }
+    const char *name = sqlite3_user_data(context);
+    sqlite3_result_double(context, count == 2     ? pow(x[0], x[1])
+                                   : *name == 's' ? sqrt(x[0])
+                                   : x[0] > 0     ? log(x[0])
+                                                  : NAN);
+}
+
+bool database_add_functions(Store *store, Failure *failure) {
+    static const struct {
+        const char *name;
+        int count;
+    } FUNCTIONS[] = {{"iif", 3}, {"pow", 2}, {"sqrt", 1}, {"ln", 1}};
+    for (int i = 0; i < COUNT_OF(FUNCTIONS); i++) {
+        if (sqlite3_create_function(store->connection, FUNCTIONS[i].name, FUNCTIONS[i].count,
+                                    SQLITE_UTF8 | SQLITE_DETERMINISTIC, (void *)FUNCTIONS[i].name,
+                                    i == 0 ? choose : calculate, NULL, NULL) != SQLITE_OK) {
+            return database_fail(store, failure);
+        }
+    }
+    return true;
 }

@@ -1,11 +1,14 @@
-#include "results/store/details.h"
-
+/* A run's steps, estimates and other lists. */
 #include "results/store/database.h"
 
-/* Each function takes an inserter that lacks only its table. */
-static Inserter into(Inserter blank, const char *table) {
-    blank.table = table;
-    return blank;
+typedef struct {
+    Store *store;
+    int64_t result;
+    Failure *failure;
+} Target;
+
+static void add(const Target *target, const char *table, Values values) {
+    database_insert(target->store, table, as_integer(target->result), values, target->failure);
 }
 
 static double square(double x) {
@@ -13,159 +16,139 @@ static double square(double x) {
 }
 
 /* `estimator` is NULL for the true errors. */
-static void add_norms(Inserter *inserter, const char *estimator, int step, double t, const NormsRecord *norms) {
+static void add_norms(const Target *target, const char *estimator, int step, double t, const NormsRecord *norms) {
     const double energy = square(norms->u_l2h1) + square(norms->u_linf_l2) + square(norms->w_linf_l2);
     const double full = energy + square(norms->ut_l2_dual) + square(norms->wt_l2l2);
     const Values all = VALUES(as_text(estimator), as_integer(step), as_real(t), as_real(norms->u_l2h1),
                               as_real(norms->u_linf_l2), as_real(norms->ut_l2_dual), as_real(norms->w_linf_l2),
                               as_real(norms->wt_l2l2), as_real(sqrt(energy)), as_real(sqrt(full)));
-    inserter_add(inserter, estimator != NULL ? all : (Values){all.items + 1, all.count - 1});
+    add(target, estimator != NULL ? "estimated_error" : "step_error",
+        estimator != NULL ? all : (Values){all.items + 1, all.count - 1});
 }
 
-static void add_steps(Inserter blank, const RunRecord *run) {
+static void add_steps(const Target *target, const RunRecord *run) {
     static const char *const OUTCOMES[] = {
         [OUTCOME_CONVERGED] = "converged", [OUTCOME_COUNTED] = "counted", [OUTCOME_STAGNATED] = "stagnated"};
-    Inserter steps = into(blank, "step");
-    Inserter errors = into(blank, "step_error");
     for (int n = 0; n < run->step_count; n++) {
         const StepRecord *step = &run->steps[n];
-        inserter_add(&steps,
-                     VALUES(as_integer(n), as_real(step->t), as_real(step->tau), as_integer(step->nodes),
-                            as_integer(step->newton_iterations), as_real(step->u_l2), as_real(step->w_l2),
-                            as_real(step->eta), as_real(step->eta_cell), as_real(step->eta_face),
-                            as_real(step->eta_ode), as_real(step->theta), as_real(step->gamma),
-                            as_text(OUTCOMES[step->outcome]), as_integer(step->linear_iterations), as_real(step->u_min),
-                            as_real(step->u_max), as_real(step->w_min), as_real(step->w_max)));
+        add(target, "step",
+            VALUES(as_integer(n), as_real(step->t), as_real(step->tau), as_integer(step->nodes),
+                   as_integer(step->newton_iterations), as_real(step->u_l2), as_real(step->w_l2), as_real(step->eta),
+                   as_real(step->eta_cell), as_real(step->eta_face), as_real(step->eta_ode), as_real(step->theta),
+                   as_real(step->gamma), as_text(OUTCOMES[step->outcome]), as_integer(step->linear_iterations),
+                   as_real(step->u_min), as_real(step->u_max), as_real(step->w_min), as_real(step->w_max)));
         if (run->reference.kind != NULL) {
-            add_norms(&errors, NULL, n, step->t, &step->error);
+            add_norms(target, NULL, n, step->t, &step->error);
         }
     }
-    inserter_close(&steps);
-    inserter_close(&errors);
 }
 
-static void add_iterates(Inserter inserter, const IterateRecord *iterates, int count) {
+static void add_iterates(const Target *target, const char *table, const IterateRecord *iterates, int count) {
     for (int i = 0; i < count; i++) {
         const IterateRecord *iterate = &iterates[i];
-        inserter_add(&inserter, VALUES(as_integer(iterate->step), as_real(iterate->t), as_integer(iterate->iteration),
-                                       as_real(iterate->update), as_real(iterate->gamma), as_real(iterate->error),
-                                       as_integer(iterate->linear_iterations)));
+        add(target, table,
+            VALUES(as_integer(iterate->step), as_real(iterate->t), as_integer(iterate->iteration),
+                   as_real(iterate->update), as_real(iterate->gamma), as_real(iterate->error),
+                   as_integer(iterate->linear_iterations)));
     }
-    inserter_close(&inserter);
 }
 
-static void add_estimators(Inserter blank, const RunRecord *run) {
-    Inserter estimators = into(blank, "estimator");
-    Inserter estimates = into(blank, "estimate");
-    Inserter parts = into(blank, "estimated_error");
+static void add_estimators(const Target *target, const RunRecord *run) {
     for (int i = 0; i < run->estimator_count; i++) {
         const EstimatorRecord *estimator = &run->estimators[i];
         const Value name = as_text(estimator->name);
-        inserter_add(&estimators,
-                     VALUES(as_integer(i), name, as_real(estimator->seconds), as_real(estimator->correlation),
-                            as_real(estimator->space), as_real(estimator->time), as_real(estimator->linearisation),
-                            as_integer(estimator->is_too_coarse), as_text(estimator->verdict),
-                            as_text(estimator->advice), as_integer(estimator->is_local)));
+        add(target, "estimator",
+            VALUES(as_integer(i), name, as_real(estimator->seconds), as_real(estimator->correlation),
+                   as_real(estimator->space), as_real(estimator->time), as_real(estimator->linearisation),
+                   as_integer(estimator->is_too_coarse), as_text(estimator->verdict), as_text(estimator->advice),
+                   as_integer(estimator->is_local)));
         for (int n = 0; n < run->step_count; n++) {
             const double t = run->steps[n].t;
-            inserter_add(&estimates,
-                         VALUES(name, as_integer(n), as_real(t), as_real(estimator->estimates[n].estimate)));
+            add(target, "estimate", VALUES(name, as_integer(n), as_real(t), as_real(estimator->estimates[n].estimate)));
             if (estimator->has_parts) {
-                add_norms(&parts, estimator->name, n, t, &estimator->estimates[n].parts);
+                add_norms(target, estimator->name, n, t, &estimator->estimates[n].parts);
             }
         }
     }
-    inserter_close(&estimators);
-    inserter_close(&estimates);
-    inserter_close(&parts);
 }
 
-static void add_phases(Inserter inserter, const RunRecord *run) {
+static void add_phases(const Target *target, const RunRecord *run) {
     for (int i = 0; i < run->phase_count; i++) {
         const PhaseRecord *phase = &run->phases[i];
-        inserter_add(&inserter, VALUES(as_integer(i), as_text(phase->name), as_real(phase->seconds),
-                                       phase->count > 0 ? as_integer(phase->count) : NO_VALUE));
+        add(target, "phase",
+            VALUES(as_integer(i), as_text(phase->name), as_real(phase->seconds),
+                   phase->count > 0 ? as_integer(phase->count) : NO_VALUE));
     }
-    inserter_close(&inserter);
 }
 
-static void add_probes(Inserter blank, const RunRecord *run) {
-    Inserter probes = into(blank, "probe");
-    Inserter samples = into(blank, "sample");
+static void add_probes(const Target *target, const RunRecord *run) {
     for (int i = 0; i < run->probe_count; i++) {
         const ProbeRecord *probe = &run->probes[i];
         const Value name = as_text(probe->name);
-        inserter_add(&probes, VALUES(as_integer(i), name, as_real(probe->x), as_real(probe->y), as_real(probe->z)));
+        add(target, "probe", VALUES(as_integer(i), name, as_real(probe->x), as_real(probe->y), as_real(probe->z)));
         for (int n = 0; n < probe->sample_count; n++) {
             const SampleRecord *sample = &probe->samples[n];
-            inserter_add(&samples,
-                         VALUES(name, as_integer(n), as_real(sample->t), as_real(sample->u), as_real(sample->w)));
+            add(target, "sample",
+                VALUES(name, as_integer(n), as_real(sample->t), as_real(sample->u), as_real(sample->w)));
         }
     }
-    inserter_close(&probes);
-    inserter_close(&samples);
 }
 
-static void add_measurements(Inserter inserter, const RunRecord *run) {
+static void add_measurements(const Target *target, const RunRecord *run) {
     static const char *const NAMES[] = {
         [MEASURED_ACTIVATION] = "activation_time", [MEASURED_DURATION] = "apd", [MEASURED_VELOCITY] = "velocity"};
     for (int i = 0; i < run->measurement_count; i++) {
         const MeasurementRecord *measured = &run->measurements[i];
-        inserter_add(&inserter, VALUES(as_integer(i), as_text(NAMES[measured->quantity]), as_text(measured->probe),
-                                       as_real(measured->value), as_real(measured->error)));
+        add(target, "measurement",
+            VALUES(as_integer(i), as_text(NAMES[measured->quantity]), as_text(measured->probe),
+                   as_real(measured->value), as_real(measured->error)));
     }
-    inserter_close(&inserter);
 }
 
-static void add_snapshots(Inserter inserter, const RunRecord *run) {
+static void add_snapshots(const Target *target, const RunRecord *run) {
     for (int i = 0; i < run->snapshot_count; i++) {
         const SnapshotRecord *shot = &run->snapshots[i];
         const size_t dimension = (size_t)shot->dimension;
         const size_t field = (size_t)shot->point_count * sizeof(double);
         const size_t cells = (size_t)shot->cell_count * (dimension + 1) * sizeof(int);
-        inserter_add(&inserter, VALUES(as_integer(i), as_real(shot->t), as_integer(shot->dimension),
-                                       as_text(shot->plane), as_integer(shot->point_count),
-                                       as_integer(shot->cell_count), as_bytes(shot->points, dimension * field),
-                                       as_bytes(shot->cells, cells), as_bytes(shot->u, field),
-                                       as_bytes(shot->estimated_error, field), as_bytes(shot->true_error, field)));
+        add(target, "snapshot",
+            VALUES(as_integer(i), as_real(shot->t), as_integer(shot->dimension), as_text(shot->plane),
+                   as_integer(shot->point_count), as_integer(shot->cell_count),
+                   as_bytes(shot->points, dimension * field), as_bytes(shot->cells, cells), as_bytes(shot->u, field),
+                   as_bytes(shot->estimated_error, field), as_bytes(shot->true_error, field)));
     }
-    inserter_close(&inserter);
 }
 
 static Value as_bound(double bound) {
     return isinf(bound) ? NO_VALUE : as_real(bound);
 }
 
-static void add_passes(Inserter blank, const RunRecord *run) {
-    Inserter passes = into(blank, "pass");
-    Inserter rejections = into(blank, "rejection");
+static void add_passes(const Target *target, const RunRecord *run) {
     for (int i = 0; i < run->pass_count; i++) {
         const PassRecord *pass = &run->passes[i];
-        inserter_add(&passes,
-                     VALUES(as_integer(i + 1), as_integer(pass->is_trial), as_bound(pass->space_tolerance),
-                            as_bound(pass->time_tolerance), as_real(pass->estimate), as_integer(pass->is_trusted),
-                            as_integer(pass->steps), as_integer(pass->rejected_steps), as_integer(pass->meshes),
-                            as_integer(pass->max_nodes), as_integer(pass->space_time_nodes), as_real(pass->seconds)));
+        add(target, "pass",
+            VALUES(as_integer(i + 1), as_integer(pass->is_trial), as_bound(pass->space_tolerance),
+                   as_bound(pass->time_tolerance), as_real(pass->estimate), as_integer(pass->is_trusted),
+                   as_integer(pass->steps), as_integer(pass->rejected_steps), as_integer(pass->meshes),
+                   as_integer(pass->max_nodes), as_integer(pass->space_time_nodes), as_real(pass->seconds)));
     }
     for (int i = 0; i < run->rejection_count; i++) {
         const RejectionRecord *rejected = &run->rejections[i];
-        inserter_add(&rejections,
-                     VALUES(as_integer(i), as_integer(rejected->pass), as_real(rejected->t), as_real(rejected->tau),
-                            as_integer(rejected->nodes), as_text(rejected->cause)));
+        add(target, "rejection",
+            VALUES(as_integer(i), as_integer(rejected->pass), as_real(rejected->t), as_real(rejected->tau),
+                   as_integer(rejected->nodes), as_text(rejected->cause)));
     }
-    inserter_close(&passes);
-    inserter_close(&rejections);
 }
 
-void details_add(Store *store, int64_t result, const RunRecord *run, Trouble *trouble) {
-    const Inserter blank = {.store = store, .owner = result, .trouble = trouble};
-    add_steps(blank, run);
-    add_iterates(into(blank, "iterate"), run->iterates, run->iterate_count);
-    add_iterates(into(blank, "reference_iterate"), run->reference.iterates, run->reference.iterate_count);
-    add_estimators(blank, run);
-    add_phases(into(blank, "phase"), run);
-    add_probes(blank, run);
-    add_measurements(into(blank, "measurement"), run);
-    add_snapshots(into(blank, "snapshot"), run);
-    add_passes(blank, run);
+void details_add(Store *store, int64_t result, const RunRecord *run, Failure *failure) {
+    const Target *target = &(Target){store, result, failure};
+    add_steps(target, run);
+    add_iterates(target, "iterate", run->iterates, run->iterate_count);
+    add_iterates(target, "reference_iterate", run->reference.iterates, run->reference.iterate_count);
+    add_estimators(target, run);
+    add_phases(target, run);
+    add_probes(target, run);
+    add_measurements(target, run);
+    add_snapshots(target, run);
+    add_passes(target, run);
 }

@@ -1,13 +1,11 @@
 /* Joins databases. Plans, executions and results are recognised by their keys, and get new numbers when copied. */
-#include "results/base/file.h"
 #include "results/store/database.h"
-
-#include <sys/stat.h>
+#include "solver/base/file.h"
 
 typedef struct {
     Store *target, *source;
     int added;
-    Trouble *trouble;
+    Failure *failure;
 } Merge;
 
 /* The numbers that two copies of a run must agree in. Times and iteration counts depend on the machine. */
@@ -27,16 +25,16 @@ static bool numbers_agree(double a, double b) {
 }
 
 static void compare_results(Merge *merge, int64_t theirs, int64_t ours, const char *study, int64_t run) {
-    for (int i = 0; i < LENGTH_OF(COMPARED); i++) {
-        Rows a = store_select(merge->source, COMPARED[i].sql, VALUES(as_integer(theirs)), merge->trouble);
-        Rows b = store_select(merge->target, COMPARED[i].sql, VALUES(as_integer(ours)), merge->trouble);
+    for (int i = 0; i < COUNT_OF(COMPARED); i++) {
+        Rows a = store_select(merge->source, COMPARED[i].sql, VALUES(as_integer(theirs)), merge->failure);
+        Rows b = store_select(merge->target, COMPARED[i].sql, VALUES(as_integer(ours)), merge->failure);
         bool agree = a.count == b.count;
         for (int cell = 0; agree && cell < a.cell_count; cell++) {
             const int row = cell / a.width;
             agree = numbers_agree(rows_number(&a, row, cell % a.width), rows_number(&b, row, cell % a.width));
         }
         if (!agree) {
-            trouble_record(merge->trouble, TROUBLE_INPUT,
+            failure_record(merge->failure, FAILURE_INPUT,
                            "%s: conflict: row %lld of %s has other %s than another copy with the same inputs; "
                            "nothing was merged",
                            merge->source->path, (long long)run, study, COMPARED[i].name);
@@ -50,12 +48,11 @@ static void compare_results(Merge *merge, int64_t theirs, int64_t ours, const ch
 static void copy_rows(Merge *merge, const char *table, const char *owner, int64_t theirs, int64_t ours) {
     char sql[128];
     snprintf(sql, sizeof sql, "SELECT * FROM %s WHERE %s = ?", table, owner);
-    Rows rows = store_select(merge->source, sql, VALUES(as_integer(theirs)), merge->trouble);
-    Inserter inserter = {.store = merge->target, .table = table, .owner = ours, .trouble = merge->trouble};
+    Rows rows = store_select(merge->source, sql, VALUES(as_integer(theirs)), merge->failure);
     for (int i = 0; i < rows.count; i++) {
-        inserter_add(&inserter, (Values){rows_row(&rows, i).items + 1, rows.width - 1});
+        database_insert(merge->target, table, as_integer(ours), (Values){rows_row(&rows, i).items + 1, rows.width - 1},
+                        merge->failure);
     }
-    inserter_close(&inserter);
     rows_free(&rows);
 }
 
@@ -63,9 +60,9 @@ static void copy_rows(Merge *merge, const char *table, const char *owner, int64_
 static int64_t counterpart(Merge *merge, const char *table, const char *identity, int64_t theirs) {
     char sql[128];
     snprintf(sql, sizeof sql, "SELECT %s FROM %s WHERE rowid = ?", identity, table);
-    Rows key = store_select(merge->source, sql, VALUES(as_integer(theirs)), merge->trouble);
+    Rows key = store_select(merge->source, sql, VALUES(as_integer(theirs)), merge->failure);
     snprintf(sql, sizeof sql, "SELECT rowid FROM %s WHERE (%s) = (%s)", table, identity, key.width > 1 ? "?, ?" : "?");
-    const int64_t ours = key.count > 0 ? database_integer(merge->target, sql, rows_row(&key, 0), merge->trouble) : 0;
+    const int64_t ours = key.count > 0 ? database_integer(merge->target, sql, rows_row(&key, 0), merge->failure) : 0;
     rows_free(&key);
     return ours;
 }
@@ -73,15 +70,12 @@ static int64_t counterpart(Merge *merge, const char *table, const char *identity
 /* Copies a row of `execution` or `result` under a new number; its second column becomes `parent`. */
 static int64_t copy_numbered(Merge *merge, const char *table, int64_t theirs, int64_t parent) {
     char sql[128];
-    snprintf(sql, sizeof sql, "SELECT coalesce(max(rowid), 0) + 1 FROM %s", table);
-    const int64_t ours = database_integer(merge->target, sql, NO_VALUES, merge->trouble);
+    int64_t ours = 0;
     snprintf(sql, sizeof sql, "SELECT * FROM %s WHERE rowid = ?", table);
-    Rows row = store_select(merge->source, sql, VALUES(as_integer(theirs)), merge->trouble);
+    Rows row = store_select(merge->source, sql, VALUES(as_integer(theirs)), merge->failure);
     if (row.count > 0 && row.cells[1].kind == VALUE_INTEGER) {
         row.cells[1] = as_integer(parent);
-        Inserter inserter = {.store = merge->target, .table = table, .owner = ours, .trouble = merge->trouble};
-        inserter_add(&inserter, (Values){row.cells + 1, row.width - 1});
-        inserter_close(&inserter);
+        ours = database_insert(merge->target, table, NO_VALUE, (Values){row.cells + 1, row.width - 1}, merge->failure);
     }
     rows_free(&row);
     return ours;
@@ -91,35 +85,35 @@ static int64_t copy_numbered(Merge *merge, const char *table, int64_t theirs, in
  * the folders before this one. */
 static void refuse_other_plans(Merge *merge) {
     Rows shown = store_select(merge->source, "SELECT shown.study, key FROM shown JOIN plan ON plan.id = plan",
-                              NO_VALUES, merge->trouble);
+                              NO_VALUES, merge->failure);
     for (int i = 0; i < shown.count; i++) {
         if (database_integer(merge->target,
                              "SELECT EXISTS (SELECT 1 FROM incoming WHERE study = ?1 AND key <> ?2) OR "
                              "EXISTS (SELECT 1 FROM main.shown WHERE study = ?1) AND "
                              "NOT EXISTS (SELECT 1 FROM plan WHERE study = ?1 AND key = ?2)",
-                             rows_row(&shown, i), merge->trouble) != 0) {
-            trouble_record(merge->trouble, TROUBLE_INPUT,
+                             rows_row(&shown, i), merge->failure) != 0) {
+            failure_record(merge->failure, FAILURE_INPUT,
                            "%s: conflict: its study %s has other inputs, or comes from another build, than the one it "
                            "would join; nothing was merged. Rename one of the studies, or merge into another --out",
                            merge->source->path, rows_text(&shown, i, 0));
         }
-        database_execute(merge->target, "INSERT INTO incoming VALUES (?, ?)", rows_row(&shown, i), merge->trouble);
+        database_execute(merge->target, "INSERT INTO incoming VALUES (?, ?)", rows_row(&shown, i), merge->failure);
     }
     rows_free(&shown);
 }
 
 static void merge_plans(Merge *merge) {
-    Rows plans = store_select(merge->source, "SELECT study, key, run_count FROM plan", NO_VALUES, merge->trouble);
+    Rows plans = store_select(merge->source, "SELECT study, key, run_count FROM plan", NO_VALUES, merge->failure);
     for (int i = 0; i < plans.count; i++) {
         database_execute(merge->target, "INSERT OR IGNORE INTO plan VALUES (NULL, ?, ?, ?)", rows_row(&plans, i),
-                         merge->trouble);
+                         merge->failure);
     }
     rows_free(&plans);
 }
 
 static void merge_executions(Merge *merge) {
     Rows executions =
-        store_select(merge->source, "SELECT id, plan FROM execution ORDER BY id", NO_VALUES, merge->trouble);
+        store_select(merge->source, "SELECT id, plan FROM execution ORDER BY id", NO_VALUES, merge->failure);
     for (int i = 0; i < executions.count; i++) {
         const int64_t theirs = rows_integer(&executions, i, 0);
         if (counterpart(merge, "execution", "uid", theirs) == 0) {
@@ -137,7 +131,7 @@ static void merge_runs(Merge *merge) {
     Rows runs = store_select(merge->source,
                              "SELECT study, run, plan, result, execution FROM plan_run JOIN plan ON plan.id = plan "
                              "JOIN result USING (result)",
-                             NO_VALUES, merge->trouble);
+                             NO_VALUES, merge->failure);
     for (int i = 0; i < runs.count; i++) {
         const int64_t theirs = rows_integer(&runs, i, RESULT);
         int64_t ours = counterpart(merge, "result", "key", theirs);
@@ -151,29 +145,26 @@ static void merge_runs(Merge *merge) {
             }
         }
         const int64_t plan = counterpart(merge, "plan", "study, key", rows_integer(&runs, i, PLAN));
-        merge->added += (int)database_integer(
-            merge->target, "INSERT OR IGNORE INTO plan_run VALUES (?, ?, ?) RETURNING 1",
-            VALUES(as_integer(plan), rows_value(&runs, i, RUN), as_integer(ours)), merge->trouble);
+        database_execute(merge->target, "INSERT OR IGNORE INTO plan_run VALUES (?, ?, ?)",
+                         VALUES(as_integer(plan), rows_value(&runs, i, RUN), as_integer(ours)), merge->failure);
+        merge->added += sqlite3_changes(merge->target->connection);
     }
     rows_free(&runs);
 }
 
-static bool is_own_folder(const Store *store, const char *folder, Trouble *trouble) {
+static bool is_own_folder(const Store *store, const char *folder, Failure *failure) {
     char path[PATH_MAX];
-    struct stat ours;
-    struct stat theirs;
-    return path_join(path, folder, "results.db", trouble) && stat(store->path, &ours) == 0 &&
-           stat(path, &theirs) == 0 && ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
+    return path_join(path, folder, "results.db", failure) && is_same_file(store->path, path);
 }
 
-bool store_merge(Store *store, int folder_count, const char *const *folders, int *added, Trouble *trouble) {
-    Merge merge = {.target = store, .trouble = trouble};
-    database_begin(store, trouble);
-    database_execute(store, "CREATE TEMP TABLE incoming (study, key)", NO_VALUES, trouble);
-    for (int i = 0; i < folder_count && !troubled(trouble); i++) {
-        merge.source = is_own_folder(store, folders[i], trouble) ? NULL : store_open(folders[i], STORE_READ, trouble);
+bool store_merge(Store *store, int folder_count, const char *const *folders, int *added, Failure *failure) {
+    Merge merge = {.target = store, .failure = failure};
+    database_begin(store, failure);
+    database_execute(store, "CREATE TEMP TABLE incoming (study, key)", NO_VALUES, failure);
+    for (int i = 0; i < folder_count && !failed(failure); i++) {
+        merge.source = is_own_folder(store, folders[i], failure) ? NULL : store_open(folders[i], STORE_READ, failure);
         if (merge.source != NULL) {
-            store_hold(merge.source, trouble);
+            store_hold(merge.source, failure);
             refuse_other_plans(&merge);
             merge_plans(&merge);
             merge_executions(&merge);
@@ -181,7 +172,7 @@ bool store_merge(Store *store, int folder_count, const char *const *folders, int
             store_close(merge.source);
         }
     }
-    database_execute(store, "DROP TABLE incoming", NO_VALUES, trouble);
-    *added = database_finish(store, trouble) ? merge.added : 0;
-    return !troubled(trouble);
+    database_execute(store, "DROP TABLE incoming", NO_VALUES, failure);
+    *added = database_finish(store, failure) ? merge.added : 0;
+    return !failed(failure);
 }

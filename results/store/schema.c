@@ -5,7 +5,7 @@
  * A released migration never changes: to alter the schema, add one to MIGRATIONS. */
 #include "results/store/schema.h"
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 #define OF_RESULT "result INTEGER NOT NULL, "
 #define NORMS "u_l2h1 REAL, u_linf_l2 REAL, ut_l2_dual REAL, w_linf_l2 REAL, wt_l2l2 REAL, energy REAL, error REAL"
@@ -114,4 +114,4 @@ static const char *const RESULT_TABLES[] = {
     NULL,
 };
 
-const Schema SCHEMA = {MIGRATIONS, LENGTH_OF(MIGRATIONS), RESULT_TABLES};
+const Schema SCHEMA = {MIGRATIONS, COUNT_OF(MIGRATIONS), RESULT_TABLES};

@@ -50,7 +50,7 @@ void builder_fields(const Builder *builder, const Field *fields, int member, int
 }
 
 void builder_values(const Builder *builder, Values values) {
-    rows_add(&builder->table->rows, values, builder->trouble);
+    rows_add(&builder->table->rows, values, builder->failure);
 }
 
 void builder_order(const Builder *builder, const Series *series, Item item) {
@@ -64,12 +64,12 @@ void builder_order(const Builder *builder, const Series *series, Item item) {
     rows_add(
         &builder->table->orders,
         VALUES(as_text(name.text), as_text(quantity_kind(series->against)->name), as_text(runs.text), as_real(order)),
-        builder->trouble);
+        builder->failure);
 }
 
 Label builder_rows_with(const Builder *builder, Item item) {
     const Summary *summary = builder->summary;
-    int *rows = trouble_allocate((size_t)summary->row_count, sizeof *rows, builder->trouble);
+    int *rows = memory_allocate((size_t)summary->row_count, sizeof *rows, builder->failure);
     int count = 0;
     for (int row = 0; rows != NULL && row < summary->row_count; row++) {
         if (summary_number(summary, item, row) > 0) {

@@ -9,7 +9,7 @@ typedef struct {
     const Summary *summary;
     const SeriesSet *sweep;
     Table *table;
-    Trouble *trouble;
+    Failure *failure;
 } Builder;
 
 /* A column that shows a quantity. */

@@ -9,7 +9,7 @@ static void add_orders(const Builder *builder, const Quantity *quantities, int c
         }
     }
     if (sweep->count > 1) {
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "A row's observed order is in %s, from the next coarser row of its series.",
                    quantity_kind(sweep->series[0].against)->name);
     }
@@ -19,17 +19,17 @@ static void note_runs(const Builder *builder) {
     const Label stagnated = builder_rows_with(builder, (Item){Q_STAGNATED_STEPS, 0});
     if (stagnated.text[0] != '\0') {
         table_note(
-            builder->table, builder->trouble,
+            builder->table, builder->failure,
             "Warning: Newton stagnated on steps of %s: its updates fell to rounding, but not as far as its rule asks.",
             stagnated.text);
     }
     const Label missed = builder_rows_with(builder, (Item){Q_MISSED_TARGET, 0});
     if (missed.text[0] != '\0') {
-        table_note(builder->table, builder->trouble, "Warning: %s missed the target.", missed.text);
+        table_note(builder->table, builder->failure, "Warning: %s missed the target.", missed.text);
     }
     const Label broken = builder_rows_with(builder, (Item){Q_NAN_STEP, 0});
     if (broken.text[0] != '\0') {
-        table_note(builder->table, builder->trouble, "Warning: steps of %s hold values that are not finite.",
+        table_note(builder->table, builder->failure, "Warning: steps of %s hold values that are not finite.",
                    broken.text);
     }
 }
@@ -37,16 +37,16 @@ static void note_runs(const Builder *builder) {
 static void note_stored_warnings(const Builder *builder) {
     Rows warnings =
         store_select(builder->store, "SELECT value FROM parameters WHERE study = ? AND name LIKE 'warning.%'",
-                     VALUES(as_text(builder->summary->study)), builder->trouble);
+                     VALUES(as_text(builder->summary->study)), builder->failure);
     for (int i = 0; i < warnings.count; i++) {
-        table_note(builder->table, builder->trouble, "Warning: %s.", rows_text(&warnings, i, 0));
+        table_note(builder->table, builder->failure, "Warning: %s.", rows_text(&warnings, i, 0));
     }
     rows_free(&warnings);
 }
 
 static void note_columns(const Builder *builder, bool is_adaptive) {
     const Summary *summary = builder->summary;
-    table_note(builder->table, builder->trouble,
+    table_note(builder->table, builder->failure,
                "The estimate is that of %s%s. η, ϑ, γ: the shares of space, time and linearisation in the squared "
                "indicators.%s Newton: iterations per step.",
                summary_member(summary, SCOPE_ESTIMATOR, 0),
@@ -55,7 +55,7 @@ static void note_columns(const Builder *builder, bool is_adaptive) {
                    ? " Effectivity: estimate / error, in the full and the energy norm."
                    : "");
     if (is_adaptive) {
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "h and τ are starting values. Reached: the error of the last pass, as transport estimates it. "
                    "Rejected steps and seconds count all passes.");
     }
@@ -103,7 +103,7 @@ void build_convergence(const Builder *builder) {
         builder_fields(builder, ENDING, 0, row);
         builder_values(builder, VALUES(as_text(summary_member(summary, SCOPE_ESTIMATOR, 0))));
     }
-    add_orders(builder, FITTED, LENGTH_OF(FITTED));
+    add_orders(builder, FITTED, COUNT_OF(FITTED));
     note_columns(builder, is_adaptive);
     note_reference(builder);
     note_runs(builder);
@@ -143,7 +143,7 @@ void build_errors(const Builder *builder) {
     };
     static const Quantity FITTED[] = {Q_U_L2H1, Q_U_LINF_L2, Q_UT_L2_DUAL, Q_W_LINF_L2, Q_WT_L2L2, Q_ENERGY, Q_ERROR};
     add_runs(builder, FIELDS);
-    add_orders(builder, FITTED, LENGTH_OF(FITTED));
+    add_orders(builder, FITTED, COUNT_OF(FITTED));
     note_reference(builder);
 }
 
@@ -160,7 +160,7 @@ void build_range(const Builder *builder) {
     add_runs(builder, FIELDS);
     const double bound = summary_number(builder->summary, (Item){Q_W_BOUND, 0}, 0);
     if (!isnan(bound)) {
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "Outside: the farthest that a nodal value leaves the invariant rectangle [0, 1] × [0, %g].", bound);
     }
 }

@@ -46,13 +46,13 @@ void build_split(const Builder *builder) {
     };
     const Summary *summary = builder->summary;
     add_estimators(builder, FIELDS);
-    table_note(builder->table, builder->trouble,
+    table_note(builder->table, builder->failure,
                "Each part is the error that its cause would make alone. Where they cancel, together they are less.");
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
         const int finest = summary_finest_row(summary);
         const char *advice = summary_text(summary, (Item){Q_ADVICE, i}, finest);
         if (advice[0] != '\0') {
-            table_note(builder->table, builder->trouble, "Advice, from row %d: %s.", summary_run(summary, finest),
+            table_note(builder->table, builder->failure, "Advice, from row %d: %s.", summary_run(summary, finest),
                        advice);
         }
     }
@@ -79,16 +79,16 @@ static Value under_reports(const Summary *summary, int estimator, int row) {
 static void note_comparison(const Builder *builder) {
     if (summary_has(builder->summary, (Item){Q_ERROR, 0})) {
         table_note(
-            builder->table, builder->trouble,
+            builder->table, builder->failure,
             "Effectivity: estimate / error at the end, in the full and the energy norm. Min, max: the full-norm "
             "effectivity over the steps. Spread: the largest effectivity over the smallest, among a row's steps "
             "and among the rows. Under-reports: the norms in which the estimate is below the error at some step.");
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "Correlation: of the estimator's cell values with the true local error.");
     } else {
-        table_note(builder->table, builder->trouble, "Effectivities and correlations need a [reference].");
+        table_note(builder->table, builder->failure, "Effectivities and correlations need a [reference].");
     }
-    table_note(builder->table, builder->trouble, "Cost: the estimator's time over the solve's.");
+    table_note(builder->table, builder->failure, "Cost: the estimator's time over the solve's.");
     note_reference(builder);
     note_local_estimators(builder);
 }

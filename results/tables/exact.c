@@ -1,7 +1,7 @@
 #include "results/tables/exact.h"
 
 #include "results/text/escape.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <inttypes.h>
 

@@ -5,7 +5,7 @@ static void add_query(const Builder *builder, const Column *columns, int count, 
     for (int i = 0; i < count; i++) {
         table_add_column(builder->table, columns[i]);
     }
-    Rows rows = store_select(builder->store, sql, VALUES(as_text(builder->summary->study)), builder->trouble);
+    Rows rows = store_select(builder->store, sql, VALUES(as_text(builder->summary->study)), builder->failure);
     builder_values(builder, (Values){rows.cells, rows.cell_count});
     rows_free(&rows);
 }
@@ -27,7 +27,7 @@ void build_passes(const Builder *builder) {
         COLUMN("space_time_nodes", STYLE_COUNT, "space-time nodes"),
         COLUMN("seconds", STYLE_ORDER, "seconds"),
     };
-    add_query(builder, columns, LENGTH_OF(columns),
+    add_query(builder, columns, COUNT_OF(columns),
               "SELECT run, target, pass, trial, space_tolerance, time_tolerance, estimate, trusted, p.steps, "
               "rejected_steps, meshes, max_nodes, p.space_time_nodes, p.seconds FROM passes p JOIN runs "
               "USING (study, run) WHERE study = ? ORDER BY run, pass");
@@ -39,7 +39,7 @@ void build_phases(const Builder *builder) {
         COLUMN("seconds", STYLE_RATIO, "seconds"), COLUMN("share", STYLE_SHARE, "share"),
         COLUMN("count", STYLE_COUNT, "count"),
     };
-    add_query(builder, columns, LENGTH_OF(columns),
+    add_query(builder, columns, COUNT_OF(columns),
               "SELECT run, phase, seconds, seconds / sum(seconds) OVER (PARTITION BY run), count FROM phases "
               "WHERE study = ? ORDER BY run, position");
 }
@@ -54,13 +54,13 @@ void build_gate(const Builder *builder) {
         COLUMN("checked", STYLE_TEXT, NULL),
     };
     add_query(
-        builder, columns, LENGTH_OF(columns),
+        builder, columns, COUNT_OF(columns),
         "SELECT iif(passed, 'pass', 'FAIL'), kind, run, quantity, expected, found, tolerance, message, checked "
         "FROM verdicts WHERE study = ?1 AND NOT (passed AND kind = 'drift') UNION ALL "
         "SELECT 'pass', kind, NULL, NULL, NULL, NULL, NULL, count(*) || ' values agree with the baseline', checked "
         "FROM verdicts WHERE study = ?1 AND passed AND kind = 'drift' GROUP BY kind ORDER BY 1, 2, 4, 3");
     if (builder->table->rows.count > 0) {
-        table_note(builder->table, builder->trouble, "Checked at %s.",
-                   rows_text(&builder->table->rows, 0, LENGTH_OF(columns) - 1));
+        table_note(builder->table, builder->failure, "Checked at %s.",
+                   rows_text(&builder->table->rows, 0, COUNT_OF(columns) - 1));
     }
 }

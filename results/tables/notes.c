@@ -22,10 +22,10 @@ void note_reference(const Builder *builder) {
     if (!is_shared) {
         snprintf(place, sizeof place, " (on row %d, where it is least accurate)", summary_run(summary, worst));
     }
-    table_note(builder->table, builder->trouble, "Measured against: %s%s.", words[0] != '\0' ? words : kind, place);
+    table_note(builder->table, builder->failure, "Measured against: %s%s.", words[0] != '\0' ? words : kind, place);
     const Label coarse = builder_rows_with(builder, (Item){Q_REFERENCE_TOO_COARSE, 0});
     if (coarse.text[0] != '\0') {
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "Warning: the reference is too coarse to judge %s: its own error distorts the error, effectivity "
                    "and order there.%s",
                    coarse.text, strcmp(kind, "fine") == 0 ? " Refine it, or use kind = spectral or exact." : "");
@@ -37,7 +37,7 @@ void note_verdicts(const Builder *builder, int estimator) {
     for (int row = 0; row < summary->row_count; row++) {
         const char *verdict = summary_text(summary, (Item){Q_VERDICT, estimator}, row);
         if (summary_number(summary, (Item){Q_TOO_COARSE, estimator}, row) > 0) {
-            table_note(builder->table, builder->trouble,
+            table_note(builder->table, builder->failure,
                        "Warning: row %d is too coarse for the %s estimate to be trusted%s%s%s.",
                        summary_run(summary, row), summary_member(summary, SCOPE_ESTIMATOR, estimator),
                        verdict[0] != '\0' ? " (" : "", verdict, verdict[0] != '\0' ? ")" : "");
@@ -52,7 +52,7 @@ void note_local_estimators(const Builder *builder) {
         are_local &= summary_number(summary, (Item){Q_IS_LOCAL, i}, 0) > 0;
     }
     if (are_local) {
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "There is no reference, and residual estimators can under-report the error on travelling fronts, "
                    "tenfold or more. The transport estimator follows how errors accumulate: "
                    "--set estimate.variants=transport.");

@@ -18,11 +18,11 @@ static void add_line(const Builder *builder, Item item, int row, const Series *s
                                    as_text(series != NULL ? quantity_kind(series->against)->name : NULL),
                                    as_real(trend.order), as_real(trend.limit), as_real(trend.index), as_text(remark)));
     if (trend.trend == TREND_ASYMPTOTIC) {
-        table_note(builder->table, builder->trouble,
+        table_note(builder->table, builder->failure,
                    "Order, limit and grid convergence index (GCI, relative) come from a row and the two before it.");
     }
     if (trend.trend == TREND_ASYMPTOTIC && series != NULL && series->count == 3) {
-        table_note(builder->table, builder->trouble, "Three rows give an order but cannot confirm it; a fourth would.");
+        table_note(builder->table, builder->failure, "Three rows give an order but cannot confirm it; a fourth would.");
     }
 }
 
@@ -49,14 +49,14 @@ static void note_probes(const Builder *builder) {
     for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
         is_corrected |= summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe});
         if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
-            table_note(builder->table, builder->trouble, "The wave did not reach the probe %s.",
+            table_note(builder->table, builder->failure, "The wave did not reach the probe %s.",
                        summary_member(summary, SCOPE_PROBE, probe));
         }
     }
     for (int i = 0; is_corrected && i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
         const Label coarse = builder_rows_with(builder, (Item){Q_TOO_COARSE, i});
         if (coarse.text[0] != '\0') {
-            table_note(builder->table, builder->trouble,
+            table_note(builder->table, builder->failure,
                        "Warning: do not trust the corrected values of %s: too coarse for %s.", coarse.text,
                        summary_member(summary, SCOPE_ESTIMATOR, i));
         }

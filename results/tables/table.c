@@ -16,7 +16,7 @@ void table_free(Table *table) {
     rows_free(&table->notes);
 }
 
-void table_note(Table *table, Trouble *trouble, const char *format, ...) {
+void table_note(Table *table, Failure *failure, const char *format, ...) {
     char note[2048];
     va_list arguments;
     va_start(arguments, format);
@@ -28,20 +28,20 @@ void table_note(Table *table, Trouble *trouble, const char *format, ...) {
         }
     }
     table->notes.width = 1;
-    rows_add(&table->notes, VALUES(as_text(note)), trouble);
+    rows_add(&table->notes, VALUES(as_text(note)), failure);
 }
 
-bool table_format_find(const char *name, TableFormat *format, Trouble *trouble) {
+bool table_format_find(const char *name, TableFormat *format, Failure *failure) {
     static const char *const NAMES[] = {[FORMAT_TEXT] = "text",
                                         [FORMAT_CSV] = "csv",
                                         [FORMAT_MARKDOWN] = "markdown",
                                         [FORMAT_LATEX] = "latex",
                                         [FORMAT_JSON] = "json"};
-    for (int i = 0; i < LENGTH_OF(NAMES); i++) {
+    for (int i = 0; i < COUNT_OF(NAMES); i++) {
         if (strcasecmp(name, NAMES[i]) == 0) {
             *format = (TableFormat)i;
             return true;
         }
     }
-    return TROUBLE(trouble, TROUBLE_INPUT, "unknown format '%s': use text, csv, markdown, latex or json", name);
+    return FAIL(failure, FAILURE_INPUT, "unknown format '%s': use text, csv, markdown, latex or json", name);
 }

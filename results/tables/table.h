@@ -48,10 +48,10 @@ void table_add_column(Table *table, Column column);
 void table_free(Table *table);
 
 /* Adds a note unless the table has it. */
-void table_note(Table *table, Trouble *trouble, const char *format, ...) __attribute__((format(printf, 3, 4)));
+void table_note(Table *table, Failure *failure, const char *format, ...) __attribute__((format(printf, 3, 4)));
 
 /* People are not shown columns that are empty throughout. CSV has no place for the notes and orders. HTML is a
  * <table> with a <caption>, followed by a <p class="note"> for each note. */
 void table_write(const Table *table, TableFormat format, FILE *stream);
 
-bool table_format_find(const char *name, TableFormat *format, Trouble *trouble);
+bool table_format_find(const char *name, TableFormat *format, Failure *failure);

@@ -1,7 +1,7 @@
 #include "results/tables/tables.h"
 
 #include "results/tables/builder.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <strings.h>
 
@@ -26,72 +26,76 @@ static const TableKind KINDS[] = {
 };
 
 const char *tables_name(int index) {
-    return index >= 0 && index < LENGTH_OF(KINDS) ? KINDS[index].name : NULL;
+    return index >= 0 && index < COUNT_OF(KINDS) ? KINDS[index].name : NULL;
 }
 
-static const TableKind *find_kind(const char *name, Trouble *trouble) {
+static const TableKind *find_kind(const char *name, Failure *failure) {
     char names[256] = "";
-    for (int i = 0; i < LENGTH_OF(KINDS); i++) {
+    for (int i = 0; i < COUNT_OF(KINDS); i++) {
         if (strcasecmp(name, KINDS[i].name) == 0) {
             return &KINDS[i];
         }
         text_append(names, sizeof names, ", ", "%s", KINDS[i].name);
     }
-    trouble_record(trouble, TROUBLE_INPUT, "unknown table '%s': use one of %s", name, names);
+    failure_record(failure, FAILURE_INPUT, "there is no table \"%.60s\"; the tables are: %s", name, names);
     return NULL;
 }
 
-static bool build(Store *store, const Summary *summary, const TableKind *kind, Table *table, Trouble *trouble) {
+bool tables_know(const char *name, Failure *failure) {
+    return find_kind(name, failure) != NULL;
+}
+
+static bool build(Store *store, const Summary *summary, const TableKind *kind, Table *table, Failure *failure) {
     *table = (Table){.name = kind->name, .title = kind->title};
     snprintf(table->study, sizeof table->study, "%s", summary->study);
     SeriesSet sweep;
-    if (series_set_find(summary, &sweep, trouble)) {
-        kind->build(&(Builder){store, summary, &sweep, table, trouble});
+    if (series_set_find(summary, &sweep, failure)) {
+        kind->build(&(Builder){store, summary, &sweep, table, failure});
     }
     series_set_free(&sweep);
     if (summary->row_count < summary->planned_count) {
-        table_note(table, trouble, "Warning: only %d of the %d rows are stored. Run the study again for the others.",
+        table_note(table, failure, "Warning: only %d of the %d rows are stored. Run the study again for the others.",
                    summary->row_count, summary->planned_count);
     }
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
-bool tables_build(Store *store, const char *study, const char *name, Table *table, Trouble *trouble) {
+bool tables_build(Store *store, const char *study, const char *name, Table *table, Failure *failure) {
     *table = (Table){0};
-    const TableKind *kind = find_kind(name, trouble);
+    const TableKind *kind = find_kind(name, failure);
     Summary summary = {0};
-    if (kind != NULL && summary_load(store, study, &summary, trouble)) {
-        build(store, &summary, kind, table, trouble);
+    if (kind != NULL && summary_load(store, study, &summary, failure)) {
+        build(store, &summary, kind, table, failure);
     }
     summary_free(&summary);
-    return !troubled(trouble);
+    return !failed(failure);
 }
 
 static void print_table(Store *store, const Summary *summary, const TableKind *kind, bool is_asked_for,
-                        TableFormat format, FILE *stream, Trouble *trouble) {
+                        TableFormat format, FILE *stream, Failure *failure) {
     Table table;
-    if (build(store, summary, kind, &table, trouble) && table.rows.count > 0) {
+    if (build(store, summary, kind, &table, failure) && table.rows.count > 0) {
         fputs(is_asked_for ? "" : "\n", stream);
         table_write(&table, format, stream);
     } else if (is_asked_for) {
-        trouble_record(trouble, TROUBLE_INPUT, "%s has no table '%s', which needs %s", summary->study, kind->name,
+        failure_record(failure, FAILURE_INPUT, "%s has no table '%s', which needs %s", summary->study, kind->name,
                        kind->needs);
     }
     table_free(&table);
 }
 
 bool tables_print(Store *store, const char *study, const char *name, TableFormat format, FILE *stream,
-                  Trouble *trouble) {
-    const TableKind *kind = name == NULL ? &KINDS[0] : find_kind(name, trouble);
+                  Failure *failure) {
+    const TableKind *kind = name == NULL ? &KINDS[0] : find_kind(name, failure);
     Summary summary = {0};
-    if (kind != NULL && summary_load(store, study, &summary, trouble)) {
-        print_table(store, &summary, kind, true, format, stream, trouble);
-        for (int i = 0; name == NULL && format != FORMAT_CSV && format != FORMAT_JSON && i < LENGTH_OF(KINDS); i++) {
+    if (kind != NULL && summary_load(store, study, &summary, failure)) {
+        print_table(store, &summary, kind, true, format, stream, failure);
+        for (int i = 0; name == NULL && format != FORMAT_CSV && format != FORMAT_JSON && i < COUNT_OF(KINDS); i++) {
             if (KINDS[i].follows_convergence) {
-                print_table(store, &summary, &KINDS[i], false, format, stream, trouble);
+                print_table(store, &summary, &KINDS[i], false, format, stream, failure);
             }
         }
     }
     summary_free(&summary);
-    return !troubled(trouble);
+    return !failed(failure);
 }

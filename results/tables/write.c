@@ -1,7 +1,7 @@
 /* Tables for people. Text, Markdown, LaTeX and HTML differ only in their Markup. */
 #include "results/tables/exact.h"
 #include "results/text/escape.h"
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <string.h>
 

@@ -1,24 +1,15 @@
 #include "results/text/decode.h"
 
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
+#include "solver/base/file.h"
 #include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
+#include <iconv.h>
 
 enum { DROPPED = 0x110000, BROKEN };
 
-typedef struct {
-    const unsigned char *at, *end;
-    int unit; /* bytes: 1, 2 or 4 */
-    bool is_big_endian;
-} Decoder;
-
-/* Without a byte-order mark, the zero bytes of the ASCII characters give the encoding away. */
-static Decoder detect(const unsigned char *bytes, size_t size) {
-    Decoder decoder = {bytes, bytes + size, 1, false};
+/* NULL for an encoding of single bytes. Without a byte-order mark, the zero bytes of ASCII characters give it away. */
+static const char *wide_encoding(const unsigned char *bytes, size_t size) {
     size_t zeros[4] = {0};
     for (size_t i = 0; i < size; i++) {
         zeros[i % 4] += bytes[i] == 0;
@@ -28,56 +19,36 @@ static Decoder detect(const unsigned char *bytes, size_t size) {
     const bool has_mark = size >= 2 && (memcmp(bytes, "\xFF\xFE", 2) == 0 || memcmp(bytes, "\xFE\xFF", 2) == 0);
     if (size >= 4 && size % 4 == 0 && 2 * (even + odd) >= size && (zeros[0] == size / 4 || zeros[3] == size / 4) &&
         zeros[1] > 0 && zeros[2] > 0) {
-        decoder.unit = 4;
-        decoder.is_big_endian = zeros[0] > zeros[3];
-    } else if (has_mark || 4 * (even + odd) > size) {
-        decoder.unit = 2;
-        decoder.is_big_endian = has_mark ? bytes[0] == 0xFE : even > odd;
+        return zeros[0] > zeros[3] ? "UTF-32BE" : "UTF-32LE";
     }
-    return decoder;
+    const bool is_big_endian = has_mark ? bytes[0] == 0xFE : even > odd;
+    return !has_mark && 4 * (even + odd) <= size ? NULL : is_big_endian ? "UTF-16BE" : "UTF-16LE";
 }
 
-static uint32_t next_unit(Decoder *decoder) {
-    if (decoder->end - decoder->at < decoder->unit) {
-        return BROKEN;
+/* Writes UTF-8, at most three bytes for each, and gives its length. Wide text that is damaged ends there, with a zero.
+ * Narrow text is judged character by character: one editor may have added a Latin-1 comment to another's UTF-8. */
+static size_t convert(const char *bytes, size_t size, char *text, Failure *failure) {
+    const char *wide = wide_encoding((const unsigned char *)bytes, size);
+    iconv_t converter = iconv_open("UTF-8", wide != NULL ? wide : "CP1252");
+    if ((intptr_t)converter == -1) {
+        failure_record(failure, FAILURE_MACHINE, "iconv cannot convert text: %s", strerror(errno));
+        return 0;
     }
-    uint32_t code = 0;
-    for (int i = 0; i < decoder->unit; i++) {
-        code = code << 8 | decoder->at[decoder->is_big_endian ? i : decoder->unit - 1 - i];
+    char *in = (char *)bytes, *out = text;
+    size_t room = 3 * size;
+    out += wide != NULL && iconv(converter, &in, &size, &out, &room) == (size_t)-1;
+    for (const char *end = bytes + size; wide == NULL && in < end;) {
+        char window[5] = {0};
+        const char *cursor = memcpy(window, in, end - in < 4 ? (size_t)(end - in) : 4);
+        const uint32_t code = text_next(&cursor);
+        const bool is_stray = code == TEXT_INVALID && cursor == window + 1;
+        if (!is_stray || iconv(converter, &in, &(size_t){1}, &out, &room) == (size_t)-1) {
+            out += text_encode(code, out);
+            in += cursor - window;
+        }
     }
-    decoder->at += decoder->unit;
-    return code;
-}
-
-/* Each character is judged alone, because one editor may have added a Latin-1 comment to another's UTF-8. */
-static uint32_t next_narrow(Decoder *decoder) {
-    static const uint16_t WINDOWS_1252[32] = {0x20AC, 0xFFFD, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021,
-                                              0x02C6, 0x2030, 0x0160, 0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD,
-                                              0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014,
-                                              0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
-    char window[5] = {0};
-    const size_t left = (size_t)(decoder->end - decoder->at);
-    memcpy(window, decoder->at, left < 4 ? left : 4);
-    const char *cursor = window;
-    const uint32_t code = text_next(&cursor);
-    const unsigned char first = *decoder->at;
-    decoder->at += cursor - window;
-    if (cursor - window > 1) {
-        return code;
-    }
-    return first >= 0x80 && first < 0xA0 ? WINDOWS_1252[first - 0x80] : first;
-}
-
-static uint32_t next_code(Decoder *decoder) {
-    if (decoder->unit == 1) {
-        return next_narrow(decoder);
-    }
-    const uint32_t code = next_unit(decoder);
-    if (decoder->unit == 2 && code >= 0xD800 && code < 0xDC00) {
-        const uint32_t low = next_unit(decoder);
-        return low >= 0xDC00 && low < 0xE000 ? 0x10000 + ((code - 0xD800) << 10) + (low - 0xDC00) : BROKEN;
-    }
-    return text_is_character(code) ? code : BROKEN;
+    iconv_close(converter);
+    return (size_t)(out - text);
 }
 
 static uint32_t plain_form(uint32_t code) {
@@ -90,7 +61,7 @@ static uint32_t plain_form(uint32_t code) {
         {0x202A, 0x202E, DROPPED}, {0x202F, 0x202F, ' '},  {0x205F, 0x205F, ' '},     {0x2060, 0x2060, DROPPED},
         {0x2212, 0x2212, '-'},     {0x3000, 0x3000, ' '},  {0xFEFF, 0xFEFF, DROPPED}, {0xFF0D, 0xFF0D, '-'},
     };
-    for (int i = 0; i < LENGTH_OF(FORMS) && code >= FORMS[i].first; i++) {
+    for (int i = 0; i < COUNT_OF(FORMS) && code >= FORMS[i].first; i++) {
         if (code <= FORMS[i].last) {
             return FORMS[i].plain;
         }
@@ -98,60 +69,44 @@ static uint32_t plain_form(uint32_t code) {
     return code;
 }
 
-char *text_decode(const void *bytes, size_t size, const char *name, Trouble *trouble) {
+char *text_decode(const void *bytes, size_t size, const char *name, Failure *failure) {
     enum { CONTROL_Z = 0x1A };
-    char *text = trouble_allocate(3 * size + 1, 1, trouble); /* a Windows-1252 byte takes up to three */
+    char *text = ALLOCATE(char, 3 * size + 2, failure);
     if (text == NULL) {
         return NULL;
     }
-    Decoder decoder = detect(bytes, size);
-    size_t length = 0;
+    const char *end = text + convert(bytes, size, text, failure);
+    size_t length = 0; /* no plain form is longer than its character, so they are written in place */
     int line = 1;
     uint32_t previous = 0;
-    while (decoder.at < decoder.end) {
-        const uint32_t code = next_code(&decoder);
-        const bool is_skipped = (code == '\n' && previous == '\r') || (code == CONTROL_Z && decoder.at == decoder.end);
+    for (const char *cursor = text; cursor < end && !failed(failure);) {
+        const uint32_t code = text_next(&cursor);
+        const bool is_skipped = (code == '\n' && previous == '\r') || (code == CONTROL_Z && cursor == end);
         const uint32_t plain = is_skipped ? DROPPED : plain_form(code);
         previous = code;
         if (plain == BROKEN) {
-            trouble_record(trouble, TROUBLE_INPUT, "%s:%d: this is not a text file, or it is damaged; save it as UTF-8",
+            failure_record(failure, FAILURE_INPUT, "%s:%d: this is not a text file, or it is damaged; save it as UTF-8",
                            name, line);
-            free(text);
-            return NULL;
-        }
-        if (plain != DROPPED) {
+        } else if (plain != DROPPED) {
             length += (size_t)text_encode(plain, text + length);
             line += plain == '\n';
         }
     }
+    if (failed(failure)) {
+        free(text);
+        return NULL;
+    }
+    text[length] = '\0';
     return text;
 }
 
-char *text_read_file(const char *path, Trouble *trouble) {
-    FILE *file = fopen(path, "rb");
-    if (file == NULL) {
-        trouble_record(trouble, errno == ENOMEM ? TROUBLE_MACHINE : TROUBLE_INPUT, "%s: cannot read it: %s", path,
-                       strerror(errno));
-        return NULL;
-    }
-    /* One byte more shows that a file is too large. A pipe tells no size, and pages that stay untouched cost nothing.
-     */
-    struct stat status;
-    const bool is_small =
-        fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) && status.st_size < MAX_TEXT_BYTES;
-    const size_t room = (is_small ? (size_t)status.st_size : MAX_TEXT_BYTES) + 1;
-    char *bytes = trouble_allocate(room, 1, trouble);
-    const size_t size = bytes == NULL ? 0 : fread(bytes, 1, room, file);
-    char *text = NULL;
-    if (ferror(file)) {
-        trouble_record(trouble, TROUBLE_INPUT, "%s: cannot read it: %s", path, strerror(errno));
-    } else if (size > MAX_TEXT_BYTES) {
-        trouble_record(trouble, TROUBLE_INPUT, "%s: the file is larger than the limit of %d MB", path,
+char *text_read_file(const char *path, Failure *failure) {
+    const Bytes bytes = file_read(path, MAX_TEXT_BYTES, failure);
+    if (bytes.size > MAX_TEXT_BYTES) {
+        failure_record(failure, FAILURE_INPUT, "%s: the file is larger than the limit of %d MB", path,
                        MAX_TEXT_BYTES >> 20);
-    } else if (bytes != NULL) {
-        text = text_decode(bytes, size, path, trouble);
     }
-    free(bytes);
-    fclose(file);
+    char *text = failed(failure) ? NULL : text_decode(bytes.data, bytes.size, path, failure);
+    free(bytes.data);
     return text;
 }

@@ -5,12 +5,12 @@
  * straight ones; byte-order marks, zero-width characters and a closing Ctrl-Z are dropped. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 enum { MAX_TEXT_BYTES = 16 << 20 };
 
 /* A new string for free(). Refuses what is not text; `name` is for the message. */
-char *text_decode(const void *bytes, size_t size, const char *name, Trouble *trouble);
+char *text_decode(const void *bytes, size_t size, const char *name, Failure *failure);
 
 /* Reads and decodes a file of up to MAX_TEXT_BYTES. */
-char *text_read_file(const char *path, Trouble *trouble);
+char *text_read_file(const char *path, Failure *failure);

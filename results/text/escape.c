@@ -1,6 +1,6 @@
 #include "results/text/escape.h"
 
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -105,4 +105,21 @@ void escape_write(FILE *stream, Escape escape, const char *text) {
         fputs(is_ligature ? "{}" : "", stream);
     }
     fputs(quote, stream);
+}
+
+void shell_word_write(FILE *stream, const char *text) {
+    static const char PLAIN[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/%@";
+    if (text[0] != '\0' && text[strspn(text, PLAIN)] == '\0') {
+        fputs(text, stream);
+        return;
+    }
+    fputc('\'', stream);
+    for (const char *c = text; *c != '\0'; c++) {
+        if (*c == '\'') {
+            fputs("'\\''", stream);
+        } else {
+            fputc(*c, stream);
+        }
+    }
+    fputc('\'', stream);
 }

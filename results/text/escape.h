@@ -14,3 +14,6 @@ typedef enum {
 } Escape;
 
 void escape_write(FILE *stream, Escape escape, const char *text);
+
+/* So that a shell reads it as one word, byte for byte. */
+void shell_word_write(FILE *stream, const char *text);

@@ -38,6 +38,20 @@ void *memory_grow(void *array, int *capacity, long needed, size_t size, Failure 
     return grown;
 }
 
+void *memory_append(void *array, int *count, size_t size, Failure *failure) {
+    const size_t used = (size_t)*count;
+    /* The capacity is the next power of two, so it need not be stored. */
+    const bool is_full = (used & (used - 1)) == 0 && !failed(failure);
+    char *longer = is_full ? realloc(array, (used > 0 ? 2 * used : 1) * size) : array;
+    if (longer == NULL || failed(failure)) {
+        record_shortage(2 * (double)used * (double)size, failure);
+        return array;
+    }
+    memset(longer + used * size, 0, size);
+    ++*count;
+    return longer;
+}
+
 char *text_copy(const char *text, Failure *failure) {
     const size_t size = strlen(text) + 1;
     char *copy = ALLOCATE(char, size, failure);

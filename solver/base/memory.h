@@ -8,6 +8,7 @@
 
 void *memory_allocate(size_t count, size_t size, Failure *failure) __attribute__((malloc));
 void *memory_grow(void *array, int *capacity, long needed, size_t size, Failure *failure);
+void *memory_append(void *array, int *count, size_t size, Failure *failure);
 char *text_copy(const char *text, Failure *failure);
 
 /* A zeroed array, or NULL. */
@@ -16,6 +17,10 @@ char *text_copy(const char *text, Failure *failure);
 /* Makes room for `needed` items and gives true; gives false and keeps the array when memory is short. */
 #define RESERVE(array, capacity, needed, failure)                                                                      \
     ((array) = memory_grow(array, &(capacity), needed, sizeof *(array), failure), (capacity) >= (needed))
+
+/* Lengthens an array that only APPEND has grown by a zeroed item, and gives that; NULL once anything has failed. */
+#define APPEND(array, count, failure)                                                                                  \
+    ((array) = memory_append(array, &(count), sizeof *(array), failure), failed(failure) ? NULL : &(array)[(count)-1])
 
 #define COPY(to, from, count) memcpy(to, from, (size_t)(count) * sizeof *(to))
 #define CLEAR(array, count) memset(array, 0, (size_t)(count) * sizeof *(array))

@@ -32,8 +32,9 @@ static const Command COMMANDS[] = {
     {"mesh", "FILE", command_mesh, 0, false, "Describe a Gmsh or openCARP mesh", "  monoverify mesh heart.msh\n"},
     {"list", "", command_list, 0, false, "Name the shipped studies", "  monoverify list\n"},
     {"submit", "STUDY", command_submit,
-     TAKES(CACHE) | TAKES(PARTITION) | TAKES(TIME) | TAKES(MEMORY) | TAKES(SBATCH) | TAKES(DRY_RUN), false,
-     "Run the rows that are missing on Slurm", "  monoverify submit paper --time 2:00:00 --memory 4G --dry-run\n"},
+     TAKES(CACHE) | TAKES(PARTITION) | TAKES(TIME) | TAKES(MEMORY) | TAKES(THROTTLE) | TAKES(SBATCH) | TAKES(DRY_RUN),
+     false, "Run the rows that are missing on Slurm",
+     "  monoverify submit paper --time 2:00:00 --memory 4G --dry-run\n"},
     {"merge", "DIR...", command_merge, 0, false, "Join the results of other folders into --out",
      "  monoverify merge laptop-out cluster-out --out all\n"},
 };

@@ -3,7 +3,6 @@
 #include "results/tables/tables.h"
 #include "studies/cli/commands.h"
 #include "studies/cli/workload.h"
-#include "studies/relay.h"
 #include "studies/slurm/submit.h"
 
 #include <string.h>
@@ -13,10 +12,9 @@ static bool print_tables(const Workload *workload, int index, const char *table,
     if (index > 0 && format != FORMAT_CSV) {
         putchar('\n');
     }
-    Trouble trouble = {0};
-    tables_print(workload->store, workload->plans[index]->name, table, format, stdout, &trouble);
+    tables_print(workload->store, workload->plans[index]->name, table, format, stdout, failure);
     fflush(stdout);
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 bool command_run(const Options *options, Failure *failure) {
@@ -63,12 +61,10 @@ static void draw_comparison(const Workload *workload, Failure *failure) {
         return;
     }
     char scripts[PATH_MAX];
-    Trouble trouble = {0};
     if (shipped_path(&workload->shipped, SHIPPED_SCRIPTS, scripts, failure)) {
         const PlotFolders folders = {scripts, workload->options->out};
-        plot_figure(workload->store, workload->plans[0]->name, "compare", &folders, notices, &trouble);
+        plot_figure(workload->store, workload->plans[0]->name, "compare", &folders, notices, failure);
     }
-    relay(&trouble, failure);
 }
 
 bool command_compare(const Options *options, Failure *failure) {
@@ -83,13 +79,13 @@ bool command_compare(const Options *options, Failure *failure) {
 /* A dry run writes nothing, and without a database that it can read it takes no row as stored. */
 static bool peek_stored(const Workload *workload, bool *is_stored, Failure *failure) {
     const Plan *plan = workload->plans[0];
-    Trouble missing = {0}, trouble = {0};
+    Failure missing = {0};
     Store *store = store_open(workload->options->out, STORE_READ, &missing);
     for (int i = 0; i < plan->study->row_count; i++) {
-        is_stored[i] = store != NULL && store_has_run(store, plan->run_keys[i], &trouble);
+        is_stored[i] = store != NULL && store_has_run(store, plan->run_keys[i], failure);
     }
     store_close(store);
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 static void submit_missing(const Workload *workload, const bool *is_stored, Failure *failure) {
@@ -107,15 +103,14 @@ static void submit_missing(const Workload *workload, const bool *is_stored, Fail
                                    .settings = options->settings.items,
                                    .setting_count = options->settings.count,
                                    .threads = options->threads,
+                                   .throttle = options->throttle,
                                    .partition = options->values[OPTION_PARTITION],
                                    .time = options->values[OPTION_TIME],
                                    .memory = options->values[OPTION_MEMORY],
                                    .options = options->sbatch.items,
                                    .option_count = options->sbatch.count,
                                    .is_dry_run = option_is_given(options, OPTION_DRY_RUN)};
-    Trouble trouble = {0};
-    submit(&submission, stdout, &trouble);
-    relay(&trouble, failure);
+    submit(&submission, stdout, failure);
 }
 
 bool command_submit(const Options *options, Failure *failure) {

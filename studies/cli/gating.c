@@ -2,9 +2,8 @@
 #include "results/gate/gate.h"
 #include "studies/cli/commands.h"
 #include "studies/cli/workload.h"
-#include "studies/relay.h"
 
-typedef bool Judge(Store *store, const GateTask *task, GateReport *report, FILE *stream, Trouble *trouble);
+typedef bool Judge(Store *store, const GateTask *task, GateReport *report, FILE *stream, Failure *failure);
 
 static GateTask task_of(const Workload *workload, int index) {
     const char *chosen = workload->options->values[OPTION_BASELINE];
@@ -22,14 +21,12 @@ static void judge_all(Workload *workload, Judge *judge, GateReport *report, Fail
     for (int i = 0; i < workload->count && failure->kind != FAILURE_INTERRUPTED; i++) {
         const GateTask task = task_of(workload, i);
         Failure own = {0};
-        Trouble trouble = {0};
         if (workload_run(workload, i, &own)) {
-            judge(workload->store, &task, report, stdout, &trouble);
+            judge(workload->store, &task, report, stdout, &own);
             fflush(stdout);
         }
-        if (!relay(&trouble, &own)) {
-            Trouble ignored = {0};
-            gate_report_error(report, task.study, own.message, &ignored);
+        if (failed(&own)) {
+            gate_report_error(report, task.study, own.message, &(Failure){0});
             if (failed(failure)) {
                 complain(failure);
             }
@@ -39,27 +36,27 @@ static void judge_all(Workload *workload, Judge *judge, GateReport *report, Fail
 }
 
 static bool gate(const Options *options, Judge *judge, Failure *failure) {
-    Trouble trouble = {0};
     GateReport report = {0};
+    Failure writing = {0}; /* the JUnit file reports a failure, so it must not heed it */
     Workload *workload = workload_create(options, false, failure);
-    for (int i = 0; workload != NULL && judge == gate_check && i < workload->count && !troubled(&trouble); i++) {
+    for (int i = 0; workload != NULL && judge == gate_check && i < workload->count && !failed(failure); i++) {
         const GateTask task = task_of(workload, i);
-        gate_validate(&task, &trouble);
+        gate_validate(&task, failure);
     }
-    if (relay(&trouble, failure) && workload != NULL) {
+    if (!failed(failure)) {
         judge_all(workload, judge, &report, failure);
     } else {
         /* Or an earlier JUnit file would stand for this command. */
-        trouble = (Trouble){0};
-        gate_report_error(&report, "input", failure->message, &trouble);
+        gate_report_error(&report, "input", failure->message, &writing);
     }
-    if (option_is_given(options, OPTION_JUNIT) && !troubled(&trouble)) {
-        gate_write_junit(&report, options->values[OPTION_JUNIT], &trouble);
+    if (option_is_given(options, OPTION_JUNIT) && !failed(&writing)) {
+        gate_write_junit(&report, options->values[OPTION_JUNIT], &writing);
     }
+    *failure = failed(failure) ? *failure : writing;
     const bool has_passed = report.failures == 0;
     gate_report_free(&report);
     workload_destroy(workload);
-    return relay(&trouble, failure) && has_passed;
+    return !failed(failure) && has_passed;
 }
 
 bool command_check(const Options *options, Failure *failure) {

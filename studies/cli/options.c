@@ -1,12 +1,11 @@
 #include "studies/cli/options.h"
 
 #include "results/tables/tables.h"
-#include "results/text/text.h"
+#include "results/text/escape.h"
 #include "solver/base/memory.h"
 #include "solver/formula/spelling.h"
-#include "studies/relay.h"
 
-#include <ctype.h>
+#include <getopt.h>
 #include <strings.h>
 
 enum { MAX_THREADS = 1024 };
@@ -29,6 +28,7 @@ static const OptionText OPTIONS[OPTION_COUNT] = {
     [OPTION_PARTITION] = {"partition", "NAME", "Slurm's partition"},
     [OPTION_TIME] = {"time", "LIMIT", "Slurm's time limit for each job, such as 2:00:00"},
     [OPTION_MEMORY] = {"memory", "SIZE", "Slurm's memory for each job, such as 4G"},
+    [OPTION_THROTTLE] = {"throttle", "N", "run at most this many rows at once"},
     [OPTION_SBATCH] = {"sbatch", "OPTION", "a further option for sbatch; may be repeated"},
     [OPTION_DRY_RUN] = {"dry-run", NULL, "print the scripts and submit nothing"},
 };
@@ -37,69 +37,66 @@ const OptionText *option_text(Option option) {
     return &OPTIONS[option];
 }
 
-static void append_quoted(char *line, size_t size, const char *word) {
-    bool is_plain = *word != '\0';
-    for (const char *letter = word; *letter != '\0'; letter++) {
-        is_plain &= isalnum((unsigned char)*letter) || strchr("_-+=.,/:@%", *letter) != NULL;
+static void quote_line(Options *options, int count, char **arguments, Failure *failure) {
+    FILE *line = fmemopen(options->line, sizeof options->line - 1, "w");
+    if (line == NULL) {
+        failure_record(failure, FAILURE_MACHINE, "out of memory");
+        return;
     }
-    text_append(line, size, " ", "%s", is_plain ? word : "'");
-    for (const char *letter = word; !is_plain && *letter != '\0'; letter++) {
-        text_append(line, size, "", *letter == '\'' ? "%c\\''" : "%c", *letter);
+    for (int i = 0; i < count; i++) {
+        fputs(i > 0 ? " " : "", line);
+        shell_word_write(line, arguments[i]);
     }
-    text_append(line, size, "", "%s", is_plain ? "" : "'");
+    fclose(line);
 }
 
-/* Names are never abbreviated, so that a new option cannot break a script. OPTION_COUNT on failure. */
-static Option find_option(const char *word, Failure *failure) {
-    if (strcmp(word, "-h") == 0 || strcmp(word, "-q") == 0) {
-        return word[1] == 'h' ? OPTION_HELP : OPTION_QUIET;
+/* getopt_long has read `word` as `code`. It accepts abbreviations, which a new option could break, so names are
+ * compared again. */
+static void take_option(Options *options, int code, const char *word, Failure *failure) {
+    if (code == 'h' || code == 'q') {
+        options->values[code == 'h' ? OPTION_HELP : OPTION_QUIET] = "";
+        return;
     }
     const char *start = word + strspn(word, "-");
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
     Spelling spelling = {.word = name};
-    for (Option option = 0; option < OPTION_COUNT; option++) {
-        if (start == word + 2 && strcmp(OPTIONS[option].name, name) == 0) {
-            return option;
-        }
+    Option option = 0;
+    for (; option < OPTION_COUNT && (start != word + 2 || strcmp(OPTIONS[option].name, name) != 0); option++) {
         spelling_offer(&spelling, OPTIONS[option].name);
     }
-    failure_record(failure, FAILURE_INPUT, "unknown option %.60s; did you mean --%s?", word, spelling.nearest);
-    return OPTION_COUNT;
-}
-
-/* `next` is the word after it, or NULL. Gives how many further words it took. */
-static int take_option(Options *options, const char *word, const char *next, Failure *failure) {
-    const Option option = find_option(word, failure);
     if (option == OPTION_COUNT) {
-        return 0;
+        failure_record(failure, FAILURE_INPUT, "unknown option %.60s; did you mean --%s?", word, spelling.nearest);
+        return;
     }
-    const OptionText *text = &OPTIONS[option];
-    const char *equals = strchr(word, '=');
-    const char *value = equals != NULL ? equals + 1 : text->argument != NULL ? next : "";
-    const bool is_forgotten =
-        equals == NULL && option != OPTION_SBATCH && value != NULL && strncmp(value, "--", 2) == 0;
-    if (text->argument == NULL && equals != NULL) {
-        failure_record(failure, FAILURE_INPUT, "--%s takes no value", text->name);
-    } else if (text->argument != NULL && (value == NULL || *value == '\0' || is_forgotten)) {
-        failure_record(failure, FAILURE_INPUT, "--%s needs a value: --%s %s", text->name, text->name, text->argument);
+    const char *argument = OPTIONS[option].argument;
+    const char *value = code == 0 && optarg != NULL ? optarg : "";
+    const bool is_forgotten = strchr(word, '=') == NULL && option != OPTION_SBATCH && strncmp(value, "--", 2) == 0;
+    if (argument == NULL && code != 0) {
+        failure_record(failure, FAILURE_INPUT, "--%s takes no value", name);
+    } else if (argument != NULL && (*value == '\0' || is_forgotten)) {
+        failure_record(failure, FAILURE_INPUT, "--%s needs a value: --%s %s", name, name, argument);
     } else if (option == OPTION_SET || option == OPTION_SBATCH) {
         Words *words = option == OPTION_SET ? &options->settings : &options->sbatch;
         words->items[words->count++] = value;
     }
     options->values[option] = value;
-    return text->argument != NULL && equals == NULL;
 }
 
-static void check_table_name(const char *name, Failure *failure) {
-    char known[256] = "";
-    for (int i = 0; tables_name(i) != NULL; i++) {
-        if (strcasecmp(tables_name(i), name) == 0) {
-            return;
-        }
-        text_append(known, sizeof known, ", ", "%s", tables_name(i));
+static void take_operand(Options *options, const char *word) {
+    *(options->command == NULL ? &options->command : &options->operands.items[options->operands.count++]) = word;
+}
+
+/* 0 when it is not given. */
+static int read_count(const Options *options, Option option, int most, Failure *failure) {
+    const char *text = options->values[option];
+    char *end = NULL;
+    const long count = text != NULL ? strtol(text, &end, 10) : 0;
+    if (text != NULL && (*end != '\0' || count < 1 || count > most)) {
+        failure_record(failure, FAILURE_INPUT, "--%s takes a whole number from 1 to %d, not %.60s",
+                       OPTIONS[option].name, most, text);
     }
-    failure_record(failure, FAILURE_INPUT, "there is no table \"%.60s\"; the tables are: %s", name, known);
+    return (int)count;
 }
 
 /* As in `check --junit a.ini b.ini`, where the value was forgotten. */
@@ -119,44 +116,38 @@ static void protect_studies(const Options *options, Failure *failure) {
 static bool read_values(Options *options, Failure *failure) {
     protect_studies(options, failure);
     options->out = option_is_given(options, OPTION_OUT) ? options->values[OPTION_OUT] : "monoverify-out";
-    if (option_is_given(options, OPTION_THREADS)) {
-        char *end = NULL;
-        const long threads = strtol(options->values[OPTION_THREADS], &end, 10);
-        if (*end != '\0' || threads < 1 || threads > MAX_THREADS) {
-            return FAIL(failure, FAILURE_INPUT, "--threads takes a whole number from 1 to %d, not %.60s", MAX_THREADS,
-                        options->values[OPTION_THREADS]);
-        }
-        options->threads = (int)threads;
-    }
+    options->threads = read_count(options, OPTION_THREADS, MAX_THREADS, failure);
+    options->throttle = read_count(options, OPTION_THROTTLE, MAX_ROWS, failure);
     if (option_is_given(options, OPTION_TABLE)) {
-        check_table_name(options->values[OPTION_TABLE], failure);
+        tables_know(options->values[OPTION_TABLE], failure);
     }
-    Trouble trouble = {0};
     if (option_is_given(options, OPTION_FORMAT)) {
-        table_format_find(options->values[OPTION_FORMAT], &options->format, &trouble);
+        table_format_find(options->values[OPTION_FORMAT], &options->format, failure);
     }
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 bool options_parse(Options *options, int count, char **arguments, Failure *failure) {
     *options = (Options){.operands.items = ALLOCATE(const char *, count, failure),
                          .settings.items = ALLOCATE(const char *, count, failure),
                          .sbatch.items = ALLOCATE(const char *, count, failure)};
-    for (int i = 0; i < count; i++) {
-        append_quoted(options->line, sizeof options->line, arguments[i]);
+    quote_line(options, count, arguments, failure);
+    struct option table[OPTION_COUNT + 1] = {0};
+    for (Option option = 0; option < OPTION_COUNT; option++) {
+        table[option] = (struct option){.name = OPTIONS[option].name, .has_arg = OPTIONS[option].argument != NULL};
     }
-    bool are_options_over = false;
-    for (int i = 1; i < count && !failed(failure); i++) {
-        const char *word = arguments[i];
-        if (!are_options_over && strcmp(word, "--") == 0) {
-            are_options_over = true;
-        } else if (!are_options_over && word[0] == '-' && word[1] != '\0') {
-            i += take_option(options, word, i + 1 < count ? arguments[i + 1] : NULL, failure);
-        } else if (options->command == NULL) {
-            options->command = word;
+    optind = 0;
+    /* The - gives each operand in its place, as code 1, and the : leaves the messages to us. */
+    for (int at = 1, code = 0; !failed(failure) && (code = getopt_long(count, arguments, "-:hq", table, NULL)) != -1;
+         at = optind) {
+        if (code == 1) {
+            take_operand(options, optarg);
         } else {
-            options->operands.items[options->operands.count++] = word;
+            take_option(options, code, arguments[at], failure);
         }
+    }
+    for (int i = optind; i < count && !failed(failure); i++) {
+        take_operand(options, arguments[i]); /* those after -- */
     }
     return !failed(failure) && read_values(options, failure);
 }

@@ -22,6 +22,7 @@ typedef enum {
     OPTION_PARTITION,
     OPTION_TIME,
     OPTION_MEMORY,
+    OPTION_THROTTLE,
     OPTION_SBATCH,
     OPTION_DRY_RUN,
     OPTION_COUNT,
@@ -46,7 +47,7 @@ typedef struct {
     const char *values[OPTION_COUNT]; /* the last of each; "" for a switch; NULL when not given */
     Words settings, sbatch;           /* every --set and --sbatch */
     const char *out;
-    int threads; /* 0 when not given */
+    int threads, throttle; /* 0 when not given */
     TableFormat format;
     char line[4096]; /* the whole command, quoted for a shell */
 } Options;

@@ -1,11 +1,10 @@
 #include "studies/cli/shipped.h"
 
-#include "results/base/file.h"
 #include "results/text/decode.h"
-#include "results/text/text.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
+#include "solver/base/text.h"
 #include "solver/formula/spelling.h"
-#include "studies/relay.h"
 #include "studies/study/study.h"
 
 #include <dirent.h>
@@ -53,9 +52,7 @@ bool shipped_path(const Shipped *shipped, const char *relative, char path[PATH_M
                     "cannot find the shipped studies and scripts: install the program, or set MONOVERIFY_DATA to its "
                     "source tree");
     }
-    Trouble trouble = {0};
-    path_join(path, shipped->root, relative, &trouble);
-    return relay(&trouble, failure);
+    return !failed(failure) && path_join(path, shipped->root, relative, failure);
 }
 
 static int is_study_file(const struct dirent *entry) {
@@ -103,11 +100,10 @@ bool shipped_list(const Shipped *shipped, FILE *stream, Failure *failure) {
     for (int i = 0; i < catalogue.count; i++) {
         width = (int)fmax(width, text_width(catalogue.entries[i]->d_name));
     }
-    Trouble trouble = {0};
-    for (int i = 0; i < catalogue.count && !troubled(&trouble); i++) {
+    for (int i = 0; i < catalogue.count && !failed(failure); i++) {
         const char *name = catalogue.entries[i]->d_name;
-        char *path = text_format(&trouble, "%s/%s%s", catalogue.folder, name, EXTENSION);
-        char *text = path != NULL ? text_read_file(path, &trouble) : NULL;
+        char *path = text_format(failure, "%s/%s%s", catalogue.folder, name, EXTENSION);
+        char *text = path != NULL ? text_read_file(path, failure) : NULL;
         if (text != NULL) {
             char summary[400];
             study_summary(text, summary, sizeof summary);
@@ -117,7 +113,7 @@ bool shipped_list(const Shipped *shipped, FILE *stream, Failure *failure) {
         free(path);
     }
     catalogue_release(&catalogue);
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 bool study_name_of(const char *operand, char name[NAME_MAX + 1], Failure *failure) {
@@ -155,11 +151,6 @@ static bool fail_to_locate(const Shipped *shipped, const char *operand, const ch
     }
     catalogue_release(&catalogue);
     return false;
-}
-
-static bool is_same_file(const char *first, const char *second) {
-    struct stat a, b;
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 static bool try_path(StudyPlace *place, const char *path, const char *extension) {

@@ -1,12 +1,11 @@
 /* The commands that compute nothing: table, plot, report, merge, list and mesh. */
 #include "plots/report.h"
-#include "results/base/file.h"
 #include "results/tables/tables.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
 #include "solver/formats/mesh_file.h"
 #include "studies/cli/commands.h"
 #include "studies/cli/workload.h"
-#include "studies/relay.h"
 
 typedef char StudyName[NAME_MAX + 1];
 
@@ -18,9 +17,9 @@ typedef struct {
     Store *store;
 } Selection;
 
-static bool has_parameters(Store *store, const Plan *plan, Trouble *trouble) {
+static bool has_parameters(Store *store, const Plan *plan, Failure *failure) {
     Rows stored = store_select(store, "SELECT name, value FROM parameters WHERE study = ?1 ORDER BY name",
-                               VALUES(as_text(plan->name)), trouble);
+                               VALUES(as_text(plan->name)), failure);
     bool are_same = stored.count == plan->parameters.count;
     for (int i = 0; are_same && i < stored.count; i++) {
         const ParameterRecord *parameter = &plan->parameters.items[i];
@@ -35,8 +34,7 @@ static bool has_parameters(Store *store, const Plan *plan, Trouble *trouble) {
 static void check_settings(const Options *options, Store *store, Failure *failure) {
     Workload *workload = workload_create(options, false, failure);
     for (int i = 0; workload != NULL && i < workload->count; i++) {
-        Trouble trouble = {0};
-        if (!has_parameters(store, workload->plans[i], &trouble) && relay(&trouble, failure)) {
+        if (!has_parameters(store, workload->plans[i], failure)) {
             failure_record(failure, FAILURE_INPUT,
                            "the latest results of %s are not those of these settings: `run` it with them first",
                            workload->plans[i]->name);
@@ -52,29 +50,27 @@ static Selection selection_open(const Options *options, Failure *failure) {
         study_name_of(options->operands.items[i], selection.texts[i], failure);
         selection.names[i] = selection.texts[i];
     }
-    Trouble trouble = {0};
-    selection.store = failed(failure) ? NULL : store_open(options->out, STORE_READ, &trouble);
-    if (relay(&trouble, failure) && options->settings.count > 0) {
+    selection.store = failed(failure) ? NULL : store_open(options->out, STORE_READ, failure);
+    if (!failed(failure) && options->settings.count > 0) {
         check_settings(options, selection.store, failure);
     }
     return selection;
 }
 
-static bool selection_close(Selection *selection, const Trouble *trouble, Failure *failure) {
+static bool selection_close(Selection *selection, const Failure *failure) {
     store_close(selection->store);
     free(selection->texts);
     free((void *)selection->names);
-    return relay(trouble, failure);
+    return !failed(failure);
 }
 
 bool command_table(const Options *options, Failure *failure) {
     Selection selection = selection_open(options, failure);
-    Trouble trouble = {0};
     if (!failed(failure)) {
         tables_print(selection.store, selection.names[0], options->values[OPTION_TABLE], options->format, stdout,
-                     &trouble);
+                     failure);
     }
-    return selection_close(&selection, &trouble, failure);
+    return selection_close(&selection, failure);
 }
 
 static bool find_scripts(char scripts[PATH_MAX], Failure *failure) {
@@ -84,47 +80,44 @@ static bool find_scripts(char scripts[PATH_MAX], Failure *failure) {
 
 bool command_plot(const Options *options, Failure *failure) {
     Selection selection = selection_open(options, failure);
-    Trouble trouble = {0};
     char scripts[PATH_MAX];
     const PlotFolders folders = {scripts, options->out};
     if (find_scripts(scripts, failure)) {
-        for (int i = 0; i < selection.count && !troubled(&trouble); i++) {
-            plot_study(selection.store, selection.names[i], &folders, stdout, &trouble);
+        for (int i = 0; i < selection.count && !failed(failure); i++) {
+            plot_figure(selection.store, selection.names[i], NULL, &folders, stdout, failure);
         }
     }
-    return selection_close(&selection, &trouble, failure);
+    return selection_close(&selection, failure);
 }
 
 bool command_report(const Options *options, Failure *failure) {
     Selection selection = selection_open(options, failure);
-    Trouble trouble = {0};
     char scripts[PATH_MAX], name[NAME_MAX + 32], path[PATH_MAX];
     const PlotFolders folders = {scripts, options->out};
     if (find_scripts(scripts, failure)) {
         const bool is_one = selection.count == 1;
         snprintf(name, sizeof name, "%s%sreport.html", is_one ? selection.names[0] : "", is_one ? "/" : "");
-        if (path_join(path, options->out, name, &trouble)) {
+        if (path_join(path, options->out, name, failure)) {
             report_write(selection.store, selection.names, selection.count, &folders,
                          option_is_given(options, OPTION_OUTPUT) ? options->values[OPTION_OUTPUT] : path, stdout,
-                         &trouble);
+                         failure);
         }
     }
-    return selection_close(&selection, &trouble, failure);
+    return selection_close(&selection, failure);
 }
 
 bool command_merge(const Options *options, Failure *failure) {
-    Trouble trouble = {0};
     int added = 0;
     /* So that a mistyped folder leaves no empty database behind. */
-    for (int i = 0; i < options->operands.count && !troubled(&trouble); i++) {
-        store_close(store_open(options->operands.items[i], STORE_READ, &trouble));
+    for (int i = 0; i < options->operands.count && !failed(failure); i++) {
+        store_close(store_open(options->operands.items[i], STORE_READ, failure));
     }
-    Store *store = troubled(&trouble) ? NULL : store_open(options->out, STORE_WRITE, &trouble);
-    if (store != NULL && store_merge(store, options->operands.count, options->operands.items, &added, &trouble)) {
+    Store *store = failed(failure) ? NULL : store_open(options->out, STORE_WRITE, failure);
+    if (store != NULL && store_merge(store, options->operands.count, options->operands.items, &added, failure)) {
         printf("%d new %s merged into %s\n", added, added == 1 ? "run" : "runs", options->out);
     }
     store_close(store);
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 bool command_list(const Options *options, Failure *failure) {

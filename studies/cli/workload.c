@@ -1,8 +1,7 @@
 #include "studies/cli/workload.h"
 
-#include "results/base/file.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
-#include "studies/relay.h"
 #include "studies/run/progress.h"
 
 static void add_study(Workload *workload, const char *operand, const PlanSettings *settings, Failure *failure) {
@@ -22,9 +21,7 @@ static void add_study(Workload *workload, const char *operand, const PlanSetting
 
 static Execution execution_of(Workload *workload, Failure *failure) {
     const Options *options = workload->options;
-    Trouble trouble = {0};
-    path_join(workload->cache, options->out, "cache", &trouble);
-    relay(&trouble, failure);
+    path_join(workload->cache, options->out, "cache", failure);
     return (Execution){.out = options->out,
                        .cache =
                            option_is_given(options, OPTION_CACHE) ? options->values[OPTION_CACHE] : workload->cache,
@@ -73,11 +70,10 @@ void workload_destroy(Workload *workload) {
 }
 
 bool workload_open_store(Workload *workload, Failure *failure) {
-    Trouble trouble = {0};
     if (workload->store == NULL) {
-        workload->store = store_open(workload->options->out, STORE_WRITE, &trouble);
+        workload->store = store_open(workload->options->out, STORE_WRITE, failure);
     }
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 /* A signal that came during the last step has not been heeded yet. */

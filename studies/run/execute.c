@@ -1,13 +1,14 @@
 #include "studies/run/execute.h"
 
-#include "results/base/file.h"
 #include "solver/algebra/vector.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
-#include "studies/relay.h"
-#include "studies/run/lock.h"
+#include "studies/run/progress.h"
 #include "studies/run/record.h"
 
+#include <fcntl.h>
 #include <omp.h>
+#include <unistd.h>
 
 /* Room for the names of checkpoints and VTU files. */
 enum { MAX_FOLDER = PATH_MAX - 128 };
@@ -54,13 +55,12 @@ bool execute_begin(const Plan *plan, const Execution *execution, Store *store, b
                                     .compiler = execution->provenance->compiler,
                                     .machine = execution->provenance->machine,
                                     .threads = omp_get_max_threads()};
-    Trouble trouble = {0};
-    store_begin(store, &record, &trouble);
+    store_begin(store, &record, failure);
     for (int i = 0; i < study->row_count; i++) {
-        is_stored[i] = !troubled(&trouble) && !(execution->recomputes && is_chosen(execution, i)) &&
-                       store_reuse_run(store, i + 1, plan->run_keys[i], &trouble);
+        is_stored[i] = !failed(failure) && !(execution->recomputes && is_chosen(execution, i)) &&
+                       store_reuse_run(store, i + 1, plan->run_keys[i], failure);
     }
-    return relay(&trouble, failure);
+    return !failed(failure);
 }
 
 static Reference *prepared_reference(const Plan *plan, const Execution *execution, const Monitor *monitor,
@@ -69,11 +69,10 @@ static Reference *prepared_reference(const Plan *plan, const Execution *executio
     setup.cache_folder = execution->cache;
     setup.needs_this_build = execution->needs_this_build;
     setup.monitor = monitor;
-    Trouble trouble = {0};
     interrupts_in_setup(true);
-    folder_create(execution->cache, &trouble);
-    Reference *reference =
-        relay(&trouble, failure) ? reference_create(plan->study->reference.kind, &setup, failure) : NULL;
+    Reference *reference = folder_create(execution->cache, failure)
+                               ? reference_create(plan->study->reference.kind, &setup, failure)
+                               : NULL;
     if (reference == NULL || !reference_prepare(reference, failure)) {
         failure_prefix(failure, "%s, reference", plan->name);
         reference_destroy(reference);
@@ -168,20 +167,39 @@ static void complete(Sweep *sweep, Failure *failure) {
     }
 }
 
+/* Keeps other processes out of the folder until the descriptor is closed. Where the folder is read-only or has no locks
+ * it holds nothing, and the store names the cause. */
+static int lock_folder(const char *folder, const MonitorState *progress, Failure *failure) {
+    char path[PATH_MAX];
+    const int lock = path_join(path, folder, ".lock", failure) ? open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
+    Failure unsupported = {0};
+    for (int tries = 0; lock >= 0 && !failed(failure) && !lock_try(lock, path, &unsupported) && !failed(&unsupported);
+         tries++) {
+        if (tries == 0) {
+            progress_say(progress, "waiting for another monoverify process that works in %s", folder);
+        }
+        if (interrupt_signal() != 0) {
+            failure_record(failure, FAILURE_INTERRUPTED, "interrupted");
+        }
+    }
+    return lock;
+}
+
 bool execute(const Plan *plan, const Execution *execution, Store *store, Failure *failure) {
     MonitorState progress = progress_of(plan, execution);
     const Monitor monitor = progress_monitor(&progress);
     Sweep sweep = {.plan = plan, .execution = execution, .store = store, .monitor = &monitor};
-    Trouble trouble = {0};
-    if (!name_folder(&sweep, failure) || !folder_create(sweep.folder, &trouble)) {
-        return relay(&trouble, failure);
+    if (!name_folder(&sweep, failure) || !folder_create(sweep.folder, failure)) {
+        return false;
     }
-    const Lock lock = lock_take(sweep.folder, ".lock", &progress, failure);
+    const int lock = lock_folder(sweep.folder, &progress, failure);
     if (!failed(failure)) {
         complete(&sweep, failure);
     }
     reference_destroy(sweep.reference);
     progress_clear(&progress);
-    lock_release(lock);
+    if (lock >= 0) {
+        close(lock);
+    }
     return !failed(failure);
 }

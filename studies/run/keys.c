@@ -12,26 +12,31 @@ uint64_t key_with_text(uint64_t key, const char *text) {
     return XXH3_64bits_withSeed(text, strlen(text) + 1, key);
 }
 
-/* Any other parameter counts for every run, so that a new key cannot be forgotten here. */
-static bool is_left_to_rows(const char *name) {
-    static const char *const prefixes[] = {"sweep.",         "adapt.target",        "expect.",
-                                           "tolerance.",     "output.history_rows", "output.snapshot_rows",
-                                           "output.vtu_rows"};
-    for (int i = 0; i < COUNT_OF(prefixes); i++) {
-        if (strncmp(name, prefixes[i], strlen(prefixes[i])) == 0) {
-            return true;
-        }
+/* Every parameter counts for every run unless it is named here, so a key that is forgotten costs only a recomputation.
+ * A swept list is exempt because the code that sweeps it puts the row's item in Row.choice. */
+static bool counts_for_all_rows(const Study *study, const char *name) {
+    static const char *const exempt[] = {"sweep.combine", "output.history_rows", "output.snapshot_rows",
+                                         "output.vtu_rows", "domain.mesh" /* its checksum counts, not its path */};
+    bool counts = strstr(name, "expect.") != name && strstr(name, "tolerance.") != name;
+    for (int i = 0; i < COUNT_OF(exempt); i++) {
+        counts &= strcmp(name, exempt[i]) != 0;
     }
-    return strcmp(name, "domain.mesh") == 0; /* its checksum counts, not its path */
+    for (int axis = 0; axis < MAX_AXES; axis++) {
+        const Entry *list = study->swept[axis];
+        const size_t length = list != NULL ? strlen(list->section) : 0;
+        counts &= list == NULL || strncmp(name, list->section, length) != 0 || name[length] != '.' ||
+                  strcmp(name + length + 1, list->key) != 0;
+    }
+    return counts;
 }
 
 static uint64_t common_key(const Plan *plan) {
     const Study *study = plan->study;
     uint64_t key = XXH3_64bits_withSeed(&plan->problem->hash, sizeof plan->problem->hash, plan->build);
-    key = key_with_number(key_with_number(key, study->end_time), plan->wants_correlation);
+    key = key_with_number(key, plan->wants_correlation);
     for (int i = 0; i < plan->parameters.count; i++) {
         const ParameterRecord *parameter = &plan->parameters.items[i];
-        if (!is_left_to_rows(parameter->name)) {
+        if (counts_for_all_rows(study, parameter->name)) {
             key = key_with_text(key_with_text(key, parameter->name), parameter->value);
         }
     }
@@ -54,15 +59,7 @@ bool plan_set_keys(Plan *plan, Failure *failure) {
     const uint64_t common = common_key(plan);
     for (int i = 0; i < count; i++) {
         const Row *row = &plan->study->rows[i];
-        const double numbers[] = {row->mesh.h,
-                                  row->mesh.refine,
-                                  row->tau,
-                                  row->newton.tol,
-                                  row->newton.sigma,
-                                  row->newton.iterations,
-                                  isnan(row->target) ? 0 : row->target,
-                                  row->has_snapshots,
-                                  row->has_vtu};
+        const uint64_t numbers[] = {row->choice, row->has_snapshots, row->has_vtu};
         plan->run_keys[i] = XXH3_64bits_withSeed(numbers, sizeof numbers, common);
     }
     plan->key = XXH3_64bits(plan->run_keys, (size_t)count * sizeof *plan->run_keys);

@@ -1,7 +1,7 @@
 #include "studies/run/provenance.h"
 
-#include "results/text/text.h"
 #include "solver/base/simd.h"
+#include "solver/base/text.h"
 #include "studies/run/keys.h"
 
 #include <errno.h>

@@ -1,7 +1,6 @@
 #include "studies/run/record.h"
 
 #include "solver/base/memory.h"
-#include "studies/relay.h"
 #include "studies/run/progress.h"
 
 /* What the record points to, beside the observers' arrays. */
@@ -106,14 +105,13 @@ bool run_store(Run *run, Store *store, Failure *failure) {
     }
     const AdaptReport report = run->adaptive != NULL ? adaptive_report(run->adaptive) : (AdaptReport){0};
     add_passes(&report, &parts, &record, failure);
-    Trouble trouble = {0};
     if (!failed(failure) && observers_finish(run->observers, &record, failure)) {
 #pragma omp critical(store)
-        store_add_run(store, &record, &trouble);
+        store_add_run(store, &record, failure);
     }
     free(parts.rejections);
     free(parts.traced);
-    if (!relay(&trouble, failure)) {
+    if (failed(failure)) {
         return false;
     }
     run_forget_checkpoint(run);

@@ -1,11 +1,10 @@
 /* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An archive of their count, under the run's key,
  * is written last, and tells a later command that the files are whole and are this run's. */
-#include "results/base/file.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
 #include "solver/formats/vtu.h"
 #include "solver/measure/activation.h"
 #include "solver/transport/transport.h"
-#include "studies/relay.h"
 #include "studies/run/observer.h"
 
 #include <dirent.h>
@@ -100,13 +99,11 @@ static void write_frame(const ObserverState *state, const Sight *sight, double *
                                {"activation_time", false, activation_map_times(state->activation)},
                                {"estimated_error", false, estimated},
                                {"true_error", false, actual}};
-    Trouble trouble = {0};
     WholeFile file;
-    if (whole_file_open(&file, names_of(state->task, state->count).frame, &trouble)) {
+    if (whole_file_open(&file, names_of(state->task, state->count).frame, failure)) {
         vtu_write(file.stream, step, fields, COUNT_OF(fields));
     }
-    whole_file_close(&file, &trouble);
-    relay(&trouble, failure);
+    whole_file_close(&file, failure);
 }
 
 static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
@@ -156,13 +153,11 @@ static void remove_leftovers(const ObserverState *state) {
 static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     remove_leftovers(state);
     const Names names = names_of(state->task, 0);
-    Trouble trouble = {0};
     WholeFile file;
-    if (whole_file_open(&file, names.series, &trouble)) {
+    if (whole_file_open(&file, names.series, failure)) {
         pvd_write(file.stream, names.stem, state->times, state->count);
     }
-    whole_file_close(&file, &trouble);
-    Archive *stamp = relay(&trouble, failure) ? archive_create(names.stamp, record->key, failure) : NULL;
+    Archive *stamp = whole_file_close(&file, failure) ? archive_create(names.stamp, record->key, failure) : NULL;
     if (stamp != NULL) {
         ARCHIVE_VALUE(stamp, state->count);
     }

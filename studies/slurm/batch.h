@@ -26,13 +26,15 @@ typedef struct {
     char queued[JOB_KINDS][MAX_JOB_LIST]; /* the ids of waiting and running jobs, each after a colon */
 } Batch;
 
-/* Looks at the queue, except in a dry run, and at the tasks' folders. Free the batch also after trouble. */
-bool batch_survey(const Submission *submission, Batch *batch, Trouble *trouble);
+/* Looks at the queue, except in a dry run, and at the tasks' folders. Free the batch also after a failure. */
+bool batch_survey(const Submission *submission, Batch *batch, Failure *failure);
 void batch_free(Batch *batch);
 
 int batch_count(const Batch *batch, RowState state);
 
 /* Adds a job, unless the list has it. */
-bool batch_add_job(Batch *batch, JobKind kind, const char *id, Trouble *trouble);
+bool batch_add_job(Batch *batch, JobKind kind, const char *id, Failure *failure);
+
+void job_script_write(const Batch *batch, JobKind kind, FILE *stream);
 
 #define NO_SLURM "submit needs Slurm's commands: use a cluster's login node, or --dry-run to see the scripts"

@@ -1,23 +1,7 @@
-#include "studies/slurm/job_script.h"
-
-#include <string.h>
-
-void shell_word_write(FILE *stream, const char *text) {
-    static const char PLAIN[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/%@";
-    if (text[0] != '\0' && text[strspn(text, PLAIN)] == '\0') {
-        fputs(text, stream);
-        return;
-    }
-    fputc('\'', stream);
-    for (const char *c = text; *c != '\0'; c++) {
-        if (*c == '\'') {
-            fputs("'\\''", stream);
-        } else {
-            fputc(*c, stream);
-        }
-    }
-    fputc('\'', stream);
-}
+/* The shell scripts that Slurm runs. */
+#include "results/text/escape.h"
+#include "solver/base/file.h"
+#include "studies/slurm/batch.h"
 
 static void put_word(FILE *stream, const char *before, const char *word, const char *after) {
     fputs(before, stream);
@@ -78,6 +62,7 @@ static void write_merge(const Batch *batch, FILE *stream) {
 
 void job_script_write(const Batch *batch, JobKind kind, FILE *stream) {
     put_word(stream, "#!/bin/sh\nset -eu\ncd ", batch->here, "\n");
+    fputs(locks_are_off() ? "export MONOVERIFY_LOCKS=off\n" : "", stream);
     put_word(stream, "monoverify=", batch->program, "\n");
     put_word(stream, "out=", batch->submission->out, "\n");
     put_word(stream, "sweep=", batch->folder, "\n");

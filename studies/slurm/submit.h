@@ -2,7 +2,7 @@
  * Each row writes a folder of its own, because SQLite's locks are not safe on network file systems. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -19,6 +19,7 @@ typedef struct {
     const char *const *settings; /* [setting_count] section.key=value */
     int setting_count;
     int threads;           /* for each job; 0 for what Slurm allots */
+    int throttle;          /* the most rows that run at once; 0 for any number */
     const char *partition; /* these three are NULL for Slurm's default */
     const char *time;
     const char *memory;
@@ -28,4 +29,4 @@ typedef struct {
 } Submission;
 
 /* Submits the rows that are not stored, finished or in the queue, and lists the jobs. */
-bool submit(const Submission *submission, FILE *listing, Trouble *trouble);
+bool submit(const Submission *submission, FILE *listing, Failure *failure);

@@ -1,12 +1,10 @@
 #include "studies/study/entries.h"
 
 #include "results/text/decode.h"
-#include "results/text/text.h"
 #include "solver/base/memory.h"
-#include "studies/relay.h"
+#include "solver/base/text.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <strings.h>
@@ -15,9 +13,6 @@ enum { MAX_PLACE = 600 };
 
 typedef struct {
     Entries *entries;
-    const char *path;
-    const char *rest; /* of the text */
-    int line;
     char place[MAX_PLACE];
     const char *section, *region; /* of the latest heading; NULL before the first */
     Failure *failure;
@@ -169,7 +164,6 @@ static char *split_region(char *heading) {
     return region;
 }
 
-/* inih reports neither empty sections nor long names, so headings are taken before it sees them. */
 static void take_heading(Parser *parser, char *line) {
     char *close = strchr(line, ']');
     if (close == NULL || strchr(";#", *text_trim(close + 1)) == NULL) {
@@ -186,34 +180,18 @@ static void take_heading(Parser *parser, char *line) {
     }
 }
 
-static char *next_line(char *line, int size, void *stream) {
-    Parser *parser = stream;
-    if (*parser->rest == '\0' || failed(parser->failure)) {
-        return NULL;
-    }
-    const size_t length = strcspn(parser->rest, "\n");
-    const size_t kept = length < (size_t)size ? length : (size_t)size - 1;
-    memcpy(line, parser->rest, kept);
-    line[kept] = '\0';
-    parser->rest += length + (parser->rest[length] == '\n');
-    snprintf(parser->place, sizeof parser->place, "%.500s:%d", parser->path, ++parser->line);
-    trim_in_place(line);
-    if (*line == '[') {
-        take_heading(parser, line);
-        *line = '\0';
-    }
-    return line;
-}
-
-static int take_key(void *user, const char *unused_section, const char *key, const char *value) {
-    (void)unused_section;
-    Parser *parser = user;
+/* `key = value` or `key: value` */
+static bool take_key(Parser *parser, char *line) {
     Failure *failure = parser->failure;
+    char *sign = line + strcspn(line, "=:");
+    if (*sign == '\0' || sign == line) {
+        return FAIL(failure, FAILURE_INPUT, "%s: expected `key = value` on one line, a [section] or a comment",
+                    parser->place);
+    }
+    *sign = '\0';
+    const char *key = text_trim(line), *value = text_trim(sign + 1);
     if (parser->section == NULL) {
         return FAIL(failure, FAILURE_INPUT, "%s: %.60s stands before any [section]", parser->place, key);
-    }
-    if (*key == '\0') {
-        return false;
     }
     const int earlier = index_of(parser->entries, parser->section, parser->region, key);
     if (earlier >= 0) {
@@ -226,20 +204,18 @@ static int take_key(void *user, const char *unused_section, const char *key, con
 }
 
 bool entries_parse(Entries *entries, const char *path, const char *text, Failure *failure) {
-    /* inih's defaults would cut lines at 200 bytes, and join an indented line to the one before. */
-    ini_use_stack = ini_allow_realloc = ini_allow_multiline = ini_allow_inline_comments = false;
-    ini_stop_on_first_error = true;
-    ini_max_line = ini_initial_alloc = (int)strlen(text) + 3;
-
-    Parser parser = {.entries = entries, .path = path, .rest = text, .failure = failure};
-    const int status = ini_parse_stream(next_line, &parser, take_key, &parser);
-    if (status < 0) {
-        return FAIL(failure, FAILURE_MACHINE, "out of memory");
+    Parser parser = {.entries = entries, .failure = failure};
+    char *copy = text_copy(text, failure), *rest = copy;
+    for (int number = 1; rest != NULL && !failed(failure); number++) {
+        char *line = text_trim(strsep(&rest, "\n"));
+        snprintf(parser.place, sizeof parser.place, "%.500s:%d", path, number);
+        if (*line == '[') {
+            take_heading(&parser, line);
+        } else if (*line != '\0' && *line != ';' && *line != '#') {
+            take_key(&parser, line);
+        }
     }
-    if (status > 0) {
-        return FAIL(failure, FAILURE_INPUT, "%s: expected `key = value` on one line, a [section] or a comment",
-                    parser.place);
-    }
+    free(copy);
     return !failed(failure) && (entries->count > 0 || FAIL(failure, FAILURE_INPUT, "%s: the study is empty", path));
 }
 
@@ -317,9 +293,8 @@ static bool apply_override(Entries *entries, const char *assignment, Failure *fa
 }
 
 bool entries_override(Entries *entries, const char *assignment, Failure *failure) {
-    Trouble trouble = {0};
-    char *plain = text_decode(assignment, strlen(assignment), "--set", &trouble);
-    if (relay(&trouble, failure)) {
+    char *plain = text_decode(assignment, strlen(assignment), "--set", failure);
+    if (!failed(failure)) {
         apply_override(entries, plain, failure);
     }
     free(plain);

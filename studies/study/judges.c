@@ -2,7 +2,6 @@
 #include "results/analysis/quantity.h"
 #include "solver/base/memory.h"
 #include "solver/formula/constant.h"
-#include "studies/relay.h"
 #include "studies/study/sections.h"
 
 static void read_fine(Study *study, Failure *failure) {
@@ -85,11 +84,11 @@ void read_variants(Study *study, Failure *failure) {
     }
 }
 
-static bool read_constant(const char *text, double *number, Trouble *trouble) {
+static bool read_constant(const char *text, double *number, Failure *failure) {
     Failure attempt = {0};
     const bool is_read = formula_number(text, number, &attempt);
     if (attempt.kind == FAILURE_MACHINE) {
-        trouble_record(trouble, TROUBLE_MACHINE, "%s", attempt.message);
+        failure_record(failure, FAILURE_MACHINE, "%s", attempt.message);
     }
     return is_read;
 }
@@ -142,10 +141,9 @@ void read_rules(Study *study, Failure *failure) {
         if (*entry->key == '\0' || (!is_tolerance && strcmp(entry->section, "expect") != 0)) {
             continue;
         }
-        Trouble trouble = {0};
         (is_tolerance ? rules_add_tolerance : rules_add_expectation)(&study->rules, entry->key, entry->value,
-                                                                     read_constant, &trouble);
-        if (relay(&trouble, failure)) {
+                                                                     read_constant, failure);
+        if (!failed(failure)) {
             check_rule(study, entry, is_tolerance, failure);
         } else {
             failure_prefix(failure, "%s", entry->place);

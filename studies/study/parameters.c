@@ -1,9 +1,8 @@
 #include "studies/study/parameters.h"
 
-#include "results/text/text.h"
 #include "solver/base/memory.h"
+#include "solver/base/text.h"
 #include "solver/formula/constant.h"
-#include "studies/relay.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -99,10 +98,9 @@ bool parameters_add(Parameters *parameters, const char *name, const char *value,
 }
 
 static void add_entry(Parameters *parameters, const Study *study, const Entry *entry, Failure *failure) {
-    Trouble trouble = {0};
-    char *name = text_format(&trouble, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region,
-                             entry->key);
-    char *value = relay(&trouble, failure) ? spell(study, entry, failure) : NULL;
+    char *name =
+        text_format(failure, "%s%s%s.%s", entry->section, *entry->region != '\0' ? " " : "", entry->region, entry->key);
+    char *value = !failed(failure) ? spell(study, entry, failure) : NULL;
     if (name != NULL && value != NULL) {
         text_lower(name);
         parameters_add(parameters, name, value, belongs_in_baseline(entry), failure);

@@ -1,12 +1,11 @@
 #include "studies/study/study.h"
 
 #include "results/text/decode.h"
+#include "solver/base/file.h"
 #include "solver/base/memory.h"
-#include "studies/relay.h"
 #include "studies/study/known.h"
 #include "studies/study/sections.h"
 
-#include <errno.h>
 #include <stdio.h>
 
 static void read_sections(Study *study, Overrides overrides, Failure *failure) {
@@ -34,10 +33,9 @@ Study *study_parse(const char *path, const void *bytes, size_t size, Overrides o
     if (study == NULL) {
         return NULL;
     }
-    Trouble trouble = {0};
     study->path = text_copy(path, failure);
-    study->text = text_decode(bytes, size, path, &trouble);
-    if (relay(&trouble, failure)) {
+    study->text = text_decode(bytes, size, path, failure);
+    if (!failed(failure)) {
         read_sections(study, overrides, failure);
     }
     if (failed(failure)) {
@@ -48,21 +46,9 @@ Study *study_parse(const char *path, const void *bytes, size_t size, Overrides o
 }
 
 Study *study_read(const char *path, Overrides overrides, Failure *failure) {
-    char *bytes = ALLOCATE(char, MAX_STUDY_BYTES + 1, failure);
-    if (bytes == NULL) {
-        return NULL;
-    }
-    FILE *file = fopen(path, "rb");
-    const size_t size = file != NULL ? fread(bytes, 1, MAX_STUDY_BYTES + 1, file) : 0;
-    if (file == NULL || ferror(file)) {
-        failure_record(failure, errno == ENOMEM ? FAILURE_MACHINE : FAILURE_INPUT, "cannot read %s: %s", path,
-                       strerror(errno));
-    }
-    if (file != NULL) {
-        fclose(file);
-    }
-    Study *study = failed(failure) ? NULL : study_parse(path, bytes, size, overrides, failure);
-    free(bytes);
+    const Bytes bytes = file_read(path, MAX_STUDY_BYTES, failure);
+    Study *study = failed(failure) ? NULL : study_parse(path, bytes.data, bytes.size, overrides, failure);
+    free(bytes.data);
     return study;
 }
 

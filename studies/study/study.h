@@ -10,7 +10,7 @@
 
 #include <limits.h>
 
-enum { MAX_ROWS = MAX_LIST, MAX_MARKS = 64, MAX_VARIANTS = 32, MAX_PASSES = 100 };
+enum { MAX_ROWS = MAX_LIST, MAX_MARKS = 64, MAX_VARIANTS = 32, MAX_PASSES = 100, MAX_AXES = 8 };
 
 typedef struct {
     Box box;                  /* its dimension is 0 when there is a mesh file */
@@ -28,7 +28,8 @@ typedef struct {
     Fineness mesh;
     double tau;
     NewtonSettings newton;
-    double target; /* NaN unless adaptive */
+    double target;   /* NaN unless adaptive */
+    uint64_t choice; /* stands for its item of each list that the study sweeps */
     bool has_snapshots, has_vtu;
     bool is_in_history; /* when history_rows is given */
 } Row;
@@ -81,7 +82,8 @@ typedef struct {
     Domain domain;
     double end_time;
     int row_count;
-    Row *rows; /* [row_count] */
+    Row *rows;                    /* [row_count] */
+    const Entry *swept[MAX_AXES]; /* the lists from which each row takes an item; NULL where there is none */
     ReferenceChoice reference;
     Variants variants;
     AdaptLimits adapt;

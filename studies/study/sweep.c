@@ -3,8 +3,11 @@
 #include "solver/formula/constant.h"
 #include "studies/study/sections.h"
 
+#include <xxhash.h>
+
 /* From the slowest to the fastest in a product. */
 typedef enum { AXIS_MESH, AXIS_TAU, AXIS_RULE, AXIS_TARGET, AXIS_COUNT } Axis;
+_Static_assert((int)AXIS_COUNT <= (int)MAX_AXES, "Study.swept holds every axis");
 
 typedef struct {
     const Entry *entries[AXIS_COUNT]; /* NULL where the default holds */
@@ -135,7 +138,8 @@ static Row make_row(const Study *study, const Sweep *sweep, bool is_product, int
                             .tol = rule == STOP_UPDATE ? values[AXIS_RULE] : 0,
                             .sigma = rule == STOP_INDICATOR ? values[AXIS_RULE] : 0,
                             .iterations = rule == STOP_ITERATIONS ? (int)values[AXIS_RULE] : 0},
-                 .target = values[AXIS_TARGET]};
+                 .target = values[AXIS_TARGET],
+                 .choice = XXH3_64bits_withSeed(values, sizeof values, rule)};
 }
 
 void read_sweep(Study *study, Failure *failure) {
@@ -154,6 +158,7 @@ void read_sweep(Study *study, Failure *failure) {
     }
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
         sweep.lists[axis].count += sweep.entries[axis] == NULL; /* the default */
+        study->swept[axis] = sweep.entries[axis];
     }
     const int count = count_rows(&sweep, is_product, failure);
     study->rows = ALLOCATE(Row, count, failure);

@@ -1,7 +1,7 @@
 #include "studies/study/values.h"
 
-#include "results/text/text.h"
 #include "solver/base/memory.h"
+#include "solver/base/text.h"
 #include "solver/formula/constant.h"
 #include "solver/formula/spelling.h"
 

@@ -13,12 +13,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (file < 0 || write(file, bytes, size) != (ssize_t)size || close(file) != 0) {
         abort();
     }
-    Trouble trouble = {0};
+    Failure failure = {0};
     Baseline baseline;
-    const bool is_read = baseline_read(path, "s", &baseline, &trouble);
+    const bool is_read = baseline_read(path, "s", &baseline, &failure);
     unlink(path);
     const bool is_whole = baseline.rows.cell_count == baseline.rows.count * baseline.names.count;
-    if (is_read ? troubled(&trouble) || !is_whole : trouble.kind == TROUBLE_MACHINE) {
+    if (is_read ? failed(&failure) || !is_whole : failure.kind == FAILURE_MACHINE) {
         abort();
     }
     baseline_free(&baseline);

@@ -64,7 +64,7 @@ START_TEST(bash_completes_commands_options_studies_and_files) {
         {"table front --format = m", "markdown\n"},
     };
     ck_assert_int_eq(shell("cd \"$SCRATCH\" && mkdir my-folder && touch 'my heart.ini' my.msh").status, 0);
-    for (int i = 0; i < LENGTH_OF(CASES); i++) {
+    for (int i = 0; i < COUNT_OF(CASES); i++) {
         const Shell found = complete(CASES[i][0]);
         ck_assert_str_eq(found.out, CASES[i][1]);
     }

@@ -14,7 +14,7 @@ static const double U[] = {1, 3, 13, 11};
 
 static Rows snapshot_row(int dimension, Value points, Value cells, Value values) {
     Rows rows = {.width = PATCH_COLUMNS};
-    ck_assert(rows_add(&rows, VALUES(as_integer(dimension), points, cells, values), &(Trouble){0}));
+    ck_assert(rows_add(&rows, VALUES(as_integer(dimension), points, cells, values), &(Failure){0}));
     return rows;
 }
 
@@ -30,11 +30,11 @@ static int occurrences(const char *text, const char *part) {
 
 START_TEST(an_image_holds_the_function_at_each_centre) {
     const size_t cell_count = (size_t)_i;
-    Trouble trouble = {0};
+    Failure failure = {0};
     Rows rows = snapshot_row(2, BYTES(POINTS), as_bytes(CELLS, 3 * cell_count * sizeof *CELLS), BYTES(U));
     Patch patch;
-    ck_assert(patch_from_row(&rows, 0, &patch, &trouble));
-    const Image image = image_of_patch(&patch, &trouble);
+    ck_assert(patch_from_row(&rows, 0, &patch, &failure));
+    const Image image = image_of_patch(&patch, &failure);
     ck_assert_int_eq(image.size[0], IMAGE_PIXELS);
     ck_assert_int_eq(image.size[1], IMAGE_PIXELS / 2);
     int wrong = 0;
@@ -67,11 +67,11 @@ START_TEST(a_damaged_snapshot_is_refused) {
         snapshot_row(3, BYTES(POINTS), BYTES(CELLS), BYTES(U)),
         snapshot_row(2, BYTES(POINTS), BYTES(CELLS), as_text("u")),
     };
-    for (int i = 0; i < LENGTH_OF(cases); i++) {
-        Trouble trouble = {0};
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        Failure failure = {0};
         Patch patch;
-        ck_assert_msg(!patch_from_row(&cases[i], 0, &patch, &trouble), "case %d", i);
-        ASSERT_CONTAINS(trouble.message, "cannot draw a snapshot");
+        ck_assert_msg(!patch_from_row(&cases[i], 0, &patch, &failure), "case %d", i);
+        ASSERT_CONTAINS(failure.message, "cannot draw a snapshot");
         rows_free(&cases[i]);
     }
 }
@@ -81,7 +81,7 @@ static char *edges_text(Rows rows) {
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
-    ck_assert(write_edges(stream, "Edge", &rows, &(Trouble){0}));
+    ck_assert(write_edges(stream, "Edge", &rows, &(Failure){0}));
     fclose(stream);
     rows_free(&rows);
     return text;
@@ -146,8 +146,8 @@ static char *values_text(void (*write)(FILE *, const Query *, const Rows *), Row
 
 START_TEST(a_list_keeps_its_types) {
     Rows rows = {.width = 3};
-    rows_add(&rows, VALUES(as_integer(1), as_real(2), as_text("it's\nEND")), &(Trouble){0});
-    rows_add(&rows, VALUES(as_integer(-3), as_real(INFINITY), as_text(NULL)), &(Trouble){0});
+    rows_add(&rows, VALUES(as_integer(1), as_real(2), as_text("it's\nEND")), &(Failure){0});
+    rows_add(&rows, VALUES(as_integer(-3), as_real(INFINITY), as_text(NULL)), &(Failure){0});
     char *text = values_text(write_list, &rows);
     ASSERT_CONTAINS(text, "array Q_a[2] = [1, -3]\narray Q_b[2] = [2.0, NaN]\narray Q_c[2] = ['it''s END', NaN]\n");
     ASSERT_CONTAINS(text, "Q_a_min = -3.0; Q_a_max = 1.0; Q_a_least = 1.0\n");
@@ -159,9 +159,9 @@ START_TEST(thinning_keeps_the_ends_and_every_spike) {
     Rows rows = {.width = 3};
     for (int i = 0; i < 100000; i++) {
         const double value = i == 31337 ? 9 : i == 77777 ? -9 : 0;
-        rows_add(&rows, VALUES(as_integer(7), as_real(i), as_real(value)), &(Trouble){0});
+        rows_add(&rows, VALUES(as_integer(7), as_real(i), as_real(value)), &(Failure){0});
     }
-    rows_add(&rows, VALUES(as_integer(8), as_real(0), as_text("`text`")), &(Trouble){0});
+    rows_add(&rows, VALUES(as_integer(8), as_real(0), as_text("`text`")), &(Failure){0});
     char *text = values_text(write_series, &rows);
     ASSERT_CONTAINS(text, "# block 7.\n7 0 0\n");
     ASSERT_CONTAINS(text, "\n7 31337 9\n");

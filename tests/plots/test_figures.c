@@ -8,19 +8,19 @@
 static const StoredStudy UNIFORM = {"uniform", "apex", 2, 4, 3, .has_reference = true};
 
 /* With a NULL figure, all of them. */
-static Trouble draw(const char *study, const char *figure) {
-    Trouble trouble = {0};
+static Failure draw(const char *study, const char *figure) {
+    Failure failure = {0};
     const Path out = scratch_path("out");
-    Store *store = store_open(out.text, STORE_READ, &trouble);
-    ck_assert_msg(store != NULL, "%s", trouble.message);
-    plot_figure(store, study, figure, &(PlotFolders){"plots/scripts", out.text}, NULL, &trouble);
+    Store *store = store_open(out.text, STORE_READ, &failure);
+    ck_assert_msg(store != NULL, "%s", failure.message);
+    plot_figure(store, study, figure, &(PlotFolders){"plots/scripts", out.text}, NULL, &failure);
     store_close(store);
-    return trouble;
+    return failure;
 }
 
 static void draw_well(const char *study, const char *figure) {
-    const Trouble trouble = draw(study, figure);
-    ck_assert_msg(!troubled(&trouble), "%s", trouble.message);
+    const Failure failure = draw(study, figure);
+    ck_assert_msg(!failed(&failure), "%s", failure.message);
 }
 
 static Shell in_figures(const char *command) {
@@ -99,7 +99,7 @@ END_TEST
 START_TEST(an_estimate_that_doubts_itself_is_marked) {
     store_made_up(&(StoredStudy){"s", "p", 1, 2, 3, .has_reference = true, .is_doubted = true});
     static const char *const FIGURES[] = {"convergence", "compare", "error-field"};
-    for (int i = 0; i < LENGTH_OF(FIGURES); i++) {
+    for (int i = 0; i < COUNT_OF(FIGURES); i++) {
         draw_well("s", FIGURES[i]);
         ASSERT_SAYS(FIGURES[i], "not to be trusted\n");
     }
@@ -175,11 +175,11 @@ START_TEST(a_broken_script_is_named_and_spoils_nothing) {
          "newton.svg: the disk is full, or"},
     };
     store_made_up(&(StoredStudy){"s", NULL, 1, 1, 1, .has_reference = false});
-    for (int i = 0; i < LENGTH_OF(CASES); i++) {
+    for (int i = 0; i < COUNT_OF(CASES); i++) {
         write_own(CASES[i][0]);
         scratch_file("out/s/figures/newton.svg", "earlier");
-        const Trouble trouble = draw("s", "newton");
-        ASSERT_CONTAINS(trouble.message, CASES[i][1]);
+        const Failure failure = draw("s", "newton");
+        ASSERT_CONTAINS(failure.message, CASES[i][1]);
         ck_assert_str_eq(in_figures("cat newton.svg; find . -name '*.part'").out, "earlier");
     }
 }
@@ -187,15 +187,15 @@ END_TEST
 
 START_TEST(what_is_missing_is_named) {
     store_made_up(&UNIFORM);
-    Trouble trouble = draw("absent", NULL);
-    ck_assert_int_eq(trouble.kind, TROUBLE_INPUT);
-    ASSERT_CONTAINS(trouble.message, "no results of absent");
+    Failure failure = draw("absent", NULL);
+    ck_assert_int_eq(failure.kind, FAILURE_INPUT);
+    ASSERT_CONTAINS(failure.message, "no results of absent");
     ck_assert(plot_is_available());
     setenv("PATH", scratch_path("").text, 1);
     ck_assert(!plot_is_available());
-    trouble = draw("uniform", NULL);
-    ck_assert_int_eq(trouble.kind, TROUBLE_MACHINE);
-    ASSERT_CONTAINS(trouble.message, "apt-get install gnuplot-nox");
+    failure = draw("uniform", NULL);
+    ck_assert_int_eq(failure.kind, FAILURE_MACHINE);
+    ASSERT_CONTAINS(failure.message, "apt-get install gnuplot-nox");
 }
 END_TEST
 
@@ -207,14 +207,14 @@ START_TEST(the_report_is_one_page_that_needs_nothing_else) {
                  "# My <figure>\n# It shows\n# a line.\n\n#> list Row(h)\n#>   SELECT h FROM row\n"
                  "if (!exists('figure')) { call 'common.gp' 'mine'; exit }\n"
                  "eval page(300, 200); plot Row_h[1] * x\n");
-    Trouble trouble = {0};
+    Failure failure = {0};
     const Path out = scratch_path("out");
     const PlotFolders folders = {"plots/scripts", out.text};
     const Path page = scratch_path("page.html");
-    Store *store = store_open(out.text, STORE_READ, &trouble);
+    Store *store = store_open(out.text, STORE_READ, &failure);
     const char *const studies[] = {"s", "<u>&\"", "absent"};
-    ck_assert_msg(report_write(store, studies, 2, &folders, page.text, NULL, &trouble), "%s", trouble.message);
-    ck_assert(!report_write(store, studies, 3, &folders, page.text, NULL, &trouble));
+    ck_assert_msg(report_write(store, studies, 2, &folders, page.text, NULL, &failure), "%s", failure.message);
+    ck_assert(!report_write(store, studies, 3, &folders, page.text, NULL, &failure));
     store_close(store);
 
     const Shell read = shell(
@@ -225,7 +225,7 @@ START_TEST(the_report_is_one_page_that_needs_nothing_else) {
         "b: My <figure>.\n", "It shows a line.",           "i: Drawn by an edited script.",
         "span: not checked", "dd: a compiler\n",           "; </pre>",
         "caption: ",         "img: the given file\n"};
-    for (int i = 0; i < LENGTH_OF(PARTS); i++) {
+    for (int i = 0; i < COUNT_OF(PARTS); i++) {
         ASSERT_CONTAINS(read.out, PARTS[i]);
     }
 }

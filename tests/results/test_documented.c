@@ -8,15 +8,15 @@
 #include <stdlib.h>
 
 START_TEST(every_view_is_listed_with_its_columns) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     Store *store = made_up_sweep("out", 1);
-    char *page = text_read_file("docs/results.md", &trouble);
+    char *page = text_read_file("docs/results.md", &failure);
     Rows lines = store_select(store,
                               "SELECT '| `' || v.name || '` | `' || group_concat(c.name, ', ') || '` |' "
                               "FROM sqlite_master v, pragma_table_info(v.name) c WHERE v.type = 'view' "
                               "AND v.name NOT LIKE 'shown%' AND c.name NOT IN ('study', 'run') GROUP BY v.name",
-                              NO_VALUES, &trouble);
-    ASSERT_FINE(trouble);
+                              NO_VALUES, &failure);
+    ASSERT_FINE(failure);
     ck_assert_int_gt(lines.count, 4);
     for (int i = 0; i < lines.count; i++) {
         ck_assert_msg(contains(page, rows_text(&lines, i, 0)), "not in the manual: %s", rows_text(&lines, i, 0));
@@ -33,9 +33,9 @@ START_TEST(every_view_is_listed_with_its_columns) {
 END_TEST
 
 START_TEST(every_quantity_is_listed) {
-    Trouble trouble = {0};
-    char *page = text_read_file("docs/gate.md", &trouble);
-    ASSERT_FINE(trouble);
+    Failure failure = {0};
+    char *page = text_read_file("docs/gate.md", &failure);
+    ASSERT_FINE(failure);
     for (Quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         char name[64];
         snprintf(name, sizeof name, "`%s`", quantity_kind(quantity)->name);

@@ -10,10 +10,10 @@
 typedef struct {
     int failures;
     char text[16384];
-    Trouble trouble;
+    Failure failure;
 } Outcome;
 
-typedef bool (*Gate)(Store *, const GateTask *, GateReport *, FILE *, Trouble *);
+typedef bool (*Gate)(Store *, const GateTask *, GateReport *, FILE *, Failure *);
 
 static const Rules NO_RULES;
 
@@ -23,11 +23,11 @@ static Outcome run(Gate gate, Store *store, const Rules *rules) {
     const Path path = scratch_path("s.csv");
     const GateTask task = {"s", path.text, rules, false};
     FILE *stream = fmemopen(outcome.text, sizeof outcome.text, "w");
-    if (gate_validate(&task, &outcome.trouble)) {
-        gate(store, &task, &report, stream, &outcome.trouble);
+    if (gate_validate(&task, &outcome.failure)) {
+        gate(store, &task, &report, stream, &outcome.failure);
     }
     fclose(stream);
-    outcome.failures = troubled(&outcome.trouble) ? -1 : report.failures;
+    outcome.failures = failed(&outcome.failure) ? -1 : report.failures;
     gate_report_free(&report);
     return outcome;
 }
@@ -48,8 +48,8 @@ static Outcome check_edited(const char *filter) {
     return outcome;
 }
 
-static bool read_plain(const char *text, double *number, Trouble *trouble) {
-    (void)trouble;
+static bool read_plain(const char *text, double *number, Failure *failure) {
+    (void)failure;
     char *end = NULL;
     *number = strtod(text, &end);
     return end > text && *end == '\0';
@@ -69,7 +69,7 @@ START_TEST(a_baseline_is_sorted_exact_and_repeatable) {
 END_TEST
 
 START_TEST(drift_is_held_to_each_columns_tolerance) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     Rules rules = {0};
     Store *store = blessed_sweep();
     MadeUpRun made;
@@ -85,17 +85,17 @@ START_TEST(drift_is_held_to_each_columns_tolerance) {
     ck_assert_int_eq(outcome.failures, 4);
     ASSERT_CONTAINS(outcome.text, "FAIL s, row 2, u_l2: expected 1, found 1.0000011, tolerance 1e-06");
     ck_assert_double_eq(query_number("out/results.db", "SELECT count(*) FROM verdicts WHERE NOT passed"), 4);
-    rules_add_tolerance(&rules, "Estimate.Newton", "1e-4", read_plain, &trouble);
-    rules_add_tolerance(&rules, "estimate", "0.01", read_plain, &trouble);
-    rules_add_tolerance(&rules, "effectivity", "0.01", read_plain, &trouble);
-    rules_add_tolerance(&rules, "default", "1e-5", read_plain, &trouble);
-    ASSERT_FINE(trouble);
+    rules_add_tolerance(&rules, "Estimate.Newton", "1e-4", read_plain, &failure);
+    rules_add_tolerance(&rules, "estimate", "0.01", read_plain, &failure);
+    rules_add_tolerance(&rules, "effectivity", "0.01", read_plain, &failure);
+    rules_add_tolerance(&rules, "default", "1e-5", read_plain, &failure);
+    ASSERT_FINE(failure);
     const Outcome loosened = run(gate_check, store, &rules);
     ck_assert_int_eq(loosened.failures, 2);
     ASSERT_CONTAINS(loosened.text, "estimate.newton: ");
     ASSERT_CONTAINS(loosened.text, "effectivity_energy.newton: ");
     Table table;
-    ck_assert(tables_build(store, "s", "gate", &table, &trouble));
+    ck_assert(tables_build(store, "s", "gate", &table, &failure));
     ck_assert_int_eq(table.rows.count, 3);
     ck_assert_str_eq(rows_text(&table.rows, 0, 0), "FAIL");
     table_free(&table);
@@ -107,14 +107,14 @@ END_TEST
 START_TEST(verdicts_hold_for_the_same_build_and_parameters) {
     store_close(blessed_sweep());
     for (int change = 0; change < 3; change++) {
-        Trouble trouble = {0};
-        Store *store = store_open(scratch_path("out").text, STORE_WRITE, &trouble);
+        Failure failure = {0};
+        Store *store = store_open(scratch_path("out").text, STORE_WRITE, &failure);
         ExecutionRecord execution = made_up_execution("s", 99, 1);
         execution.build = change == 1 ? "another" : execution.build;
         execution.parameter_count -= change == 2;
         MadeUpRun made;
         made_up_run(&made, 1, 0.4, 0.4);
-        ck_assert(store_begin(store, &execution, &trouble));
+        ck_assert(store_begin(store, &execution, &failure));
         made_up_add(store, &made);
         store_close(store);
         ck_assert_double_eq(query_number("out/results.db", "SELECT count(*) FROM verdicts"), change == 0);
@@ -128,14 +128,14 @@ START_TEST(nan_and_missed_targets_are_neither_passed_nor_blessed) {
     made_up_run(&made, 2, 0.2, 0.2);
     double *const places[] = {&made.steps[1].theta, &made.steps[1].error.wt_l2l2, &made.estimates[1][1].estimate,
                               &made.estimates[1][2].parts.u_l2h1};
-    if (_i < LENGTH_OF(places)) {
+    if (_i < COUNT_OF(places)) {
         *places[_i] = _i % 2 == 0 ? INFINITY : NAN;
     } else {
         made.run.target = 1;
         made.run.missed_target = true;
     }
     made_up_add(store, &made);
-    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, _i < LENGTH_OF(places) ? "NaN or " : "missed its target");
+    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, _i < COUNT_OF(places) ? "NaN or " : "missed its target");
     unlink(scratch_path("s.csv").text);
     ASSERT_CONTAINS(run(gate_bless, store, &NO_RULES).text, "not blessed");
     ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, "its baseline is missing");
@@ -162,7 +162,7 @@ static const struct {
 
 START_TEST(another_baseline_fails) {
     const Outcome outcome = check_edited(TAMPERED[_i].filter);
-    ASSERT_FINE(outcome.trouble);
+    ASSERT_FINE(outcome.failure);
     ck_assert_int_eq(outcome.failures, 1);
     ASSERT_CONTAINS(outcome.text, TAMPERED[_i].finding);
 }
@@ -187,7 +187,7 @@ static const char *const SAVED[] = {
 
 START_TEST(a_saved_baseline_still_passes) {
     const Outcome outcome = check_edited(SAVED[_i]);
-    ASSERT_FINE(outcome.trouble);
+    ASSERT_FINE(outcome.failure);
     ck_assert_msg(outcome.failures == 0, "%.1000s", outcome.text);
 }
 END_TEST
@@ -210,7 +210,7 @@ static const struct {
 
 START_TEST(a_malformed_baseline_is_refused) {
     Outcome outcome = check_edited(MALFORMED[_i].filter);
-    ASSERT_TROUBLE(outcome.trouble, TROUBLE_INPUT, MALFORMED[_i].cause);
+    ASSERT_FAIL(outcome.failure, FAILURE_INPUT, MALFORMED[_i].cause);
 }
 END_TEST
 
@@ -259,11 +259,11 @@ START_TEST(expectations_judge_bless_and_check_alike) {
     made.estimates[1][2].estimate *= 2;
     made_up_add(store, &made);
     run(gate_bless, store, &NO_RULES);
-    for (int i = 0; i < LENGTH_OF(EXPECTED); i++) {
-        Trouble trouble = {0};
+    for (int i = 0; i < COUNT_OF(EXPECTED); i++) {
+        Failure failure = {0};
         Rules rules = {0};
-        rules_add_expectation(&rules, EXPECTED[i].key, EXPECTED[i].value, read_plain, &trouble);
-        ASSERT_FINE(trouble);
+        rules_add_expectation(&rules, EXPECTED[i].key, EXPECTED[i].value, read_plain, &failure);
+        ASSERT_FINE(failure);
         ck_assert_msg(run(gate_bless, store, &rules).failures == EXPECTED[i].failures, "%s", EXPECTED[i].key);
         const Outcome outcome = run(gate_check, store, &rules);
         ck_assert_int_eq(outcome.failures, EXPECTED[i].failures);
@@ -286,21 +286,21 @@ START_TEST(malformed_rules_are_refused) {
         {"bound.newton", "yes", "is no norm"},
         {"bound.", "error", "name an estimator"},
     };
-    Trouble trouble = {0};
+    Failure failure = {0};
     Rules rules = {0};
-    for (int i = 0; i < LENGTH_OF(CASES); i++) {
-        ck_assert(!rules_add_expectation(&rules, CASES[i][0], CASES[i][1], read_plain, &trouble));
-        ASSERT_TROUBLE(trouble, TROUBLE_INPUT, CASES[i][2]);
+    for (int i = 0; i < COUNT_OF(CASES); i++) {
+        ck_assert(!rules_add_expectation(&rules, CASES[i][0], CASES[i][1], read_plain, &failure));
+        ASSERT_FAIL(failure, FAILURE_INPUT, CASES[i][2]);
     }
-    rules_add_tolerance(&rules, "h", "1", read_plain, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "takes no tolerance");
-    rules_add_tolerance(&rules, "error", "-1", read_plain, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "is no tolerance");
+    rules_add_tolerance(&rules, "h", "1", read_plain, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "takes no tolerance");
+    rules_add_tolerance(&rules, "error", "-1", read_plain, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "is no tolerance");
 }
 END_TEST
 
 START_TEST(studies_share_a_file_and_keep_each_other) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     GateReport report = {0};
     Store *store = made_up_sweep("out", 3);
     Store *other = made_up_store("out", "t, u", 1, 1);
@@ -310,18 +310,18 @@ START_TEST(studies_share_a_file_and_keep_each_other) {
     const Path path = scratch_path("s.csv");
     const GateTask task = {"t, u", path.text, &NO_RULES, true};
     FILE *quiet = fopen("/dev/null", "w");
-    gate_bless(other, &task, &report, quiet, &trouble);
+    gate_bless(other, &task, &report, quiet, &failure);
     ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).text, "its baseline is missing");
     run(gate_bless, store, &NO_RULES);
     run(gate_bless, store, &NO_RULES);
     const Shell parts = shell("cd $SCRATCH; grep -n ^study s.csv; sed -i 's/$/,,\\r/' s.csv");
     ck_assert_str_eq(parts.out, "1:study,s\n6:study,\"t, u\"\n");
-    ck_assert(gate_check(other, &task, &report, quiet, &trouble) && report.failures == 0);
+    ck_assert(gate_check(other, &task, &report, quiet, &failure) && report.failures == 0);
     ck_assert_int_eq(run(gate_check, store, &NO_RULES).failures, 0);
     shell("sed -i '8s/0.3/x/; 1p' $SCRATCH/s.csv");
-    gate_validate(&task, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "s.csv:9: h is 'x'");
-    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).trouble.message, "the study s is given twice");
+    gate_validate(&task, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "s.csv:9: h is 'x'");
+    ASSERT_CONTAINS(run(gate_check, store, &NO_RULES).failure.message, "the study s is given twice");
     fclose(quiet);
     gate_report_free(&report);
     store_close(store);
@@ -330,16 +330,16 @@ START_TEST(studies_share_a_file_and_keep_each_other) {
 END_TEST
 
 START_TEST(junit_counts_failures_and_errors) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     GateReport report = {0};
     Store *store = blessed_sweep();
     shell("sed -i 3d $SCRATCH/s.csv");
     const Path path = scratch_path("s.csv");
     FILE *quiet = fopen("/dev/null", "w");
-    gate_check(store, &(GateTask){"s", path.text, &NO_RULES, false}, &report, quiet, &trouble);
-    gate_report_error(&report, "<a&b>", "Newton \"diverged\"", &trouble);
-    gate_write_junit(&report, scratch_path("junit.xml").text, &trouble);
-    ASSERT_FINE(trouble);
+    gate_check(store, &(GateTask){"s", path.text, &NO_RULES, false}, &report, quiet, &failure);
+    gate_report_error(&report, "<a&b>", "Newton \"diverged\"", &failure);
+    gate_write_junit(&report, scratch_path("junit.xml").text, &failure);
+    ASSERT_FINE(failure);
     ck_assert_int_eq(report.failures, 2);
     const Shell read =
         shell("/usr/bin/python3 -c 'import sys, xml.etree.ElementTree as E\n"
@@ -359,9 +359,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, drift_is_held_to_each_columns_tolerance);
     tcase_add_test(tests, verdicts_hold_for_the_same_build_and_parameters);
     tcase_add_loop_test(tests, nan_and_missed_targets_are_neither_passed_nor_blessed, 0, 5);
-    tcase_add_loop_test(tests, another_baseline_fails, 0, LENGTH_OF(TAMPERED));
-    tcase_add_loop_test(tests, a_saved_baseline_still_passes, 0, LENGTH_OF(SAVED));
-    tcase_add_loop_test(tests, a_malformed_baseline_is_refused, 0, LENGTH_OF(MALFORMED));
+    tcase_add_loop_test(tests, another_baseline_fails, 0, COUNT_OF(TAMPERED));
+    tcase_add_loop_test(tests, a_saved_baseline_still_passes, 0, COUNT_OF(SAVED));
+    tcase_add_loop_test(tests, a_malformed_baseline_is_refused, 0, COUNT_OF(MALFORMED));
     tcase_add_test(tests, numbers_follow_the_files_decimal_mark);
     tcase_add_test(tests, expectations_judge_bless_and_check_alike);
     tcase_add_test(tests, malformed_rules_are_refused);

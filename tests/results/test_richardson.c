@@ -1,5 +1,5 @@
 #include "results/analysis/richardson.h"
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 #include "tests/support/support.h"
 
 #include <math.h>
@@ -14,7 +14,7 @@ START_TEST(chastes_velocities_become_asymptotic) {
     static const Trend TRENDS[] = {TREND_TOO_FEW,    TREND_TOO_FEW,    TREND_OSCILLATING,
                                    TREND_UNSETTLED,  TREND_UNSETTLED,  TREND_ASYMPTOTIC,
                                    TREND_ASYMPTOTIC, TREND_ASYMPTOTIC, TREND_ASYMPTOTIC};
-    for (int n = 0; n < LENGTH_OF(Q); n++) {
+    for (int n = 0; n < COUNT_OF(Q); n++) {
         const Extrapolation found = richardson(HALVED, Q, n + 1);
         ck_assert_int_eq(found.trend, TRENDS[n]);
         if (found.trend != TREND_ASYMPTOTIC) {

@@ -10,12 +10,12 @@ typedef struct {
 } Printed;
 
 static Printed print_study(Store *store, const char *study, const char *name, TableFormat format) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     Printed printed = {""};
     FILE *stream = fmemopen(printed.text, sizeof printed.text, "w");
-    tables_print(store, study, name, format, stream, &trouble);
+    tables_print(store, study, name, format, stream, &failure);
     fclose(stream);
-    ASSERT_FINE(trouble);
+    ASSERT_FINE(failure);
     return printed;
 }
 
@@ -25,10 +25,10 @@ static Printed print(Store *store, const char *name) {
 }
 
 static double cell(Store *store, const char *name, int row, const char *key) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     Table table;
-    tables_build(store, "s", name, &table, &trouble);
-    ASSERT_FINE(trouble);
+    tables_build(store, "s", name, &table, &failure);
+    ASSERT_FINE(failure);
     int column = 0;
     while (strcmp(table.columns[column].key, key) != 0) {
         ck_assert_int_lt(++column, table.rows.width);
@@ -70,7 +70,7 @@ static const struct {
 
 START_TEST(cells_have_their_closed_forms) {
     Store *store = made_up_sweep("out", 3);
-    for (int i = 0; i < LENGTH_OF(CELLS); i++) {
+    for (int i = 0; i < COUNT_OF(CELLS); i++) {
         assert_relative(cell(store, CELLS[i].table, CELLS[i].row, CELLS[i].key), CELLS[i].value, 1e-12, CELLS[i].key,
                         i);
     }
@@ -247,18 +247,18 @@ START_TEST(names_stay_text_in_every_format) {
 END_TEST
 
 START_TEST(what_is_not_there_is_named) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     TableFormat format = FORMAT_TEXT;
     Store *store = made_up_sweep("out", 1);
-    tables_print(store, "t", NULL, format, stdout, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "no results of t are stored: run it first, or check --out. Stored here: s");
-    tables_print(store, "s", "eror", format, stdout, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "unknown table 'eror': use one of convergence, errors");
-    tables_print(store, "s", "passes", format, stdout, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "needs an [adapt] section");
-    ck_assert(table_format_find("LaTeX", &format, &trouble) && format == FORMAT_LATEX);
-    table_format_find("xml", &format, &trouble);
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "unknown format 'xml'");
+    tables_print(store, "t", NULL, format, stdout, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "no results of t are stored: run it first, or check --out. Stored here: s");
+    tables_print(store, "s", "eror", format, stdout, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "unknown table 'eror': use one of convergence, errors");
+    tables_print(store, "s", "passes", format, stdout, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "needs an [adapt] section");
+    ck_assert(table_format_find("LaTeX", &format, &failure) && format == FORMAT_LATEX);
+    table_format_find("xml", &format, &failure);
+    ASSERT_FAIL(failure, FAILURE_INPUT, "unknown format 'xml'");
     store_close(store);
 }
 END_TEST

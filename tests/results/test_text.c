@@ -1,7 +1,7 @@
-#include "results/base/file.h"
 #include "results/text/decode.h"
 #include "results/text/escape.h"
-#include "results/text/text.h"
+#include "solver/base/file.h"
+#include "solver/base/text.h"
 #include "tests/support/made_up_runs.h"
 #include "tests/support/support.h"
 
@@ -10,39 +10,39 @@
 static const char *const ENCODINGS[] = {"UTF-8", "UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32", "UTF-32LE", "UTF-32BE"};
 
 START_TEST(every_unicode_encoding_gives_the_same_text) {
-    Trouble trouble = {0};
+    Failure failure = {0};
     scratch_file("plain", "a = −1\u00A0+ “é𝜏”\r\nb\u200B\rc\n\x1A");
     ck_assert_int_eq(shell("cd $SCRATCH && iconv -f UTF-8 -t %s plain > saved", ENCODINGS[_i]).status, 0);
-    char *text = text_read_file(scratch_path("saved").text, &trouble);
-    ASSERT_FINE(trouble);
+    char *text = text_read_file(scratch_path("saved").text, &failure);
+    ASSERT_FINE(failure);
     ck_assert_str_eq(text, "a = -1 + \"é𝜏\"\nb\nc\n");
     free(text);
 }
 END_TEST
 
 START_TEST(latin_1_may_stand_beside_utf_8) {
-    Trouble trouble = {0};
-    char *text = text_read_file(scratch_file("mixed", "\uFEFFτ ; caf\xE9 \x96 \x80\xE9").text, &trouble);
+    Failure failure = {0};
+    char *text = text_read_file(scratch_file("mixed", "\uFEFFτ ; caf\xE9 \x96 \x80\xE9").text, &failure);
     ck_assert_str_eq(text, "τ ; café - €é");
     free(text);
 }
 END_TEST
 
 START_TEST(what_is_no_text_is_refused) {
-    Trouble trouble = {0};
-    ck_assert_ptr_null(text_decode("first line\nsecond\0line", 22, "f", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "f:2: this is not a text file");
-    ck_assert_ptr_null(text_decode("\xFF\xFEx\0y", 5, "f", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "damaged");
-    ck_assert_ptr_null(text_decode("\xFF\xFE\x00\xD8x\0", 6, "f", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "damaged");
-    ck_assert_ptr_null(text_read_file(scratch_path("none").text, &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "No such file");
-    ck_assert_ptr_null(text_read_file(scratch_path("").text, &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "Is a directory");
+    Failure failure = {0};
+    ck_assert_ptr_null(text_decode("first line\nsecond\0line", 22, "f", &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "f:2: this is not a text file");
+    ck_assert_ptr_null(text_decode("\xFF\xFEx\0y", 5, "f", &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "damaged");
+    ck_assert_ptr_null(text_decode("\xFF\xFE\x00\xD8x\0", 6, "f", &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "damaged");
+    ck_assert_ptr_null(text_read_file(scratch_path("none").text, &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "No such file");
+    ck_assert_ptr_null(text_read_file(scratch_path("").text, &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "Is a directory");
     shell("truncate -s 17M $SCRATCH/large");
-    ck_assert_ptr_null(text_read_file(scratch_path("large").text, &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "limit of 16 MB");
+    ck_assert_ptr_null(text_read_file(scratch_path("large").text, &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "limit of 16 MB");
 }
 END_TEST
 
@@ -80,41 +80,41 @@ START_TEST(exact_numbers_are_short_and_read_back) {
 }
 END_TEST
 
-static bool write_whole(const char *path, const char *text, Trouble *trouble) {
+static bool write_whole(const char *path, const char *text, Failure *failure) {
     WholeFile file;
-    if (whole_file_open(&file, path, trouble)) {
+    if (whole_file_open(&file, path, failure)) {
         fputs(text, file.stream);
         if (text[0] == '!') {
-            trouble_record(trouble, TROUBLE_MACHINE, "stopped");
+            failure_record(failure, FAILURE_MACHINE, "stopped");
         }
     }
-    return whole_file_close(&file, trouble);
+    return whole_file_close(&file, failure);
 }
 
 START_TEST(files_appear_whole_or_not_at_all) {
-    Trouble trouble = {0};
-    ck_assert(write_whole(scratch_path("a/b/file").text, "old", &trouble));
-    ck_assert(!write_whole(scratch_path("a/b/file").text, "!new", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_MACHINE, "stopped");
+    Failure failure = {0};
+    ck_assert(write_whole(scratch_path("a/b/file").text, "old", &failure));
+    ck_assert(!write_whole(scratch_path("a/b/file").text, "!new", &failure));
+    ASSERT_FAIL(failure, FAILURE_MACHINE, "stopped");
     const Shell kept = shell("cd $SCRATCH; cat a/b/*; ln -s a/b/file link");
     ck_assert_str_eq(kept.out, "old");
-    ck_assert(write_whole(scratch_path("link").text, "linked", &trouble));
+    ck_assert(write_whole(scratch_path("link").text, "linked", &failure));
     const Shell linked = shell("cat $SCRATCH/a/b/*");
     ck_assert_str_eq(linked.out, "linked");
-    ck_assert(!write_whole("/dev/full", "text", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_MACHINE, "No space left");
-    ck_assert(!write_whole(scratch_path("a").text, "text", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "Is a directory");
-    ck_assert(!write_whole("", "text", &trouble));
-    ASSERT_TROUBLE(trouble, TROUBLE_INPUT, "empty");
+    ck_assert(!write_whole("/dev/full", "text", &failure));
+    ASSERT_FAIL(failure, FAILURE_MACHINE, "No space left");
+    ck_assert(!write_whole(scratch_path("a").text, "text", &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "Is a directory");
+    ck_assert(!write_whole("", "text", &failure));
+    ASSERT_FAIL(failure, FAILURE_INPUT, "empty");
 }
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, every_unicode_encoding_gives_the_same_text, 0, LENGTH_OF(ENCODINGS));
+    tcase_add_loop_test(tests, every_unicode_encoding_gives_the_same_text, 0, COUNT_OF(ENCODINGS));
     tcase_add_test(tests, latin_1_may_stand_beside_utf_8);
     tcase_add_test(tests, what_is_no_text_is_refused);
-    tcase_add_loop_test(tests, text_stays_text, 0, LENGTH_OF(ESCAPES));
+    tcase_add_loop_test(tests, text_stays_text, 0, COUNT_OF(ESCAPES));
     tcase_add_test(tests, exact_numbers_are_short_and_read_back);
     tcase_add_test(tests, files_appear_whole_or_not_at_all);
 }

@@ -1,7 +1,7 @@
 /* Running the program in a test's scratch folder. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 #include "tests/support/support.h"
 
 #include <stdio.h>
@@ -60,7 +60,7 @@ static inline void assert_same_results(const char *first, const char *second) {
                         "sqlite3 :memory: \"ATTACH '%s/results.db' AS a; ATTACH '%s/results.db' AS b; "
                         "SELECT 'no steps' WHERE NOT EXISTS (SELECT * FROM a.steps);",
                         first, second);
-    for (int i = 0; i < 2 * LENGTH_OF(selections); i++) {
+    for (int i = 0; i < 2 * COUNT_OF(selections); i++) {
         char left[160], right[160];
         snprintf(left, sizeof left, selections[i / 2], i % 2 == 0 ? "a" : "b");
         snprintf(right, sizeof right, selections[i / 2], i % 2 == 0 ? "b" : "a");

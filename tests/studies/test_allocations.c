@@ -196,5 +196,5 @@ START_TEST(each_allocation_may_fail) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, each_allocation_may_fail, 0, LENGTH_OF(CASES));
+    tcase_add_loop_test(tests, each_allocation_may_fail, 0, COUNT_OF(CASES));
 }

@@ -149,7 +149,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, help_and_version);
-    tcase_add_loop_test(tests, misuse_is_refused_before_any_work, 0, LENGTH_OF(MISUSES));
+    tcase_add_loop_test(tests, misuse_is_refused_before_any_work, 0, COUNT_OF(MISUSES));
     tcase_add_test(tests, shipped_studies_are_listed_and_valid);
     tcase_add_test(tests, results_go_to_stdout_and_progress_to_stderr);
     tcase_add_test(tests, quiet_is_silent_and_a_terminal_gets_a_bar);

@@ -30,9 +30,9 @@ static bool next_block(char **cursor, Block *block) {
 }
 
 static char *read_page(const char *path) {
-    Trouble trouble = {0};
-    char *text = text_read_file(path, &trouble);
-    ck_assert_msg(text != NULL, "%s", trouble.message);
+    Failure failure = {0};
+    char *text = text_read_file(path, &failure);
+    ck_assert_msg(text != NULL, "%s", failure.message);
     return text;
 }
 
@@ -139,7 +139,7 @@ START_TEST(every_command_and_option_is_in_the_manual) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_reader_who_follows_the_page_sees_what_it_shows, 0, LENGTH_OF(FOLLOWED));
+    tcase_add_loop_test(tests, a_reader_who_follows_the_page_sees_what_it_shows, 0, COUNT_OF(FOLLOWED));
     tcase_add_test(tests, every_whole_study_on_any_page_is_valid);
     tcase_add_test(tests, every_command_and_option_is_in_the_manual);
 }

@@ -176,12 +176,12 @@ START_TEST(processes_share_a_folder) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_killed_run_finishes_with_the_same_bits, 0, LENGTH_OF(KILLED));
+    tcase_add_loop_test(tests, a_killed_run_finishes_with_the_same_bits, 0, COUNT_OF(KILLED));
     tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
     tcase_add_test(tests, ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on);
     tcase_add_test(tests, a_second_ctrl_c_does_not_wait);
     tcase_add_test(tests, ctrl_c_during_setup_does_not_wait);
-    tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, LENGTH_OF(OBSTACLES));
+    tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, COUNT_OF(OBSTACLES));
     tcase_add_test(tests, threads_sleep_when_cores_are_short);
     tcase_add_test(tests, processes_share_a_folder);
 }

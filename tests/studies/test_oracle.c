@@ -45,9 +45,9 @@ static void compare_column(Store *store, const char *view, const Expected *expec
         snprintf(sql, sizeof sql, "SELECT %s FROM %s WHERE step >= %d ORDER BY step", name, view,
                  strcmp(view, "errors") == 0);
     }
-    Trouble trouble = {0};
-    Rows found = store_select(store, sql, NO_VALUES, &trouble);
-    ck_assert_msg(found.count == expected->count, "%s: %d rows. %s", sql, found.count, trouble.message);
+    Failure failure = {0};
+    Rows found = store_select(store, sql, NO_VALUES, &failure);
+    ck_assert_msg(found.count == expected->count, "%s: %d rows. %s", sql, found.count, failure.message);
     /* Values this far below their column's largest are rounding in either code. */
     double floor = 0;
     for (int i = 0; i < expected->count; i++) {
@@ -82,8 +82,8 @@ static const struct {
 START_TEST(every_step_agrees) {
     const Shell run = shell("$MONOVERIFY run tests/studies/oracle/%s/study.ini --out $SCRATCH", CASES[_i].name);
     ck_assert_msg(run.status == 0, "%s", run.err);
-    Trouble trouble = {0};
-    Store *store = store_open(getenv("SCRATCH"), STORE_READ, &trouble);
+    Failure failure = {0};
+    Store *store = store_open(getenv("SCRATCH"), STORE_READ, &failure);
     ck_assert_ptr_nonnull(store);
     compare_view(store, CASES[_i].name, "steps");
     if (CASES[_i].has_errors) {
@@ -94,5 +94,5 @@ START_TEST(every_step_agrees) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, every_step_agrees, 0, LENGTH_OF(CASES));
+    tcase_add_loop_test(tests, every_step_agrees, 0, COUNT_OF(CASES));
 }

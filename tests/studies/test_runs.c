@@ -171,6 +171,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_pulse_between_two_steps_gets_a_warning);
     tcase_add_test(tests, a_failed_solve_keeps_the_runs_before_it);
     tcase_add_test(tests, an_adaptive_run_stores_its_passes_and_never_hides_a_miss);
-    tcase_add_loop_test(tests, threads_change_no_bit, 0, LENGTH_OF(THREADED));
+    tcase_add_loop_test(tests, threads_change_no_bit, 0, COUNT_OF(THREADED));
     tcase_add_test(tests, correlation_is_pearsons_weighted_by_the_error);
 }

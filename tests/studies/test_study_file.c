@@ -71,7 +71,7 @@ START_TEST(a_mesh_path_is_relative_to_the_study_and_keeps_its_signs) {
     static const char *const cases[][2] = {{"Cœur #1.msh", "dir/Cœur"},
                                            {"'Cœur #1.msh' ; the heart", "dir/Cœur #1.msh"},
                                            {"/a#b;c/d's.msh", "/a#b;c/d's.msh"}};
-    for (int i = 0; i < LENGTH_OF(cases); i++) {
+    for (int i = 0; i < COUNT_OF(cases); i++) {
         char text[256];
         snprintf(text, sizeof text, "[domain]\nmesh = %s\n[sweep]\nend_time = 1\ntau = 1\n", cases[i][0]);
         Study *study = good(text, NULL);
@@ -252,9 +252,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, adaptivity_brings_its_own_defaults);
     tcase_add_test(tests, a_mesh_path_is_relative_to_the_study_and_keeps_its_signs);
     tcase_add_test(tests, settings_replace_add_and_remove);
-    tcase_add_loop_test(tests, every_spelling_gives_the_clean_study, 0, LENGTH_OF(SPELLINGS));
+    tcase_add_loop_test(tests, every_spelling_gives_the_clean_study, 0, COUNT_OF(SPELLINGS));
     tcase_add_test(tests, utf16_and_long_lines_give_the_clean_study);
-    tcase_add_loop_test(tests, a_mistake_is_named_with_its_line, 0, LENGTH_OF(MISTAKES));
+    tcase_add_loop_test(tests, a_mistake_is_named_with_its_line, 0, COUNT_OF(MISTAKES));
     tcase_add_test(tests, limits_are_stated);
     tcase_add_test(tests, the_summary_is_the_first_sentence);
 }

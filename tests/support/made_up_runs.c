@@ -15,11 +15,11 @@ static void add_lists(RunRecord *run) {
     static const int CELLS[] = {0, 1};
     static const SnapshotRecord SNAPSHOT = {1, 1, 2, 1, POINTS, CELLS, POINTS, NULL, POINTS, NULL};
     run->iterates = run->reference.iterates = ITERATES;
-    run->iterate_count = run->reference.iterate_count = LENGTH_OF(ITERATES);
+    run->iterate_count = run->reference.iterate_count = COUNT_OF(ITERATES);
     run->phases = PHASES;
-    run->phase_count = LENGTH_OF(PHASES);
+    run->phase_count = COUNT_OF(PHASES);
     run->probes = PROBES;
-    run->probe_count = LENGTH_OF(PROBES);
+    run->probe_count = COUNT_OF(PROBES);
     run->snapshots = &SNAPSHOT;
     run->snapshot_count = 1;
 }
@@ -90,25 +90,25 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
 ExecutionRecord made_up_execution(const char *study, uint64_t key, int run_count) {
     static const ParameterRecord PARAMETERS[] = {
         {"model.k", "8", true}, {"initial.u", "-max(x, y)^2", true}, {"output.vtu", "no", false}};
-    return (ExecutionRecord){study,      key,     run_count, "s.ini", "[domain]", LENGTH_OF(PARAMETERS),
+    return (ExecutionRecord){study,      key,     run_count, "s.ini", "[domain]", COUNT_OF(PARAMETERS),
                              PARAMETERS, "run s", "0.1.0",   "build", "compiler", "machine",
                              1};
 }
 
 Store *made_up_store(const char *folder, const char *study, uint64_t key, int run_count) {
-    Trouble trouble = {0};
-    Store *store = store_open(scratch_path(folder).text, STORE_WRITE, &trouble);
-    ASSERT_FINE(trouble);
+    Failure failure = {0};
+    Store *store = store_open(scratch_path(folder).text, STORE_WRITE, &failure);
+    ASSERT_FINE(failure);
     const ExecutionRecord execution = made_up_execution(study, key, run_count);
-    store_begin(store, &execution, &trouble);
-    ASSERT_FINE(trouble);
+    store_begin(store, &execution, &failure);
+    ASSERT_FINE(failure);
     return store;
 }
 
 void made_up_add(Store *store, const MadeUpRun *made) {
-    Trouble trouble = {0};
-    store_add_run(store, &made->run, &trouble);
-    ASSERT_FINE(trouble);
+    Failure failure = {0};
+    store_add_run(store, &made->run, &failure);
+    ASSERT_FINE(failure);
 }
 
 Store *made_up_sweep(const char *folder, int run_count) {

@@ -28,12 +28,12 @@ void made_up_add(Store *store, const MadeUpRun *made);
 /* The study "s" with h = τ = 0.4, 0.2, ... */
 Store *made_up_sweep(const char *folder, int run_count);
 
-#define ASSERT_FINE(trouble) ck_assert_msg(!troubled(&(trouble)), "%s", (trouble).message)
+#define ASSERT_FINE(failure) ck_assert_msg(!failed(&(failure)), "%s", (failure).message)
 
-/* Asserts the kind and a part of the message, and clears the trouble. */
-#define ASSERT_TROUBLE(trouble, expected_kind, part)                                                                   \
+/* Asserts the kind and a part of the message, and clears the failure. */
+#define ASSERT_FAIL(failure, expected_kind, part)                                                                      \
     do {                                                                                                               \
-        ASSERT_CONTAINS((trouble).message, part);                                                                      \
-        ck_assert_int_eq((trouble).kind, expected_kind);                                                               \
-        (trouble) = (Trouble){0};                                                                                      \
+        ASSERT_CONTAINS((failure).message, part);                                                                      \
+        ck_assert_int_eq((failure).kind, expected_kind);                                                               \
+        (failure) = (Failure){0};                                                                                      \
     } while (0)

@@ -84,7 +84,7 @@ static void add_snapshots(const StoredStudy *study, RunRecord *run, Arrays *arra
     run->snapshot_count = TIMES;
 }
 
-static void add_row(Store *store, const StoredStudy *study, int row, uint64_t key, Trouble *trouble) {
+static void add_row(Store *store, const StoredStudy *study, int row, uint64_t key, Failure *failure) {
     static const IterateRecord ITERATES[] = {
         {1, 1, 0.4, 1e-2, 1e-4, 1e-5, 5}, {1, 2, 0.4, 1e-5, 1e-10, 1e-11, 5}, {1, 3, 0.4, 1e-11, 1e-22, 0, 5}};
     const double h = ldexp(0.4, -row);
@@ -96,7 +96,7 @@ static void add_row(Store *store, const StoredStudy *study, int row, uint64_t ke
     run.space_time_nodes = (study->is_adaptive ? 10 : 100) << 3 * row;
     run.seconds = run.solve_seconds = row;
     if (study->has_reference) {
-        run.reference = (ReferenceRecord){"fine", "made up", NAN, false, LENGTH_OF(ITERATES), ITERATES};
+        run.reference = (ReferenceRecord){"fine", "made up", NAN, false, COUNT_OF(ITERATES), ITERATES};
     }
     Arrays arrays;
     add_steps(study, &run, &arrays);
@@ -113,7 +113,7 @@ static void add_row(Store *store, const StoredStudy *study, int row, uint64_t ke
     run.rejections = &rejection;
     run.pass_count = study->is_adaptive ? 2 : 0;
     run.rejection_count = study->is_adaptive && row == 1;
-    store_add_run(store, &run, trouble);
+    store_add_run(store, &run, failure);
 }
 
 void store_made_up(const StoredStudy *study) {
@@ -129,7 +129,7 @@ void store_made_up(const StoredStudy *study) {
                                        .path = "made-up.ini",
                                        .text =
                                            "; Numbers that are <b>made up</b>\n; & obey laws.\n[domain]\n; </pre>\n",
-                                       .parameter_count = LENGTH_OF(parameters),
+                                       .parameter_count = COUNT_OF(parameters),
                                        .parameters = parameters,
                                        .command = "monoverify run made-up.ini",
                                        .version = "0",
@@ -137,12 +137,12 @@ void store_made_up(const StoredStudy *study) {
                                        .compiler = "a compiler",
                                        .machine = "a machine",
                                        .threads = 1};
-    Trouble trouble = {0};
-    Store *store = store_open(scratch_path("out").text, STORE_WRITE, &trouble);
-    ck_assert_msg(store != NULL && store_begin(store, &execution, &trouble), "%s", trouble.message);
+    Failure failure = {0};
+    Store *store = store_open(scratch_path("out").text, STORE_WRITE, &failure);
+    ck_assert_msg(store != NULL && store_begin(store, &execution, &failure), "%s", failure.message);
     for (int row = 1; row <= study->row_count; row++) {
-        add_row(store, study, row, execution.key, &trouble);
+        add_row(store, study, row, execution.key, &failure);
     }
     store_close(store);
-    ck_assert_msg(!troubled(&trouble), "%s", trouble.message);
+    ck_assert_msg(!failed(&failure), "%s", failure.message);
 }

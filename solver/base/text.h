@@ -1,12 +1,12 @@
 /* Small tools for UTF-8 strings. */
 #pragma once
 
-#include "results/base/trouble.h"
+#include "solver/base/memory.h"
 
 #include <stdint.h>
 
 /* A new string for free(), or NULL. */
-char *text_format(Trouble *trouble, const char *format, ...) __attribute__((format(printf, 2, 3)));
+char *text_format(Failure *failure, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Adds to a string in a buffer of `size` bytes, after the separator unless the string is empty. Cuts what is too long.
  */
@@ -23,10 +23,6 @@ enum { TEXT_INVALID = 0xFFFD };
 
 /* The code point at the cursor, which moves past it; TEXT_INVALID for a byte that begins none. */
 uint32_t text_next(const char **cursor);
-
-static inline bool text_is_character(uint32_t code) {
-    return code < 0xD800 || (code >= 0xE000 && code <= 0x10FFFF);
-}
 
 /* Returns the count of bytes. */
 int text_encode(uint32_t code, char bytes[4]);

@@ -1,17 +1,15 @@
-#include "results/text/text.h"
+#include "solver/base/text.h"
 
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-char *text_format(Trouble *trouble, const char *format, ...) {
+char *text_format(Failure *failure, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
     va_end(arguments);
-    char *text = trouble_allocate(size, 1, trouble);
+    char *text = memory_allocate(size, 1, failure);
     if (text != NULL) {
         va_start(arguments, format);
         vsnprintf(text, size, format, arguments);
@@ -67,7 +65,7 @@ uint32_t text_next(const char **cursor) {
         }
         code = code << 6 | (bytes[i] & 0x3FU);
     }
-    if (code < SMALLEST[following] || !text_is_character(code)) {
+    if (code < SMALLEST[following] || (code >= 0xD800 && code < 0xE000) || code > 0x10FFFF) {
         return TEXT_INVALID;
     }
     *cursor += following;
