@@ -54,11 +54,11 @@ static bool resume(Builder *builder, Failure *failure) {
 
 static bool record_step(Builder *builder, const Step *step, Failure *failure) {
     Cache *cache = builder->cache;
-    if (step->newton.count > 0 && !isnan(step->newton.iterates[0].error)) {
+    if (step->newton != NULL && step->newton->count > 0 && !isnan(step->newton->iterates[0].error)) {
         if (!RESERVE(cache->traces, cache->trace_capacity, cache->trace_count + 1, failure)) {
             return false;
         }
-        cache->traces[cache->trace_count++] = (NewtonTrace){step->t, step->newton};
+        cache->traces[cache->trace_count++] = (NewtonTrace){step->t, *step->newton};
     }
     Window window = {.nodes = step->space->mesh->node_count, .fields = step->space->problem->fields};
     if (builder->dual_norm.mass == NULL) {

@@ -40,7 +40,9 @@ bool marcher_start(Marcher *marcher, Forest *forest, Failure *failure) {
     marcher->step = (Step){.solved_nodes = forest->mesh->node_count,
                            .space = home->space,
                            .previous = home->current,
-                           .current = home->current};
+                           .current = home->current,
+                           .indicators = &marcher->accepted.indicators,
+                           .newton = &marcher->accepted.history};
     const bool ok = space_project_initial(home->space, home->current, &marcher->step.initial_error, failure);
     marcher->seconds[PHASE_SETUP] += clock_seconds() - start;
     return ok && marcher_choose(marcher, forest, failure);
@@ -63,11 +65,8 @@ static Stage *stage_for(const Marcher *marcher, Forest *forest, Failure *failure
     return stage_create(forest, marcher->problem, failure);
 }
 
-static bool prepare_newton(const Marcher *marcher, Stage *stage, Failure *failure) {
-    if (stage->newton == NULL) {
-        stage->newton = newton_create(stage->space, &marcher->newton, failure);
-    }
-    return stage->newton != NULL;
+static bool prepare_integrator(const Marcher *marcher, Stage *stage, Failure *failure) {
+    return stage->stepper.state != NULL || scheme_create(&stage->stepper, stage->space, &marcher->march, failure);
 }
 
 /* Leaves uⁿ⁻¹ as `previous` of the joint stage, and its projection as that of the solved one. */
@@ -83,10 +82,10 @@ static bool prepare_attempt(Marcher *marcher, Failure *failure) {
     const Stage *joint = marcher->joint;
     return ok && stage_prolong(marcher->home, joint, marcher->home->current, joint->previous, failure) &&
            (joint == solved || stage_project(joint, solved, joint->previous, solved->previous, failure)) &&
-           prepare_newton(marcher, solved, failure);
+           prepare_integrator(marcher, solved, failure);
 }
 
-bool marcher_attempt(Marcher *marcher, NewtonTask task, Failure *failure) {
+bool marcher_attempt(Marcher *marcher, StepTask task, Failure *failure) {
     const double start = clock_seconds();
     if (!prepare_attempt(marcher, failure)) {
         return false;
@@ -95,7 +94,7 @@ bool marcher_attempt(Marcher *marcher, NewtonTask task, Failure *failure) {
     task.previous = marcher->solved->previous;
     task.wants_indicators = true;
     marcher->task = task;
-    if (!newton_step(marcher->solved->newton, &task, &marcher->result, failure)) {
+    if (!scheme_step(marcher->solved->stepper, &task, &marcher->result, failure)) {
         return false;
     }
     for (int phase = 0; phase < PHASE_COUNT; phase++) {
@@ -139,6 +138,7 @@ bool marcher_accept(Marcher *marcher, double t, bool is_last, Failure *failure) 
     Stage *solved = marcher->solved;
     Stage *joint = marcher->joint;
     COPY(solved->current, marcher->result.current, solved->space->size);
+    marcher->accepted = marcher->result;
     marcher->step = (Step){.index = marcher->step.index + 1,
                            .t = t,
                            .tau = marcher->task.tau,
@@ -148,9 +148,10 @@ bool marcher_accept(Marcher *marcher, double t, bool is_last, Failure *failure) 
                            .previous = joint->previous,
                            .current = joint->current,
                            .initial_error = marcher->step.initial_error,
-                           .indicators = marcher->result.indicators,
-                           .newton = marcher->result.history};
-    if (joint != solved && !measure_on_joint(marcher, &marcher->step.indicators, failure)) {
+                           .indicators = &marcher->accepted.indicators,
+                           .newton = &marcher->accepted.history,
+                           .linear_iterations = marcher->result.linear_iterations};
+    if (joint != solved && !measure_on_joint(marcher, &marcher->accepted.indicators, failure)) {
         return false;
     }
     hand_on_seconds(marcher);
@@ -188,7 +189,8 @@ bool marcher_persist(Marcher *marcher, Mesh *roots, Archive *archive, Failure *f
         !forest_persist(&marcher->next, roots, archive, failure) ||
         !persist_stage(marcher, &marcher->home, roots, archive, failure) ||
         !persist_stage(marcher, &marcher->carrier, roots, archive, failure) ||
-        !prepare_newton(marcher, marcher->home, failure) || !newton_persist(marcher->home->newton, archive, failure)) {
+        !prepare_integrator(marcher, marcher->home, failure) ||
+        !scheme_persist(marcher->home->stepper, archive, failure)) {
         return false;
     }
     if (!archive_is_restoring(archive)) {

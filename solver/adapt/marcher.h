@@ -8,19 +8,20 @@
 /* Set the first two fields and zero the rest; then start or restore it. Forests and stages are retained. */
 typedef struct {
     const Problem *problem;
-    NewtonSettings newton;
+    MarchSettings march;
 
-    Step step;      /* the last that was accepted */
-    Forest *chosen; /* for it */
-    Stage *home;    /* where it was solved; `current` there is its solution */
-    Stage *carrier; /* where `step` lives: it refines `home`, and the home before */
+    Step step;           /* the last that was accepted */
+    StepResult accepted; /* holds its history and indicators */
+    Forest *chosen;      /* for it */
+    Stage *home;         /* where it was solved; `current` there is its solution */
+    Stage *carrier;      /* where `step` lives: it refines `home`, and the home before */
 
-    Forest *next;        /* chosen for the next step */
-    Forest *common;      /* the common refinement of `chosen` and `next` */
-    Stage *solved;       /* of the last attempt, on `common` */
-    Stage *joint;        /* of the last attempt: it refines `home` and `solved` */
-    NewtonTask task;     /* of the last attempt */
-    NewtonResult result; /* of the last attempt, on `solved`: its indicators take the projection for uⁿ⁻¹ */
+    Forest *next;      /* chosen for the next step */
+    Forest *common;    /* the common refinement of `chosen` and `next` */
+    Stage *solved;     /* of the last attempt, on `common` */
+    Stage *joint;      /* of the last attempt: it refines `home` and `solved` */
+    StepTask task;     /* of the last attempt */
+    StepResult result; /* of the last attempt, on `solved`: its indicators take the projection for uⁿ⁻¹ */
     double seconds[PHASE_COUNT]; /* spent since the last step */
 } Marcher;
 
@@ -33,7 +34,7 @@ bool marcher_start(Marcher *marcher, Forest *forest, Failure *failure);
 bool marcher_choose(Marcher *marcher, Forest *next, Failure *failure);
 
 /* Solves the task's step, whose `previous` it supplies. A failure of kind FAILURE_COMPUTE leaves room for another. */
-bool marcher_attempt(Marcher *marcher, NewtonTask task, Failure *failure);
+bool marcher_attempt(Marcher *marcher, StepTask task, Failure *failure);
 
 /* Before step 0 is handed on: leaves nothing of the attempts but the time that they took, which becomes the step's. */
 void marcher_forget_attempt(Marcher *marcher);

@@ -55,7 +55,7 @@ static bool is_traced(const MarchSettings *march, const StepSpan *span, bool is_
 static double ideal_length(const TrajectoryState *pass, double tau) {
     const double tolerance = pass->context->tally.outcome.tolerances.time;
     const double allowed = tolerance * tolerance * pass->marcher.next->mesh->cell_count;
-    return tau * cbrt(allowed / (tau * pass->marcher.result.indicators.theta));
+    return tau * cbrt(allowed / (tau * pass->marcher.result.indicators.theta_squared));
 }
 
 /* Solves the step, shortening it until Newton and ϑ accept it. */
@@ -66,7 +66,7 @@ static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *fail
         const bool traced = is_traced(&context->settings.march, &span, pass->marcher.step.index == 0);
         Failure trouble = {0};
         const bool is_solved =
-            marcher_attempt(&pass->marcher, (NewtonTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
+            marcher_attempt(&pass->marcher, (StepTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
         if (!is_too_long || (!is_solved && trouble.kind != FAILURE_COMPUTE) ||
@@ -133,9 +133,9 @@ static void tally_step(TrajectoryState *pass) {
     PassTally *tally = &pass->context->tally;
     Effort *effort = &tally->outcome.effort;
     const double cells = pass->marcher.home->space->mesh->cell_count;
-    profile_add(&tally->outcome.profile, step->tau, step->indicators.theta, &pass->control.demands);
-    effort->eta += step->tau * indicators_eta_squared(&step->indicators);
-    effort->theta += step->tau * step->indicators.theta;
+    profile_add(&tally->outcome.profile, step->tau, step->indicators->theta_squared, &pass->control.demands);
+    effort->eta += step->tau * indicators_eta_squared(step->indicators);
+    effort->theta += step->tau * step->indicators->theta_squared;
     effort->cells += cells;
     effort->steps++;
     effort->peak_cells = fmax(effort->peak_cells, cells);
@@ -202,7 +202,7 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
     TrajectoryState *pass = ALLOCATE(TrajectoryState, 1, failure);
     if (pass != NULL) {
         pass->context = context;
-        pass->marcher = (Marcher){.problem = context->problem, .newton = march->newton};
+        pass->marcher = (Marcher){.problem = context->problem, .march = *march};
         pass->schedule = schedule_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
                                         context->tally.outcome.tolerances.max_tau);
         pass->control.scale = 1;

@@ -33,7 +33,7 @@ void stage_release(Stage *stage) {
     if (stage == NULL || --stage->references > 0) {
         return;
     }
-    newton_destroy(stage->newton);
+    scheme_destroy(stage->stepper);
     indicator_work_destroy(stage->indicators);
     space_destroy(stage->space);
     forest_release(stage->forest);

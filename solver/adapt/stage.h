@@ -2,14 +2,14 @@
 #pragma once
 
 #include "solver/adapt/forest.h"
-#include "solver/march/newton.h"
+#include "solver/march/scheme.h"
 
 /* Everything is owned or retained. */
 typedef struct {
     Forest *forest;
     Space *space;
     double *previous, *current; /* [space->size] */
-    Newton *newton;             /* NULL until a step is solved here */
+    TimeStepper stepper;        /* without a state until a step is solved here */
     IndicatorWork *indicators;  /* NULL until a step that was solved elsewhere is measured here */
     int references;
 } Stage;

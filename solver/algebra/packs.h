@@ -40,14 +40,14 @@ typedef struct {
  * for care. */
 #define FOR_PACKS(matrix, share, range, ...)                                                                           \
     do {                                                                                                               \
-        const int last_ = ((matrix)->rows - 1) / PACK * PACK,                                                          \
-                  end_ = share_start((matrix)->count, (share) + 1) * LANES;                                            \
-        for (int first_ = share_start((matrix)->count, share) * LANES; first_ < end_ && first_ < last_;                \
-             first_ += PACK) {                                                                                         \
+        const int last_ = ((matrix)->rows - 1) / PACK * PACK;                                                          \
+        const int end_ = share_start((matrix)->count, (share) + 1) * LANES;                                            \
+        int first_ = share_start((matrix)->count, share) * LANES;                                                      \
+        for (; first_ < end_ && first_ < last_; first_ += PACK) {                                                      \
             const RowRange range = {(unsigned)first_, PACK, false};                                                    \
             __VA_ARGS__;                                                                                               \
         }                                                                                                              \
-        if ((share) == SHARES - 1 && (matrix)->rows > 0) {                                                             \
+        for (; first_ < end_ && first_ == last_; first_ += PACK) {                                                     \
             const RowRange range = {(unsigned)last_, (matrix)->rows - last_, true};                                    \
             __VA_ARGS__;                                                                                               \
         }                                                                                                              \

@@ -19,8 +19,7 @@ const char *simd_level_name(SimdLevel level);
 #define SIMD_DECLARE(Type, name) extern Type name##_portable, name##_avx2, name##_avx512
 
 #ifdef __x86_64__
-#define SIMD_PICK(name)                                                                                                \
-    (simd_level() == SIMD_AVX512 ? &name##_avx512 : simd_level() == SIMD_AVX2 ? &name##_avx2 : &name##_portable)
+#define SIMD_PICK(name) ((__typeof__(&name##_avx2)[]){&name##_portable, &name##_avx2, &name##_avx512}[simd_level()])
 #else
 #define SIMD_PICK(name) (&name##_portable)
 #endif

@@ -93,8 +93,7 @@ Space *space_create(Mesh *mesh, const Problem *problem, Failure *failure) {
     return space;
 }
 
-static void share_norms(const Space *space, const double *values, int share, SquaredNorms *norms) {
-    const int fields = space->problem->fields;
+static void share_norms(const Space *space, const double *values, int fields, int share, SquaredNorms *norms) {
     const SlicedKernels *kernels = space->sliced.mass->kernels;
     *norms = (SquaredNorms){.u = kernels->form(space->sliced.mass, share, values, fields),
                             .gradient = kernels->form(space->sliced.laplacian, share, values, fields)};
@@ -103,9 +102,9 @@ static void share_norms(const Space *space, const double *values, int share, Squ
     }
 }
 
-SquaredNorms space_norms(const Space *space, const double *values) {
+SquaredNorms space_norms_of(const Space *space, const double *values, int fields) {
     SquaredNorms partial[SHARES];
-    FOR_SHARES(space->size, share, share_norms(space, values, share, &partial[share]));
+    FOR_SHARES(space->size, share, share_norms(space, values, fields, share, &partial[share]));
     SquaredNorms norms = {0};
     for (int share = 0; share < SHARES; share++) {
         norms.u += partial[share].u;

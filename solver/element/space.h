@@ -42,4 +42,9 @@ typedef struct {
     double gradient;
 } SquaredNorms;
 
-SquaredNorms space_norms(const Space *space, const double *values);
+/* values: [node][fields], which may be u alone. */
+SquaredNorms space_norms_of(const Space *space, const double *values, int fields);
+
+static inline SquaredNorms space_norms(const Space *space, const double *values) {
+    return space_norms_of(space, values, space->problem->fields);
+}

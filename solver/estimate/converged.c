@@ -16,9 +16,9 @@ static void fill_cells(const Indicators *indicators, int cell_count, double *cel
 
 static bool local(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure) {
     (void)state, (void)failure;
-    squares->square = step->indicators.eta_converged + step->indicators.theta;
+    squares->square = step->indicators->eta_converged_squared + step->indicators->theta_squared;
     if (squares->cells != NULL) {
-        fill_cells(&step->indicators, step->space->mesh->cell_count, squares->cells);
+        fill_cells(step->indicators, step->space->mesh->cell_count, squares->cells);
     }
     return true;
 }

@@ -56,6 +56,13 @@ bool estimator_is_local(const EstimatorKind *kind) {
     return kind->local != NULL;
 }
 
+const char *estimator_misses(const EstimatorKind *kind, bool has_indicators, bool has_states) {
+    if (estimator_is_local(kind) && !has_indicators) {
+        return "the paper's indicators, which only the scheme newton has";
+    }
+    return has_states ? NULL : "the model's states as well as u";
+}
+
 Estimator *estimator_create(const EstimatorKind *kind, const EstimatorSetup *setup, Failure *failure) {
     Estimator *estimator = ALLOCATE(Estimator, 1, failure);
     if (estimator == NULL) {
@@ -97,6 +104,10 @@ static bool add_local(Estimator *estimator, const Step *step, Estimate *estimate
 }
 
 bool estimator_observe(Estimator *estimator, const Step *step, Estimate *estimate, Failure *failure) {
+    const char *missing = estimator_misses(estimator->kind, step->indicators != NULL, !step->lacks_states);
+    if (missing != NULL) {
+        return FAIL(failure, FAILURE_INPUT, "the estimator %s needs %s", estimator->kind->name, missing);
+    }
     if (estimator->wants_cells) {
         const int count = step->space->mesh->cell_count;
         if (!RESERVE(estimator->cells, estimator->cell_capacity, count, failure)) {

@@ -31,6 +31,9 @@ const char *estimator_name(const EstimatorKind *kind);
 /* True when it measures each step's own error and not how errors accumulate, so that it can under-report on fronts. */
 bool estimator_is_local(const EstimatorKind *kind);
 
+/* What it needs that such steps lack, in words; NULL when it applies. */
+const char *estimator_misses(const EstimatorKind *kind, bool has_indicators, bool has_states);
+
 Estimator *estimator_create(const EstimatorKind *kind, const EstimatorSetup *setup, Failure *failure);
 void estimator_destroy(Estimator *estimator);
 

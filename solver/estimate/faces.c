@@ -3,8 +3,8 @@
 
 static bool local(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure) {
     (void)state, (void)failure;
-    const Indicators *indicators = &step->indicators;
-    squares->square = indicators->eta_face;
+    const Indicators *indicators = step->indicators;
+    squares->square = indicators->eta_face_squared;
     for (int i = 0; squares->cells != NULL && i < indicators->face_count; i++) {
         face_share(&indicators->faces[i], indicators->faces[i].diameter * indicators->jumps[i], squares->cells);
     }

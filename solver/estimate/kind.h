@@ -36,8 +36,8 @@ static inline void face_share(const Face *face, double square, double *cells) {
 
 /* What an estimator of u's error in space takes over from `newton`: eta_ode² + ϑ² + γ². */
 static inline void add_other_indicators(const Step *step, StepSquares *squares) {
-    const Indicators *indicators = &step->indicators;
-    squares->square += indicators->eta_ode + indicators->theta + indicators->gamma;
+    const Indicators *indicators = step->indicators;
+    squares->square += indicators->eta_ode_squared + indicators->theta_squared + indicators->gamma_squared;
     for (int cell = 0; squares->cells != NULL && cell < step->space->mesh->cell_count; cell++) {
         squares->cells[cell] += indicators->odes[cell];
     }

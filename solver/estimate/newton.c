@@ -3,8 +3,8 @@
 
 static bool local(EstimatorState *state, const Step *step, StepSquares *squares, Failure *failure) {
     (void)state, (void)failure;
-    const Indicators *indicators = &step->indicators;
-    squares->square = indicators_eta_squared(indicators) + indicators->theta + indicators->gamma;
+    const Indicators *indicators = step->indicators;
+    squares->square = indicators_eta_squared(indicators) + indicators->theta_squared + indicators->gamma_squared;
     if (squares->cells != NULL) {
         indicators_by_cell(indicators, step->space->mesh->cell_count, squares->cells);
     }

@@ -1,5 +1,5 @@
-/* Two-grid Richardson extrapolation: the run is made again with h/2 and τ/2. With an error of order 1 in both,
- * e ≈ 2 (fine − coarse), and that is measured in the error's own norms. */
+/* Two-grid Richardson extrapolation: the run is made again with h/2 and τ/2. With an error of the scheme's order p,
+ * e ≈ (fine − coarse)/(1 − 2⁻ᵖ), and that is measured in the error's own norms. */
 #include "solver/estimate/kind.h"
 
 #include "solver/algebra/vector.h"
@@ -8,14 +8,16 @@
 #include "solver/march/companion.h"
 #include "solver/mesh/linear.h"
 
-#define FACTOR_SQUARED 4.0
-
 struct EstimatorState {
     Companion *fine;
     DualNorm dual; /* on the fine mesh */
     double *loads; /* [2][its nodes] */
     ErrorSquares squares;
 };
+
+static double factor_squared(const EstimatorState *state) {
+    return pow(1 - pow(2, -scheme_of(state->fine->settings.scheme)->order), -2);
+}
 
 static void destroy(EstimatorState *state) {
     dual_norm_release(&state->dual);
@@ -26,7 +28,7 @@ static void destroy(EstimatorState *state) {
 
 static EstimatorState *create(const EstimatorSetup *setup, Failure *failure) {
     EstimatorState *state = ALLOCATE(EstimatorState, 1, failure);
-    if (state != NULL && (state->fine = companion_create(&setup->march.newton, true, failure)) == NULL) {
+    if (state != NULL && (state->fine = companion_create(&setup->march, true, failure)) == NULL) {
         destroy(state);
         return NULL;
     }
@@ -51,8 +53,8 @@ static bool follow_mesh(EstimatorState *state, const Step *step, Failure *failur
 /* The difference is linear in time, so its norms peak at the ends of a step. */
 static void measure_end(EstimatorState *state) {
     const SquaredNorms end = space_norms(state->fine->space, state->fine->after);
-    state->squares.u_linf_l2 = fmax(state->squares.u_linf_l2, FACTOR_SQUARED * end.u);
-    state->squares.w_linf_l2 = fmax(state->squares.w_linf_l2, FACTOR_SQUARED * end.w);
+    state->squares.u_linf_l2 = fmax(state->squares.u_linf_l2, factor_squared(state) * end.u);
+    state->squares.w_linf_l2 = fmax(state->squares.w_linf_l2, factor_squared(state) * end.w);
 }
 
 /* ∫‖d‖² = τ (‖mean‖² + ‖change‖²/12) and ∫‖∂t d‖² = ‖change‖²/τ. */
@@ -66,10 +68,10 @@ static void measure_step(EstimatorState *state, double tau, Failure *failure) {
     const SquaredNorms change = space_norms(space, fine->values);
     field_get(nodes, space->problem->fields, 0, fine->values, state->loads + nodes);
     sparse_apply(space->mass, state->loads + nodes, state->loads);
-    state->squares.u_l2h1 += FACTOR_SQUARED * tau * (mean.u + mean.gradient + (change.u + change.gradient) / 12);
+    state->squares.u_l2h1 += factor_squared(state) * tau * (mean.u + mean.gradient + (change.u + change.gradient) / 12);
     state->squares.ut_l2_dual +=
-        FACTOR_SQUARED * dual_norm_squared(&state->dual, state->loads, DUAL_ESTIMATE_TOLERANCE, failure) / tau;
-    state->squares.wt_l2l2 += FACTOR_SQUARED * change.w / tau;
+        factor_squared(state) * dual_norm_squared(&state->dual, state->loads, DUAL_ESTIMATE_TOLERANCE, failure) / tau;
+    state->squares.wt_l2l2 += factor_squared(state) * change.w / tau;
     measure_end(state);
 }
 
@@ -104,7 +106,7 @@ static bool observe(EstimatorState *state, const Step *step, Estimate *estimate,
     }
     const Space *space = state->fine->space;
     for (int cell = 0; cells != NULL && cell < space->mesh->cell_count; cell++) {
-        cells[cell >> space->mesh->dimension] += FACTOR_SQUARED * cell_square(space, state->fine->after, cell);
+        cells[cell >> space->mesh->dimension] += factor_squared(state) * cell_square(space, state->fine->after, cell);
     }
     estimate->estimate = error_full_norm(&state->squares);
     estimate->parts = &state->squares;

@@ -103,7 +103,7 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
         return false;
     }
     const Mesh *mesh = state->mesh;
-    const Indicators *indicators = &step->indicators;
+    const Indicators *indicators = step->indicators;
     for (int first = 0, cell = 1; cell <= mesh->cell_count; cell++) {
         if (cell == mesh->cell_count || cell - first == BATCH || mesh->regions[cell] != mesh->regions[first]) {
             find_reaction(state, step, first, cell - first);

@@ -144,8 +144,8 @@ void vtu_write(FILE *file, const Step *step, const VtuField *fields, int field_c
     fprintf(file, "<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n", mesh->node_count, mesh->cell_count);
     write_mesh(&code, mesh);
     fputs("<PointData Scalars=\"u\">\n", file);
-    for (int field = 0; field < problem->fields; field++) {
-        write_reals(&code, problem->field_names[field], step->current + field, mesh->node_count, problem->fields);
+    for (int field = 0; field < step_fields(step); field++) {
+        write_reals(&code, problem->field_names[field], step->current + field, mesh->node_count, step_fields(step));
     }
     write_fields(&code, fields, field_count, false, mesh->node_count);
     fputs("</PointData>\n<CellData>\n", file);

@@ -14,7 +14,7 @@ typedef struct {
     double *residuals, *odes; /* out: [cell_count] */
     double t, tau;
     const double *previous, *current, *update;
-} CellTask;
+} IndicatorTask;
 
 typedef struct {
     double eta_cell, eta_ode;
@@ -27,5 +27,5 @@ typedef struct {
 void block_drifts(const Space *space, int block, int first_lane, int end_lane, const QuadraturePoint *points, int count,
                   Lanes *drifts);
 
-typedef CellSums CellKernel(const CellTask *task, int share);
+typedef CellSums CellKernel(const IndicatorTask *task, int share);
 SIMD_DECLARE(CellKernel, cell_indicators);

@@ -78,7 +78,7 @@ SPECIALISED void interpolate_pair(const CornerValues *values, int corners, const
 }
 
 /* The whole rule, which is one GROUP at most. `diffusion` may be NULL. */
-SPECIALISED void add_cubic_points(const CellTask *task, const CubicTerm terms[2], int corners, bool is_g_full,
+SPECIALISED void add_cubic_points(const IndicatorTask *task, const CubicTerm terms[2], int corners, bool is_g_full,
                                   const PackState *state, const Pack *diffusion, Means *means) {
     const QuadraturePoint *points = task->rule->points;
     const double rate = 1 / task->tau;
@@ -107,7 +107,7 @@ SPECIALISED void add_cubic_points(const CellTask *task, const CubicTerm terms[2]
     }
 }
 
-static void add_general_points(const CellTask *task, CellPack cells, const PackState *state,
+static void add_general_points(const IndicatorTask *task, CellPack cells, const PackState *state,
                                const QuadraturePoint *points, int count, const Pack *diffusion, Means *means) {
     const int corners = task->space->blocks->corners;
     const Reaction *reaction = &task->space->blocks->blocks[cells.block].material->reaction;
@@ -140,7 +140,7 @@ static void add_general_points(const CellTask *task, CellPack cells, const PackS
 }
 
 /* div(M∇u) at `count` points from point `first` on. */
-static void diffusion_at(const CellTask *task, CellPack cells, const CornerValues *current, int first, int count,
+static void diffusion_at(const IndicatorTask *task, CellPack cells, const CornerValues *current, int first, int count,
                          Pack *diffusion) {
     const int dimension = task->space->mesh->dimension;
     Lanes computed[GROUP * MAX_DIMENSION];
@@ -160,7 +160,7 @@ static void diffusion_at(const CellTask *task, CellPack cells, const CornerValue
     }
 }
 
-SPECIALISED void pack_means(const CellTask *task, int corners, bool is_cubic, CellPack cells, Means *means) {
+SPECIALISED void pack_means(const IndicatorTask *task, int corners, bool is_cubic, CellPack cells, Means *means) {
     static const Pack no_diffusion[GROUP];
     const Blocks *blocks = task->space->blocks;
     const Material *material = blocks->blocks[cells.block].material;
@@ -195,7 +195,7 @@ SPECIALISED void pack_means(const CellTask *task, int corners, bool is_cubic, Ce
     }
 }
 
-SPECIALISED CellSums share_sums(const CellTask *task, int corners, bool is_cubic, int share) {
+SPECIALISED CellSums share_sums(const IndicatorTask *task, int corners, bool is_cubic, int share) {
     const Blocks *blocks = task->space->blocks;
     const int end = share_start(blocks->count, share + 1);
     Pack eta_cell = {0}, eta_ode = {0}, converged = {0}, variation = {0}, gamma = {0};
@@ -220,7 +220,7 @@ SPECIALISED CellSums share_sums(const CellTask *task, int corners, bool is_cubic
     return (CellSums){pack_sum(eta_cell), pack_sum(eta_ode), pack_sum(converged), pack_sum(variation), pack_sum(gamma)};
 }
 
-CellSums SIMD_NAME(cell_indicators)(const CellTask *task, int share) {
+CellSums SIMD_NAME(cell_indicators)(const IndicatorTask *task, int share) {
     const int corners = task->space->blocks->corners;
     return !task->is_cubic ? share_sums(task, corners, false, share)
            : corners == 2  ? share_sums(task, 2, true, share)

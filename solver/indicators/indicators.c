@@ -114,18 +114,18 @@ IndicatorWork *indicator_work_create(const Space *space, Failure *failure) {
 
 Indicators indicators_compute(IndicatorWork *work, double t, double tau, const double *previous, const double *current,
                               const double *update) {
-    const CellTask task = {.space = work->space,
-                           .rule = work->rule,
-                           .is_cubic = terms_of(work->space->problem).is_cubic,
-                           .drifts = work->drifts,
-                           .diameters = work->block_diameters,
-                           .residuals = work->residuals,
-                           .odes = work->odes,
-                           .t = source_time(t),
-                           .tau = tau,
-                           .previous = previous,
-                           .current = current,
-                           .update = update};
+    const IndicatorTask task = {.space = work->space,
+                                .rule = work->rule,
+                                .is_cubic = terms_of(work->space->problem).is_cubic,
+                                .drifts = work->drifts,
+                                .diameters = work->block_diameters,
+                                .residuals = work->residuals,
+                                .odes = work->odes,
+                                .t = source_time(t),
+                                .tau = tau,
+                                .previous = previous,
+                                .current = current,
+                                .update = update};
     CellSums cells[SHARES];
     double energies[SHARES];
     const Sliced *stiffness = work->space->sliced.stiffness;
@@ -135,9 +135,9 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
                      energies[share] = stiffness->kernels->form(stiffness, share, work->change, 1));
     const FaceSums faces = face_terms_compute(&work->faces, task.t, current);
     const double energy = shares_sum(energies);
-    Indicators indicators = {.eta_face = faces.by_face,
-                             .eta_converged = faces.by_larger_cell,
-                             .theta = energy < 0 ? 0 : energy / 3,
+    Indicators indicators = {.eta_face_squared = faces.by_face,
+                             .eta_converged_squared = faces.by_larger_cell,
+                             .theta_squared = energy < 0 ? 0 : energy / 3,
                              .face_count = work->faces.count,
                              .faces = work->faces.faces,
                              .jumps = work->faces.jumps,
@@ -145,11 +145,11 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
                              .odes = work->odes,
                              .diameters = work->diameters};
     for (int share = 0; share < SHARES; share++) {
-        indicators.eta_cell += cells[share].eta_cell;
-        indicators.eta_ode += cells[share].eta_ode;
-        indicators.eta_converged += cells[share].converged;
-        indicators.theta += cells[share].variation;
-        indicators.gamma += cells[share].gamma;
+        indicators.eta_cell_squared += cells[share].eta_cell;
+        indicators.eta_ode_squared += cells[share].eta_ode;
+        indicators.eta_converged_squared += cells[share].converged;
+        indicators.theta_squared += cells[share].variation;
+        indicators.gamma_squared += cells[share].gamma;
     }
     return indicators;
 }

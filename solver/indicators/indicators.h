@@ -8,12 +8,11 @@ typedef struct {
     double diameter; /* h_E; in 1D, the larger adjacent cell's */
 } Face;
 
-/* Every number is a square. The arrays belong to the IndicatorWork that made them. */
+/* The arrays belong to the IndicatorWork that made them. */
 typedef struct {
-    double eta_cell, eta_face, eta_ode;
-    double eta_converged; /* all three parts, with f and g for f_lin and g_lin and the larger h_K for h_E */
-    double theta;
-    double gamma;
+    double eta_cell_squared, eta_face_squared, eta_ode_squared;
+    double eta_converged_squared; /* all three parts, with f and g for f_lin and g_lin and the larger h_K for h_E */
+    double theta_squared, gamma_squared;
     int face_count;
     const Face *faces;       /* [face_count] */
     const double *jumps;     /* [face_count] ‖[M∇u·ν]‖²_E, without h_E */
@@ -36,5 +35,5 @@ Indicators indicators_compute(IndicatorWork *work, double t, double tau, const d
 void indicators_by_cell(const Indicators *indicators, int cell_count, double *squares);
 
 static inline double indicators_eta_squared(const Indicators *indicators) {
-    return indicators->eta_cell + indicators->eta_face + indicators->eta_ode;
+    return indicators->eta_cell_squared + indicators->eta_face_squared + indicators->eta_ode_squared;
 }

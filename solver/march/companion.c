@@ -4,7 +4,7 @@
 #include "solver/mesh/linear.h"
 #include "solver/mesh/locate.h"
 
-Companion *companion_create(const NewtonSettings *settings, bool refines, Failure *failure) {
+Companion *companion_create(const MarchSettings *settings, bool refines, Failure *failure) {
     Companion *companion = ALLOCATE(Companion, 1, failure);
     if (companion != NULL) {
         companion->settings = *settings;
@@ -14,7 +14,7 @@ Companion *companion_create(const NewtonSettings *settings, bool refines, Failur
 }
 
 static void release(Companion *companion) {
-    newton_destroy(companion->newton);
+    scheme_destroy(companion->stepper);
     space_destroy(companion->space);
     free(companion->parents);
     free(companion->before);
@@ -38,7 +38,7 @@ static bool prepare(Companion *companion, const Space *run, Failure *failure) {
     if (companion->space == NULL) {
         return false;
     }
-    companion->newton = newton_create(companion->space, &companion->settings, failure);
+    scheme_create(&companion->stepper, companion->space, &companion->settings, failure);
     companion->before = ALLOCATE(double, companion->space->size, failure);
     companion->after = ALLOCATE(double, companion->space->size, failure);
     companion->values = ALLOCATE(double, companion->space->size, failure);
@@ -98,10 +98,10 @@ bool companion_project_initial(Companion *companion, const Step *step, Failure *
 bool companion_advance(Companion *companion, const Step *step, double from, double to, Failure *failure) {
     COPY(companion->before, companion->after, companion->space->size);
     add_trajectory(companion, step, from, 1, companion->before, companion->values);
-    const NewtonTask task = {
+    const StepTask task = {
         .t = step->t - (1 - to) * step->tau, .tau = (to - from) * step->tau, .previous = companion->values};
-    NewtonResult result;
-    if (!newton_step(companion->newton, &task, &result, failure)) {
+    StepResult result;
+    if (!scheme_step(companion->stepper, &task, &result, failure)) {
         return false;
     }
     add_trajectory(companion, step, to, -1, result.current, companion->after);
@@ -113,5 +113,5 @@ bool companion_persist(Companion *companion, const Step *step, Archive *archive,
         return false;
     }
     ARCHIVE_ARRAY(archive, companion->after, companion->space->size);
-    return newton_persist(companion->newton, archive, failure);
+    return scheme_persist(companion->stepper, archive, failure);
 }

@@ -1,10 +1,11 @@
-#include "solver/march/newton.h"
-
+/* The paper's scheme, tuned: implicit Euler, solved by Newton's method on the coupled system with the increment as
+ * the unknown. solver/plain/method.c states the same without the tuning. */
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 #include "solver/base/monitor.h"
 #include "solver/march/forcing.h"
 #include "solver/march/predictor.h"
+#include "solver/march/scheme.h"
 #include "solver/march/system.h"
 
 /* Above this tolerance the iterate that is kept shows its linearisation error, so it must be Newton's own. */
@@ -23,10 +24,12 @@ typedef struct {
     Forcing forcing;
 } Memory;
 
-struct Newton {
+typedef struct SchemeState Newton;
+
+struct SchemeState {
     const Space *space;
     NewtonSettings settings;
-    System *system;
+    NewtonSystem *system;
     IndicatorWork *indicator_work; /* made when first needed */
     Predictor predictor;
     Memory memory;
@@ -39,11 +42,6 @@ struct Newton {
     double *traced[MAX_NEWTON_ITERATIONS]; /* the updates of a traced step */
 };
 
-const char *phase_name(Phase phase) {
-    static const char *const names[PHASE_COUNT] = {"setup", "assembly", "linear_solve", "indicators"};
-    return names[phase];
-}
-
 static void free_traced(Newton *newton) {
     for (int k = 0; k < MAX_NEWTON_ITERATIONS; k++) {
         free(newton->traced[k]);
@@ -51,10 +49,7 @@ static void free_traced(Newton *newton) {
     }
 }
 
-void newton_destroy(Newton *newton) {
-    if (newton == NULL) {
-        return;
-    }
+static void newton_destroy(Newton *newton) {
     system_destroy(newton->system);
     indicator_work_destroy(newton->indicator_work);
     predictor_release(&newton->predictor);
@@ -68,12 +63,13 @@ void newton_destroy(Newton *newton) {
     free(newton);
 }
 
-Newton *newton_create(const Space *space, const NewtonSettings *settings, Failure *failure) {
+static Newton *newton_create(const Space *space, const MarchSettings *settings, Failure *failure) {
     Newton *newton = ALLOCATE(Newton, 1, failure);
     if (newton == NULL) {
         return NULL;
     }
-    *newton = (Newton){.space = space, .settings = *settings, .predictor.size = space->size, .memory.latest = -1};
+    *newton =
+        (Newton){.space = space, .settings = settings->newton, .predictor.size = space->size, .memory.latest = -1};
     newton->system = system_create(space, failure);
     newton->buffers[0] = ALLOCATE(double, space->size, failure);
     newton->buffers[1] = ALLOCATE(double, space->size, failure);
@@ -90,8 +86,8 @@ Newton *newton_create(const Space *space, const NewtonSettings *settings, Failur
 
 /* One step in progress. */
 typedef struct {
-    const NewtonTask *task;
-    NewtonResult *result;
+    const StepTask *task;
+    StepResult *result;
     double *current;
     double clock;
     bool is_conclusive; /* the last solve was close enough for its update to show convergence */
@@ -109,7 +105,7 @@ static double update_norm(const Space *space, const double *values) {
 }
 
 /* Keeps of the last step what still holds for this one. */
-static void recall(Newton *newton, const NewtonTask *task) {
+static void recall(Newton *newton, const StepTask *task) {
     Memory *memory = &newton->memory;
     const double *latest = memory->latest >= 0 ? newton->buffers[memory->latest] : NULL;
     const bool follows =
@@ -179,6 +175,7 @@ static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
     forcing_learn(forcing, index, residual, norm);
     system_moved(newton->system, forcing_nonlinearity(forcing, norm));
     history->iterates[history->count++] = (NewtonIterate){norm, NAN, NAN, linear};
+    progress->result->linear_iterations += linear;
     charge(progress, PHASE_LINEAR_SOLVE);
     if (progress->task->traced && (newton->traced[index] = ALLOCATE(double, newton->space->size, failure)) != NULL) {
         COPY(newton->traced[index], update, newton->space->size);
@@ -187,11 +184,11 @@ static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
 }
 
 static void evaluate_indicators(Newton *newton, Progress *progress) {
-    const NewtonTask *task = progress->task;
-    NewtonResult *result = progress->result;
+    const StepTask *task = progress->task;
+    StepResult *result = progress->result;
     result->indicators = indicators_compute(newton->indicator_work, task->t, task->tau, task->previous,
                                             progress->current, result->update);
-    result->history.iterates[result->history.count - 1].gamma = sqrt(result->indicators.gamma);
+    result->history.iterates[result->history.count - 1].gamma = sqrt(result->indicators.gamma_squared);
     charge(progress, PHASE_INDICATORS);
 }
 
@@ -226,7 +223,7 @@ static bool is_finished(const Newton *newton, const Progress *progress, Failure 
         return history->count >= settings->iterations || history->count == MAX_NEWTON_ITERATIONS;
     } else if (settings->rule == STOP_UPDATE
                    ? last <= settings->tol && progress->is_conclusive
-                   : sqrt(indicators->gamma) <= settings->sigma * sqrt(indicators_eta_squared(indicators))) {
+                   : sqrt(indicators->gamma_squared) <= settings->sigma * sqrt(indicators_eta_squared(indicators))) {
         history->outcome = NEWTON_CONVERGED;
     } else if (has_stagnated(newton, progress)) {
         history->outcome = NEWTON_STAGNATED;
@@ -266,7 +263,7 @@ static void carry_rounding(Newton *newton, const Progress *progress) {
 }
 
 static bool finish_step(Newton *newton, Progress *progress, bool has_indicators, Failure *failure) {
-    NewtonResult *result = progress->result;
+    StepResult *result = progress->result;
     carry_rounding(newton, progress);
     CLEAR(newton->second_update, result->history.count == 1 ? newton->space->size : 0);
     predictor_learn(&newton->predictor, newton->increment, failure);
@@ -280,16 +277,16 @@ static bool finish_step(Newton *newton, Progress *progress, bool has_indicators,
         evaluate_indicators(newton, progress);
     }
     const Indicators *indicators = &result->indicators;
-    if (!isfinite(indicators_eta_squared(indicators) + indicators->theta + indicators->gamma)) {
+    if (!isfinite(indicators_eta_squared(indicators) + indicators->theta_squared + indicators->gamma_squared)) {
         failure_record(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite value in the indicators");
     }
     return !failed(failure);
 }
 
-bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, Failure *failure) {
+static bool newton_step(Newton *newton, const StepTask *task, StepResult *result, Failure *failure) {
     const int buffer = task->previous == newton->buffers[0];
     Progress progress = {task, result, newton->buffers[buffer], clock_seconds(), false};
-    *result = (NewtonResult){.current = progress.current};
+    *result = (StepResult){.current = progress.current};
     const bool indicates_each = task->traced || newton->settings.rule == STOP_INDICATOR;
     recall(newton, task);
     if ((indicates_each || task->wants_indicators) && newton->indicator_work == NULL &&
@@ -318,7 +315,7 @@ bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, F
     return !failed(failure);
 }
 
-bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
+static bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
     ARCHIVE_VALUE(archive, newton->memory);
     ARCHIVE_ARRAY(archive, newton->buffers[newton->memory.latest == 1], newton->space->size);
     ARCHIVE_ARRAY(archive, newton->second_update, newton->space->size);
@@ -326,3 +323,5 @@ bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
     system_persist(newton->system, archive);
     return predictor_persist(&newton->predictor, archive, failure);
 }
+
+const Scheme newton_scheme = {"newton", 1, true, newton_create, newton_destroy, newton_step, newton_persist};

@@ -1,8 +1,5 @@
-/* One implicit Euler step, solved by Newton's method on the coupled system with the increment as the unknown. */
+/* How Newton's method stops, and what it records of a step. */
 #pragma once
-
-#include "solver/base/archive.h"
-#include "solver/indicators/indicators.h"
 
 enum { MAX_NEWTON_ITERATIONS = 50 };
 
@@ -38,36 +35,3 @@ typedef struct {
     int count;
     NewtonIterate iterates[MAX_NEWTON_ITERATIONS];
 } NewtonHistory;
-
-typedef enum { PHASE_SETUP, PHASE_ASSEMBLY, PHASE_LINEAR_SOLVE, PHASE_INDICATORS, PHASE_COUNT } Phase;
-
-const char *phase_name(Phase phase);
-
-typedef struct {
-    double t; /* at the end of the step */
-    double tau;
-    const double *previous; /* nodal values at t − tau, which Newton starts from */
-    bool wants_indicators;
-    bool traced; /* solve every linear system to rounding, and record γ and the error of every iterate */
-} NewtonTask;
-
-/* Its arrays belong to the solver and hold until its next step. */
-typedef struct {
-    const double *current;
-    const double *update; /* the last one */
-    NewtonHistory history;
-    Indicators indicators; /* zero unless wanted */
-    double seconds[PHASE_COUNT];
-} NewtonResult;
-
-typedef struct Newton Newton;
-
-/* The space must outlive the solver. Steps may come in any order and with any tau; consecutive equal steps are
- * cheaper, because they give the linear solver its first guess. */
-Newton *newton_create(const Space *space, const NewtonSettings *settings, Failure *failure);
-void newton_destroy(Newton *newton);
-
-bool newton_step(Newton *newton, const NewtonTask *task, NewtonResult *result, Failure *failure);
-
-/* Saves or restores what the solver carries from step to step. */
-bool newton_persist(Newton *newton, Archive *archive, Failure *failure);

@@ -7,6 +7,6 @@
 
 /* Fills rows->couplings for one share of the nodes. materials: [node] that of any cell at the node, or NULL if there is
  * one. */
-typedef void CouplingKernel(const Rows *rows, int share, const Material *const *materials, double t,
+typedef void CouplingKernel(const JacobianRows *rows, int share, const Material *const *materials, double t,
                             const double *state);
 SIMD_DECLARE(CouplingKernel, couple_nodes);

@@ -52,7 +52,7 @@ static void evaluate(const Space *space, const Reaction *reaction, int first, in
     }
 }
 
-static void couple_batch(const Rows *rows, const Reaction *reaction, int first, int count, double t,
+static void couple_batch(const JacobianRows *rows, const Reaction *reaction, int first, int count, double t,
                          const double *state) {
     const int fields = reaction->fields;
     const double rate = 1 / rows->tau;
@@ -78,7 +78,7 @@ static void couple_batch(const Rows *rows, const Reaction *reaction, int first, 
     }
 }
 
-void SIMD_NAME(couple_nodes)(const Rows *rows, int share, const Material *const *materials, double t,
+void SIMD_NAME(couple_nodes)(const JacobianRows *rows, int share, const Material *const *materials, double t,
                              const double *state) {
     const int nodes = rows->space->mesh->node_count;
     const int batches = (nodes + BATCH - 1) / BATCH;

@@ -18,16 +18,16 @@ typedef struct {
     double *couplings;
     double *parts;    /* [fields][node] the right-hand sides of the fields' own systems */
     double *unknowns; /* [fields][node] their solutions */
-} Rows;
+} JacobianRows;
 
 typedef struct {
-    void (*diffusion)(const Rows *rows, int share, const double *previous, const double *carry);
+    void (*diffusion)(const JacobianRows *rows, int share, const double *previous, const double *carry);
     /* y = sign × scaled (mass x/τ + K x_u + load), with the diffusion added if sign is −1. Gives ‖y‖². */
-    double (*apply)(const Rows *rows, int share, const double *x, double sign, double *y);
+    double (*apply)(const JacobianRows *rows, int share, const double *x, double sign, double *y);
     /* Fills `parts` from a scaled right-hand side, and squares[field] with the scaled squared norm of each. */
-    void (*split)(const Rows *rows, int share, const double *b, double *squares);
+    void (*split)(const JacobianRows *rows, int share, const double *b, double *squares);
     /* Forms the update from `unknowns`, and writes or adds it to x. */
-    void (*join)(const Rows *rows, int share, double *x, bool adds);
+    void (*join)(const JacobianRows *rows, int share, double *x, bool adds);
 } RowKernels;
 
 SIMD_DECLARE(const RowKernels, row_kernels);

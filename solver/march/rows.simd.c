@@ -4,33 +4,33 @@
 
 #include <string.h>
 
-/* Runs the statement for each pack, with `fields` a constant when it is 2. */
-#define FOR_ROWS(rows, share, statement)                                                                               \
-    if ((rows)->space->problem->fields == 2) {                                                                         \
-        const int fields = 2;                                                                                          \
-        FOR_PACKS((rows)->space->sliced.mass, share, range, statement);                                                \
-    } else {                                                                                                           \
-        const int fields = (rows)->space->problem->fields;                                                             \
-        FOR_PACKS((rows)->space->sliced.mass, share, range, statement);                                                \
-    }
+/* Each kernel is compiled twice: for two fields, as in the paper, and for any number. */
+static int fields_of(const JacobianRows *rows) {
+    return rows->space->problem->fields;
+}
 
 /* A pack of one row of a padded array. */
-SPECIALISED Pack *padded(const Rows *rows, double *array, int row, RowRange range) {
+SPECIALISED Pack *padded(const JacobianRows *rows, double *array, int row, RowRange range) {
     return (Pack *)(array + row * row_pitch(rows->space) + range.first);
 }
 
-SPECIALISED void diffuse_rows(const Rows *rows, int fields, RowRange range, const double *previous,
+SPECIALISED void diffuse_rows(const JacobianRows *rows, int fields, RowRange range, const double *previous,
                               const double *carry) {
     const Sliced *stiffness = rows->space->sliced.stiffness;
     *padded(rows, rows->diffusion, 0, range) =
         rows_product(stiffness, range, previous, fields) + rows_product(stiffness, range, carry, 1);
 }
 
-static void diffusion(const Rows *rows, int share, const double *previous,
-                      const double *carry){FOR_ROWS(rows, share, diffuse_rows(rows, fields, range, previous, carry))}
+static void diffusion(const JacobianRows *rows, int share, const double *previous, const double *carry) {
+    if (fields_of(rows) == 2) {
+        FOR_PACKS(rows->space->sliced.mass, share, range, diffuse_rows(rows, 2, range, previous, carry));
+    } else {
+        FOR_PACKS(rows->space->sliced.mass, share, range, diffuse_rows(rows, fields_of(rows), range, previous, carry));
+    }
+}
 
-SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange range, const double *x, double sign, double *y,
-                            Pack *squares) {
+SPECIALISED void apply_rows(const JacobianRows *rows, int fields, RowRange range, const double *x, double sign,
+                            double *y, Pack *squares) {
     Pack sums[MAX_FIELDS];
     const double rate = 1 / rows->tau;
 #pragma GCC unroll 2
@@ -52,13 +52,18 @@ SPECIALISED void apply_rows(const Rows *rows, int fields, RowRange range, const 
     memset(rows->load + (long)range.first * fields, 0, (size_t)(range.count * fields) * sizeof(double));
 }
 
-static double apply(const Rows *rows, int share, const double *x, double sign, double *y) {
+static double apply(const JacobianRows *rows, int share, const double *x, double sign, double *y) {
     Pack squares = {0};
-    FOR_ROWS(rows, share, apply_rows(rows, fields, range, x, sign, y, &squares))
+    if (fields_of(rows) == 2) {
+        FOR_PACKS(rows->space->sliced.mass, share, range, apply_rows(rows, 2, range, x, sign, y, &squares));
+    } else {
+        FOR_PACKS(rows->space->sliced.mass, share, range,
+                  apply_rows(rows, fields_of(rows), range, x, sign, y, &squares));
+    }
     return pack_sum(squares);
 }
 
-SPECIALISED void split_rows(const Rows *rows, int fields, RowRange range, const double *b, Pack *squares) {
+SPECIALISED void split_rows(const JacobianRows *rows, int fields, RowRange range, const double *b, Pack *squares) {
     const Pack root_mass = 1 / *padded(rows, rows->scales, 0, range);
     Pack own = rows_load(range, b, fields);
     for (int field = 1; field < fields; field++) {
@@ -72,15 +77,19 @@ SPECIALISED void split_rows(const Rows *rows, int fields, RowRange range, const 
     *padded(rows, rows->parts, 0, range) = own * root_mass * (1 / rows->field_scales[0]);
 }
 
-static void split(const Rows *rows, int share, const double *b, double *squares) {
+static void split(const JacobianRows *rows, int share, const double *b, double *squares) {
     Pack sums[MAX_FIELDS] = {{0}};
-    FOR_ROWS(rows, share, split_rows(rows, fields, range, b, sums))
+    if (fields_of(rows) == 2) {
+        FOR_PACKS(rows->space->sliced.mass, share, range, split_rows(rows, 2, range, b, sums));
+    } else {
+        FOR_PACKS(rows->space->sliced.mass, share, range, split_rows(rows, fields_of(rows), range, b, sums));
+    }
     for (int field = 0; field < rows->space->problem->fields; field++) {
         squares[field] = pack_sum(sums[field]);
     }
 }
 
-SPECIALISED void join_rows(const Rows *rows, int fields, RowRange range, double *x, bool adds) {
+SPECIALISED void join_rows(const JacobianRows *rows, int fields, RowRange range, double *x, bool adds) {
     Pack update[MAX_FIELDS];
     for (int field = 0; field < fields; field++) {
         update[field] = (Pack){0};
@@ -98,8 +107,12 @@ SPECIALISED void join_rows(const Rows *rows, int fields, RowRange range, double 
     rows_store(range, update, fields, x);
 }
 
-static void join(const Rows *rows, int share, double *x, bool adds) {
-    FOR_ROWS(rows, share, join_rows(rows, fields, range, x, adds))
+static void join(const JacobianRows *rows, int share, double *x, bool adds) {
+    if (fields_of(rows) == 2) {
+        FOR_PACKS(rows->space->sliced.mass, share, range, join_rows(rows, 2, range, x, adds));
+    } else {
+        FOR_PACKS(rows->space->sliced.mass, share, range, join_rows(rows, fields_of(rows), range, x, adds));
+    }
 }
 
 const RowKernels SIMD_NAME(row_kernels) = {diffusion, apply, split, join};

@@ -12,14 +12,14 @@
 
 #include <math.h>
 
-/* Each step, a checked accuracy counts for this much less, so that it is checked again in time. */
+/* Each step, the measured contraction is taken to worsen by this factor, so that it is measured again in time. */
 static const double AGEING = 1.1;
 /* The couplings are formed anew when the Jacobian has changed by this share, and at the latest after so many steps. */
 static const double STALE = 1e-4;
 enum { MOST_STALE_STEPS = 32 };
 
 struct OperatorState {
-    Rows rows;
+    JacobianRows rows;
     const RowKernels *kernels;
     CouplingKernel *couple;
     AssemblyKernel *assemble;
@@ -32,33 +32,33 @@ struct OperatorState {
     bool has_guess, uses_time;
     double staleness;   /* the share by which the Jacobian has changed since the couplings were formed */
     double coupled_tau; /* the step that they were formed for */
-    double reach;       /* the reduction that one use of the preconditioner has been seen to give */
+    double contraction; /* of the residual by one use of the preconditioner, as last measured */
     double reduction;   /* what is asked of it now */
     int cycles;
     SpdSolver *diffusion_solver, *mass_solver;
     Gmres *gmres;
 };
 
-static void add_load(System *system, LoadKind kind, const double *direction) {
+static void add_load(NewtonSystem *system, LoadKind kind, const double *direction) {
     system->assembly.kind = kind;
     system->assembly.direction = direction;
     system->assemble(&system->assembly);
 }
 
-static double apply_rows(System *system, const double *x, double sign, double *y) {
+static double apply_rows(NewtonSystem *system, const double *x, double sign, double *y) {
     double partial[SHARES];
     FOR_SHARES(system->rows.space->size, share,
                partial[share] = system->kernels->apply(&system->rows, share, x, sign, y));
     return sqrt(shares_sum(partial));
 }
 
-static void apply_jacobian(System *system, const double *x, double *y) {
+static void apply_jacobian(NewtonSystem *system, const double *x, double *y) {
     add_load(system, LOAD_DERIVATIVE, x);
     apply_rows(system, x, 1, y);
 }
 
-static void solve_nearby(System *system, const double *b, double *x, bool adds) {
-    const Rows *rows = &system->rows;
+static void solve_nearby(NewtonSystem *system, const double *b, double *x, bool adds) {
+    const JacobianRows *rows = &system->rows;
     const int fields = rows->space->problem->fields;
     double partial[SHARES][MAX_FIELDS], squares[MAX_FIELDS] = {0}, total = 0;
     FOR_SHARES(rows->space->size, share, system->kernels->split(rows, share, b, partial[share]));
@@ -83,11 +83,11 @@ static void solve_nearby(System *system, const double *b, double *x, bool adds) 
     FOR_SHARES(rows->space->size, share, system->kernels->join(rows, share, x, adds));
 }
 
-static void precondition(System *system, const double *b, double *x) {
+static void precondition(NewtonSystem *system, const double *b, double *x) {
     solve_nearby(system, b, x, false);
 }
 
-void system_destroy(System *system) {
+void system_destroy(NewtonSystem *system) {
     if (system == NULL) {
         return;
     }
@@ -109,7 +109,7 @@ void system_destroy(System *system) {
     free(system);
 }
 
-static void survey_nodes(System *system) {
+static void survey_nodes(NewtonSystem *system) {
     const Space *space = system->rows.space;
     const Mesh *mesh = space->mesh;
     system->least_conductivity = system->least_rate = INFINITY;
@@ -131,8 +131,8 @@ static void survey_nodes(System *system) {
     }
 }
 
-System *system_create(const Space *space, Failure *failure) {
-    System *system = ALLOCATE(System, 1, failure);
+NewtonSystem *system_create(const Space *space, Failure *failure) {
+    NewtonSystem *system = ALLOCATE(NewtonSystem, 1, failure);
     if (system == NULL) {
         return NULL;
     }
@@ -140,14 +140,14 @@ System *system_create(const Space *space, Failure *failure) {
     const int fields = space->problem->fields;
     const int dimension = space->mesh->dimension;
     const Terms terms = terms_of(space->problem);
-    system->rows = (Rows){.space = space,
-                          .load = ALLOCATE(double, space->size, failure),
-                          .diffusion = ALLOCATE(double, pitch, failure),
-                          .masses = ALLOCATE(double, pitch, failure),
-                          .scales = ALLOCATE(double, pitch, failure),
-                          .couplings = ALLOCATE(double, (pitch * fields * fields), failure),
-                          .parts = ALLOCATE(double, (pitch * fields), failure),
-                          .unknowns = ALLOCATE(double, (pitch * fields), failure)};
+    system->rows = (JacobianRows){.space = space,
+                                  .load = ALLOCATE(double, space->size, failure),
+                                  .diffusion = ALLOCATE(double, pitch, failure),
+                                  .masses = ALLOCATE(double, pitch, failure),
+                                  .scales = ALLOCATE(double, pitch, failure),
+                                  .couplings = ALLOCATE(double, (pitch * fields * fields), failure),
+                                  .parts = ALLOCATE(double, (pitch * fields), failure),
+                                  .unknowns = ALLOCATE(double, (pitch * fields), failure)};
     system->kernels = SIMD_PICK(row_kernels);
     system->couple = SIMD_PICK(couple_nodes);
     system->assemble = SIMD_PICK(assemble);
@@ -158,7 +158,7 @@ System *system_create(const Space *space, Failure *failure) {
     system->materials = space->problem->material_count > 1 ? ALLOCATE(const Material *, pitch, failure) : NULL;
     system->residual = ALLOCATE(double, space->size, failure);
     system->work = ALLOCATE(double, space->size, failure);
-    system->reach = 1;
+    system->contraction = 1;
     system->uses_time = terms.uses_time;
     system->mass_solver = spd_create(space->mass, dimension, SPD_MASS, failure);
     system->gmres = gmres_create(space->size, (Operator){apply_jacobian, precondition, system}, failure);
@@ -170,8 +170,8 @@ System *system_create(const Space *space, Failure *failure) {
     return system;
 }
 
-bool system_prepare(System *system, double tau, Failure *failure) {
-    Rows *rows = &system->rows;
+bool system_prepare(NewtonSystem *system, double tau, Failure *failure) {
+    JacobianRows *rows = &system->rows;
     if (system->diffusion_solver != NULL && tau == rows->tau) {
         return true;
     }
@@ -188,29 +188,29 @@ bool system_prepare(System *system, double tau, Failure *failure) {
     return system->diffusion_solver != NULL;
 }
 
-void system_begin_step(System *system, double t, const double *previous, const double *carry) {
-    const Rows *rows = &system->rows;
+void system_begin_step(NewtonSystem *system, double t, const double *previous, const double *carry) {
+    const JacobianRows *rows = &system->rows;
     system->assembly.t = source_time(t);
     system_moved(system, system->uses_time ? INFINITY : STALE / MOST_STALE_STEPS);
-    system->reach = fmin(1, AGEING * system->reach);
+    system->contraction = fmin(1, AGEING * system->contraction);
     FOR_SHARES(rows->space->size, share, system->kernels->diffusion(rows, share, previous, carry));
     if (system->face_rule != NULL) {
         boundary_subtract_loads(rows->space, system->face_rule, system->assembly.t, rows->diffusion);
     }
 }
 
-double system_linearise(System *system, const double *state, const double *guess, const double *total) {
+double system_linearise(NewtonSystem *system, const double *state, const double *guess, const double *total) {
     system->assembly.state = state;
     system->has_guess = guess != NULL;
     add_load(system, guess != NULL ? LOAD_LINEARISED : LOAD_VALUE, guess);
     return system->residual_norm = apply_rows(system, total, -1, system->residual);
 }
 
-void system_moved(System *system, double share) {
+void system_moved(NewtonSystem *system, double share) {
     system->staleness += share;
 }
 
-static void update_couplings(System *system) {
+static void update_couplings(NewtonSystem *system) {
     if (!(system->staleness < STALE) || system->coupled_tau != system->rows.tau) {
         const Assembly *at = &system->assembly;
         FOR_SHARES(at->space->size, share, system->couple(&system->rows, share, system->materials, at->t, at->state));
@@ -219,23 +219,23 @@ static void update_couplings(System *system) {
     }
 }
 
-/* Asks the preconditioner for a little more than it has given, in equal parts of what is needed, and learns its reach.
- */
-static void solve_checked(System *system, double *update, double target, Failure *failure) {
+/* GMRES, which needs few iterations if each use of the preconditioner reduces the residual well. Each is asked for a
+ * little more than the last ones gave, and what they give now is kept as the contraction. */
+static void solve_checked(NewtonSystem *system, double *update, double target, Failure *failure) {
     const int size = system->rows.space->size;
     const double needed = target / system->residual_norm;
-    const double hoped = fmax(1e-7, fmin(0.3 * system->reach, 0.03));
+    const double hoped = fmax(1e-7, fmin(0.3 * system->contraction, 0.03));
     system->reduction = 0.8 * pow(needed, 1 / ceil(log(needed) / log(hoped)));
     const GmresResult result = gmres_solve(system->gmres, system->residual, system->residual_norm,
                                            system->has_guess ? system->work : update, target, failure);
     const double mean = pow(result.residual / system->residual_norm, 1.0 / result.iterations);
-    system->reach = mean > system->reduction ? mean : fmin(mean, system->reach);
+    system->contraction = mean > system->reduction ? mean : fmin(mean, system->contraction);
     if (system->has_guess) {
         vector_add(size, 1, system->work, update);
     }
 }
 
-int system_solve(System *system, double *update, double target, bool may_trust, Failure *failure) {
+int system_solve(NewtonSystem *system, double *update, double target, bool may_trust, Failure *failure) {
     if (system->residual_norm <= target) {
         CLEAR(update, system->has_guess ? 0 : system->rows.space->size);
         return 0;
@@ -243,7 +243,7 @@ int system_solve(System *system, double *update, double target, bool may_trust, 
     update_couplings(system);
     system->cycles = 0;
     system->reduction = target / system->residual_norm;
-    if (may_trust && system->reduction >= system->reach) {
+    if (may_trust && system->reduction >= system->contraction) {
         solve_nearby(system, system->residual, update, system->has_guess);
     } else {
         solve_checked(system, update, target, failure);
@@ -251,9 +251,9 @@ int system_solve(System *system, double *update, double target, bool may_trust, 
     return system->cycles;
 }
 
-void system_persist(System *system, Archive *archive) {
+void system_persist(NewtonSystem *system, Archive *archive) {
     const long fields = system->rows.space->problem->fields;
-    ARCHIVE_VALUE(archive, system->reach);
+    ARCHIVE_VALUE(archive, system->contraction);
     ARCHIVE_VALUE(archive, system->staleness);
     ARCHIVE_VALUE(archive, system->coupled_tau);
     ARCHIVE_ARRAY(archive, system->rows.couplings, fields * fields * row_pitch(system->rows.space));

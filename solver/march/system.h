@@ -7,26 +7,26 @@
 #include "solver/base/archive.h"
 #include "solver/element/space.h"
 
-typedef struct OperatorState System;
+typedef struct OperatorState NewtonSystem;
 
-System *system_create(const Space *space, Failure *failure);
-void system_destroy(System *system);
+NewtonSystem *system_create(const Space *space, Failure *failure);
+void system_destroy(NewtonSystem *system);
 
 /* Sets τ. A new one costs a new preconditioner. */
-bool system_prepare(System *system, double tau, Failure *failure);
+bool system_prepare(NewtonSystem *system, double tau, Failure *failure);
 
 /* For the step that ends at t; uⁿ⁻¹ is previous[node][0] + carry[node]. */
-void system_begin_step(System *system, double t, const double *previous, const double *carry);
+void system_begin_step(NewtonSystem *system, double t, const double *previous, const double *carry);
 
 /* Linearises at `state`, and gives the residual's norm at δ = guess. `total` is the state's increment plus the guess.
  * NULL stands for zero. The state must hold until the solve. */
-double system_linearise(System *system, const double *state, const double *guess, const double *total);
+double system_linearise(NewtonSystem *system, const double *state, const double *guess, const double *total);
 
 /* Tells that the state has changed the Jacobian by about this share. The preconditioner follows when that adds up. */
-void system_moved(System *system, double share);
+void system_moved(NewtonSystem *system, double share);
 
 /* Improves `update`, which holds the guess if there was one, down to a residual of `target`, and gives the multigrid
  * cycles. With `may_trust`, the result goes unchecked when recent checks have shown that much accuracy. */
-int system_solve(System *system, double *update, double target, bool may_trust, Failure *failure);
+int system_solve(NewtonSystem *system, double *update, double target, bool may_trust, Failure *failure);
 
-void system_persist(System *system, Archive *archive);
+void system_persist(NewtonSystem *system, Archive *archive);

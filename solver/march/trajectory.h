@@ -1,26 +1,7 @@
-/* A computed solution as a stream of steps. Estimators, error norms and output read steps, whatever made them. */
+/* A computed solution as a stream of steps. */
 #pragma once
 
-#include "solver/march/newton.h"
-
-/* The solution is linear in time from `previous` at t − tau to `current` at t. Both are exactly P1 functions of
- * `space`: when the mesh changes, its mesh refines both of theirs. All pointers hold until the next step, so a reader
- * that keeps work for a mesh retains the mesh and compares addresses.
- * Step 0 is the initial state: tau is 0, previous is current, and the indicators and the history are zero. */
-typedef struct {
-    int index;
-    double t;
-    double tau;
-    bool is_last;
-    int solved_nodes; /* of the mesh that the step was solved on */
-    const Space *space;
-    const double *previous; /* [space->size] */
-    const double *current;  /* [space->size] */
-    double initial_error;   /* ‖u0 − u_h⁰‖² + ‖w0 − w_h⁰‖² */
-    Indicators indicators;
-    NewtonHistory newton;
-    double seconds[PHASE_COUNT]; /* spent on this step */
-} Step;
+#include "solver/march/scheme.h"
 
 typedef struct TrajectoryState TrajectoryState; /* each kind defines its own */
 

@@ -11,7 +11,8 @@ static const double SAME_TIME = 1e-6;
 struct TrajectoryState {
     MarchSettings settings;
     Space *space;
-    Newton *newton;
+    TimeStepper stepper;
+    StepResult result;
     double *start; /* the initial or the restored values */
     double setup_seconds;
     Step step; /* index is -1 before the first */
@@ -54,13 +55,13 @@ static const Step *next_step(TrajectoryState *state, Failure *failure) {
     const int index = step->index + 1;
     const double t = uniform_time(settings->end_time, settings->tau, index);
     const bool is_whole = fabs(t - index * settings->tau) <= 1e-12 * t;
-    const NewtonTask task = {.t = t,
-                             .tau = is_whole ? settings->tau : t - step->t,
-                             .previous = step->current,
-                             .wants_indicators = !settings->skips_indicators,
-                             .traced = is_traced(settings, index)};
-    NewtonResult result;
-    if (!newton_step(state->newton, &task, &result, failure)) {
+    const StepTask task = {.t = t,
+                           .tau = is_whole ? settings->tau : t - step->t,
+                           .previous = step->current,
+                           .wants_indicators = !settings->skips_indicators,
+                           .traced = is_traced(settings, index)};
+    StepResult *result = &state->result;
+    if (!scheme_step(state->stepper, &task, result, failure)) {
         failure_prefix(failure, "step %d (t = %g)", index, t);
         return NULL;
     }
@@ -69,10 +70,9 @@ static const Step *next_step(TrajectoryState *state, Failure *failure) {
     step->tau = task.tau;
     step->is_last = index >= uniform_step_count(settings->end_time, settings->tau);
     step->previous = task.previous;
-    step->current = result.current;
-    step->indicators = result.indicators;
-    step->newton = result.history;
-    COPY(step->seconds, result.seconds, PHASE_COUNT);
+    step->current = result->current;
+    step->linear_iterations = result->linear_iterations;
+    COPY(step->seconds, result->seconds, PHASE_COUNT);
     return step;
 }
 
@@ -84,11 +84,11 @@ static const Step *persist(TrajectoryState *state, Archive *archive, Failure *fa
     ARCHIVE_VALUE(archive, step->is_last);
     ARCHIVE_VALUE(archive, step->initial_error);
     ARCHIVE_ARRAY(archive, archive_is_restoring(archive) ? state->start : (double *)step->current, state->space->size);
-    return newton_persist(state->newton, archive, failure) ? step : NULL;
+    return scheme_persist(state->stepper, archive, failure) ? step : NULL;
 }
 
 static void destroy(TrajectoryState *state) {
-    newton_destroy(state->newton);
+    scheme_destroy(state->stepper);
     space_destroy(state->space);
     free(state->start);
     free(state);
@@ -104,18 +104,21 @@ Trajectory uniform_trajectory(Mesh *mesh, const Problem *problem, const MarchSet
     state->settings = *settings;
     state->space = space_create(mesh, problem, failure);
     if (state->space != NULL) {
-        state->newton = newton_create(state->space, &settings->newton, failure);
+        scheme_create(&state->stepper, state->space, settings, failure);
         state->start = ALLOCATE(double, state->space->size, failure);
     }
     if (failed(failure)) {
         destroy(state);
         return (Trajectory){&kind, NULL};
     }
+    const bool is_galerkin = state->stepper.scheme->has_indicators;
     state->step = (Step){.index = -1,
                          .solved_nodes = mesh->node_count,
                          .space = state->space,
                          .previous = state->start,
-                         .current = state->start};
+                         .current = state->start,
+                         .indicators = is_galerkin && !settings->skips_indicators ? &state->result.indicators : NULL,
+                         .newton = is_galerkin ? &state->result.history : NULL};
     state->setup_seconds = clock_seconds() - began;
     return (Trajectory){&kind, state};
 }

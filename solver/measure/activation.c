@@ -70,7 +70,7 @@ static double interpolate(const ActivationMap *map, const Location *location, do
 /* Takes the step's mesh, with the times that hold at the step's start. */
 static bool adopt_mesh(ActivationMap *map, const Step *step, Failure *failure) {
     Mesh *mesh = step->space->mesh;
-    const int fields = step->space->problem->fields;
+    const int fields = step_fields(step);
     ActivationMap next = {.level = map->level, .mesh = mesh_retain(mesh)};
     next.times = ALLOCATE(double, mesh->node_count, failure);
     next.u = ALLOCATE(double, mesh->node_count, failure);
@@ -97,7 +97,7 @@ bool activation_map_observe(ActivationMap *map, const Step *step, Failure *failu
     if (map->mesh != step->space->mesh && !adopt_mesh(map, step, failure)) {
         return false;
     }
-    const int fields = step->space->problem->fields;
+    const int fields = step_fields(step);
     for (int node = 0; node < map->mesh->node_count; node++) {
         const double u = step->current[node * fields];
         if (isnan(map->times[node]) && u >= map->level) {

@@ -102,7 +102,7 @@ static void advance(Probes *probes, double t) {
 
 bool probes_observe(Probes *probes, const Step *step, Failure *failure) {
     Mesh *mesh = step->space->mesh;
-    const int fields = step->space->problem->fields;
+    const int fields = step_fields(step);
     if (probes->count > 0 && probes->mesh != mesh && !locate(probes, mesh, failure)) {
         return false;
     }

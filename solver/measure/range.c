@@ -11,7 +11,7 @@ static Range range_union(Range a, Range b) {
 
 /* Without a state, w counts as zero. */
 static Range share_range(const Step *step, int share, Range range) {
-    const int fields = step->space->problem->fields;
+    const int fields = step_fields(step);
     const int end = share_start(step->space->mesh->node_count, share + 1);
     for (int node = share_start(step->space->mesh->node_count, share); node < end; node++) {
         const double *values = step->current + node * fields;

@@ -97,7 +97,7 @@ bool snapshot_of_solution(const Step *step, int field, double t, const Slice *sl
                           Failure *failure) {
     const Blend blend = {.from = step->previous + field,
                          .to = step->current + field,
-                         .stride = step->space->problem->fields,
+                         .stride = step_fields(step),
                          .share = step->tau > 0 ? fmin(1, 1 - (step->t - t) / step->tau) : 1};
     *snapshot = (Snapshot){.t = t};
     return take(step->space->mesh, &blend, slice, snapshot, failure);

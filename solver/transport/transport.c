@@ -9,7 +9,7 @@
 /* Newton's error is followed from the first step at which γ is more than this share of η and ϑ. */
 #define NEGLIGIBLE_GAMMA 1e-4
 
-static const NewtonSettings CONVERGED = {.rule = STOP_UPDATE, .tol = 1e-9};
+static const MarchSettings CONVERGED = {.newton = {.rule = STOP_UPDATE, .tol = 1e-9}};
 
 static void work_release(Workspace *work) {
     curve_release(&work->best.curve);
@@ -116,10 +116,10 @@ static bool change_mesh(Transport *transport, const Step *step, Failure *failure
 }
 
 static bool follow_newton(Transport *transport, const Step *step, Failure *failure) {
-    const Indicators *indicators = &step->indicators;
-    const double others = indicators_eta_squared(indicators) + indicators->theta;
-    if (transport->converged == NULL && indicators->gamma <= NEGLIGIBLE_GAMMA * NEGLIGIBLE_GAMMA * others) {
-        transport->tally.negligible_gamma += step->tau * indicators->gamma;
+    const Indicators *indicators = step->indicators;
+    const double others = indicators_eta_squared(indicators) + indicators->theta_squared;
+    if (transport->converged == NULL && indicators->gamma_squared <= NEGLIGIBLE_GAMMA * NEGLIGIBLE_GAMMA * others) {
+        transport->tally.negligible_gamma += step->tau * indicators->gamma_squared;
         return true;
     }
     if (transport->converged == NULL) {
@@ -176,7 +176,7 @@ static bool march(Transport *transport, const Step *step, Failure *failure) {
 /* Samples whenever the run's residual in space has doubled, and four times at least. */
 static bool sample_saturation(Transport *transport, const Step *step, Failure *failure) {
     Tally *tally = &transport->tally;
-    tally->residual += step->tau * (step->indicators.eta_cell + step->indicators.eta_face);
+    tally->residual += step->tau * (step->indicators->eta_cell_squared + step->indicators->eta_face_squared);
     if (!step->is_last && tally->residual <= 2 * tally->sampled_residual &&
         step->t < tally->sampled_time + transport->work.best.selection.end_time / 4) {
         return true;

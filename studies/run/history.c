@@ -36,43 +36,44 @@ static StepRecord step_record(const Sight *sight, const Range *range) {
     static const StepOutcome outcomes[] = {[NEWTON_CONVERGED] = OUTCOME_CONVERGED,
                                            [NEWTON_COUNTED] = OUTCOME_COUNTED,
                                            [NEWTON_STAGNATED] = OUTCOME_STAGNATED};
+    static const Indicators unknown = {NAN, NAN, NAN, NAN, NAN, .gamma_squared = NAN};
     const Step *step = sight->step;
-    const SquaredNorms norms = space_norms(step->space, step->current);
-    StepRecord record = {.t = step->t,
-                         .tau = step->tau,
-                         .nodes = step->solved_nodes,
-                         .newton_iterations = step->newton.count,
-                         .outcome = step->index == 0 ? OUTCOME_NONE : outcomes[step->newton.outcome],
-                         .u_l2 = sqrt(norms.u),
-                         .w_l2 = sqrt(norms.w),
-                         .u_min = range->u_min,
-                         .u_max = range->u_max,
-                         .w_min = range->w_min,
-                         .w_max = range->w_max,
-                         .eta = sqrt(indicators_eta_squared(&step->indicators)),
-                         .eta_cell = sqrt(step->indicators.eta_cell),
-                         .eta_face = sqrt(step->indicators.eta_face),
-                         .eta_ode = sqrt(step->indicators.eta_ode),
-                         .theta = sqrt(step->indicators.theta),
-                         .gamma = sqrt(step->indicators.gamma),
-                         .error = norms_record(&sight->error)};
-    for (int i = 0; i < step->newton.count; i++) {
-        record.linear_iterations += step->newton.iterates[i].linear_iterations;
-    }
-    return record;
+    const SquaredNorms norms = space_norms_of(step->space, step->current, step_fields(step));
+    const Indicators *indicators = step->indicators != NULL ? step->indicators : &unknown;
+    const bool has_iterated = step->newton != NULL && step->index > 0;
+    return (StepRecord){.t = step->t,
+                        .tau = step->tau,
+                        .nodes = step->solved_nodes,
+                        .newton_iterations = has_iterated ? step->newton->count : 0,
+                        .linear_iterations = step->linear_iterations,
+                        .outcome = has_iterated ? outcomes[step->newton->outcome] : OUTCOME_NONE,
+                        .u_l2 = sqrt(norms.u),
+                        .w_l2 = step->lacks_states ? NAN : sqrt(norms.w),
+                        .u_min = range->u_min,
+                        .u_max = range->u_max,
+                        .w_min = range->w_min,
+                        .w_max = range->w_max,
+                        .eta = sqrt(indicators_eta_squared(indicators)),
+                        .eta_cell = sqrt(indicators->eta_cell_squared),
+                        .eta_face = sqrt(indicators->eta_face_squared),
+                        .eta_ode = sqrt(indicators->eta_ode_squared),
+                        .theta = sqrt(indicators->theta_squared),
+                        .gamma = sqrt(indicators->gamma_squared),
+                        .error = norms_record(&sight->error)};
 }
 
 static bool observe(ObserverState *history, Sight *sight, Failure *failure) {
     const Step *step = sight->step;
     Totals *totals = &history->totals;
+    const int iterations = step->newton != NULL ? step->newton->count : 0;
     if (!RESERVE(history->steps, history->step_capacity, totals->steps + 1, failure) ||
-        !RESERVE(history->iterates, history->iterate_capacity, totals->iterates + step->newton.count, failure)) {
+        !RESERVE(history->iterates, history->iterate_capacity, totals->iterates + iterations, failure)) {
         return false;
     }
     range_observe(&totals->range, step);
     history->steps[totals->steps++] = step_record(sight, &totals->range);
-    for (int i = 0; i < step->newton.count; i++) {
-        history->iterates[totals->iterates++] = iterate_record(&step->newton, i, step->index, step->t);
+    for (int i = 0; i < iterations; i++) {
+        history->iterates[totals->iterates++] = iterate_record(step->newton, i, step->index, step->t);
     }
     const Mesh *mesh = step->space->mesh;
     if (mesh->node_count > totals->nodes) {

@@ -130,10 +130,8 @@ static const Step *take_step(Run *run, Failure *failure) {
         effort->phase_seconds[phase] += step->seconds[phase];
     }
     effort->steps += step->index > 0;
-    effort->newton_iterations += step->newton.count;
-    for (int i = 0; i < step->newton.count; i++) {
-        effort->linear_iterations += step->newton.iterates[i].linear_iterations;
-    }
+    effort->newton_iterations += step->newton != NULL ? step->newton->count : 0;
+    effort->linear_iterations += step->linear_iterations;
     const Transport *transport = run->adaptive != NULL ? adaptive_transport(run->adaptive) : NULL;
     return run->observers == NULL || observers_observe(run->observers, step, transport, failure) ? step : NULL;
 }

@@ -83,8 +83,8 @@ static void write_frame(const ObserverState *state, const Sight *sight, double *
                         Failure *failure) {
     const Step *step = sight->step;
     const int cell_count = step->space->mesh->cell_count;
-    if (step->index > 0) {
-        indicators_by_cell(&step->indicators, cell_count, eta);
+    if (step->index > 0 && step->indicators != NULL) {
+        indicators_by_cell(step->indicators, cell_count, eta);
     }
     for (int cell = 0; cell < cell_count; cell++) {
         eta[cell] = sqrt(eta[cell]);
@@ -95,7 +95,7 @@ static void write_frame(const ObserverState *state, const Sight *sight, double *
     if (actual != NULL && !meter_local_error(sight->meter, step, NULL, actual, failure)) {
         return;
     }
-    const VtuField fields[] = {{"eta", true, eta},
+    const VtuField fields[] = {{"eta", true, step->indicators != NULL ? eta : NULL},
                                {"activation_time", false, activation_map_times(state->activation)},
                                {"estimated_error", false, estimated},
                                {"true_error", false, actual}};

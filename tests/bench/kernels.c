@@ -37,7 +37,7 @@ static void run_kernel(Bench *bench, Kernel kernel) {
         const LoadKind kind = kernel == LOAD ? LOAD_VALUE : LOAD_LINEARISED;
         SIMD_PICK(assemble)(&(Assembly){space, bench->scheme_rule, true, 0, kind, v[0], v[1], v[4]});
     } else if (kernel == CELLS) {
-        const CellTask task = {
+        const IndicatorTask task = {
             space, bench->indicator_rule, true, NULL, (Lanes *)v[3], v[5], v[6], 1, 0.002, v[0], v[1], v[2]};
         CellKernel *cells = SIMD_PICK(cell_indicators);
         FOR_SHARES(0, share, cells(&task, share));

@@ -11,6 +11,7 @@ typedef struct {
     NodeParents *parents;
     Space *space;
     IndicatorWork *work;
+    Indicators indicators;
     double *previous, *current, *update;
 } Refined;
 
@@ -35,7 +36,7 @@ static void refined_close(Refined *refined) {
     free(refined->parents);
 }
 
-static Step refined_step(const Refined *refined, Step step) {
+static Step refined_step(Refined *refined, Step step) {
     const int fields = step.space->problem->fields;
     for (int i = 0; i < refined->space->size; i++) {
         const int *ends = refined->parents[i / fields].nodes;
@@ -46,7 +47,9 @@ static Step refined_step(const Refined *refined, Step step) {
     step.space = refined->space;
     step.previous = refined->previous;
     step.current = refined->current;
-    step.indicators = indicators_compute(refined->work, step.t, step.tau, step.previous, step.current, refined->update);
+    refined->indicators =
+        indicators_compute(refined->work, step.t, step.tau, step.previous, step.current, refined->update);
+    step.indicators = &refined->indicators;
     return step;
 }
 

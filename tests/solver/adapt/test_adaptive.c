@@ -56,9 +56,9 @@ static void note_step(Run *run, const Step *step) {
     run->hash = XXH64(step->current, (size_t)step->space->size * sizeof(double), run->hash);
     run->last_nodes = step->solved_nodes;
     run->most_nodes = step->solved_nodes > run->most_nodes ? step->solved_nodes : run->most_nodes;
-    run->traced_steps += step->index > 0 && !isnan(step->newton.iterates[0].error);
-    run->eta += step->tau * indicators_eta_squared(&step->indicators);
-    run->theta += step->tau * step->indicators.theta;
+    run->traced_steps += step->index > 0 && !isnan(step->newton->iterates[0].error);
+    run->eta += step->tau * indicators_eta_squared(step->indicators);
+    run->theta += step->tau * step->indicators->theta_squared;
 }
 
 static const Step *resume(Run *run, Trajectory *pass) {

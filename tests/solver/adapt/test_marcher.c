@@ -24,7 +24,7 @@ static Fixture fixture_create(int index, const char *text) {
     Mesh *mesh = irregular_box(1 + index % 3, 0.5, &fixture.seed);
     fixture.problem = problem_from_text(text, mesh, 1, &fixture.failure);
     fixture.roots = forest_create(mesh, &fixture.failure);
-    fixture.marcher = (Marcher){.problem = fixture.problem, .newton = {.rule = STOP_UPDATE, .tol = 1e-13}};
+    fixture.marcher = (Marcher){.problem = fixture.problem, .march.newton = {.rule = STOP_UPDATE, .tol = 1e-13}};
     ASSERT_OK(fixture.failure);
     mesh_release(mesh);
     return fixture;
@@ -56,7 +56,7 @@ static const Step *step_on(Fixture *fixture, Forest *forest, double tau) {
     Marcher *marcher = &fixture->marcher;
     const double t = marcher->step.t + tau;
     ck_assert(marcher_choose(marcher, forest, &fixture->failure));
-    ck_assert(marcher_attempt(marcher, (NewtonTask){.t = t, .tau = tau}, &fixture->failure));
+    ck_assert(marcher_attempt(marcher, (StepTask){.t = t, .tau = tau}, &fixture->failure));
     ck_assert(marcher_accept(marcher, t, false, &fixture->failure));
     forest_release(forest);
     return &marcher->step;
@@ -113,18 +113,18 @@ START_TEST(what_coarsening_loses_is_counted) {
     start_on(&fixture, random_forest(&fixture, 3, 3));
     const Step *step = step_on(&fixture, forest_retain(fixture.roots), 0.1);
     const double fine = space_norms(step->space, step->current).w;
-    ck_assert_double_lt(step->indicators.eta_ode, 1e-20);
+    ck_assert_double_lt(step->indicators->eta_ode_squared, 1e-20);
     step_on(&fixture, forest_retain(fixture.roots), 0.1);
     const double lost = fine - space_norms(step->space, step->current).w;
     ck_assert_int_eq(step->solved_nodes, fixture.roots->mesh->node_count);
     ck_assert_double_gt(lost, 1e-3);
-    ASSERT_RELATIVE(0.01 * step->indicators.eta_ode, lost, 1e-9);
+    ASSERT_RELATIVE(0.01 * step->indicators->eta_ode_squared, lost, 1e-9);
 
     double *change = ALLOCATE(double, step->space->size, &fixture.failure);
     for (int i = 0; i < step->space->size; i++) {
         change[i] = step->current[i] - step->previous[i];
     }
-    ASSERT_RELATIVE(step->indicators.theta, space_norms(step->space, change).gradient / 3, 1e-10);
+    ASSERT_RELATIVE(step->indicators->theta_squared, space_norms(step->space, change).gradient / 3, 1e-10);
     free(change);
     step_on(&fixture, forest_retain(fixture.roots), 0.1);
     ck_assert_ptr_eq(step->space->mesh, fixture.roots->mesh);

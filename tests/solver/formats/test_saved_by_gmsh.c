@@ -56,7 +56,7 @@ static double eta_of(Mesh *mesh, bool has_scar) {
     ck_assert_ptr_nonnull(trajectory_next(run, &failure));
     const Step *step = trajectory_next(run, &failure);
     ASSERT_OK(failure);
-    const double eta = sqrt(indicators_eta_squared(&step->indicators));
+    const double eta = sqrt(indicators_eta_squared(step->indicators));
     trajectory_destroy(run);
     problem_destroy(problem);
     mesh_release(mesh);

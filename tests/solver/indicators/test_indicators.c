@@ -49,21 +49,21 @@ static const char *const SQUARE_MODELS[] = {
 START_TEST(hat_function_on_two_triangles) {
     Case c = make_case(2, 1, SQUARE_MODELS[_i], corner_hat);
     const Indicators solved = indicators_compute(c.work, 1, 0.5, c.zero, c.values, c.zero);
-    ASSERT_RELATIVE(solved.eta_cell, 2 * (4.0 / 12 + 4.0 / 20 + 1.0 / 30), 1e-14);
-    ASSERT_RELATIVE(solved.eta_face, 25 + 9 + 4, 1e-14);
-    ASSERT_RELATIVE(solved.eta_ode, 1.0 / 12, 1e-14);
-    ASSERT_RELATIVE(solved.theta, 5.0 / 6 + 8.0 / 15 / 30 + 1.0 / 36, 1e-14);
-    ASSERT_RELATIVE(solved.eta_converged, solved.eta_cell + 25 + 13 * sqrt(2) + 1.0 / 12, 1e-14);
-    ck_assert_double_eq(solved.gamma, 0);
+    ASSERT_RELATIVE(solved.eta_cell_squared, 2 * (4.0 / 12 + 4.0 / 20 + 1.0 / 30), 1e-14);
+    ASSERT_RELATIVE(solved.eta_face_squared, 25 + 9 + 4, 1e-14);
+    ASSERT_RELATIVE(solved.eta_ode_squared, 1.0 / 12, 1e-14);
+    ASSERT_RELATIVE(solved.theta_squared, 5.0 / 6 + 8.0 / 15 / 30 + 1.0 / 36, 1e-14);
+    ASSERT_RELATIVE(solved.eta_converged_squared, solved.eta_cell_squared + 25 + 13 * sqrt(2) + 1.0 / 12, 1e-14);
+    ck_assert_double_eq(solved.gamma_squared, 0);
     double by_cell[2];
     indicators_by_cell(&solved, 2, by_cell);
     ASSERT_RELATIVE(fmin(by_cell[0], by_cell[1]), 12.5, 1e-14);
     ASSERT_RELATIVE(by_cell[0] + by_cell[1], indicators_eta_squared(&solved), 1e-14);
 
     const Indicators first_iterate = indicators_compute(c.work, 1, 0.5, c.zero, c.values, c.values); /* f_lin = 0 */
-    ASSERT_RELATIVE(first_iterate.gamma, 1.0 / 30, 1e-14);
-    ASSERT_RELATIVE(first_iterate.eta_cell, 2 * 4.0 / 12, 1e-14);
-    ASSERT_RELATIVE(first_iterate.eta_converged, solved.eta_converged, 1e-14);
+    ASSERT_RELATIVE(first_iterate.gamma_squared, 1.0 / 30, 1e-14);
+    ASSERT_RELATIVE(first_iterate.eta_cell_squared, 2 * 4.0 / 12, 1e-14);
+    ASSERT_RELATIVE(first_iterate.eta_converged_squared, solved.eta_converged_squared, 1e-14);
     release(&c);
 }
 END_TEST
@@ -74,7 +74,7 @@ START_TEST(gamma_keeps_its_digits_below_rounding) {
     for (int i = 0; i < c.box.space->size; i++) {
         update[i] *= 1e-15;
     }
-    ASSERT_RELATIVE(indicators_compute(c.work, 1, 0.5, c.zero, c.values, update).gamma, 1e-60 / 30, 1e-12);
+    ASSERT_RELATIVE(indicators_compute(c.work, 1, 0.5, c.zero, c.values, update).gamma_squared, 1e-60 / 30, 1e-12);
     free(update);
     release(&c);
 }
@@ -97,9 +97,9 @@ static const struct {
 START_TEST(conductivity_that_varies_or_jumps_and_a_prescribed_flux) {
     Case c = make_case(STEADY[_i].dimension, STEADY[_i].h, STEADY[_i].problem, along_x);
     const Indicators indicators = indicators_compute(c.work, 1, 0.5, c.values, c.values, c.zero);
-    ck_assert_double_eq_tol(indicators.eta_cell, STEADY[_i].eta_cell, 1e-13);
-    ASSERT_RELATIVE(indicators.eta_face, STEADY[_i].eta_face, 1e-10);
-    ck_assert_double_eq(indicators.theta, 0);
+    ck_assert_double_eq_tol(indicators.eta_cell_squared, STEADY[_i].eta_cell, 1e-13);
+    ASSERT_RELATIVE(indicators.eta_face_squared, STEADY[_i].eta_face, 1e-10);
+    ck_assert_double_eq(indicators.theta_squared, 0);
     release(&c);
 }
 END_TEST
@@ -113,12 +113,12 @@ static const char *const CUBIC_AND_GENERAL[][2] = {
     {FULL_CUBIC VARYING, FULL_CUBIC_AS_GENERAL VARYING}};
 
 static void assert_same_sums(const Indicators *found, const Indicators *expected) {
-    ASSERT_RELATIVE(found->eta_cell, expected->eta_cell, 1e-12);
-    ASSERT_RELATIVE(found->eta_face, expected->eta_face, 1e-12);
-    ASSERT_RELATIVE(found->eta_ode, expected->eta_ode, 1e-12);
-    ASSERT_RELATIVE(found->eta_converged, expected->eta_converged, 1e-12);
-    ASSERT_RELATIVE(found->theta, expected->theta, 1e-12);
-    ASSERT_RELATIVE(found->gamma, expected->gamma, 1e-12);
+    ASSERT_RELATIVE(found->eta_cell_squared, expected->eta_cell_squared, 1e-12);
+    ASSERT_RELATIVE(found->eta_face_squared, expected->eta_face_squared, 1e-12);
+    ASSERT_RELATIVE(found->eta_ode_squared, expected->eta_ode_squared, 1e-12);
+    ASSERT_RELATIVE(found->eta_converged_squared, expected->eta_converged_squared, 1e-12);
+    ASSERT_RELATIVE(found->theta_squared, expected->theta_squared, 1e-12);
+    ASSERT_RELATIVE(found->gamma_squared, expected->gamma_squared, 1e-12);
 }
 
 /* The closed forms for cubic models against Gauss points in time and differentiated formulas. */

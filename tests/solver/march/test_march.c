@@ -43,7 +43,7 @@ START_TEST(newton_converges_quadratically_and_gamma_follows_the_error) {
     settings.trace_count = 1;
     settings.trace_times = (const double[]){0.3};
     March march = start(2, 0.1, PAPER_PROBLEM, settings);
-    const NewtonHistory *history = &advance(&march, 3)->newton;
+    const NewtonHistory *history = advance(&march, 3)->newton;
     ck_assert_int_eq(history->outcome, NEWTON_CONVERGED);
     const NewtonIterate *iterates = history->iterates;
     ck_assert_double_eq_tol(log(iterates[3].update / iterates[2].update) / log(iterates[2].update / iterates[1].update),
@@ -69,10 +69,10 @@ START_TEST(inexact_steps_agree_with_exact_newton) {
     March exact = start(2, 0.05, PAPER_PROBLEM, settings);
     for (int index = 1; index <= COUNT_OF(times); index++) {
         const Step *found = advance(&inexact, index), *expected = advance(&exact, index);
-        ck_assert_int_eq(found->newton.outcome, NEWTON_CONVERGED);
-        ck_assert_int_le(abs(found->newton.count - expected->newton.count), 1);
+        ck_assert_int_eq(found->newton->outcome, NEWTON_CONVERGED);
+        ck_assert_int_le(abs(found->newton->count - expected->newton->count), 1);
         ck_assert_double_eq_tol(found->current[7], expected->current[7], 1e-15);
-        ASSERT_RELATIVE(found->indicators.theta, expected->indicators.theta, 1e-12);
+        ASSERT_RELATIVE(found->indicators->theta_squared, expected->indicators->theta_squared, 1e-12);
     }
     release(&inexact);
     release(&exact);
@@ -82,11 +82,12 @@ END_TEST
 START_TEST(linear_iterations_do_not_grow_with_the_mesh) {
     int iterations[2];
     for (int k = 0; k < 2; k++) {
-        March march = start(2, k == 0 ? 0.025 : 0.00625, PAPER_PROBLEM,
-                            (MarchSettings){1, 0.05, {.rule = STOP_ITERATIONS, .iterations = 1}, true, 0, NULL});
+        March march =
+            start(2, k == 0 ? 0.025 : 0.00625, PAPER_PROBLEM,
+                  (MarchSettings){1, 0.05, {.rule = STOP_ITERATIONS, .iterations = 1}, .skips_indicators = true});
         const Step *step = advance(&march, 1);
-        ck_assert_int_eq(step->newton.outcome, NEWTON_COUNTED);
-        iterations[k] = step->newton.iterates[0].linear_iterations;
+        ck_assert_int_eq(step->newton->outcome, NEWTON_COUNTED);
+        iterations[k] = step->newton->iterates[0].linear_iterations;
         release(&march);
     }
     ck_assert_int_le(iterations[1], iterations[0] + 3); /* plain smoothing would take four times as many */
@@ -95,11 +96,11 @@ END_TEST
 
 START_TEST(the_indicator_rule_stops_at_the_first_iterate_that_meets_it) {
     March march =
-        start(2, 0.1, PAPER_PROBLEM, (MarchSettings){1, 0.2, {.rule = STOP_INDICATOR, .sigma = 1e-3}, false, 0, NULL});
+        start(2, 0.1, PAPER_PROBLEM, (MarchSettings){1, 0.2, .newton = {.rule = STOP_INDICATOR, .sigma = 1e-3}});
     const Step *step = advance(&march, 1);
-    const double bound = 1e-3 * sqrt(indicators_eta_squared(&step->indicators));
-    ck_assert_double_le(sqrt(step->indicators.gamma), bound);
-    ck_assert_double_gt(step->newton.iterates[step->newton.count - 2].gamma, bound);
+    const double bound = 1e-3 * sqrt(indicators_eta_squared(step->indicators));
+    ck_assert_double_le(sqrt(step->indicators->gamma_squared), bound);
+    ck_assert_double_gt(step->newton->iterates[step->newton->count - 2].gamma, bound);
     release(&march);
 }
 END_TEST
@@ -107,8 +108,8 @@ END_TEST
 START_TEST(an_unreachable_tolerance_is_stagnation) {
     March march = start(2, 0.1, PAPER_PROBLEM, to_tolerance(0.1, 1e-25));
     const Step *step = advance(&march, 2);
-    ck_assert_int_eq(step->newton.outcome, NEWTON_STAGNATED);
-    ck_assert_double_lt(step->newton.iterates[step->newton.count - 1].update, 1e-14);
+    ck_assert_int_eq(step->newton->outcome, NEWTON_STAGNATED);
+    ck_assert_double_lt(step->newton->iterates[step->newton->count - 1].update, 1e-14);
     release(&march);
 }
 END_TEST
@@ -148,9 +149,9 @@ END_TEST
 
 static void assert_same_bits(const Step *a, const Step *b) {
     ck_assert_mem_eq(a->current, b->current, (size_t)a->space->size * sizeof(double));
-    ck_assert_double_eq(a->indicators.eta_converged, b->indicators.eta_converged);
-    ck_assert_double_eq(a->indicators.theta, b->indicators.theta);
-    ck_assert_double_eq(a->indicators.gamma, b->indicators.gamma);
+    ck_assert_double_eq(a->indicators->eta_converged_squared, b->indicators->eta_converged_squared);
+    ck_assert_double_eq(a->indicators->theta_squared, b->indicators->theta_squared);
+    ck_assert_double_eq(a->indicators->gamma_squared, b->indicators->gamma_squared);
 }
 
 /* With the shortest step the preconditioner's couplings are kept from step to step. */
@@ -197,8 +198,8 @@ START_TEST(vector_paths_agree_with_the_portable_one) {
         March march = start(1 + _i % 3, _i == 5 ? 0.2 : 1.0 / 9, problem, to_tolerance(0.05, 1e-14));
         const Step *step = advance(&march, 6);
         numbers[level][0] = space_norms(step->space, step->current).u;
-        numbers[level][1] = indicators_eta_squared(&step->indicators);
-        numbers[level][2] = step->indicators.theta;
+        numbers[level][1] = indicators_eta_squared(step->indicators);
+        numbers[level][2] = step->indicators->theta_squared;
         for (int i = 0; i < 3; i++) {
             ASSERT_RELATIVE(numbers[level][i], numbers[SIMD_PORTABLE][i], 1e-12);
         }

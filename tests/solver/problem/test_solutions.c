@@ -26,9 +26,8 @@ START_TEST(aliev_panfilov_typed_as_formulas_is_the_built_in_one) {
             gap += fabs(found->current[i] - expected->current[i]);
         }
         ck_assert_double_lt(gap, 1e-10);
-        ASSERT_RELATIVE(indicators_eta_squared(&found->indicators), indicators_eta_squared(&expected->indicators),
-                        1e-10);
-        ASSERT_RELATIVE(found->indicators.theta, expected->indicators.theta, 1e-10);
+        ASSERT_RELATIVE(indicators_eta_squared(found->indicators), indicators_eta_squared(expected->indicators), 1e-10);
+        ASSERT_RELATIVE(found->indicators->theta_squared, expected->indicators->theta_squared, 1e-10);
     }
     for (int i = 0; i < 2; i++) {
         trajectory_destroy(runs[i]);
