@@ -16,19 +16,19 @@ typedef struct {
     Compressor *compressor;
     DualNorm dual_norm;
     double next_checkpoint; /* on the clock */
-} Builder;
+} CacheBuilder;
 
 static uint64_t checkpoint_key(const Cache *cache) {
     return ~(cache->key ^ cache->setup->build);
 }
 
-static void persist_march(Builder *builder, Archive *archive, Failure *failure) {
+static void persist_march(CacheBuilder *builder, Archive *archive, Failure *failure) {
     if (compressor_persist(builder->compressor, archive, failure)) {
         trajectory_persist(builder->trajectory, archive, failure);
     }
 }
 
-static bool save_checkpoint(Builder *builder, Failure *failure) {
+static bool save_checkpoint(CacheBuilder *builder, Failure *failure) {
     const double start = clock_seconds();
     Cache *cache = builder->cache;
     Archive *archive = archive_create(cache_path(cache, "checkpoint").text, checkpoint_key(cache), failure);
@@ -41,7 +41,7 @@ static bool save_checkpoint(Builder *builder, Failure *failure) {
 }
 
 /* A checkpoint is of use only with the windows that came before it. */
-static bool resume(Builder *builder, Failure *failure) {
+static bool resume(CacheBuilder *builder, Failure *failure) {
     Cache *cache = builder->cache;
     Archive *archive = archive_open(cache_path(cache, "checkpoint").text, checkpoint_key(cache), failure);
     if (archive != NULL && cache_persist(cache, archive, failure) && cache_windows_are_whole(cache, failure)) {
@@ -52,7 +52,7 @@ static bool resume(Builder *builder, Failure *failure) {
     return archive_close(archive, failure);
 }
 
-static bool record_step(Builder *builder, const Step *step, Failure *failure) {
+static bool record_step(CacheBuilder *builder, const Step *step, Failure *failure) {
     Cache *cache = builder->cache;
     if (step->newton != NULL && step->newton->count > 0 && !isnan(step->newton->iterates[0].error)) {
         if (!RESERVE(cache->traces, cache->trace_capacity, cache->trace_count + 1, failure)) {
@@ -73,7 +73,7 @@ static bool record_step(Builder *builder, const Step *step, Failure *failure) {
     return ok;
 }
 
-static bool march(Builder *builder, Failure *failure) {
+static bool march(CacheBuilder *builder, Failure *failure) {
     const ReferenceSetup *setup = builder->cache->setup;
     for (;;) {
         const Step *step = trajectory_next(builder->trajectory, failure);
@@ -104,7 +104,7 @@ static bool build(Cache *cache, Failure *failure) {
     MarchSettings settings = setup->march;
     settings.skips_indicators = true;
     unlink(cache_path(cache, "index").text);
-    Builder builder = {.cache = cache, .next_checkpoint = clock_seconds() + checkpoint_interval(0)};
+    CacheBuilder builder = {.cache = cache, .next_checkpoint = clock_seconds() + checkpoint_interval(0)};
     builder.trajectory = uniform_trajectory(setup->mesh, setup->problem, &settings, failure);
     builder.compressor =
         compressor_create(setup->mesh->node_count, setup->problem->fields, cache->compression, failure);

@@ -1,5 +1,4 @@
-/* The files of one fine reference: its windows, and an index that is written last and so says that they are complete.
- */
+/* The files of one fine reference: its windows, and an index, which is written once they are complete. */
 #pragma once
 
 #include "reference/fine/window.h"

@@ -20,11 +20,11 @@ typedef struct {
     int pivots[MAX_RANK];
     double peak;                   /* the largest change so far */
     double allowed[LONGEST_BLOCK]; /* residual of each pending step */
-} Tally;
+} Pivoting;
 
 /* Arrays are owned. */
 typedef struct {
-    Tally tally;
+    Pivoting pivoting;
     double *basis;   /* [capacity][nodes]; NULL between windows */
     double *changes; /* [MAX_WINDOW_STEPS][MAX_RANK] */
     double *pending; /* [block][nodes] changes that await their block's end, then their residuals */
@@ -77,8 +77,8 @@ static bool allocate_window(Compressor *compressor, Failure *failure) {
 
 /* Takes out of the pending steps their parts along the basis functions from `first` on. */
 static void eliminate(const Compressor *compressor, FieldState *state, int first, int count) {
-    const int nodes = compressor->nodes, rank = state->tally.rank;
-    const int *pivots = state->tally.pivots;
+    const int nodes = compressor->nodes, rank = state->pivoting.rank;
+    const int *pivots = state->pivoting.pivots;
     double negated[LONGEST_BLOCK][MAX_RANK];
     for (long n = 0; n < count; n++) {
         double *coefficients = state->changes + (compressor->steps - count + n) * MAX_RANK;
@@ -111,7 +111,7 @@ static int worst_step(const Compressor *compressor, const FieldState *state, int
     bool suffices = true;
     for (int n = 0; n < count; n++) {
         worst = residuals[n] > residuals[worst] ? n : worst;
-        suffices = suffices && residuals[n] <= state->tally.allowed[n];
+        suffices = suffices && residuals[n] <= state->pivoting.allowed[n];
     }
     *largest = residuals[worst];
     return suffices ? -1 : worst;
@@ -127,8 +127,8 @@ static void absorb_block(const Compressor *compressor, FieldState *state, int co
         while (fabs(residual[pivot]) != largest) {
             pivot++;
         }
-        const int added = state->tally.rank++;
-        state->tally.pivots[added] = pivot;
+        const int added = state->pivoting.rank++;
+        state->pivoting.pivots[added] = pivot;
         for (int node = 0; node < nodes; node++) {
             state->basis[(long)added * nodes + node] = residual[node] / residual[pivot];
         }
@@ -144,14 +144,14 @@ static void note_change(const Compressor *compressor, FieldState *state, int slo
         change[node] = current[node * compressor->fields] - previous[node * compressor->fields];
     }
     const double largest = compressor->dense->largest(compressor->nodes, change);
-    state->tally.peak = fmax(state->tally.peak, largest);
-    state->tally.allowed[slot] = compressor->tolerance * fmax(largest, QUIET * state->tally.peak);
+    state->pivoting.peak = fmax(state->pivoting.peak, largest);
+    state->pivoting.allowed[slot] = compressor->tolerance * fmax(largest, QUIET * state->pivoting.peak);
 }
 
 /* Functions found early serve later steps with large coefficients of opposite signs, which costs digits in a Gram
  * matrix. Making the coefficients orthogonal in time turns each function into an average of true changes. */
 static void balance(const Compressor *compressor, FieldState *state) {
-    const int rank = state->tally.rank, nodes = compressor->nodes;
+    const int rank = state->pivoting.rank, nodes = compressor->nodes;
     double(*changes)[MAX_RANK] = (double(*)[MAX_RANK])state->changes;
     for (int j = 1; j < rank - 1; j++) {
         double shares[MAX_RANK] = {0};
@@ -179,7 +179,7 @@ static void hand_over(Compressor *compressor, int index, Window *window) {
     window->steps = compressor->steps;
     for (int field = 0; field < compressor->fields; field++) {
         FieldState *state = &compressor->field[field];
-        const int rank = state->tally.rank;
+        const int rank = state->pivoting.rank;
         balance(compressor, state);
         for (int n = 1; n < compressor->steps; n++) {
             memmove(state->changes + n * rank, state->changes + n * MAX_RANK, (size_t)rank * sizeof *state->changes);
@@ -197,7 +197,7 @@ static void allow_for_rounding(const Compressor *compressor, FieldState *state, 
         largest = fabs(level[node * compressor->fields]) > largest ? fabs(level[node * compressor->fields]) : largest;
     }
     for (int n = 0; n < count; n++) {
-        state->tally.allowed[n] = fmax(state->tally.allowed[n], 4 * DBL_EPSILON * largest);
+        state->pivoting.allowed[n] = fmax(state->pivoting.allowed[n], 4 * DBL_EPSILON * largest);
     }
 }
 
@@ -213,7 +213,7 @@ bool compressor_add(Compressor *compressor, int index, bool is_last, const doubl
     FOR_TASKS(compressor->nodes, compressor->fields, field, {
         FieldState *state = &compressor->field[field];
         if (opens) {
-            state->tally.rank = 1;
+            state->pivoting.rank = 1;
             field_get(compressor->nodes, compressor->fields, field, previous, state->basis);
         }
         note_change(compressor, state, count - 1, previous + field, current + field);
@@ -221,7 +221,7 @@ bool compressor_add(Compressor *compressor, int index, bool is_last, const doubl
     for (int field = 0; ends_block && field < compressor->fields; field++) {
         allow_for_rounding(compressor, &compressor->field[field], count, current + field);
         absorb_block(compressor, &compressor->field[field], count);
-        ends_window = ends_window || compressor->field[field].tally.rank >= compressor->full_rank;
+        ends_window = ends_window || compressor->field[field].pivoting.rank >= compressor->full_rank;
     }
     if (ends_block && ends_window) {
         hand_over(compressor, index, window);
@@ -237,9 +237,9 @@ bool compressor_persist(Compressor *compressor, Archive *archive, Failure *failu
     }
     for (int field = 0; field < compressor->fields; field++) {
         FieldState *state = &compressor->field[field];
-        ARCHIVE_VALUE(archive, state->tally);
+        ARCHIVE_VALUE(archive, state->pivoting);
         if (is_open) {
-            ARCHIVE_ARRAY(archive, state->basis, (long)state->tally.rank * compressor->nodes);
+            ARCHIVE_ARRAY(archive, state->basis, (long)state->pivoting.rank * compressor->nodes);
             ARCHIVE_ARRAY(archive, state->changes, compressor->steps * MAX_RANK);
             ARCHIVE_ARRAY(archive, state->pending, (long)(compressor->steps % compressor->block) * compressor->nodes);
         }

@@ -44,11 +44,11 @@ typedef struct {
 /* The function `level` × (the step's first level) + `change` × (its change), on each side. */
 typedef struct {
     double level, changes[SIDES];
-} Blend;
+} Combination;
 
 /* Adds ‖a‖² − 2(a, b). */
 static void add_terms(const Pairing *pairing, const Crossed *crossed, const Interval *interval, int field, Form form,
-                      Blend blend, Square *sum) {
+                      Combination blend, Square *sum) {
     const int rank = pairing->window.field[field].rank;
     const double *gram = pairing->window.field[field].grams[form], *dots = crossed->dots[field][form];
     const double *change = pairing_change(pairing, interval, field);
@@ -75,9 +75,9 @@ static void add_interval(const Pairing *pairing, const Crossed *crossed, const I
     const double length = interval->end - interval->start;
     /* Simpson's rule is exact, and the L2 norm, being convex, is largest at an end. */
     for (int point = 0; point < 3; point++) {
-        const Blend at = {1,
-                          {interval->from[SIDE_FINE] + 0.5 * point * interval->length[SIDE_FINE],
-                           interval->from[SIDE_RUN] + 0.5 * point * interval->length[SIDE_RUN]}};
+        const Combination at = {1,
+                                {interval->from[SIDE_FINE] + 0.5 * point * interval->length[SIDE_FINE],
+                                 interval->from[SIDE_RUN] + 0.5 * point * interval->length[SIDE_RUN]}};
         Square u = own_square(linear_norm_at(own->u, at.changes[SIDE_RUN]));
         Square gradient = own_square(linear_norm_at(own->gradient, at.changes[SIDE_RUN]));
         Square w = own_square(linear_norm_at(own->w, at.changes[SIDE_RUN]));
@@ -93,7 +93,7 @@ static void add_interval(const Pairing *pairing, const Crossed *crossed, const I
                                                     .u_linf_l2 = ROUNDING * u.size,
                                                     .w_linf_l2 = ROUNDING * w.size});
     }
-    const Blend rate = {0, {1 / interval->taus[SIDE_FINE], 1 / interval->taus[SIDE_RUN]}};
+    const Combination rate = {0, {1 / interval->taus[SIDE_FINE], 1 / interval->taus[SIDE_RUN]}};
     Square u = {0}, w = own_square(own->w.dd * rate.changes[SIDE_RUN] * rate.changes[SIDE_RUN]);
     for (int field = 0; field < pairing->window.fields; field++) {
         add_terms(pairing, crossed, interval, field, field == 0 ? FORM_DUAL : FORM_L2, rate, field == 0 ? &u : &w);

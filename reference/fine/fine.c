@@ -23,11 +23,11 @@ typedef struct {
     NoisyError total;
     int steps;
     double size_integral; /* of the run's smallest cell diameter */
-} Progress;
+} FineTotals;
 
 struct MeterState {
     Pairing pairing;
-    Progress progress;
+    FineTotals totals;
     Locator *locator; /* owned: of the reference's mesh, once nodal errors are asked for */
 };
 
@@ -89,13 +89,13 @@ static ErrorParts parts_lost_in_noise(const NoisyError *total) {
 }
 
 static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Failure *failure) {
-    Progress *progress = &meter->progress;
+    FineTotals *totals = &meter->totals;
     NoisyError more;
     if (!pairing_use_step(&meter->pairing, step, failure) ||
-        !expanded_error(&meter->pairing, step, &progress->total.error, &more, failure)) {
+        !expanded_error(&meter->pairing, step, &totals->total.error, &more, failure)) {
         return false;
     }
-    const NoisyError total = extended(progress->total, &more);
+    const NoisyError total = extended(totals->total, &more);
     const ErrorParts lost = parts_lost_in_noise(&total);
     if ((lost.u || lost.dual || lost.w) && !direct_error(&meter->pairing, lost, &more.error, failure)) {
         return false;
@@ -105,9 +105,9 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
     more.noise.ut_l2_dual *= !lost.dual;
     more.noise.w_linf_l2 *= !lost.w;
     more.noise.wt_l2l2 *= !lost.w;
-    progress->total = extended(progress->total, &more);
-    progress->steps = step->index;
-    progress->size_integral += step->tau * meter->pairing.overlap->smallest[SIDE_RUN];
+    totals->total = extended(totals->total, &more);
+    totals->steps = step->index;
+    totals->size_integral += step->tau * meter->pairing.overlap->smallest[SIDE_RUN];
     *error = more.error;
     return true;
 }
@@ -124,7 +124,7 @@ static bool persist(MeterState *meter, const Step *step, Archive *archive, Failu
     if (archive_is_restoring(archive) && !pairing_use_mesh(&meter->pairing, step->space->mesh, failure)) {
         return false;
     }
-    ARCHIVE_VALUE(archive, meter->progress);
+    ARCHIVE_VALUE(archive, meter->totals);
     ARCHIVE_VALUE(archive, meter->pairing.end);
     dual_persist(meter->pairing.dual, archive);
     return true;
@@ -137,9 +137,9 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
     (void)error;
     (void)failure;
     const ReferenceSetup *setup = reference->cache.setup;
-    const double time_ratio = fmin(1, setup->march.tau * meter->progress.steps / meter->pairing.end);
+    const double time_ratio = fmin(1, setup->march.tau * meter->totals.steps / meter->pairing.end);
     const double size_ratio =
-        fmin(1, meter->pairing.overlap->smallest[SIDE_FINE] * meter->pairing.end / meter->progress.size_integral);
+        fmin(1, meter->pairing.overlap->smallest[SIDE_FINE] * meter->pairing.end / meter->totals.size_integral);
     const double in_space = 1 - sqrt(1 - size_ratio * size_ratio);
     verdict->accuracy = fmax(time_ratio, in_space);
     verdict->is_too_coarse = verdict->accuracy > TOO_COARSE * (1 + 1e-9);

@@ -18,8 +18,7 @@ void window_release(Window *window) {
     window->steps = 0;
 }
 
-/* Fills the rows and columns `j` and `j + 1` of a Gram matrix up to the diagonal, given the loads of those functions.
- */
+/* Fills rows and columns `j` and `j + 1` of a Gram matrix up to the diagonal, from the loads of those functions. */
 static void fill_gram(const double *functions, int nodes, int rank, int j, const double *loads, double *gram) {
     const int pair = j + 1 < rank ? 2 : 1;
     double dots[2 * MAX_RANK];

@@ -8,7 +8,7 @@
 #include <gsl/gsl_fft_real.h>
 
 /* All pointers but `dense` are owned. An axis has either the matrices or the rest. */
-typedef struct AxisTransform {
+typedef struct {
     int modes, points;
     double length;
     const DenseKernels *dense;

@@ -11,7 +11,7 @@ typedef struct {
     int cell, corner;
     int shape;
     int places[MAX_DIMENSION]; /* among the distinct coordinates */
-} Face;
+} PlacedFace;
 
 typedef struct {
     double x;
@@ -20,29 +20,29 @@ typedef struct {
 
 /* The faces before they are sorted. */
 typedef struct {
-    Face *faces;
+    PlacedFace *faces;
     Coordinate *coordinates[MAX_DIMENSION];
     int shape_capacity;
-} Draft;
+} UnsortedFaces;
 
-static int find_shape(Faces *faces, Draft *draft, const Shape *shape, Failure *failure) {
+static int find_shape(Faces *faces, UnsortedFaces *unsorted, const Shape *shape, Failure *failure) {
     for (int i = faces->shape_count - 1; i >= 0; i--) {
         if (shape_compare(&faces->shapes[i].shape, shape) == 0) {
             return i;
         }
     }
-    if (!RESERVE(faces->shapes, draft->shape_capacity, faces->shape_count + 1, failure)) {
+    if (!RESERVE(faces->shapes, unsorted->shape_capacity, faces->shape_count + 1, failure)) {
         return -1;
     }
     faces->shapes[faces->shape_count] = (ShapeRange){.shape = *shape};
     return faces->shape_count++;
 }
 
-static bool list_faces(Faces *faces, const Modes *modes, Draft *draft, Failure *failure) {
+static bool list_faces(Faces *faces, const Modes *modes, UnsortedFaces *unsorted, Failure *failure) {
     const Mesh *mesh = faces->mesh;
     const int corners = mesh->dimension + 1;
     for (int side = 0; side < mesh->cell_count * corners; side++) {
-        Face face = {.cell = side / corners, .corner = side % corners};
+        PlacedFace face = {.cell = side / corners, .corner = side % corners};
         if (mesh->neighbours[side] > face.cell) {
             continue;
         }
@@ -51,14 +51,14 @@ static bool list_faces(Faces *faces, const Modes *modes, Draft *draft, Failure *
             points[i - 1] = mesh->nodes[mesh_cell(mesh, face.cell)[(face.corner + i) % corners]];
         }
         const Shape shape = shape_of_face(modes, points, &centroid);
-        face.shape = find_shape(faces, draft, &shape, failure);
+        face.shape = find_shape(faces, unsorted, &shape, failure);
         if (face.shape < 0) {
             return false;
         }
         for (int axis = 0; axis < mesh->dimension; axis++) {
-            draft->coordinates[axis][faces->count] = (Coordinate){centroid.x[axis], faces->count};
+            unsorted->coordinates[axis][faces->count] = (Coordinate){centroid.x[axis], faces->count};
         }
-        draft->faces[faces->count++] = face;
+        unsorted->faces[faces->count++] = face;
     }
     return true;
 }
@@ -85,16 +85,16 @@ static void fill_waves(const Modes *modes, int axis, double x, double *cosines, 
     cosines[0] = modes_amplitude(modes, axis, 0);
 }
 
-static bool tabulate_axis(Faces *faces, const Modes *modes, int axis, Draft *draft, Failure *failure) {
+static bool tabulate_axis(Faces *faces, const Modes *modes, int axis, UnsortedFaces *unsorted, Failure *failure) {
     FaceAxis *table = &faces->axes[axis];
-    Coordinate *sorted = draft->coordinates[axis];
+    Coordinate *sorted = unsorted->coordinates[axis];
     qsort(sorted, (size_t)faces->count, sizeof *sorted, compare_coordinates);
     for (int i = 0; i < faces->count; i++) {
         const Coordinate next = sorted[i];
         if (i == 0 || next.x - sorted[table->count - 1].x > SAME_COORDINATE * modes->size.x[axis]) {
             sorted[table->count++].x = next.x;
         }
-        draft->faces[next.face].places[axis] = table->count - 1;
+        unsorted->faces[next.face].places[axis] = table->count - 1;
     }
     const long along = modes->along[axis];
     table->of_face = ALLOCATE(int, faces->count, failure);
@@ -108,7 +108,7 @@ static bool tabulate_axis(Faces *faces, const Modes *modes, int axis, Draft *dra
 }
 
 static int compare_faces(const void *first, const void *second) {
-    const Face *a = first, *b = second;
+    const PlacedFace *a = first, *b = second;
     int order = a->shape - b->shape;
     for (int axis = MAX_DIMENSION - 1; order == 0 && axis >= 0; axis--) {
         order = a->places[axis] - b->places[axis];
@@ -134,7 +134,7 @@ static void add_outflow(const Mesh *mesh, int cell, int corner, Jump *jump) {
     }
 }
 
-static Jump face_jump(const Mesh *mesh, const Face *face) {
+static Jump face_jump(const Mesh *mesh, const PlacedFace *face) {
     const int corners = mesh->dimension + 1;
     const int base = mesh_cell(mesh, face->cell)[(face->corner + 1) % corners];
     Jump jump = {.base = base, .nodes = {base, base, base, base}};
@@ -148,7 +148,7 @@ static Jump face_jump(const Mesh *mesh, const Face *face) {
     return jump;
 }
 
-static void sort_faces(Faces *faces, Face *listed) {
+static void sort_faces(Faces *faces, PlacedFace *listed) {
     qsort(listed, (size_t)faces->count, sizeof *listed, compare_faces);
     for (int i = 0; i < faces->count; i++) {
         ShapeRange *range = &faces->shapes[listed[i].shape];
@@ -182,22 +182,22 @@ Faces *faces_create(Mesh *mesh, const Modes *modes, Failure *failure) {
     for (int side = 0; side < mesh->cell_count * (mesh->dimension + 1); side++) {
         count += mesh->neighbours[side] < side / (mesh->dimension + 1);
     }
-    Draft draft = {.faces = ALLOCATE(Face, count, failure)};
+    UnsortedFaces unsorted = {.faces = ALLOCATE(PlacedFace, count, failure)};
     for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-        draft.coordinates[axis] = ALLOCATE(Coordinate, axis < mesh->dimension ? count : 0, failure);
+        unsorted.coordinates[axis] = ALLOCATE(Coordinate, axis < mesh->dimension ? count : 0, failure);
     }
     faces->jumps = ALLOCATE(Jump, count, failure);
     faces->node_weights = ALLOCATE(double, mesh->node_count, failure);
-    bool ok = !failed(failure) && list_faces(faces, modes, &draft, failure);
+    bool ok = !failed(failure) && list_faces(faces, modes, &unsorted, failure);
     for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-        ok = ok && (axis >= mesh->dimension || tabulate_axis(faces, modes, axis, &draft, failure));
-        free(draft.coordinates[axis]);
+        ok = ok && (axis >= mesh->dimension || tabulate_axis(faces, modes, axis, &unsorted, failure));
+        free(unsorted.coordinates[axis]);
     }
     if (ok) {
-        sort_faces(faces, draft.faces);
+        sort_faces(faces, unsorted.faces);
         weigh_nodes(faces, modes);
     }
-    free(draft.faces);
+    free(unsorted.faces);
     if (!ok) {
         faces_destroy(faces);
         return NULL;

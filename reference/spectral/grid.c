@@ -1,6 +1,5 @@
 #include "reference/spectral/grid.h"
 
-#include "reference/spectral/axis.h"
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
@@ -83,13 +82,13 @@ typedef struct {
     Points points;
     double x[MAX_DIMENSION][BATCH];
     double values[MAX_FIELDS * BATCH];
-} Batch;
+} GridBatch;
 
 static int batch_count(const Grid *grid) {
     return (grid->count + BATCH - 1) / BATCH;
 }
 
-static void open_batch(const Grid *grid, int first, bool with_positions, Batch *batch) {
+static void open_batch(const Grid *grid, int first, bool with_positions, GridBatch *batch) {
     batch->first = first;
     batch->points = (Points){.count = grid->count - first < BATCH ? grid->count - first : BATCH};
     int stride = 1;
@@ -108,7 +107,7 @@ static void open_batch(const Grid *grid, int first, bool with_positions, Batch *
     }
 }
 
-static void store_batch(Grid *grid, const Batch *batch) {
+static void store_batch(Grid *grid, const GridBatch *batch) {
     const int count = batch->points.count;
     for (int field = 0; field < grid->fields; field++) {
         COPY(grid->values + (long)field * grid->count + batch->first, batch->values + field * count, count);
@@ -117,7 +116,7 @@ static void store_batch(Grid *grid, const Batch *batch) {
 
 void grid_set_initial(Grid *grid, const Problem *problem) {
     FOR_TASKS(grid->count, batch_count(grid), number, {
-        Batch batch;
+        GridBatch batch;
         open_batch(grid, number * BATCH, true, &batch);
         problem_initial(problem, &batch.points, batch.values);
         store_batch(grid, &batch);
@@ -126,7 +125,7 @@ void grid_set_initial(Grid *grid, const Problem *problem) {
 
 void grid_react(Grid *grid, const Reaction *reaction, double t) {
     FOR_TASKS(grid->count, batch_count(grid), number, {
-        Batch batch;
+        GridBatch batch;
         double state[MAX_FIELDS * BATCH];
         open_batch(grid, number * BATCH, reaction->uses_position, &batch);
         batch.points.t = t;

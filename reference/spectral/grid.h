@@ -2,10 +2,8 @@
  * along an axis the midpoint rule is exact for the cosines below 2m. A grid serves one caller at a time. */
 #pragma once
 
-#include "reference/spectral/modes.h"
+#include "reference/spectral/axis.h"
 #include "solver/problem/problem.h"
-
-typedef struct AxisTransform AxisTransform;
 
 typedef struct {
     Modes modes;

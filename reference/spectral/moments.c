@@ -21,7 +21,7 @@ typedef struct {
     double *sum;                  /* [modes] over one shape's faces */
     double *lower[MAX_DIMENSION]; /* [GROUPS][modes of the axes below] the sums over each group */
     double *waves[MAX_DIMENSION]; /* [GROUPS][modes on the axis] each group's wave */
-} Workspace;
+} FieldSums;
 
 struct Moments {
     Modes modes;
@@ -32,7 +32,7 @@ struct Moments {
     int kept_count, kept_capacity;
     long kept_size;
     ShapeFactors *kept; /* [kept_count], owned */
-    Workspace work[MAX_FIELDS];
+    FieldSums work[MAX_FIELDS];
 };
 
 static int modes_below(const Modes *modes, int axis) {
@@ -47,7 +47,7 @@ Moments *moments_create(const Modes *modes, int fields, Failure *failure) {
     *moments = (Moments){.modes = *modes, .fields = fields, .dense = SIMD_PICK(dense_kernels)};
     moments->eigenvalues = modes_eigenvalues(modes, (Point){{1, 1, 1}}, failure);
     for (int field = 0; field < fields; field++) {
-        Workspace *work = &moments->work[field];
+        FieldSums *work = &moments->work[field];
         work->sum = ALLOCATE(double, modes->count, failure);
         for (int axis = 1; axis < modes->dimension; axis++) {
             work->lower[axis] = ALLOCATE(double, modes_below(modes, axis) * GROUPS, failure);
@@ -96,7 +96,7 @@ static bool use_mesh(Moments *moments, Mesh *mesh, Failure *failure) {
 }
 
 /* out = Σ jump × the waves of the axes up to this one, over faces that agree in their coordinates beyond it. */
-static void sum_waves(const Moments *moments, const Workspace *work, int subset, int axis, int first, int stop,
+static void sum_waves(const Moments *moments, const FieldSums *work, int subset, int axis, int first, int stop,
                       double *out) {
     const FaceAxis *table = &moments->faces->axes[axis];
     const double *waves = table->waves[subset >> axis & 1];
@@ -127,7 +127,7 @@ static void sum_waves(const Moments *moments, const Workspace *work, int subset,
 static void add_field(const Moments *moments, const ShapeRange *range, const ShapeFactors *factors, int field,
                       double *out) {
     const Modes *modes = &moments->modes;
-    const Workspace *work = &moments->work[field];
+    const FieldSums *work = &moments->work[field];
     for (int i = 0; i < factors->count; i++) {
         sum_waves(moments, work, factors->subsets[i], modes->dimension - 1, range->first, range->stop, work->sum);
         const double *factor = factors->factors + (long)i * modes->count;

@@ -57,12 +57,12 @@ static Stencil stencil_at(const Grid *grid, int axis, double x) {
 typedef struct {
     double values[MAX_FIELDS];
     Point gradient; /* of u */
-} Sample;
+} PointValues;
 
-static Sample interpolate(const Grid *grid, Point point) {
+static PointValues interpolate(const Grid *grid, Point point) {
     const Stencil x = stencil_at(grid, 0, point.x[0]), y = stencil_at(grid, 1, point.x[1]);
     const Stencil z = stencil_at(grid, 2, point.x[2]);
-    Sample sample = {0};
+    PointValues sample = {0};
     for (int field = 0; field < grid->fields; field++) {
         for (int k = 0; k < z.count; k++) {
             for (int j = 0; j < y.count; j++) {
@@ -91,7 +91,7 @@ static double cell_error(const Grid *grid, const Step *step, const Quadrature *r
     const Point gradient = linear_gradient(mesh, cell, &geometry, step->current, grid->fields);
     double sum = 0;
     for (int i = 0; i < rule->count; i++) {
-        const Sample sample = interpolate(grid, mesh_point(mesh, cell, rule->points[i].barycentric));
+        const PointValues sample = interpolate(grid, mesh_point(mesh, cell, rule->points[i].barycentric));
         double square = point_distance_squared(sample.gradient, gradient);
         for (int field = 0; field < grid->fields; field++) {
             const double error = sample.values[field] - linear_value(mesh, cell, rule->points[i].barycentric,

@@ -36,12 +36,12 @@ typedef struct {
     ErrorSquares moved; /* the same, with each step moved as the lower solution moves it; integrals always upwards */
     double norm;        /* the run's largest squared L2 norm */
     double movement, largest_movement;
-} Progress;
+} SpectralProgress;
 
 /* The pointers after `reference` are owned. */
 struct MeterState {
     const ReferenceState *reference;
-    Progress progress;
+    SpectralProgress progress;
     Level *levels[MAX_LEVELS]; /* made when first needed, and marched only as far as needed */
     /* At the present level: */
     Modes modes;
@@ -162,7 +162,7 @@ static MeterState *create_meter(const ReferenceState *reference, Failure *failur
 }
 
 /* The largest relative difference of a column between the two levels. */
-static double movement(const Progress *progress) {
+static double movement(const SpectralProgress *progress) {
     const ErrorSquares *low = &progress->moved, *high = &progress->error;
     const double columns[][2] = {{low->u_l2h1, high->u_l2h1},
                                  {low->u_linf_l2, high->u_linf_l2},
@@ -180,7 +180,7 @@ static double movement(const Progress *progress) {
 }
 
 /* The progress after a step that has these errors against the lower and the higher solution. */
-static Progress advanced(Progress progress, double t, const ErrorSquares errors[2]) {
+static SpectralProgress advanced(SpectralProgress progress, double t, const ErrorSquares errors[2]) {
     const ErrorSquares *low = &errors[0], *high = &errors[1];
     progress.t = t;
     error_extend(&progress.error, high);
@@ -196,14 +196,14 @@ static Progress advanced(Progress progress, double t, const ErrorSquares errors[
     return progress;
 }
 
-/* Each level may use more of the accuracy than the one below, which leaves off with its own share spent. */
+/* The allowance grows with the level: a level is left when its own is used up, and the next needs some room. */
 static double allowed_movement(const MeterState *meter) {
     const int raised = meter->progress.level - meter->reference->first_level;
     return meter->reference->setup->accuracy / STILL_TO_COME * (1 - 0.5 * pow(0.8, raised));
 }
 
 static bool try_lower_level(MeterState *meter, int index, Failure *failure) {
-    Progress *progress = &meter->progress;
+    SpectralProgress *progress = &meter->progress;
     if (progress->level == meter->reference->first_level || index < progress->next_lower_try ||
         progress->movement > AMPLE * allowed_movement(meter)) {
         return true;
@@ -241,7 +241,7 @@ static bool observe(MeterState *meter, const Step *step, ErrorSquares *error, Fa
         return false;
     }
     for (;;) {
-        const Progress next = advanced(meter->progress, step->t, errors);
+        const SpectralProgress next = advanced(meter->progress, step->t, errors);
         if (next.movement <= allowed_movement(meter) || next.level == modes_top_level(meter->reference->problem.box)) {
             meter->progress = next;
             *error = errors[1];
@@ -270,7 +270,7 @@ static bool local_error(MeterState *meter, const Step *step, double *cells, doub
 
 /* The solutions are not saved: marching them again gives the same bits. */
 static bool persist(MeterState *meter, const Step *step, Archive *archive, Failure *failure) {
-    Progress progress = meter->progress;
+    SpectralProgress progress = meter->progress;
     ARCHIVE_VALUE(archive, progress);
     if (progress.level != meter->progress.level && !move_to_level(meter, progress.level, failure)) {
         return false;

@@ -27,10 +27,10 @@ static EdgeRank longest_edge(const Mesh *mesh, const int *nodes, int count) {
     return longest;
 }
 
-static Simplex marked_cell(const Mesh *mesh, int cell) {
+static MarkedSimplex marked_cell(const Mesh *mesh, int cell) {
     const int *nodes = mesh_cell(mesh, cell);
     const EdgeRank edge = longest_edge(mesh, nodes, mesh->dimension + 1);
-    Simplex simplex = {.nodes = {edge.low, edge.high}};
+    MarkedSimplex simplex = {.nodes = {edge.low, edge.high}};
     for (int corner = 0, place = 2; corner <= mesh->dimension && place < MAX_CORNERS; corner++) {
         if (nodes[corner] != edge.low && nodes[corner] != edge.high) {
             simplex.nodes[place++] = nodes[corner];
@@ -91,25 +91,25 @@ static int make_middle(Bisection *bisection, int a, int b) {
 /* The inherited face's mark is the child's edge to be halved. The two cut faces are marked opposite the new node, and
  * so is the new face, unless the parent is flagged and its marked edges lie in one plane: then the new face is marked
  * from the new node to the node that those edges share. */
-static Simplex tetrahedron_child(const Simplex *parent, int side) {
+static MarkedSimplex tetrahedron_child(const MarkedSimplex *parent, int side) {
     const int kept = parent->nodes[side];
     const int peak = parent->peaks[side];
     const int middle = parent->middle;
     if (peak == kept) {
-        return (Simplex){.nodes = {parent->nodes[2], parent->nodes[3], kept, middle}, .peaks = {middle, middle}};
+        return (MarkedSimplex){.nodes = {parent->nodes[2], parent->nodes[3], kept, middle}, .peaks = {middle, middle}};
     }
     const bool is_planar = parent->peaks[0] == parent->peaks[1];
-    return (Simplex){.nodes = {kept, parent->nodes[2] + parent->nodes[3] - peak, peak, middle},
-                     .peaks = {middle, is_planar && parent->is_flagged ? peak : middle},
-                     .is_flagged = is_planar && !parent->is_flagged};
+    return (MarkedSimplex){.nodes = {kept, parent->nodes[2] + parent->nodes[3] - peak, peak, middle},
+                           .peaks = {middle, is_planar && parent->is_flagged ? peak : middle},
+                           .is_flagged = is_planar && !parent->is_flagged};
 }
 
 /* In 1D and 2D the order of the nodes makes consecutive descendants neighbours (in 2D, along Sierpiński's curve). */
-static Simplex child_of(const Simplex *parent, int dimension, int side) {
+static MarkedSimplex child_of(const MarkedSimplex *parent, int dimension, int side) {
     if (dimension == 3) {
         return tetrahedron_child(parent, side);
     }
-    Simplex child = {.nodes = {[2] = parent->middle}};
+    MarkedSimplex child = {.nodes = {[2] = parent->middle}};
     child.nodes[side] = parent->nodes[side];
     child.nodes[1 - side] = dimension == 1 ? parent->middle : parent->nodes[2];
     return child;
@@ -122,7 +122,7 @@ bool bisection_split(Bisection *bisection, int simplex, Failure *failure) {
          !RESERVE(bisection->simplices, bisection->capacity, bisection->count + 2L, failure))) {
         return false;
     }
-    Simplex *parent = &bisection->simplices[simplex];
+    MarkedSimplex *parent = &bisection->simplices[simplex];
     parent->middle = make_middle(bisection, parent->nodes[0], parent->nodes[1]);
     parent->children = bisection->count;
     for (int side = 0; side < 2; side++) {
@@ -132,7 +132,7 @@ bool bisection_split(Bisection *bisection, int simplex, Failure *failure) {
 }
 
 /* Looks only at edges whose ends were both touched in sweep `since` or later. */
-static bool has_hanging_node(const Bisection *bisection, const Simplex *simplex, int since) {
+static bool has_hanging_node(const Bisection *bisection, const MarkedSimplex *simplex, int since) {
     for (int i = 1; i <= bisection->dimension; i++) {
         for (int j = 0; j < i && bisection->nodes[simplex->nodes[i]].touched >= since; j++) {
             if (bisection->nodes[simplex->nodes[j]].touched >= since &&
@@ -149,7 +149,7 @@ bool bisection_close(Bisection *bisection, Failure *failure) {
         const int since = bisection->sweep++;
         old_count = bisection->count;
         for (int i = 0; i < bisection->count; i++) {
-            const Simplex *simplex = &bisection->simplices[i];
+            const MarkedSimplex *simplex = &bisection->simplices[i];
             if (simplex->children == 0 && has_hanging_node(bisection, simplex, i < old_count ? since : 1) &&
                 !bisection_split(bisection, i, failure)) {
                 return false;

@@ -11,7 +11,7 @@ typedef struct {
     bool is_flagged;
     int children; /* the first of two consecutive simplices, or 0 */
     int middle;   /* the node that the children share */
-} Simplex;
+} MarkedSimplex;
 
 typedef struct {
     Point point;
@@ -28,7 +28,7 @@ typedef struct {
     int node_count, node_capacity;
     BisectionNode *nodes;
     int count, capacity;
-    Simplex *simplices;
+    MarkedSimplex *simplices;
 } Bisection;
 
 /* Marks the longest edge of every cell and face. Release the bisection whether or not this succeeds. */

@@ -34,7 +34,7 @@ typedef struct {
     int root;
 } Collector;
 
-static void collect_cell(Collector *collector, const Simplex *simplex) {
+static void collect_cell(Collector *collector, const MarkedSimplex *simplex) {
     Mesh *mesh = collector->forest->mesh;
     const int cell = collector->cell_count++;
     mesh_inherit_cell(mesh, cell, collector->forest->roots, collector->root);
@@ -49,7 +49,7 @@ static void collect_cell(Collector *collector, const Simplex *simplex) {
 }
 
 static void collect_branch(Collector *collector, int index, int depth) {
-    const Simplex *simplex = &collector->bisection->simplices[index];
+    const MarkedSimplex *simplex = &collector->bisection->simplices[index];
     Branch *branch = &collector->forest->branches[collector->forest->count++];
     *branch = (Branch){.depth = depth, .cell = collector->cell_count};
     if (simplex->children == 0) {

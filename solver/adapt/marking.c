@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-/* Merged cells are priced this much dearer than predicted, so that a cell near the threshold does not come and go. */
-static const double RELUCTANCE = 1.3;
+/* The predicted η² of a merged cell is multiplied by this, so that a cell near the threshold does not come and go. */
+static const double HYSTERESIS = 1.3;
 
 typedef struct {
     const Forest *forest;
@@ -66,7 +66,7 @@ static Offer branch_offer(Marker *marker, int index, double hat_price) {
     const Offer b = branch_offer(marker, branches[index + 1].end, hat_price / 2);
     const double share = marker->growth * (a.share + b.share);
     const double loss = a.loss + b.loss + hat_price * state_surplus(marker, &branches[index]);
-    const double merged = 1 + RELUCTANCE * share + loss;
+    const double merged = 1 + HYSTERESIS * share + loss;
     const bool merges = merged < a.price + b.price;
     marker->wishes[index] = !merges;
     return (Offer){share, loss, merges ? merged : a.price + b.price, merges ? 1 : a.cells + b.cells};

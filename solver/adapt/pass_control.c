@@ -86,7 +86,7 @@ static void note_shortfall(PassControl *control, const PassContext *context) {
 }
 
 /* Notes a limit that the effort exceeds by more than `factor`. */
-static bool is_hopeless(PassControl *control, const PassContext *context, const Effort *effort, double factor) {
+static bool is_hopeless(PassControl *control, const PassContext *context, const PassEffort *effort, double factor) {
     const AdaptSettings *settings = &context->settings;
     const PassTally *tally = &context->tally;
     const double nodes = effort->peak_cells * tally->summary.max_nodes / tally->outcome.effort.peak_cells;

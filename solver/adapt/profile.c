@@ -73,7 +73,7 @@ static double cells_supplied(const Period *period, double supply, double per_cel
     return cells / period->duration;
 }
 
-static void forecast_period(const Period *period, int dimension, const Tolerances *tolerances, Effort *effort) {
+static void forecast_period(const Period *period, int dimension, const Tolerances *tolerances, PassEffort *effort) {
     const double step_density = period->step_density / period->duration;
     double tau = tolerances->max_tau;
     double cells = 0;
@@ -91,8 +91,8 @@ static void forecast_period(const Period *period, int dimension, const Tolerance
     effort->peak_cells = fmax(effort->peak_cells, cells);
 }
 
-Effort profile_forecast(const Profile *profile, int dimension, const Tolerances *tolerances) {
-    Effort effort = {0};
+PassEffort profile_forecast(const Profile *profile, int dimension, const Tolerances *tolerances) {
+    PassEffort effort = {0};
     for (int i = 0; i < PROFILE_PERIODS && profile->periods[i].duration > 0; i++) {
         forecast_period(&profile->periods[i], dimension, tolerances, &effort);
     }

@@ -1,5 +1,4 @@
-/* How hard a run was, over time and space, in a form of fixed size. From it follows what other tolerances would give.
- */
+/* Histograms of a pass's η_K and ϑ over time, which forecast the cells and steps that other tolerances need. */
 #pragma once
 
 #include "solver/adapt/forest.h"
@@ -46,6 +45,6 @@ typedef struct {
     double cells;
     double steps;
     double peak_cells; /* in one mesh */
-} Effort;
+} PassEffort;
 
-Effort profile_forecast(const Profile *profile, int dimension, const Tolerances *tolerances);
+PassEffort profile_forecast(const Profile *profile, int dimension, const Tolerances *tolerances);

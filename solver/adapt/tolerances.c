@@ -25,7 +25,7 @@ ErrorModel error_model_fit(const PassOutcome *outcome, double error, const Error
                         .alignment = alignment > 0 ? fmin(alignment, 1) : 0};
 }
 
-static double model_error(const ErrorModel *model, const Effort *effort) {
+static double model_error(const ErrorModel *model, const PassEffort *effort) {
     const double space = model->space * sqrt(effort->eta);
     const double time = model->time * sqrt(effort->theta);
     return sqrt(space * space + time * time + 2 * model->alignment * space * time);
@@ -37,7 +37,7 @@ typedef struct {
     const ErrorModel *model;
     int dimension;
     double max_tau;
-    Effort bias;
+    PassEffort bias;
     double error_bias;
 } Planner;
 
@@ -49,10 +49,10 @@ static TolerancePlan plan_at(const Planner *planner, int time_rung, int ratio_ru
     TolerancePlan plan = {.tolerances = {.space = exp2((double)(time_rung + ratio_rung) / RUNGS),
                                          .time = exp2((double)time_rung / RUNGS),
                                          .max_tau = planner->max_tau}};
-    const Effort raw = profile_forecast(&planner->outcome->profile, planner->dimension, &plan.tolerances);
-    const Effort *bias = &planner->bias;
-    plan.effort = (Effort){raw.eta * bias->eta, raw.theta * bias->theta, raw.cells * bias->cells,
-                           raw.steps * bias->steps, raw.peak_cells * bias->peak_cells};
+    const PassEffort raw = profile_forecast(&planner->outcome->profile, planner->dimension, &plan.tolerances);
+    const PassEffort *bias = &planner->bias;
+    plan.effort = (PassEffort){raw.eta * bias->eta, raw.theta * bias->theta, raw.cells * bias->cells,
+                               raw.steps * bias->steps, raw.peak_cells * bias->peak_cells};
     plan.error = planner->error_bias * model_error(planner->model, &plan.effort);
     return plan;
 }
@@ -83,14 +83,14 @@ static void consider(const Planner *planner, int ratio_rung, double aim, Choice 
 
 TolerancePlan tolerances_plan(const PassOutcome *outcome, const ErrorModel *model, int dimension, double max_tau,
                               double aim) {
-    const Effort *measured = &outcome->effort;
+    const PassEffort *measured = &outcome->effort;
     Planner planner = {outcome, model,           dimension,
                        max_tau, {1, 1, 1, 1, 1}, ratio(outcome->error, model_error(model, measured))};
     if (isfinite(outcome->tolerances.space)) {
-        const Effort raw = profile_forecast(&outcome->profile, dimension, &outcome->tolerances);
-        planner.bias = (Effort){ratio(measured->eta, raw.eta), ratio(measured->theta, raw.theta),
-                                ratio(measured->cells, raw.cells), ratio(measured->steps, raw.steps),
-                                ratio(measured->peak_cells, raw.peak_cells)};
+        const PassEffort raw = profile_forecast(&outcome->profile, dimension, &outcome->tolerances);
+        planner.bias = (PassEffort){ratio(measured->eta, raw.eta), ratio(measured->theta, raw.theta),
+                                    ratio(measured->cells, raw.cells), ratio(measured->steps, raw.steps),
+                                    ratio(measured->peak_cells, raw.peak_cells)};
     }
     Choice choice = {loosest_plan(&planner, -WIDEST_RATIO, aim), -WIDEST_RATIO};
     for (int ratio_rung = RATIO_STEP - WIDEST_RATIO; ratio_rung <= WIDEST_RATIO; ratio_rung += RATIO_STEP) {

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     Tolerances tolerances;
     Profile profile;
-    Effort effort;
+    PassEffort effort;
     double error;
 } PassOutcome;
 
@@ -23,8 +23,8 @@ ErrorModel error_model_fit(const PassOutcome *outcome, double error, const Error
 
 typedef struct {
     Tolerances tolerances;
-    Effort effort; /* forecast */
-    double error;  /* forecast; below the aim when even the starting mesh and the longest step give less */
+    PassEffort effort; /* forecast */
+    double error;      /* forecast; below the aim when even the starting mesh and the longest step give less */
 } TolerancePlan;
 
 TolerancePlan tolerances_plan(const PassOutcome *outcome, const ErrorModel *model, int dimension, double max_tau,

@@ -17,7 +17,7 @@ typedef struct {
     int index_count, index_capacity;
     int value_count, value_capacity;
     int remembered[REMEMBERED]; /* by hash, one more than the number of a stored slice */
-} Builder;
+} Slicer;
 
 typedef struct {
     int first, count;
@@ -37,9 +37,9 @@ void sliced_destroy(Sliced *matrix) {
 }
 
 /* The diagonal is implied by the row sum, and entries that only rounding keeps from zero are left out. */
-static inline bool entry_counts(const Builder *builder, int row, int entry, double norm) {
-    return !(fabs(builder->source->value[entry]) <= MESH_ROUNDING * norm) &&
-           (builder->matrix->kind == SLICED_GENERAL || builder->source->column[entry] != row);
+static inline bool entry_counts(const Slicer *slicer, int row, int entry, double norm) {
+    return !(fabs(slicer->source->value[entry]) <= MESH_ROUNDING * norm) &&
+           (slicer->matrix->kind == SLICED_GENERAL || slicer->source->column[entry] != row);
 }
 
 /* Adds an offset to the bands, looking from `place` on, and gives its place. */
@@ -56,8 +56,8 @@ static int add_band(RowSurvey *survey, int place, int offset) {
     return place;
 }
 
-static void survey_rows(const Builder *builder, int first, RowSurvey *survey) {
-    const Sparse *source = builder->source;
+static void survey_rows(const Slicer *slicer, int first, RowSurvey *survey) {
+    const Sparse *source = slicer->source;
     survey->first = first;
     survey->count = source->rows - first < LANES ? source->rows - first : LANES;
     survey->longest = survey->band_count = 0;
@@ -72,10 +72,10 @@ static void survey_rows(const Builder *builder, int first, RowSurvey *survey) {
         survey->norms[lane] = norm;
         int length = 0, place = 0;
         for (int entry = source->start[row]; entry < source->start[row + 1]; entry++) {
-            if (entry_counts(builder, row, entry, norm)) {
+            if (entry_counts(slicer, row, entry, norm)) {
                 length++;
                 place =
-                    builder->matrix->kind == SLICED_GENERAL ? 0 : add_band(survey, place, source->column[entry] - row);
+                    slicer->matrix->kind == SLICED_GENERAL ? 0 : add_band(survey, place, source->column[entry] - row);
             }
         }
         survey->longest = length > survey->longest ? length : survey->longest;
@@ -84,11 +84,11 @@ static void survey_rows(const Builder *builder, int first, RowSurvey *survey) {
 
 /* A band costs about a third of a gathered entry. Its loads must stay a node short of the vector's end, because those
  * of interleaved fields run on by that much. */
-static RowSlice shape_slice(const Builder *builder, const RowSurvey *survey) {
-    const Sparse *source = builder->source;
-    RowSlice slice = {survey->first, survey->longest, builder->index_count, builder->value_count, false};
+static RowSlice shape_slice(const Slicer *slicer, const RowSurvey *survey) {
+    const Sparse *source = slicer->source;
+    RowSlice slice = {survey->first, survey->longest, slicer->index_count, slicer->value_count, false};
     const int bands = survey->band_count;
-    if (builder->matrix->kind == SLICED_GENERAL) {
+    if (slicer->matrix->kind == SLICED_GENERAL) {
         slice.base = survey->longest > 0 ? source->column[source->start[survey->first]] : 0;
     } else if (bands > 0 && bands <= MAX_BANDS && 2 * bands <= 5 * survey->longest &&
                survey->first + survey->bands[0] >= 0 &&
@@ -103,10 +103,10 @@ static int index_count(const RowSlice *slice) {
     return slice->is_banded ? slice->width : slice->width * LANES;
 }
 
-static void write_slice(const Builder *builder, const RowSurvey *survey, const RowSlice *slice) {
-    const Sparse *source = builder->source;
-    int *indices = builder->matrix->indices + slice->indices;
-    Lanes *values = builder->matrix->values + slice->values;
+static void write_slice(const Slicer *slicer, const RowSurvey *survey, const RowSlice *slice) {
+    const Sparse *source = slicer->source;
+    int *indices = slicer->matrix->indices + slice->indices;
+    Lanes *values = slicer->matrix->values + slice->values;
     CLEAR(values, SLICE_ENTRIES + slice->width);
     CLEAR(indices, index_count(slice));
     COPY(indices, survey->bands, slice->is_banded ? slice->width : 0);
@@ -115,7 +115,7 @@ static void write_slice(const Builder *builder, const RowSurvey *survey, const R
         values[SLICE_SUMS][lane] = survey->sums[lane];
         values[SLICE_INVERSE_NORMS][lane] = survey->norms[lane] > 0 ? 1 / survey->norms[lane] : 1;
         for (int entry = source->start[row], k = 0; entry < source->start[row + 1]; entry++) {
-            if (!entry_counts(builder, row, entry, survey->norms[lane])) {
+            if (!entry_counts(slicer, row, entry, survey->norms[lane])) {
                 continue;
             }
             while (slice->is_banded && indices[k] != source->column[entry] - row) {
@@ -169,28 +169,28 @@ static bool has_same_values(const Sliced *matrix, const RowSlice *slice, const R
     return same;
 }
 
-static bool add_slice(Builder *builder, int number, Failure *failure) {
-    Sliced *matrix = builder->matrix;
+static bool add_slice(Slicer *slicer, int number, Failure *failure) {
+    Sliced *matrix = slicer->matrix;
     RowSurvey survey;
-    survey_rows(builder, number * LANES, &survey);
-    RowSlice slice = shape_slice(builder, &survey);
-    if (!RESERVE(matrix->indices, builder->index_capacity, 1L + slice.indices + index_count(&slice), failure) ||
-        !RESERVE(matrix->values, builder->value_capacity, (long)slice.values + SLICE_ENTRIES + slice.width, failure)) {
+    survey_rows(slicer, number * LANES, &survey);
+    RowSlice slice = shape_slice(slicer, &survey);
+    if (!RESERVE(matrix->indices, slicer->index_capacity, 1L + slice.indices + index_count(&slice), failure) ||
+        !RESERVE(matrix->values, slicer->value_capacity, (long)slice.values + SLICE_ENTRIES + slice.width, failure)) {
         return false;
     }
-    write_slice(builder, &survey, &slice);
-    int *remembered = &builder->remembered[values_hash(matrix, &slice)];
+    write_slice(slicer, &survey, &slice);
+    int *remembered = &slicer->remembered[values_hash(matrix, &slice)];
     const RowSlice *stored = *remembered > 0 ? &matrix->slices[*remembered - 1] : NULL;
     *remembered = number + 1;
     if (stored != NULL && has_same_values(matrix, &slice, &survey, stored)) {
         slice.values = stored->values;
     } else {
-        builder->value_count += SLICE_ENTRIES + slice.width;
+        slicer->value_count += SLICE_ENTRIES + slice.width;
     }
     if (stored != NULL && has_same_indices(matrix, &slice, stored)) {
         slice.indices = stored->indices;
     } else {
-        builder->index_count += index_count(&slice);
+        slicer->index_count += index_count(&slice);
     }
     matrix->slices[number] = slice;
     return true;
@@ -204,16 +204,16 @@ Sliced *sliced_create(const Sparse *source, SlicedKind kind, Failure *failure) {
     const int count = (source->rows + LANES - 1) / LANES;
     *matrix =
         (Sliced){source->rows, count, kind, ALLOCATE(RowSlice, count, failure), NULL, NULL, SIMD_PICK(sliced_kernels)};
-    Builder builder = {.source = source, .matrix = matrix};
+    Slicer slicer = {.source = source, .matrix = matrix};
     for (int number = 0; number < count && !failed(failure); number++) {
-        add_slice(&builder, number, failure);
+        add_slice(&slicer, number, failure);
     }
-    Lanes *aligned = failed(failure) ? NULL : ALLOCATE(Lanes, builder.value_count, failure);
+    Lanes *aligned = failed(failure) ? NULL : ALLOCATE(Lanes, slicer.value_count, failure);
     if (aligned == NULL) {
         sliced_destroy(matrix);
         return NULL;
     }
-    for (int i = 0; i < builder.value_count; i++) {
+    for (int i = 0; i < slicer.value_count; i++) {
         aligned[i] = matrix->values[i];
     }
     free(matrix->values);

@@ -13,9 +13,9 @@ static inline int share_start(int count, int share) {
 /* Whether a loop over this many light items gains more from threads than it costs to wake them. */
 bool worth_threads(long count);
 
-/* Runs the statements for each share, on threads if `count` items are worth it. An `if` clause would not do: libgomp
- * makes a system call even for a team of one. A thread keeps its shares from loop to loop, and their data in its cache.
- */
+/* Runs the statements once for every share, on threads if `count` items are worth it. OpenMP's own clause for that is
+ * too slow: libgomp makes a system call even for a team of one. A thread gets the same shares in every loop, so their
+ * data stay in its cache. */
 #define FOR_SHARES(count, share, ...) FOR_TASKS(count, SHARES, share, __VA_ARGS__)
 /* For work that is bound by arithmetic: shares go to threads as they come free, since cores differ in speed. */
 #define FOR_HEAVY_SHARES(count, share, ...)                                                                            \

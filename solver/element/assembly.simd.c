@@ -7,7 +7,7 @@ typedef struct {
     int corners;
     bool is_cubic;
     LoadKind kind;
-} Shape;
+} Variant;
 
 /* Adds the part of `count` of the rule's points. */
 static void add_points(const Assembly *assembly, CellPack cells, const QuadraturePoint *rule, int count,
@@ -53,51 +53,51 @@ static void general_loads(const Assembly *assembly, CellPack cells, const Corner
     }
 }
 
-SPECIALISED void assemble_pack(const Assembly *assembly, Shape shape, const CubicTerm cubic[2], CellPack cells) {
+SPECIALISED void assemble_pack(const Assembly *assembly, Variant variant, const CubicTerm cubic[2], CellPack cells) {
     const Blocks *blocks = assembly->space->blocks;
     const Block *block = &blocks->blocks[cells.block];
-    const int fields = shape.is_cubic ? 2 : block->material->reaction.fields;
+    const int fields = variant.is_cubic ? 2 : block->material->reaction.fields;
     const Pack measures = PACK_AT(block->measures, cells.offset);
     CornerValues state, direction, loads;
-    corners_gather(blocks, shape.corners, cells, assembly->state, fields, &state);
-    if (shape.kind != LOAD_VALUE) {
-        corners_gather(blocks, shape.corners, cells, assembly->direction, fields, &direction);
+    corners_gather(blocks, variant.corners, cells, assembly->state, fields, &state);
+    if (variant.kind != LOAD_VALUE) {
+        corners_gather(blocks, variant.corners, cells, assembly->direction, fields, &direction);
     }
-    if (shape.is_cubic) {
-        cubic_loads(cubic, shape.corners, shape.kind, &state, &direction, &loads);
+    if (variant.is_cubic) {
+        cubic_loads(cubic, variant.corners, variant.kind, &state, &direction, &loads);
     } else {
         general_loads(assembly, cells, &state, &direction, &loads);
     }
 #pragma GCC unroll 4
-    for (int corner = 0; corner < shape.corners; corner++) {
+    for (int corner = 0; corner < variant.corners; corner++) {
         for (int field = 0; field < fields; field++) {
             loads.at[corner][field] *= measures;
         }
-        pack_scatter(assembly->load, corner_nodes(blocks, shape.corners, cells, corner), fields, loads.at[corner]);
+        pack_scatter(assembly->load, corner_nodes(blocks, variant.corners, cells, corner), fields, loads.at[corner]);
     }
 }
 
-SPECIALISED void assemble_blocks(const Assembly *assembly, Shape shape, int first, int end) {
+SPECIALISED void assemble_blocks(const Assembly *assembly, Variant variant, int first, int end) {
     const Blocks *blocks = assembly->space->blocks;
     const Material *material = NULL;
     CubicTerm cubic[2] = {0};
     FOR_CELL_PACKS (blocks, first, end, cells) {
-        if (shape.is_cubic && blocks->blocks[cells.block].material != material) {
+        if (variant.is_cubic && blocks->blocks[cells.block].material != material) {
             material = blocks->blocks[cells.block].material;
-            cubic[0] = cubic_for_loads(&material->reaction.cubic[0], shape.corners, shape.kind);
-            cubic[1] = cubic_for_loads(&material->reaction.cubic[1], shape.corners, shape.kind);
+            cubic[0] = cubic_for_loads(&material->reaction.cubic[0], variant.corners, variant.kind);
+            cubic[1] = cubic_for_loads(&material->reaction.cubic[1], variant.corners, variant.kind);
         }
-        assemble_pack(assembly, shape, cubic, cells);
+        assemble_pack(assembly, variant, cubic, cells);
     }
 }
 
 SPECIALISED void assemble_cubic(const Assembly *assembly, int corners, int first, int end) {
     if (assembly->kind == LOAD_VALUE) {
-        assemble_blocks(assembly, (Shape){corners, true, LOAD_VALUE}, first, end);
+        assemble_blocks(assembly, (Variant){corners, true, LOAD_VALUE}, first, end);
     } else if (assembly->kind == LOAD_DERIVATIVE) {
-        assemble_blocks(assembly, (Shape){corners, true, LOAD_DERIVATIVE}, first, end);
+        assemble_blocks(assembly, (Variant){corners, true, LOAD_DERIVATIVE}, first, end);
     } else {
-        assemble_blocks(assembly, (Shape){corners, true, LOAD_LINEARISED}, first, end);
+        assemble_blocks(assembly, (Variant){corners, true, LOAD_LINEARISED}, first, end);
     }
 }
 
@@ -109,7 +109,7 @@ static void assemble_share(const Assembly *assembly, int share) {
         return;
     }
     if (!assembly->is_cubic) {
-        assemble_blocks(assembly, (Shape){blocks->corners, false, assembly->kind}, first, end);
+        assemble_blocks(assembly, (Variant){blocks->corners, false, assembly->kind}, first, end);
     } else if (blocks->corners == 2) {
         assemble_cubic(assembly, 2, first, end);
     } else if (blocks->corners == 3) {

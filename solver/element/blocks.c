@@ -49,8 +49,8 @@ static int count_consecutive(const Mesh *mesh, const Problem *problem, int first
     return cell - first;
 }
 
-/* Counts the blocks, and describes them unless `blocks` is NULL. Periodic cells are dealt out so that nodes are runs.
- */
+/* Counts the blocks, and describes them unless `blocks` is NULL. Where the cells repeat, a block takes one from each
+ * period, so that the nodes of its lanes are consecutive. */
 static int split_cells(const Mesh *mesh, const Problem *problem, Block *blocks) {
     int count = 0;
     for (int cell = 0; cell < mesh->cell_count;) {

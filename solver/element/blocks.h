@@ -1,5 +1,4 @@
-/* The cells of a mesh as the vector kernels read them: blocks of up to LANES cells of one material, one cell per lane.
- */
+/* The cells as the vector kernels read them: blocks of up to LANES cells of one material, one cell per lane. */
 #pragma once
 
 #include "solver/algebra/colouring.h"

@@ -10,8 +10,7 @@ typedef struct {
     Point rows[MAX_DIMENSION]; /* zero beyond the dimension */
 } Tensor;
 
-/* Remembers the latest material whose M is the same everywhere, so it serves one thread. Start it with the rest zero.
- */
+/* Caches the last constant M, so each thread needs its own. Set the first two fields and zero the rest. */
 typedef struct {
     const Problem *problem;
     const Mesh *mesh;

@@ -1,5 +1,4 @@
-/* The activation time of every node. When the mesh changes, nodes that stay keep their time and new ones interpolate.
- */
+/* The activation time of every node. When the mesh changes, old nodes keep their time and new ones interpolate. */
 #pragma once
 
 #include "solver/march/trajectory.h"

@@ -42,10 +42,10 @@ static int cut_cell(const Plane *plane, int cell, NodeParents *points) {
     return count >= 3 ? count : 0;
 }
 
-bool cut_mesh(const Mesh *mesh, int axis, double position, Cut *cut, Failure *failure) {
+bool cut_mesh(const Mesh *mesh, int axis, double position, PlaneCut *cut, Failure *failure) {
     const Bounds bounds = mesh_bounds(mesh);
     const Plane plane = {mesh, axis, position, ROUNDING * fmax(-bounds.lower.x[axis], bounds.upper.x[axis])};
-    *cut = (Cut){.points.latest = ALLOCATE(int, mesh->node_count, failure)};
+    *cut = (PlaneCut){.points.latest = ALLOCATE(int, mesh->node_count, failure)};
     for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
         NodeParents points[MAX_CORNERS];
         const int count = cut_cell(&plane, cell, points);
@@ -62,7 +62,7 @@ bool cut_mesh(const Mesh *mesh, int axis, double position, Cut *cut, Failure *fa
     return !failed(failure);
 }
 
-void cut_release(Cut *cut) {
+void cut_release(PlaneCut *cut) {
     edge_table_release(&cut->points);
     free(cut->triangles);
 }

@@ -9,8 +9,8 @@ typedef struct {
     EdgeTable points; /* each is on the edge between two nodes, or is a node that lies in the plane */
     int triangle_count, capacity;
     int *triangles; /* [triangle_count][3] */
-} Cut;
+} PlaneCut;
 
 /* The plane is x[axis] = position. Release the cut after a failure too. */
-bool cut_mesh(const Mesh *mesh, int axis, double position, Cut *cut, Failure *failure);
-void cut_release(Cut *cut);
+bool cut_mesh(const Mesh *mesh, int axis, double position, PlaneCut *cut, Failure *failure);
+void cut_release(PlaneCut *cut);

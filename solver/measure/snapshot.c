@@ -61,7 +61,7 @@ static Slice middle_slice(const Mesh *mesh) {
 }
 
 static bool take_slice(const Mesh *mesh, const Blend *blend, Slice slice, Snapshot *snapshot, Failure *failure) {
-    Cut cut;
+    PlaneCut cut;
     bool ok = cut_mesh(mesh, slice.axis, slice.position, &cut, failure);
     snprintf(snapshot->plane, sizeof snapshot->plane, "%c = %g", "xyz"[slice.axis], slice.position);
     snapshot->corners = 3;

@@ -1,5 +1,6 @@
 #include "solver/base/memory.h"
 #include "solver/highorder/march.h"
+#include "tests/support/box_space.h"
 #include "tests/support/meshes.h"
 #include "tests/support/problem_text.h"
 #include "tests/support/support.h"
