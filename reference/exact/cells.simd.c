@@ -80,7 +80,7 @@ static void integrate_rates(const ErrorTask *task, const CellGroup *group, const
         add_lanes(group, &square, &sums->rate[field > 0]);
         add_lanes(group, &product, &sums->product[field > 0]);
     }
-    const int per_cell = (task->mesh->dimension + 1) * (task->mesh->dimension + 2) / 2;
+    const int per_cell = task->mesh->dimension + 1 + edges_per_cell(task->mesh->dimension);
     for (int k = 0; k < per_cell; k++) {
         Pack load = {0};
         for (int q = 0; q < rule->count; q++) {

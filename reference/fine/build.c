@@ -101,11 +101,9 @@ static bool march(CacheBuilder *builder, Failure *failure) {
 
 static bool build(Cache *cache, Failure *failure) {
     const ReferenceSetup *setup = cache->setup;
-    MarchSettings settings = setup->march;
-    settings.skips_indicators = true;
     unlink(cache_path(cache, "index").text);
     CacheBuilder builder = {.cache = cache, .next_checkpoint = clock_seconds() + checkpoint_interval(0)};
-    builder.trajectory = uniform_trajectory(setup->mesh, setup->problem, &settings, failure);
+    builder.trajectory = uniform_trajectory(setup->mesh, setup->problem, &cache->march, failure);
     builder.compressor =
         compressor_create(setup->mesh->node_count, setup->problem->fields, cache->compression, failure);
     const bool ok =

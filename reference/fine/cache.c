@@ -6,29 +6,50 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-/* Part of the key. Raise it only when the scheme changes, or keep a reader for the files of earlier versions. */
+/* Part of the key. Raise it only when a scheme's results change, or keep a reader for the files of earlier versions. */
 enum { CACHE_VERSION = 1 };
 
 static const double COMPRESSION = 1e-9;
 /* A solution of at most this many numbers is stored to rounding. */
 static const double SMALL_SOLUTION = 4e6;
 
-Cache cache_for(const ReferenceSetup *setup) {
+/* Gives the value back. A setting that version 1 lacked enters the key unless it is 0, so those caches stay valid. */
+static int keyed(uint64_t *key, const char *name, int value) {
+    *key ^= value != 0 ? XXH3_64bits_withSeed(name, strlen(name), (uint64_t)value) : 0;
+    return value;
+}
+
+/* The reference is marched with these settings alone, and a new member does not compile until it is listed here. */
+#pragma GCC diagnostic error "-Wmissing-field-initializers"
+static MarchSettings keyed_settings(const ReferenceSetup *setup, double compression, uint64_t *key) {
     const MarchSettings *march = &setup->march;
-    const double numbers =
-        uniform_step_count(march->end_time, march->tau) * setup->mesh->node_count * setup->problem->fields;
-    const double compression = setup->compression > 0 ? setup->compression : numbers > SMALL_SOLUTION ? COMPRESSION : 0;
     const NewtonSettings *newton = &march->newton;
     const double stop = newton->rule == STOP_UPDATE      ? newton->tol
                         : newton->rule == STOP_INDICATOR ? newton->sigma
                                                          : newton->iterations;
     const uint64_t hashes[] = {CACHE_VERSION, setup->problem->hash, mesh_hash(setup->mesh), newton->rule};
-    const double settings[] = {march->end_time, march->tau, stop, compression};
-    uint64_t key = XXH3_64bits_withSeed(settings, sizeof settings, XXH3_64bits(hashes, sizeof hashes));
+    const double numbers[] = {march->end_time, march->tau, stop, compression};
+    *key = XXH3_64bits_withSeed(numbers, sizeof numbers, XXH3_64bits(hashes, sizeof hashes));
     for (int i = 0; i < march->trace_count; i++) {
-        key = XXH3_64bits_withSeed(&march->trace_times[i], sizeof *march->trace_times, key);
+        *key = XXH3_64bits_withSeed(&march->trace_times[i], sizeof *march->trace_times, *key);
     }
-    return (Cache){.setup = setup, .compression = compression, .key = key, .build = setup->build};
+    return (MarchSettings){march->end_time,
+                           march->tau,
+                           {newton->rule, newton->tol, newton->sigma, newton->iterations},
+                           true, /* skips_indicators */
+                           march->trace_count,
+                           march->trace_times,
+                           (SchemeId)keyed(key, "scheme", (int)march->scheme),
+                           (Mass)keyed(key, "mass", (int)march->mass)};
+}
+
+Cache cache_for(const ReferenceSetup *setup) {
+    const double numbers =
+        uniform_step_count(setup->march.end_time, setup->march.tau) * setup->mesh->node_count * setup->problem->fields;
+    const double compression = setup->compression > 0 ? setup->compression : numbers > SMALL_SOLUTION ? COMPRESSION : 0;
+    Cache cache = {.setup = setup, .compression = compression, .build = setup->build};
+    cache.march = keyed_settings(setup, compression, &cache.key);
+    return cache;
 }
 
 void cache_release(Cache *cache) {

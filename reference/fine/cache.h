@@ -9,6 +9,7 @@
 /* The arrays are owned. */
 typedef struct {
     const ReferenceSetup *setup;
+    MarchSettings march; /* the setup's, as far as the key holds them */
     double compression;
     uint64_t key;   /* of all that determines the solution */
     uint64_t build; /* that wrote the files */

@@ -88,8 +88,8 @@ START_TEST(the_key_follows_all_that_determines_it) {
     open_front(&subject);
     subject_open(&other, 1, PAPER_PROBLEM, 8);
     subject_set_fine(&other, 0.01, 1);
-    ReferenceSetup setups[8];
-    for (int i = 0; i < 8; i++) {
+    ReferenceSetup setups[10];
+    for (int i = 0; i < 10; i++) {
         setups[i] = subject.setup;
     }
     setups[1].problem = other.problem;
@@ -99,7 +99,10 @@ START_TEST(the_key_follows_all_that_determines_it) {
     setups[5].march.newton.tol = 1e-13;
     setups[6].march.trace_count = 1;
     setups[7].compression = 1e-9;
-    for (int i = 0; i < 8; i++) {
+    setups[8].march.scheme = (SchemeId)1;
+    setups[9].march.mass = MASS_LUMPED;
+    ck_assert(cache_for(&setups[8]).march.scheme == 1 && cache_for(&setups[9]).march.mass == MASS_LUMPED);
+    for (int i = 0; i < 10; i++) {
         for (int j = 0; j < i; j++) {
             ck_assert_uint_ne(cache_for(&setups[i]).key, cache_for(&setups[j]).key);
         }
@@ -245,6 +248,11 @@ START_TEST(a_cache_of_version_1_still_opens) {
         reference_destroy(reference);
     }
     assert_same_errors(&measured[0].last, &measured[1].last, 1e-9);
+    ck_assert_int_eq(shell("cp tests/reference/cache-v1/* $SCRATCH").status, 0);
+    subject.setup.march.mass = MASS_LUMPED;
+    Failure failure = {0};
+    Cache other = cache_for(&subject.setup);
+    ck_assert_msg(!cache_open(&other, &failure) && !failed(&failure), "another scheme took the released cache");
     subject_close(&subject);
 }
 END_TEST
