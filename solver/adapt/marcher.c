@@ -17,8 +17,8 @@ static bool put_stage(Stage **place, Stage *stage) {
 }
 
 void marcher_release(Marcher *marcher) {
-    put_stage(&marcher->home, NULL);
-    put_stage(&marcher->carrier, NULL);
+    put_stage(&marcher->last_solved, NULL);
+    put_stage(&marcher->last_joint, NULL);
     put_stage(&marcher->solved, NULL);
     put_stage(&marcher->joint, NULL);
     put_forest(&marcher->chosen, NULL);
@@ -31,19 +31,20 @@ bool marcher_start(Marcher *marcher, Forest *forest, Failure *failure) {
     forest_retain(forest);
     marcher_release(marcher);
     marcher->chosen = forest;
-    marcher->home = stage_create(forest, marcher->problem, failure);
-    Stage *home = marcher->home;
-    if (home == NULL) {
+    marcher->last_solved = stage_create(forest, marcher->problem, failure);
+    Stage *last_solved = marcher->last_solved;
+    if (last_solved == NULL) {
         return false;
     }
-    marcher->carrier = stage_retain(home);
+    marcher->last_joint = stage_retain(last_solved);
     marcher->step = (Step){.solved_nodes = forest->mesh->node_count,
-                           .space = home->space,
-                           .previous = home->current,
-                           .current = home->current,
+                           .space = last_solved->space,
+                           .previous = last_solved->current,
+                           .current = last_solved->current,
                            .indicators = &marcher->accepted.indicators,
                            .newton = &marcher->accepted.history};
-    const bool ok = space_project_initial(home->space, home->current, &marcher->step.initial_error, failure);
+    const bool ok =
+        space_project_initial(last_solved->space, last_solved->current, &marcher->step.initial_error, failure);
     marcher->seconds[PHASE_SETUP] += clock_seconds() - start;
     return ok && marcher_choose(marcher, forest, failure);
 }
@@ -56,7 +57,7 @@ bool marcher_choose(Marcher *marcher, Forest *next, Failure *failure) {
 /* A stage that is at hand, or else a new one. */
 static Stage *stage_for(const Marcher *marcher, Forest *forest, Failure *failure) {
     enum { AT_HAND = 3 };
-    Stage *const known[AT_HAND] = {marcher->home, marcher->solved, marcher->joint};
+    Stage *const known[AT_HAND] = {marcher->last_solved, marcher->solved, marcher->joint};
     for (int i = 0; i < AT_HAND; i++) {
         if (known[i] != NULL && forest_equals(known[i]->forest, forest)) {
             return stage_retain(known[i]);
@@ -71,16 +72,16 @@ static bool prepare_integrator(const Marcher *marcher, Stage *stage, Failure *fa
 
 /* Leaves uⁿ⁻¹ as `previous` of the joint stage, and its projection as that of the solved one. */
 static bool prepare_attempt(Marcher *marcher, Failure *failure) {
-    put_stage(&marcher->carrier, NULL);
+    put_stage(&marcher->last_joint, NULL);
     if (!put_stage(&marcher->solved, stage_for(marcher, marcher->common, failure))) {
         return false;
     }
-    Forest *both = forest_union(marcher->solved->forest, marcher->home->forest, failure);
+    Forest *both = forest_union(marcher->solved->forest, marcher->last_solved->forest, failure);
     const bool ok = both != NULL && put_stage(&marcher->joint, stage_for(marcher, both, failure));
     forest_release(both);
     Stage *solved = marcher->solved;
     const Stage *joint = marcher->joint;
-    return ok && stage_prolong(marcher->home, joint, marcher->home->current, joint->previous, failure) &&
+    return ok && stage_prolong(marcher->last_solved, joint, marcher->last_solved->current, joint->previous, failure) &&
            (joint == solved || stage_project(joint, solved, joint->previous, solved->previous, failure)) &&
            prepare_integrator(marcher, solved, failure);
 }
@@ -109,7 +110,7 @@ static void hand_on_seconds(Marcher *marcher) {
 }
 
 void marcher_forget_attempt(Marcher *marcher) {
-    put_stage(&marcher->carrier, stage_retain(marcher->home));
+    put_stage(&marcher->last_joint, stage_retain(marcher->last_solved));
     put_stage(&marcher->solved, NULL);
     put_stage(&marcher->joint, NULL);
     hand_on_seconds(marcher);
@@ -155,8 +156,8 @@ bool marcher_accept(Marcher *marcher, double t, bool is_last, Failure *failure) 
         return false;
     }
     hand_on_seconds(marcher);
-    put_stage(&marcher->home, solved);
-    put_stage(&marcher->carrier, joint);
+    put_stage(&marcher->last_solved, solved);
+    put_stage(&marcher->last_joint, joint);
     marcher->solved = marcher->joint = NULL;
     put_forest(&marcher->chosen, forest_retain(marcher->next));
     return put_forest(&marcher->common, forest_retain(marcher->next));
@@ -187,16 +188,16 @@ bool marcher_persist(Marcher *marcher, Mesh *roots, Archive *archive, Failure *f
     ARCHIVE_VALUE(archive, step->initial_error);
     if (!forest_persist(&marcher->chosen, roots, archive, failure) ||
         !forest_persist(&marcher->next, roots, archive, failure) ||
-        !persist_stage(marcher, &marcher->home, roots, archive, failure) ||
-        !persist_stage(marcher, &marcher->carrier, roots, archive, failure) ||
-        !prepare_integrator(marcher, marcher->home, failure) ||
-        !scheme_persist(marcher->home->stepper, archive, failure)) {
+        !persist_stage(marcher, &marcher->last_solved, roots, archive, failure) ||
+        !persist_stage(marcher, &marcher->last_joint, roots, archive, failure) ||
+        !prepare_integrator(marcher, marcher->last_solved, failure) ||
+        !scheme_persist(marcher->last_solved->stepper, archive, failure)) {
         return false;
     }
     if (!archive_is_restoring(archive)) {
         return true;
     }
-    step->space = marcher->carrier->space;
-    step->previous = step->current = marcher->carrier->current;
+    step->space = marcher->last_joint->space;
+    step->previous = step->current = marcher->last_joint->current;
     return marcher_choose(marcher, marcher->next, failure);
 }

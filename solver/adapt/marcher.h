@@ -13,13 +13,13 @@ typedef struct {
     Step step;           /* the last that was accepted */
     StepResult accepted; /* holds its history and indicators */
     Forest *chosen;      /* for it */
-    Stage *home;         /* where it was solved; `current` there is its solution */
-    Stage *carrier;      /* where `step` lives: it refines `home`, and the home before */
+    Stage *last_solved;  /* where it was solved; `current` there is its solution */
+    Stage *last_joint;   /* where `step` lives: it refines that stage and the one solved on before it */
 
     Forest *next;      /* chosen for the next step */
     Forest *common;    /* the common refinement of `chosen` and `next` */
     Stage *solved;     /* of the last attempt, on `common` */
-    Stage *joint;      /* of the last attempt: it refines `home` and `solved` */
+    Stage *joint;      /* of the last attempt: it refines `last_solved` and `solved` */
     StepTask task;     /* of the last attempt */
     StepResult result; /* of the last attempt, on `solved`: its indicators take the projection for uⁿ⁻¹ */
     double seconds[PHASE_COUNT]; /* spent since the last step */

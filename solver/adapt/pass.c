@@ -64,17 +64,17 @@ static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *fail
     for (;;) {
         const StepSpan span = schedule_span(&pass->schedule, context->landings);
         const bool traced = is_traced(&context->settings.march, &span, pass->marcher.step.index == 0);
-        Failure trouble = {0};
+        Failure cause = {0};
         const bool is_solved =
-            marcher_attempt(&pass->marcher, (StepTask){.t = span.t, .tau = span.tau, .traced = traced}, &trouble);
+            marcher_attempt(&pass->marcher, (StepTask){.t = span.t, .tau = span.tau, .traced = traced}, &cause);
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
-        if (!is_too_long || (!is_solved && trouble.kind != FAILURE_COMPUTE) ||
+        if (!is_too_long || (!is_solved && cause.kind != FAILURE_COMPUTE) ||
             !schedule_shorten(&pass->schedule, context->landings, attempt->ideal_tau)) {
             return is_solved ||
-                   FAIL(failure, trouble.kind, "pass %d, step %d (t = %g, tau = %g%s): %s", context->number,
+                   FAIL(failure, cause.kind, "pass %d, step %d (t = %g, tau = %g%s): %s", context->number,
                         pass->marcher.step.index + 1, span.t, span.tau,
-                        trouble.kind == FAILURE_COMPUTE ? ", the least that min_tau allows" : "", trouble.message);
+                        cause.kind == FAILURE_COMPUTE ? ", the least that min_tau allows" : "", cause.message);
         }
         if (!note_rejection(pass, &span, is_solved ? REJECTED_TIME : REJECTED_NEWTON, failure)) {
             return false;
@@ -131,8 +131,8 @@ static bool make_initial_step(TrajectoryState *pass, Failure *failure) {
 static void tally_step(TrajectoryState *pass) {
     const Step *step = &pass->marcher.step;
     PassTally *tally = &pass->context->tally;
-    Effort *effort = &tally->outcome.effort;
-    const double cells = pass->marcher.home->space->mesh->cell_count;
+    PassEffort *effort = &tally->outcome.effort;
+    const double cells = pass->marcher.last_solved->space->mesh->cell_count;
     profile_add(&tally->outcome.profile, step->tau, step->indicators->theta_squared, &pass->control.demands);
     effort->eta += step->tau * indicators_eta_squared(step->indicators);
     effort->theta += step->tau * step->indicators->theta_squared;
@@ -169,7 +169,7 @@ static const Step *pass_next(TrajectoryState *pass, Failure *failure) {
     const double start = clock_seconds();
     const Step *step = &pass->marcher.step;
     PassTally *tally = &pass->context->tally;
-    if (!(pass->marcher.home == NULL ? make_initial_step : make_step)(pass, failure) ||
+    if (!(pass->marcher.last_solved == NULL ? make_initial_step : make_step)(pass, failure) ||
         !transport_observe(pass->context->transport, step, failure)) {
         return NULL;
     }

@@ -55,7 +55,8 @@ static bool take_survey(MeshControl *control, const Marcher *marcher, const Mesh
     for (int cell = 0; cell < cells; cell++) {
         survey->shares[cell] *= weight;
     }
-    return marcher->step.index > 0 || once == 0 || add_initial_errors(marcher->home, once, survey->shares, failure);
+    return marcher->step.index > 0 || once == 0 ||
+           add_initial_errors(marcher->last_solved, once, survey->shares, failure);
 }
 
 /* The nodes of the mesh that the next step would be solved on, or -1 on failure. */
