@@ -7,7 +7,7 @@ solver/base
 results
 plots
 solver/algebra solver/mesh solver/formula solver/problem solver/element solver/highorder solver/indicators
-solver/march solver/transport solver/estimate solver/adapt solver/measure solver/formats
+solver/march solver/plain solver/transport solver/estimate solver/adapt solver/measure solver/formats
 reference
 studies'
 

@@ -51,11 +51,12 @@ static bool is_traced(const MarchSettings *march, const StepSpan *span, bool is_
     return false;
 }
 
-/* The length at which τ ϑ², which grows as τ³, equals tolerance² × cells. */
+/* The length at which τ ϑ² equals tolerance² × cells. */
 static double ideal_length(const TrajectoryState *pass, double tau) {
     const double tolerance = pass->context->tally.outcome.tolerances.time;
     const double allowed = tolerance * tolerance * pass->marcher.next->mesh->cell_count;
-    return tau * cbrt(allowed / (tau * pass->marcher.result.indicators.theta_squared));
+    return tau * profile_step_factor(&pass->context->tally.outcome.profile,
+                                     allowed / (tau * pass->marcher.result.indicators.theta_squared));
 }
 
 /* Solves the step, shortening it until Newton and ϑ accept it. */
@@ -206,8 +207,7 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
         pass->schedule = schedule_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
                                         context->tally.outcome.tolerances.max_tau);
         pass->control.scale = 1;
-        pass->context->transport =
-            transport_create(context->problem, march->end_time, context->tally.wants_split, failure);
+        pass->context->transport = transport_create(context->problem, march, context->tally.wants_split, failure);
         if (pass->context->transport == NULL) {
             pass_destroy(pass);
             pass = NULL;

@@ -31,6 +31,7 @@ static void prepare_pass(PassContext *context, Tolerances tolerances, bool is_tr
     context->number++;
     memset(tally, 0, sizeof *tally);
     tally->outcome.tolerances = tolerances;
+    tally->outcome.profile.order = scheme_of(context->settings.march.scheme)->order;
     tally->wants_split = wants_split;
     tally->summary =
         (AdaptPass){.is_trial = is_trial, .space_tolerance = tolerances.space, .time_tolerance = tolerances.time};

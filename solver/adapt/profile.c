@@ -48,13 +48,17 @@ static void merge_periods(Profile *profile) {
     profile->doublings++;
 }
 
+double profile_step_factor(const Profile *profile, double factor) {
+    return pow(factor, 1.0 / (2 * profile->order + 1));
+}
+
 void profile_add(Profile *profile, double tau, double theta_squared, const Demands *demands) {
     if (profile->steps >> profile->doublings == PROFILE_PERIODS) {
         merge_periods(profile);
     }
     Period *period = &profile->periods[profile->steps++ >> profile->doublings];
     period->duration += tau;
-    period->step_density += cbrt(tau * theta_squared);
+    period->step_density += profile_step_factor(profile, tau * theta_squared);
     add_demands(&period->demands, tau, demands);
 }
 
@@ -73,7 +77,8 @@ static double cells_supplied(const Period *period, double supply, double per_cel
     return cells / period->duration;
 }
 
-static void forecast_period(const Period *period, int dimension, const Tolerances *tolerances, PassEffort *effort) {
+static void forecast_period(const Profile *profile, const Period *period, int dimension, const Tolerances *tolerances,
+                            PassEffort *effort) {
     const double step_density = period->step_density / period->duration;
     double tau = tolerances->max_tau;
     double cells = 0;
@@ -82,10 +87,11 @@ static void forecast_period(const Period *period, int dimension, const Tolerance
     for (int round = 0; round < 5; round++) {
         const double per_cell = tolerances->space * tolerances->space / tau;
         cells = cells_supplied(period, pow(per_cell, -demand_power(dimension)), per_cell, &eta_squared);
-        tau = fmin(tolerances->max_tau, cbrt(tolerances->time * tolerances->time * cells) / step_density);
+        tau = fmin(tolerances->max_tau,
+                   profile_step_factor(profile, tolerances->time * tolerances->time * cells) / step_density);
     }
     effort->eta += period->duration * eta_squared;
-    effort->theta += period->duration * step_density * step_density * step_density * tau * tau;
+    effort->theta += period->duration / tau * pow(step_density * tau, 2 * profile->order + 1);
     effort->cells += period->duration / tau * cells;
     effort->steps += period->duration / tau;
     effort->peak_cells = fmax(effort->peak_cells, cells);
@@ -94,7 +100,7 @@ static void forecast_period(const Period *period, int dimension, const Tolerance
 PassEffort profile_forecast(const Profile *profile, int dimension, const Tolerances *tolerances) {
     PassEffort effort = {0};
     for (int i = 0; i < PROFILE_PERIODS && profile->periods[i].duration > 0; i++) {
-        forecast_period(&profile->periods[i], dimension, tolerances, &effort);
+        forecast_period(profile, &profile->periods[i], dimension, tolerances, &effort);
     }
     return effort;
 }

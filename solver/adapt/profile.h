@@ -23,12 +23,13 @@ typedef struct {
 /* Integrals over some consecutive steps. */
 typedef struct {
     double duration;
-    double step_density; /* of (ϑ/τ)^(2/3), to which the number of steps is proportional */
+    double step_density; /* of (ϑ/τ^p)^(2/(2p + 1)), to which the number of steps is proportional */
     Demands demands;
 } Period;
 
-/* Zeroed, it is empty. */
+/* Zeroed but for the order, it is empty. */
 typedef struct {
+    int order; /* p, of the scheme: ϑ grows as τ^p */
     int steps;
     int doublings; /* a period holds 2^doublings steps */
     Period periods[PROFILE_PERIODS];
@@ -36,6 +37,9 @@ typedef struct {
 
 /* squares: [cell_count] η_K². */
 void demands_measure(const Forest *forest, const double *squares, Demands *demands);
+
+/* The factor on τ that multiplies τ ϑ² by `factor`. */
+double profile_step_factor(const Profile *profile, double factor);
 
 void profile_add(Profile *profile, double tau, double theta_squared, const Demands *demands);
 

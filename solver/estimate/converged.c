@@ -9,7 +9,7 @@ static void fill_cells(const Indicators *indicators, int cell_count, double *cel
         cells[cell] = h[cell] * h[cell] * indicators->residuals[cell] + indicators->odes[cell];
     }
     for (int i = 0; i < indicators->face_count; i++) {
-        const Face *face = &indicators->faces[i];
+        const IndicatorFace *face = &indicators->faces[i];
         face_share(face, fmax(h[face->cells[0]], h[face_other_cell(face)]) * indicators->jumps[i], cells);
     }
 }

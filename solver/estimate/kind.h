@@ -24,12 +24,12 @@ struct EstimatorKind {
 };
 
 /* The cell on a face's second side; on the boundary, its only cell. */
-static inline int face_other_cell(const Face *face) {
+static inline int face_other_cell(const IndicatorFace *face) {
     return face->cells[face->cells[1] >= 0];
 }
 
 /* Gives half of a face's square to each side. */
-static inline void face_share(const Face *face, double square, double *cells) {
+static inline void face_share(const IndicatorFace *face, double square, double *cells) {
     cells[face->cells[0]] += square / 2;
     cells[face_other_cell(face)] += square / 2;
 }

@@ -8,10 +8,10 @@
 typedef struct {
     Point gradient;
     double measure;
-} Patch;
+} NodePatch;
 
 struct EstimatorState {
-    Patch *cells, *nodes;
+    NodePatch *cells, *nodes;
     int cell_capacity, node_capacity;
 };
 
@@ -30,11 +30,11 @@ static void add_to_nodes(EstimatorState *state, const Step *step, int cell) {
     const Mesh *mesh = step->space->mesh;
     const int *nodes = mesh_cell(mesh, cell);
     const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
-    const Patch own = {linear_gradient(mesh, cell, &geometry, step->current, step->space->problem->fields),
-                       geometry.measure};
+    const NodePatch own = {linear_gradient(mesh, cell, &geometry, step->current, step->space->problem->fields),
+                           geometry.measure};
     for (int corner = 0; corner <= mesh->dimension; corner++) {
-        Patch *node = &state->nodes[nodes[corner]];
-        *node = (Patch){point_moved(node->gradient, own.measure, own.gradient), node->measure + own.measure};
+        NodePatch *node = &state->nodes[nodes[corner]];
+        *node = (NodePatch){point_moved(node->gradient, own.measure, own.gradient), node->measure + own.measure};
     }
     state->cells[cell] = own;
 }
@@ -44,7 +44,7 @@ static double cell_square(const EstimatorState *state, const Mesh *mesh, int cel
     for (int axis = 0; axis < MAX_DIMENSION; axis++) {
         double gaps[MAX_CORNERS] = {0};
         for (int corner = 0; corner <= mesh->dimension; corner++) {
-            const Patch *node = &state->nodes[mesh_cell(mesh, cell)[corner]];
+            const NodePatch *node = &state->nodes[mesh_cell(mesh, cell)[corner]];
             gaps[corner] = node->gradient.x[axis] / node->measure - state->cells[cell].gradient.x[axis];
         }
         square += linear_product(state->cells[cell].measure, mesh->dimension, gaps, gaps);

@@ -119,7 +119,7 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
         }
     }
     for (int i = 0; i < indicators->face_count; i++) {
-        const Face *face = &indicators->faces[i];
+        const IndicatorFace *face = &indicators->faces[i];
         const int a = face->cells[0], b = face_other_cell(face);
         const double diffusion = fmin(state->diffusion[a], state->diffusion[b]);
         const double weight = alpha(face->diameter, diffusion, fmin(state->reaction[a], state->reaction[b]));

@@ -2,7 +2,7 @@
 
 #include "solver/element/packs.h"
 
-/* Means over each cell of a pack. Index 0 is the equation of u, cells 1 those of the states. */
+/* Means over each cell of a pack. Index 0 is the equation of u, index 1 those of the states. */
 typedef struct {
     Pack linearised[2], converged[2];
     Pack variation, gamma;

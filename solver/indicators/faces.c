@@ -117,7 +117,7 @@ static void describe_face(FaceTerms *terms, TensorReader *reader, int face, Side
     const Side other = neighbour >= 0 ? side_towards(mesh, neighbour, side.cell) : side;
     const FaceGeometry geometry = mesh_face_geometry(mesh, side.cell, side.corner);
     const double larger = fmax(diameters[side.cell], diameters[other.cell]);
-    terms->faces[face] = (Face){{side.cell, neighbour}, dimension > 1 ? geometry.diameter : larger};
+    terms->faces[face] = (IndicatorFace){{side.cell, neighbour}, dimension > 1 ? geometry.diameter : larger};
     factors[FACE_DIAMETERS][face % LANES] = terms->faces[face].diameter;
     factors[FACE_LARGER_CELLS][face % LANES] = larger;
     int nodes[MAX_CORNERS + 1];
@@ -226,7 +226,7 @@ bool face_terms_build(FaceTerms *terms, const Space *space, const double *diamet
     terms->space = space;
     terms->kernel = SIMD_PICK(face_squares);
     terms->rule = quadrature_create(mesh->dimension - 1, FACE_DEGREE, failure);
-    terms->faces = ALLOCATE(Face, terms->count, failure);
+    terms->faces = ALLOCATE(IndicatorFace, terms->count, failure);
     terms->jumps = ALLOCATE(double, LANES *groups, failure);
     terms->nodes = ALLOCATE(int, (corners + 1) * groups * LANES, failure);
     terms->runs = ALLOCATE(int, (corners + 1) * groups, failure);

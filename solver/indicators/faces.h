@@ -32,7 +32,7 @@ struct FaceTerms {
     Quadrature *rule;
     int count, group_count;
     int first_prescribed; /* from this face on, an exact solution prescribes the flux, and the weights are zero */
-    Face *faces;          /* [count] */
+    IndicatorFace *faces; /* [count] */
     double *jumps;        /* [group_count × LANES] */
     int *nodes;           /* [group_count][dimension + 2][LANES]: the face's, then each side's opposite node */
     int *runs;            /* [group_count][dimension + 2] the run_start of those */

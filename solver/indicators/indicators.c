@@ -160,7 +160,7 @@ void indicators_by_cell(const Indicators *indicators, int cell_count, double *sq
         squares[cell] = diameter * diameter * indicators->residuals[cell] + indicators->odes[cell];
     }
     for (int i = 0; i < indicators->face_count; i++) {
-        const Face *face = &indicators->faces[i];
+        const IndicatorFace *face = &indicators->faces[i];
         const double half = 0.5 * face->diameter * indicators->jumps[i];
         squares[face->cells[0]] += half;
         squares[face->cells[face->cells[1] >= 0]] += half;

@@ -6,7 +6,7 @@
 typedef struct {
     int cells[2];    /* the second is -1 on the boundary */
     double diameter; /* h_E; in 1D, the larger adjacent cell's */
-} Face;
+} IndicatorFace;
 
 /* The arrays belong to the IndicatorWork that made them. */
 typedef struct {
@@ -14,8 +14,8 @@ typedef struct {
     double eta_converged_squared; /* all three parts, with f and g for f_lin and g_lin and the larger h_K for h_E */
     double theta_squared, gamma_squared;
     int face_count;
-    const Face *faces;       /* [face_count] */
-    const double *jumps;     /* [face_count] ‖[M∇u·ν]‖²_E, without h_E */
+    const IndicatorFace *faces; /* [face_count] */
+    const double *jumps;        /* [face_count] ‖[M∇u·ν]‖²_E, without h_E */
     const double *residuals; /* [cell_count] ‖(uⁿ − uⁿ⁻¹)/τ − div(M∇uⁿ) + f_lin‖²_K, without h_K² */
     const double *odes;      /* [cell_count] ‖(wⁿ − wⁿ⁻¹)/τ + g_lin‖²_K */
     const double *diameters; /* [cell_count] h_K, not squared */

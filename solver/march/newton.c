@@ -22,7 +22,7 @@ typedef struct {
     int latest; /* the buffer that holds the last step's result, or -1 */
     double t, tau;
     Forcing forcing;
-} Memory;
+} Carryover;
 
 typedef struct SchemeState Newton;
 
@@ -32,12 +32,12 @@ struct SchemeState {
     NewtonSystem *system;
     IndicatorWork *indicator_work; /* made when first needed */
     Predictor predictor;
-    Memory memory;
+    Carryover memory;
     double *buffers[2];    /* so that a result can be the next step's `previous` */
     double *increment;     /* the first update is solved for in place */
     double *second_update; /* of the last step, then of this one */
     double *later_update;
-    /* [node] what rounding took from u. In H1 it is above the paper's tolerances, and no guess could foresee it. */
+    /* [node] the rounding error of u, carried over as in compensated summation: in H1 it exceeds the paper's tol. */
     double *carry;
     double *traced[MAX_NEWTON_ITERATIONS]; /* the updates of a traced step */
 };
@@ -91,9 +91,9 @@ typedef struct {
     double *current;
     double clock;
     bool is_conclusive; /* the last solve was close enough for its update to show convergence */
-} Progress;
+} NewtonStep;
 
-static void charge(Progress *progress, Phase phase) {
+static void charge(NewtonStep *progress, Phase phase) {
     const double now = clock_seconds();
     progress->result->seconds[phase] += now - progress->clock;
     progress->clock = now;
@@ -104,9 +104,9 @@ static double update_norm(const Space *space, const double *values) {
     return sqrt(norms.u + norms.gradient + norms.w);
 }
 
-/* Keeps of the last step what still holds for this one. */
+/* Drops the predictor and the carry unless this step continues the last. */
 static void recall(Newton *newton, const StepTask *task) {
-    Memory *memory = &newton->memory;
+    Carryover *memory = &newton->memory;
     const double *latest = memory->latest >= 0 ? newton->buffers[memory->latest] : NULL;
     const bool follows =
         latest != NULL && fabs(task->t - task->tau - memory->t) <= 1e-6 * task->tau &&
@@ -135,7 +135,7 @@ static bool guess_update(Newton *newton, int index, double *update) {
     return true;
 }
 
-static void apply_update(Newton *newton, const Progress *progress, const double *update) {
+static void apply_update(Newton *newton, const NewtonStep *progress, const double *update) {
     const double *previous = progress->task->previous;
     double *increment = newton->increment, *current = progress->current;
     if (update == increment) {
@@ -145,7 +145,7 @@ static void apply_update(Newton *newton, const Progress *progress, const double 
     }
 }
 
-static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
+static bool iterate(Newton *newton, NewtonStep *progress, Failure *failure) {
     Forcing *forcing = &newton->memory.forcing;
     NewtonHistory *history = &progress->result->history;
     const int index = history->count;
@@ -183,7 +183,7 @@ static bool iterate(Newton *newton, Progress *progress, Failure *failure) {
     return !failed(failure);
 }
 
-static void evaluate_indicators(Newton *newton, Progress *progress) {
+static void evaluate_indicators(Newton *newton, NewtonStep *progress) {
     const StepTask *task = progress->task;
     StepResult *result = progress->result;
     result->indicators = indicators_compute(newton->indicator_work, task->t, task->tau, task->previous,
@@ -193,7 +193,7 @@ static void evaluate_indicators(Newton *newton, Progress *progress) {
 }
 
 /* Two updates in a row that are rounding and fail to halve the smallest before them. */
-static bool has_stagnated(const Newton *newton, const Progress *progress) {
+static bool has_stagnated(const Newton *newton, const NewtonStep *progress) {
     const NewtonHistory *history = &progress->result->history;
     double smallest = INFINITY;
     for (int k = 0; k < history->count - 2; k++) {
@@ -209,7 +209,7 @@ static bool has_stagnated(const Newton *newton, const Progress *progress) {
 }
 
 /* Sets the outcome and gives true when the step is over, also when it has failed. */
-static bool is_finished(const Newton *newton, const Progress *progress, Failure *failure) {
+static bool is_finished(const Newton *newton, const NewtonStep *progress, Failure *failure) {
     const NewtonSettings *settings = &newton->settings;
     const Indicators *indicators = &progress->result->indicators;
     NewtonHistory *history = &progress->result->history;
@@ -247,14 +247,14 @@ static void trace_errors(Newton *newton, NewtonHistory *history) {
     }
 }
 
-/* Gives what rounding took from the sum, by Knuth's method. */
+/* Knuth's two-sum: gives the rounding error. */
 static inline double add_exactly(double a, double b, double *sum) {
     *sum = a + b;
     const double absorbed = *sum - a;
     return (a - (*sum - absorbed)) + (b - absorbed);
 }
 
-static void carry_rounding(Newton *newton, const Progress *progress) {
+static void carry_rounding(Newton *newton, const NewtonStep *progress) {
     const int fields = newton->space->problem->fields;
     const double *previous = progress->task->previous, *increment = newton->increment;
     double *carry = newton->carry, *current = progress->current;
@@ -262,7 +262,7 @@ static void carry_rounding(Newton *newton, const Progress *progress) {
               carry[node] = add_exactly(previous[i], increment[i] + carry[node], &current[i]));
 }
 
-static bool finish_step(Newton *newton, Progress *progress, bool has_indicators, Failure *failure) {
+static bool finish_step(Newton *newton, NewtonStep *progress, bool has_indicators, Failure *failure) {
     StepResult *result = progress->result;
     carry_rounding(newton, progress);
     CLEAR(newton->second_update, result->history.count == 1 ? newton->space->size : 0);
@@ -285,7 +285,7 @@ static bool finish_step(Newton *newton, Progress *progress, bool has_indicators,
 
 static bool newton_step(Newton *newton, const StepTask *task, StepResult *result, Failure *failure) {
     const int buffer = task->previous == newton->buffers[0];
-    Progress progress = {task, result, newton->buffers[buffer], clock_seconds(), false};
+    NewtonStep progress = {task, result, newton->buffers[buffer], clock_seconds(), false};
     *result = (StepResult){.current = progress.current};
     const bool indicates_each = task->traced || newton->settings.rule == STOP_INDICATOR;
     recall(newton, task);

@@ -1,5 +1,5 @@
 /* GMRES on the coupled system. Its preconditioner solves the nearby system of nodal.h by multigrid, so the iterations
- * do not grow with 1/h; on fine meshes it is so near that one iteration is the rule. */
+ * do not grow with 1/h; on fine meshes it is so near that one iteration usually suffices. */
 #include "solver/march/system.h"
 
 #include "solver/algebra/gmres.h"

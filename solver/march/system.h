@@ -22,7 +22,7 @@ void system_begin_step(NewtonSystem *system, double t, const double *previous, c
  * NULL stands for zero. The state must hold until the solve. */
 double system_linearise(NewtonSystem *system, const double *state, const double *guess, const double *total);
 
-/* Tells that the state has changed the Jacobian by about this share. The preconditioner follows when that adds up. */
+/* Records a relative change of the Jacobian. The preconditioner is formed anew once the changes add up. */
 void system_moved(NewtonSystem *system, double share);
 
 /* Improves `update`, which holds the guess if there was one, down to a residual of `target`, and gives the multigrid

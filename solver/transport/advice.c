@@ -1,5 +1,5 @@
-/* The errors in space and in time are taken to fall as h and as τ to the scheme's order, and the cost to grow as 1/(h^d
- * τ). */
+/* The error in space is taken to fall as h, that in time as τ to the scheme's order, and the cost to grow as
+ * 1/(h^d τ). */
 #include "solver/transport/advice.h"
 
 #include <stdio.h>

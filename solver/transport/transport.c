@@ -39,11 +39,12 @@ static bool work_prepare(Workspace *work, const Space *space, bool wants_split, 
     return !failed(failure);
 }
 
-Transport *transport_create(const Problem *problem, double end_time, bool wants_split, Failure *failure) {
+Transport *transport_create(const Problem *problem, const MarchSettings *run, bool wants_split, Failure *failure) {
     Transport *transport = ALLOCATE(Transport, 1, failure);
     if (transport != NULL) {
         *transport = (Transport){.problem = problem, .wants_split = wants_split};
-        transport->work.best.selection = (StepSelection){.end_time = end_time, .order = 1};
+        transport->work.best.selection =
+            (StepSelection){.end_time = run->end_time, .order = scheme_of(run->scheme)->order};
     }
     return transport;
 }

@@ -24,7 +24,7 @@ typedef struct {
 } TransportReport;
 
 /* The problem must outlive it. The split costs about half as much again. */
-Transport *transport_create(const Problem *problem, double end_time, bool wants_split, Failure *failure);
+Transport *transport_create(const Problem *problem, const MarchSettings *run, bool wants_split, Failure *failure);
 void transport_destroy(Transport *transport);
 
 /* Takes every step in order, from step 0; mesh and step length may change. A run too coarse to be judged is no
