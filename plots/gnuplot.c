@@ -1,12 +1,9 @@
-#include "plots/gnuplot.h"
 
 #include "plots/plot.h"
 #include "plots/process.h"
 #include "solver/base/file.h"
 
 #include <errno.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 const char *const FIGURE_FORMATS[] = {"svg", "png", "pdf"};
@@ -15,11 +12,11 @@ static const char *const LAST_WORDS[] = {"</svg>", "IEND", "%%EOF"};
 typedef struct {
     char name[NAME_MAX + 64];
     char path[PATH_MAX];
-} Output;
+} FigureFile;
 
 /* A path that is too long stays empty. */
-static Output output_of(const char *folder, const char *name, int format, const char *suffix) {
-    Output output = {0};
+static FigureFile output_of(const char *folder, const char *name, int format, const char *suffix) {
+    FigureFile output = {0};
     snprintf(output.name, sizeof output.name, "%s.%s%s", name, FIGURE_FORMATS[format], suffix);
     if (!path_join(output.path, folder, output.name, &(Failure){0})) {
         output.path[0] = '\0';
@@ -76,7 +73,7 @@ bool gnuplot_draw(const char *folder, const char *name, Failure *failure) {
         check_whole(folder, name, format, suffix, failure);
     }
     for (int format = 0; format < COUNT_OF(FIGURE_FORMATS) && !failed(failure); format++) {
-        const Output final = output_of(folder, name, format, "");
+        const FigureFile final = output_of(folder, name, format, "");
         if (rename(output_of(folder, name, format, suffix).path, final.path) != 0) {
             failure_record(failure, FAILURE_MACHINE, "cannot write %s: %s", final.path, strerror(errno));
         }

@@ -1,14 +1,10 @@
 #include "plots/plot.h"
 
-#include "plots/feed/analysis.h"
 #include "plots/feed/feed.h"
-#include "plots/gnuplot.h"
 #include "solver/base/file.h"
 
 #include <dirent.h>
 #include <errno.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* In the order of the report. A new figure is one script and one name here. */
 static const char *const SHIPPED[] = {"solution", "convergence", "norms",       "bound", "indicators", "newton",

@@ -38,3 +38,15 @@ typedef struct {
 /* Draws the figure of that name, or with NULL the shipped figures and then the user's own, and describes them. */
 bool figures_draw(Store *store, const char *study, const char *name, const PlotFolders *folders, Figures *figures,
                   Failure *failure);
+
+extern const char *const FIGURE_FORMATS[3];
+
+/* Runs folder/NAME.gp. NAME.svg, NAME.png and NAME.pdf appear whole or not at all. */
+bool gnuplot_draw(const char *folder, const char *name, Failure *failure);
+
+/* Removes those files, which an earlier version of the study may have left. */
+void gnuplot_discard(const char *folder, const char *name);
+
+/* `report`: draws the studies' figures afresh, writes the page to `path` and prints that path to `listing`. */
+bool report_write(Store *store, const char *const *studies, int study_count, const PlotFolders *folders,
+                  const char *path, FILE *listing, Failure *failure);

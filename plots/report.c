@@ -1,12 +1,9 @@
-#include "plots/report.h"
+#include "plots/plot.h"
 
 #include "results/tables/tables.h"
 #include "results/text/escape.h"
 #include "solver/base/file.h"
 #include "solver/base/text.h"
-
-#include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     Store *store;

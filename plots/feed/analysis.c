@@ -1,4 +1,4 @@
-#include "plots/feed/analysis.h"
+#include "plots/feed/feed.h"
 
 #include "results/analysis/series.h"
 #include "solver/base/text.h"
@@ -14,7 +14,7 @@ static void append_number(sqlite3_str *sql, double number) {
 
 static void append_fits(sqlite3_str *sql, const Summary *summary, const Series *series, int family) {
     for (int q = 0; q < COUNT_OF(FITTED); q++) {
-        const Scope scope = quantity_scope(FITTED[q]);
+        const QuantityScope scope = quantity_scope(FITTED[q]);
         for (Item item = {FITTED[q], 0}; item.member < summary_member_count(summary, scope); item.member++) {
             sqlite3_str_appendf(sql, ", (%d, %Q, %Q", family, quantity_kind(item.quantity)->name,
                                 summary_member(summary, scope, item.member));
@@ -60,7 +60,7 @@ char *analysis_views(Store *store, const char *study, Failure *failure) {
         }
         sqlite3_free(text);
     }
-    series_set_free(&set);
+    free(set.series);
     summary_free(&summary);
     return views;
 }

@@ -3,8 +3,6 @@
 #include "plots/feed/field.h"
 #include "plots/feed/values.h"
 
-#include <stdlib.h>
-
 /* As shares of the extent: a panel shows smaller triangles, and closer nodes in 1D, as solid ink. */
 static const double SMALLEST_CELL = 1.0 / 100;
 static const double CLOSEST_NODES = 1.0 / 1000;

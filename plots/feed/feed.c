@@ -6,8 +6,6 @@
 #include "solver/base/file.h"
 #include "solver/base/text.h"
 
-#include <stdlib.h>
-
 /* Appends the script's views to a WITH clause. */
 static char *add_views(char *clause, const Script *script, Failure *failure) {
     for (int i = 0; i < script->query_count && clause != NULL; i++) {

@@ -17,3 +17,9 @@ bool feed_applies(const Feed *feed, const Script *script, Failure *failure);
 
 /* Writes data/FIGURE.gp, and the images that it names. */
 bool feed_write(const Feed *feed, const Script *script, const char *figure, Failure *failure);
+
+/* Two views for a WITH clause, to be freed:
+ *   refinement(family, against, run, x)             the rows of each refinement series, and their h, tau or nodes
+ *   fitted(family, quantity, member, slope, extrapolated)  a quantity's least-squares order and its extrapolated limit
+ */
+char *analysis_views(Store *store, const char *study, Failure *failure);

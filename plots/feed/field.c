@@ -3,8 +3,6 @@
 #include "plots/feed/values.h"
 #include "solver/base/file.h"
 
-#include <stdlib.h>
-
 /* A centre on a shared edge must not fall between both triangles by rounding. */
 static const double SLACK = 1e-9;
 

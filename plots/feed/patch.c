@@ -1,7 +1,6 @@
 #include "plots/feed/patch.h"
 
 #include <limits.h>
-#include <stdlib.h>
 
 static size_t size_of(Value value) {
     return value.kind == VALUE_BYTES ? value.size : 0;
@@ -55,21 +54,21 @@ bool patch_from_row(const Rows *rows, int row, Patch *patch, Failure *failure) {
 
 typedef struct {
     double x, value;
-} Node;
+} CurvePoint;
 
 static int compare_nodes(const void *left, const void *right) {
-    const double a = ((const Node *)left)->x;
-    const double b = ((const Node *)right)->x;
+    const double a = ((const CurvePoint *)left)->x;
+    const double b = ((const CurvePoint *)right)->x;
     return (a > b) - (a < b);
 }
 
 bool patch_add_curve(const Patch *patch, int block, Rows *curve, Failure *failure) {
-    Node *nodes = memory_allocate((size_t)patch->point_count, sizeof *nodes, failure);
+    CurvePoint *nodes = memory_allocate((size_t)patch->point_count, sizeof *nodes, failure);
     if (nodes == NULL) {
         return false;
     }
     for (int i = 0; i < patch->point_count; i++) {
-        nodes[i] = (Node){patch->points[i], patch->values[i]};
+        nodes[i] = (CurvePoint){patch->points[i], patch->values[i]};
     }
     qsort(nodes, (size_t)patch->point_count, sizeof *nodes, compare_nodes);
     curve->width = 3;

@@ -3,7 +3,6 @@
 #include "results/text/escape.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 /* A panel is some 400 pixels wide. */
 enum { STRETCHES = 400 };

@@ -134,12 +134,12 @@ const QuantityKind *quantity_kind(Quantity quantity) {
     return &KINDS[quantity];
 }
 
-Quantity scope_first(Scope scope) {
+Quantity scope_first(QuantityScope scope) {
     static const Quantity FIRST[] = {Q_H, Q_ESTIMATE, Q_ACTIVATION_TIME, QUANTITY_COUNT};
     return FIRST[scope];
 }
 
-Scope quantity_scope(Quantity quantity) {
+QuantityScope quantity_scope(Quantity quantity) {
     return quantity >= scope_first(SCOPE_PROBE)       ? SCOPE_PROBE
            : quantity >= scope_first(SCOPE_ESTIMATOR) ? SCOPE_ESTIMATOR
                                                       : SCOPE_RUN;

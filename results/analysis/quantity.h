@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 /* What a quantity belongs to. The estimator or probe is its member, named after a dot: "effectivity.newton". */
-typedef enum { SCOPE_RUN, SCOPE_ESTIMATOR, SCOPE_PROBE, SCOPE_COUNT } Scope;
+typedef enum { SCOPE_RUN, SCOPE_ESTIMATOR, SCOPE_PROBE, SCOPE_COUNT } QuantityScope;
 
 /* Grouped by scope. */
 // clang-format off
@@ -44,8 +44,8 @@ typedef struct {
 } QuantityKind;
 
 const QuantityKind *quantity_kind(Quantity quantity);
-Scope quantity_scope(Quantity quantity);
-Quantity scope_first(Scope scope); /* SCOPE_COUNT gives QUANTITY_COUNT */
+QuantityScope quantity_scope(Quantity quantity);
+Quantity scope_first(QuantityScope scope); /* SCOPE_COUNT gives QUANTITY_COUNT */
 
 /* The norm that this is a part of, beside which a tiny value is rounding; otherwise the quantity itself. */
 Quantity quantity_whole(Quantity quantity);

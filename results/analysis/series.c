@@ -1,7 +1,6 @@
 #include "results/analysis/series.h"
 
 #include <gsl/gsl_fit.h>
-#include <stdlib.h>
 
 /* Sets of inputs, with one bit for each Quantity. */
 enum {
@@ -21,12 +20,6 @@ static bool rows_agree(const Summary *summary, int a, int b, unsigned inputs) {
     return true;
 }
 
-static void series_free(Series *series) {
-    free(series->rows);
-    free(series->sizes);
-    free(series->work);
-}
-
 /* Keeps the series sorted. False when it has that size already, or the size is none. */
 static bool series_insert(Series *series, int row, double size) {
     const double sign = series->against == Q_SPACE_TIME_NODES ? -1 : 1;
@@ -43,11 +36,8 @@ static bool series_insert(Series *series, int row, double size) {
 /* Adds the rows that agree with `first` in the fixed inputs, if there are several and they all differ in `against`. */
 static void add_group(const Summary *summary, SeriesSet *sweep, Quantity against, unsigned fixed, int first,
                       Failure *failure) {
-    const size_t room = (size_t)(summary->row_count - first);
-    Series series = {against, 0, memory_allocate(room, sizeof(int), failure),
-                     memory_allocate(room, sizeof(double), failure),
-                     memory_allocate(2 * room, sizeof(double), failure)};
-    bool is_series = series.rows != NULL && series.sizes != NULL && series.work != NULL;
+    Series series = {.against = against};
+    bool is_series = true;
     for (int row = first; is_series && row < summary->row_count; row++) {
         if (rows_agree(summary, first, row, fixed)) {
             is_series = series_insert(&series, row, summary_number(summary, (Item){against, 0}, row));
@@ -56,8 +46,6 @@ static void add_group(const Summary *summary, SeriesSet *sweep, Quantity against
     Series *kept = is_series && series.count > 1 ? APPEND(sweep->series, sweep->count, failure) : NULL;
     if (kept != NULL) {
         *kept = series;
-    } else {
-        series_free(&series);
     }
 }
 
@@ -94,24 +82,13 @@ bool series_set_find(const Summary *summary, SeriesSet *sweep, Failure *failure)
     return !failed(failure);
 }
 
-void series_set_free(SeriesSet *sweep) {
-    for (int i = 0; i < sweep->count; i++) {
-        series_free(&sweep->series[i]);
-    }
-    free(sweep->series);
-    *sweep = (SeriesSet){0};
-}
-
 static double fit_part(const Series *series, const Summary *summary, Item item, int first, int count) {
-    double *x = series->work;
-    double *y = series->work + count;
+    double x[MAX_SUMMARY_ROWS], y[MAX_SUMMARY_ROWS];
     for (int i = 0; i < count; i++) {
         x[i] = log(series->sizes[first + i]);
         y[i] = log(summary_number(summary, item, series->rows[first + i]));
     }
-    double intercept = 0;
-    double slope = 0;
-    double unused[4];
+    double intercept = 0, slope = 0, unused[4];
     gsl_fit_linear(x, 1, y, 1, (size_t)count, &intercept, &slope, &unused[0], &unused[1], &unused[2], &unused[3]);
     return isfinite(slope) ? slope : NAN;
 }
@@ -121,11 +98,12 @@ double series_fit(const Series *series, const Summary *summary, Item item) {
 }
 
 Extrapolation series_extrapolate(const Series *series, const Summary *summary, Item item, int position) {
+    double values[MAX_SUMMARY_ROWS];
     for (int i = 0; i <= position; i++) {
-        series->work[i] = summary_number(summary, item, series->rows[i]);
+        values[i] = summary_number(summary, item, series->rows[i]);
     }
     /* Adaptive runs are no family of similar meshes. */
-    return richardson(series->sizes, series->work, series->against == Q_SPACE_TIME_NODES ? 0 : position + 1);
+    return richardson(series->sizes, values, series->against == Q_SPACE_TIME_NODES ? 0 : position + 1);
 }
 
 const Series *series_set_locate(const SeriesSet *sweep, int row, int *position) {

@@ -9,11 +9,10 @@
 #include "results/analysis/summary.h"
 
 typedef struct {
-    Quantity against; /* Q_H, Q_TAU or Q_SPACE_TIME_NODES */
-    int count;        /* two or more */
-    int *rows;        /* [count] coarse to fine */
-    double *sizes;    /* [count] of `against` */
-    double *work;     /* [2 count] */
+    Quantity against;               /* Q_H, Q_TAU or Q_SPACE_TIME_NODES */
+    int count;                      /* two or more */
+    int rows[MAX_SUMMARY_ROWS];     /* coarse to fine */
+    double sizes[MAX_SUMMARY_ROWS]; /* of `against` */
 } Series;
 
 typedef struct {
@@ -22,9 +21,8 @@ typedef struct {
     Series *series;    /* [count] */
 } SeriesSet;
 
-/* Free the set in any case. */
+/* Free its series in any case. */
 bool series_set_find(const Summary *summary, SeriesSet *sweep, Failure *failure);
-void series_set_free(SeriesSet *sweep);
 
 /* The slope of log item against log size by least squares; NaN unless every value is positive. */
 double series_fit(const Series *series, const Summary *summary, Item item);

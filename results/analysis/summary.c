@@ -2,8 +2,8 @@
 
 #include "solver/base/text.h"
 
+#include <gsl/gsl_sort_int.h>
 #include <stdio.h>
-#include <string.h>
 #include <strings.h>
 
 enum { COLUMN_RUN, COLUMN_MEMBER, COLUMN_FIRST };
@@ -14,7 +14,7 @@ enum { COLUMN_RUN, COLUMN_MEMBER, COLUMN_FIRST };
 
 /* The quantities' SQL sees the run as r, and its last step, error, estimate and estimated error as s, e, v and p; k is
  * the estimator. */
-static Rows select_scope(Store *store, const char *study, Scope scope, Failure *failure) {
+static Rows select_scope(Store *store, const char *study, QuantityScope scope, Failure *failure) {
     enum { SQL_SIZE = 16384 };
     static const char *const MEMBER_SQL[] = {"SELECT '' AS member, 0 AS place", MEMBERS("estimator", "estimator"),
                                              MEMBERS("probe", "measurement")};
@@ -46,7 +46,7 @@ static void refuse_unknown_study(Store *store, const char *study, Failure *failu
 bool summary_load(Store *store, const char *study, Summary *summary, Failure *failure) {
     *summary = (Summary){.study = study};
     store_hold(store, failure);
-    for (Scope scope = 0; scope < SCOPE_COUNT; scope++) {
+    for (QuantityScope scope = 0; scope < SCOPE_COUNT; scope++) {
         summary->scopes[scope] = select_scope(store, study, scope, failure);
     }
     Rows plan = store_select(store, "SELECT run_count FROM shown WHERE study = ?", VALUES(as_text(study)), failure);
@@ -57,11 +57,12 @@ bool summary_load(Store *store, const char *study, Summary *summary, Failure *fa
     if (summary->row_count == 0) {
         refuse_unknown_study(store, study, failure);
     }
-    return !failed(failure);
+    return !failed(failure) && (summary->row_count <= MAX_SUMMARY_ROWS ||
+                                FAIL(failure, FAILURE_INPUT, "%s has more rows than any study can", study));
 }
 
 void summary_free(Summary *summary) {
-    for (Scope scope = 0; scope < SCOPE_COUNT; scope++) {
+    for (QuantityScope scope = 0; scope < SCOPE_COUNT; scope++) {
         rows_free(&summary->scopes[scope]);
     }
 }
@@ -79,16 +80,16 @@ int summary_finest_row(const Summary *summary) {
     return finest;
 }
 
-int summary_member_count(const Summary *summary, Scope scope) {
+int summary_member_count(const Summary *summary, QuantityScope scope) {
     return summary->scopes[scope].count / summary->row_count;
 }
 
-const char *summary_member(const Summary *summary, Scope scope, int member) {
+const char *summary_member(const Summary *summary, QuantityScope scope, int member) {
     return rows_text(&summary->scopes[scope], member * summary->row_count, COLUMN_MEMBER);
 }
 
 Value summary_value(const Summary *summary, Item item, int row) {
-    const Scope scope = quantity_scope(item.quantity);
+    const QuantityScope scope = quantity_scope(item.quantity);
     const int member = scope == SCOPE_RUN ? 0 : item.member;
     return rows_value(&summary->scopes[scope], member * summary->row_count + row,
                       COLUMN_FIRST + (int)(item.quantity - scope_first(scope)));
@@ -117,7 +118,7 @@ bool summary_find(const Summary *summary, const char *name, Item *item) {
     if (!quantity_find(name, &item->quantity, &wanted)) {
         return false;
     }
-    const Scope scope = quantity_scope(item->quantity);
+    const QuantityScope scope = quantity_scope(item->quantity);
     int matches = 0;
     for (int member = 0; member < summary_member_count(summary, scope); member++) {
         const bool is_named = wanted[0] != '\0' ? strcasecmp(summary_member(summary, scope, member), wanted) == 0
@@ -131,36 +132,21 @@ bool summary_find(const Summary *summary, const char *name, Item *item) {
 }
 
 Label summary_item_name(const Summary *summary, Item item) {
-    const Scope scope = quantity_scope(item.quantity);
+    const QuantityScope scope = quantity_scope(item.quantity);
     Label label;
     snprintf(label.text, sizeof label.text, "%s%s%s", quantity_kind(item.quantity)->name, scope == SCOPE_RUN ? "" : ".",
              scope == SCOPE_RUN ? "" : summary_member(summary, scope, item.member));
     return label;
 }
 
-static bool lists_run(const Summary *summary, const int *rows, int count, int run) {
-    for (int i = 0; i < count; i++) {
-        if (summary_run(summary, rows[i]) == run) {
-            return true;
-        }
-    }
-    return false;
-}
-
 Label summary_label_rows(const Summary *summary, const int *rows, int count) {
-    Label label = {""};
-    text_append(label.text, sizeof label.text, "", count == 1 ? "row" : "rows");
-    const char *separator = " ";
-    for (int row = 0; row < summary->row_count; row++) {
-        const int run = summary_run(summary, row);
-        if (!lists_run(summary, rows, count, run)) {
-            continue;
-        }
-        const bool continues = lists_run(summary, rows, count, run - 1);
-        if (!continues || !lists_run(summary, rows, count, run + 1)) {
-            text_append(label.text, sizeof label.text, continues ? "-" : separator, "%d", run);
-            separator = ", ";
-        }
+    int runs[MAX_SUMMARY_ROWS];
+    for (int i = 0; i < count; i++) {
+        runs[i] = summary_run(summary, rows[i]);
     }
+    gsl_sort_int(runs, 1, (size_t)count);
+    Label label = {""};
+    text_append(label.text, sizeof label.text, "", "%s", count == 0 ? "" : count == 1 ? "row " : "rows ");
+    text_append_ranges(label.text, sizeof label.text, ", ", runs, count);
     return label;
 }

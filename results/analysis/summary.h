@@ -4,6 +4,8 @@
 #include "results/analysis/quantity.h"
 #include "results/store/store.h"
 
+enum { MAX_SUMMARY_ROWS = 1000 };
+
 typedef struct {
     const char *study; /* not owned */
     int row_count;     /* stored */
@@ -22,8 +24,8 @@ int summary_run(const Summary *summary, int row);
 int summary_finest_row(const Summary *summary);
 
 /* SCOPE_RUN has one member, named "". The first estimator leads. */
-int summary_member_count(const Summary *summary, Scope scope);
-const char *summary_member(const Summary *summary, Scope scope, int member);
+int summary_member_count(const Summary *summary, QuantityScope scope);
+const char *summary_member(const Summary *summary, QuantityScope scope, int member);
 
 /* A quantity of one member; the run's quantities ignore the member. */
 typedef struct {
@@ -49,5 +51,5 @@ typedef struct {
 
 Label summary_item_name(const Summary *summary, Item item);
 
-/* "row 2", "rows 1-3, 5", for `rows` in any order. */
+/* "row 2", "rows 1-3, 5", for `rows` in any order; "" for none. */
 Label summary_label_rows(const Summary *summary, const int *rows, int count);

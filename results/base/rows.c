@@ -1,8 +1,5 @@
 #include "results/base/rows.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 static bool owns_memory(Value value) {
     return value.kind == VALUE_TEXT || value.kind == VALUE_BYTES;
 }

@@ -4,8 +4,6 @@
 #include "solver/base/text.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 void baseline_free(Baseline *baseline) {
     rows_free(&baseline->names);
@@ -54,27 +52,27 @@ bool baseline_is_parameter(const char *name) {
 typedef struct {
     Item item;
     Label name;
-} Entry;
+} HeldItem;
 
 /* The inputs first, then the results by name. */
 static int compare_entries(const void *left, const void *right) {
-    const Entry *a = left;
-    const Entry *b = right;
+    const HeldItem *a = left;
+    const HeldItem *b = right;
     const bool has_input =
         quantity_kind(a->item.quantity)->role == ROLE_INPUT || quantity_kind(b->item.quantity)->role == ROLE_INPUT;
     return has_input ? (int)a->item.quantity - (int)b->item.quantity : strcmp(a->name.text, b->name.text);
 }
 
-static Entry *list_entries(const Summary *summary, int *count, Failure *failure) {
-    Entry *entries = NULL;
+static HeldItem *list_entries(const Summary *summary, int *count, Failure *failure) {
+    HeldItem *entries = NULL;
     for (Quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         const Role role = quantity_kind(quantity)->role;
         for (int member = 0; member < summary_member_count(summary, quantity_scope(quantity)); member++) {
             const Item item = {quantity, member};
             const bool is_held = (role == ROLE_INPUT || role == ROLE_GATED) && summary_has(summary, item);
-            Entry *entry = is_held ? APPEND(entries, *count, failure) : NULL;
+            HeldItem *entry = is_held ? APPEND(entries, *count, failure) : NULL;
             if (entry != NULL) {
-                *entry = (Entry){item, summary_item_name(summary, item)};
+                *entry = (HeldItem){item, summary_item_name(summary, item)};
             }
         }
     }
@@ -87,7 +85,7 @@ static Entry *list_entries(const Summary *summary, int *count, Failure *failure)
 bool baseline_collect(Store *store, const Summary *summary, Baseline *baseline, Failure *failure) {
     *baseline = (Baseline){0};
     int count = 0;
-    Entry *entries = list_entries(summary, &count, failure);
+    HeldItem *entries = list_entries(summary, &count, failure);
     Rows parameters = store_select(store,
                                    "SELECT '" PARAMETER_PREFIX "' || name, value FROM parameters "
                                    "WHERE study = ? AND gated AND value <> '' ORDER BY name",

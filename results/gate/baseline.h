@@ -28,3 +28,10 @@ int baseline_column(const Baseline *baseline, const char *name);
 int baseline_row(const Baseline *baseline, int64_t run);
 
 bool baseline_is_parameter(const char *name);
+
+/* A file holds one table; or, shared by several studies, one for each after a line `study,NAME`.
+ * False without a failure when the file, or the study's part of it, is missing. Free the baseline in any case. */
+bool baseline_read(const char *path, const char *study, Baseline *baseline, Failure *failure);
+
+/* A file that is shared already stays so, and keeps the other studies' tables. */
+bool baseline_write(const Baseline *baseline, const char *path, const char *study, bool is_shared, Failure *failure);

@@ -1,13 +1,11 @@
-#include "results/gate/baseline_file.h"
+#include "results/gate/baseline.h"
 
 #include "results/gate/csv.h"
-#include "results/tables/exact.h"
+#include "results/tables/table.h"
 #include "results/text/decode.h"
 #include "solver/base/file.h"
 
 #include <errno.h>
-#include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -3,8 +3,6 @@
 #include "solver/base/text.h"
 
 #include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
 
 static const char DIGITS[] = "0123456789";
 

@@ -4,8 +4,6 @@
 
 #include <ctype.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* Inputs are the same within what a spreadsheet keeps of them. */
 static const double INPUT_TOLERANCE = 1e-9;

@@ -131,5 +131,5 @@ void judge_expectations(Judge *judge) {
             judge_expectation(judge, &sweep, &judge->rules->expectations[i]);
         }
     }
-    series_set_free(&sweep);
+    free(sweep.series);
 }

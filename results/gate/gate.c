@@ -1,11 +1,10 @@
 #include "results/gate/gate.h"
 
-#include "results/gate/baseline_file.h"
+#include "results/gate/baseline.h"
 #include "results/gate/judge.h"
 #include "results/text/escape.h"
 #include "solver/base/text.h"
 
-#include <string.h>
 #include <sys/stat.h>
 
 bool gate_validate(const GateTask *task, Failure *failure) {
@@ -56,7 +55,7 @@ static int count_checks(const Judge *judge, CheckKind kind) {
 enum { CONCLUSION_SIZE = 4400 };
 
 /* The part in which check and bless differ. It writes the last line of the output. */
-typedef void (*Action)(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]);
+typedef void (*GateAction)(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]);
 
 static void check(Judge *judge, const GateTask *task, const Baseline *found, char conclusion[CONCLUSION_SIZE]) {
     const char *path = task->baseline;
@@ -113,7 +112,7 @@ static void bless(Judge *judge, const GateTask *task, const Baseline *found, cha
     }
 }
 
-static bool run_gate(Store *store, const GateTask *task, Action action, GateReport *report, FILE *stream,
+static bool run_gate(Store *store, const GateTask *task, GateAction action, GateReport *report, FILE *stream,
                      Failure *failure) {
     Summary summary;
     Baseline found = {0};

@@ -4,8 +4,6 @@
 #include "results/text/escape.h"
 #include "solver/base/file.h"
 
-#include <string.h>
-
 enum { REPORT_STUDY = VERDICT_WIDTH };
 
 static void write_attribute(FILE *stream, const char *name, const char *value) {

@@ -4,28 +4,24 @@
 #include "results/gate/csv.h"
 #include "solver/base/text.h"
 
-#include <stdlib.h>
-#include <string.h>
 #include <strings.h>
-
-enum { MAX_ROWS = 1000 };
 
 typedef struct {
     const char *name;
     char *rest; /* the text after the current line; NULL at the end */
     int line;
     char delimiter;
-    int width;                  /* of the header */
-    int columns[MAX_CSV_CELLS]; /* each cell's column in the baseline; -1 for one of the user's own */
-    int lines[MAX_ROWS];        /* where each row stands */
+    int width;                   /* of the header */
+    int columns[MAX_CSV_CELLS];  /* each cell's column in the baseline; -1 for one of the user's own */
+    int lines[MAX_SUMMARY_ROWS]; /* where each row stands */
     Baseline *baseline;
     Failure *failure;
-} Parser;
+} BaselineParser;
 
 #define REFUSE(parser, line, format, ...)                                                                              \
     FAIL((parser)->failure, FAILURE_INPUT, "%s:%d: " format, (parser)->name, line, __VA_ARGS__)
 
-static const char *next_line(Parser *parser) {
+static const char *next_line(BaselineParser *parser) {
     char *line = parser->rest;
     if (line == NULL || failed(parser->failure)) {
         return NULL;
@@ -39,7 +35,7 @@ static const char *next_line(Parser *parser) {
 }
 
 /* A spreadsheet that expects another delimiter keeps each line in one cell, and may quote it whole. */
-static bool split_line(const Parser *parser, const char *line, Rows *cells) {
+static bool split_line(const BaselineParser *parser, const char *line, Rows *cells) {
     bool is_split = csv_split(line, parser->delimiter, cells, parser->failure);
     if (is_split && cells->count == 1 && line[0] == '"') {
         Rows whole = *cells;
@@ -65,7 +61,7 @@ static bool is_ours(const char *name) {
     return strcmp(name, "run") == 0 || baseline_is_parameter(name) || quantity_find(name, &quantity, &member);
 }
 
-static void take_header(Parser *parser, const Rows *cells) {
+static void take_header(BaselineParser *parser, const Rows *cells) {
     Baseline *baseline = parser->baseline;
     bool has_run = false;
     baseline_add_name(baseline, "run", parser->failure);
@@ -85,7 +81,7 @@ static void take_header(Parser *parser, const Rows *cells) {
     }
 }
 
-static bool find_header(Parser *parser) {
+static bool find_header(BaselineParser *parser) {
     bool is_empty = true;
     for (const char *line = next_line(parser); line != NULL; line = next_line(parser)) {
         is_empty &= line[strspn(line, " \t")] == '\0';
@@ -108,9 +104,9 @@ static bool find_header(Parser *parser) {
 }
 
 /* Adds the cells as text, in the baseline's order of columns. */
-static bool take_row(Parser *parser, const Rows *cells, Rows *texts) {
-    if (texts->count == MAX_ROWS) {
-        return REFUSE(parser, parser->line, "a baseline has at most %d rows", MAX_ROWS);
+static bool take_row(BaselineParser *parser, const Rows *cells, Rows *texts) {
+    if (texts->count == MAX_SUMMARY_ROWS) {
+        return REFUSE(parser, parser->line, "a baseline has at most %d rows", MAX_SUMMARY_ROWS);
     }
     if (cells->count > parser->width || 2 * cells->count <= parser->width) {
         return REFUSE(parser, parser->line, "the line has %d values, and the header %d%s", cells->count, parser->width,
@@ -127,7 +123,7 @@ static bool take_row(Parser *parser, const Rows *cells, Rows *texts) {
     return !failed(parser->failure);
 }
 
-static bool read_rows(Parser *parser, Rows *texts) {
+static bool read_rows(BaselineParser *parser, Rows *texts) {
     for (const char *line = next_line(parser); line != NULL; line = next_line(parser)) {
         Rows cells;
         if (!split_line(parser, line, &cells)) {
@@ -157,7 +153,7 @@ static bool is_not_finite(const char *text) {
     return !isfinite(strtod(text, &end)) && *end == '\0';
 }
 
-static bool take_value(Parser *parser, const char *text, int column, int line, DecimalMark mark) {
+static bool take_value(BaselineParser *parser, const char *text, int column, int line, DecimalMark mark) {
     Baseline *baseline = parser->baseline;
     const char *name = rows_text(&baseline->names, column, 0);
     double number = NAN;
@@ -182,7 +178,7 @@ static bool take_value(Parser *parser, const char *text, int column, int line, D
 
 bool baseline_parse(char *text, const char *name, Baseline *baseline, Failure *failure) {
     *baseline = (Baseline){0};
-    Parser parser = {.name = name, .rest = text, .baseline = baseline, .failure = failure};
+    BaselineParser parser = {.name = name, .rest = text, .baseline = baseline, .failure = failure};
     if (!find_header(&parser)) {
         return false;
     }

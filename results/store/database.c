@@ -4,7 +4,6 @@
 
 #include <assert.h>
 #include <errno.h>
-#include <string.h>
 
 bool database_fail(const Store *store, Failure *failure) {
     const int latest = errno;

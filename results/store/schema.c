@@ -3,7 +3,7 @@
  * latest execution that has a run.
  *
  * A released migration never changes: to alter the schema, add one to MIGRATIONS. */
-#include "results/store/schema.h"
+#include "results/store/database.h"
 
 #include "solver/base/memory.h"
 

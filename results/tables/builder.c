@@ -1,7 +1,5 @@
 #include "results/tables/builder.h"
 
-#include <stdlib.h>
-
 static const Field SIZES[] = {FIELD(Q_H, STYLE_INPUT, "h"), FIELD(Q_TAU, STYLE_INPUT, "τ"), LAST_FIELD};
 static const Field RULE[] = {FIELD(Q_TOL, STYLE_INPUT, "tol"), FIELD(Q_SIGMA, STYLE_INPUT, "σ"),
                              FIELD(Q_ITERATIONS, STYLE_COUNT, "iterations"), LAST_FIELD};
@@ -19,28 +17,28 @@ static bool rule_varies(const Summary *summary) {
     return false;
 }
 
-void builder_input_columns(const Builder *builder, bool shows_rule) {
+void builder_input_columns(const TableBuilder *builder, bool shows_rule) {
     table_add_column(builder->table, COLUMN("run", STYLE_COUNT, "row"));
     builder_columns(builder, SIZES, true);
     builder_columns(builder, RULE, shows_rule || rule_varies(builder->summary));
     builder_columns(builder, TARGET, true);
 }
 
-void builder_inputs(const Builder *builder, int row) {
+void builder_inputs(const TableBuilder *builder, int row) {
     builder_values(builder, VALUES(as_integer(summary_run(builder->summary, row))));
     builder_fields(builder, SIZES, 0, row);
     builder_fields(builder, RULE, 0, row);
     builder_fields(builder, TARGET, 0, row);
 }
 
-void builder_columns(const Builder *builder, const Field *fields, bool are_shown) {
+void builder_columns(const TableBuilder *builder, const Field *fields, bool are_shown) {
     for (const Field *field = fields; field->quantity != QUANTITY_COUNT; field++) {
         const char *key = field->key != NULL ? field->key : quantity_kind(field->quantity)->name;
         table_add_column(builder->table, COLUMN(key, field->style, are_shown ? field->heading : NULL));
     }
 }
 
-void builder_fields(const Builder *builder, const Field *fields, int member, int row) {
+void builder_fields(const TableBuilder *builder, const Field *fields, int member, int row) {
     for (const Field *field = fields; field->quantity != QUANTITY_COUNT; field++) {
         const Item item = {field->quantity, member};
         builder_values(builder,
@@ -49,11 +47,11 @@ void builder_fields(const Builder *builder, const Field *fields, int member, int
     }
 }
 
-void builder_values(const Builder *builder, Values values) {
+void builder_values(const TableBuilder *builder, Values values) {
     rows_add(&builder->table->rows, values, builder->failure);
 }
 
-void builder_order(const Builder *builder, const Series *series, Item item) {
+void builder_order(const TableBuilder *builder, const Series *series, Item item) {
     const double order = series_fit(series, builder->summary, item);
     if (isnan(order)) {
         return;
@@ -67,16 +65,12 @@ void builder_order(const Builder *builder, const Series *series, Item item) {
         builder->failure);
 }
 
-Label builder_rows_with(const Builder *builder, Item item) {
+Label builder_rows_with(const TableBuilder *builder, Item item) {
     const Summary *summary = builder->summary;
-    int *rows = memory_allocate((size_t)summary->row_count, sizeof *rows, builder->failure);
-    int count = 0;
-    for (int row = 0; rows != NULL && row < summary->row_count; row++) {
-        if (summary_number(summary, item, row) > 0) {
-            rows[count++] = row;
-        }
+    int rows[MAX_SUMMARY_ROWS], count = 0;
+    for (int row = 0; row < summary->row_count; row++) {
+        rows[count] = row;
+        count += summary_number(summary, item, row) > 0;
     }
-    const Label label = count > 0 ? summary_label_rows(summary, rows, count) : (Label){""};
-    free(rows);
-    return label;
+    return summary_label_rows(summary, rows, count);
 }

@@ -10,7 +10,7 @@ typedef struct {
     const SeriesSet *sweep;
     Table *table;
     Failure *failure;
-} Builder;
+} TableBuilder;
 
 /* A column that shows a quantity. */
 typedef struct {
@@ -29,32 +29,32 @@ typedef struct {
 // clang-format on
 
 /* The row's number and its inputs. People see Newton's rule only where `shows_rule` is set or the rule varies. */
-void builder_input_columns(const Builder *builder, bool shows_rule);
-void builder_inputs(const Builder *builder, int row);
+void builder_input_columns(const TableBuilder *builder, bool shows_rule);
+void builder_inputs(const TableBuilder *builder, int row);
 
-void builder_columns(const Builder *builder, const Field *fields, bool are_shown);
-void builder_fields(const Builder *builder, const Field *fields, int member, int row);
-void builder_values(const Builder *builder, Values values);
+void builder_columns(const TableBuilder *builder, const Field *fields, bool are_shown);
+void builder_fields(const TableBuilder *builder, const Field *fields, int member, int row);
+void builder_values(const TableBuilder *builder, Values values);
 
 /* Adds the item's least-squares order in one series, unless it has none. */
-void builder_order(const Builder *builder, const Series *series, Item item);
+void builder_order(const TableBuilder *builder, const Series *series, Item item);
 
 /* Names the rows on which the item is positive; "" without any. */
-Label builder_rows_with(const Builder *builder, Item item);
+Label builder_rows_with(const TableBuilder *builder, Item item);
 
 /* Notes that belong under every table with true errors, and under every table with an estimator's numbers. */
-void note_reference(const Builder *builder);
-void note_verdicts(const Builder *builder, int estimator);
-void note_local_estimators(const Builder *builder);
+void note_reference(const TableBuilder *builder);
+void note_verdicts(const TableBuilder *builder, int estimator);
+void note_local_estimators(const TableBuilder *builder);
 
 /* The tables. Each adds its columns, and its rows where it applies. */
-void build_convergence(const Builder *builder);
-void build_errors(const Builder *builder);
-void build_range(const Builder *builder);
-void build_estimated(const Builder *builder);
-void build_split(const Builder *builder);
-void build_compare(const Builder *builder);
-void build_probes(const Builder *builder);
-void build_passes(const Builder *builder);
-void build_phases(const Builder *builder);
-void build_gate(const Builder *builder);
+void build_convergence(const TableBuilder *builder);
+void build_errors(const TableBuilder *builder);
+void build_range(const TableBuilder *builder);
+void build_estimated(const TableBuilder *builder);
+void build_split(const TableBuilder *builder);
+void build_compare(const TableBuilder *builder);
+void build_probes(const TableBuilder *builder);
+void build_passes(const TableBuilder *builder);
+void build_phases(const TableBuilder *builder);
+void build_gate(const TableBuilder *builder);

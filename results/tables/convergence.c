@@ -1,7 +1,7 @@
 /* The tables with one line for each row of the sweep. */
 #include "results/tables/builder.h"
 
-static void add_orders(const Builder *builder, const Quantity *quantities, int count) {
+static void add_orders(const TableBuilder *builder, const Quantity *quantities, int count) {
     const SeriesSet *sweep = builder->sweep;
     for (int i = 0; i < sweep->count; i++) {
         for (int q = 0; q < count; q++) {
@@ -15,7 +15,7 @@ static void add_orders(const Builder *builder, const Quantity *quantities, int c
     }
 }
 
-static void note_runs(const Builder *builder) {
+static void note_runs(const TableBuilder *builder) {
     const Label stagnated = builder_rows_with(builder, (Item){Q_STAGNATED_STEPS, 0});
     if (stagnated.text[0] != '\0') {
         table_note(
@@ -34,7 +34,7 @@ static void note_runs(const Builder *builder) {
     }
 }
 
-static void note_stored_warnings(const Builder *builder) {
+static void note_stored_warnings(const TableBuilder *builder) {
     Rows warnings =
         store_select(builder->store, "SELECT value FROM parameters WHERE study = ? AND name LIKE 'warning.%'",
                      VALUES(as_text(builder->summary->study)), builder->failure);
@@ -44,7 +44,7 @@ static void note_stored_warnings(const Builder *builder) {
     rows_free(&warnings);
 }
 
-static void note_columns(const Builder *builder, bool is_adaptive) {
+static void note_columns(const TableBuilder *builder, bool is_adaptive) {
     const Summary *summary = builder->summary;
     table_note(builder->table, builder->failure,
                "The estimate is that of %s%s. η, ϑ, γ: the shares of space, time and linearisation in the squared "
@@ -61,7 +61,7 @@ static void note_columns(const Builder *builder, bool is_adaptive) {
     }
 }
 
-void build_convergence(const Builder *builder) {
+void build_convergence(const TableBuilder *builder) {
     static const Field ACCURACY[] = {
         FIELD(Q_ERROR, STYLE_MAGNITUDE, "error"),
         ORDER_FIELD(Q_ERROR, "order_error"),
@@ -115,7 +115,7 @@ void build_convergence(const Builder *builder) {
 }
 
 /* It has rows if the study has the first field. */
-static void add_runs(const Builder *builder, const Field *fields) {
+static void add_runs(const TableBuilder *builder, const Field *fields) {
     builder_input_columns(builder, false);
     builder_columns(builder, fields, true);
     const bool applies = summary_has(builder->summary, (Item){fields[0].quantity, 0});
@@ -125,7 +125,7 @@ static void add_runs(const Builder *builder, const Field *fields) {
     }
 }
 
-void build_errors(const Builder *builder) {
+void build_errors(const TableBuilder *builder) {
     static const Field FIELDS[] = {
         FIELD(Q_U_L2H1, STYLE_MAGNITUDE, "u L2(H1)"),
         ORDER_FIELD(Q_U_L2H1, "order_u_l2h1"),
@@ -147,7 +147,7 @@ void build_errors(const Builder *builder) {
     note_reference(builder);
 }
 
-void build_range(const Builder *builder) {
+void build_range(const TableBuilder *builder) {
     static const Field FIELDS[] = {
         FIELD(Q_U_MIN, STYLE_INPUT, "min u"),
         FIELD(Q_U_MAX, STYLE_INPUT, "max u"),

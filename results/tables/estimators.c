@@ -2,7 +2,7 @@
 #include "results/tables/builder.h"
 
 /* For the estimators that have the first field. */
-static void add_estimators(const Builder *builder, const Field *fields) {
+static void add_estimators(const TableBuilder *builder, const Field *fields) {
     const Summary *summary = builder->summary;
     table_add_column(builder->table, GROUP_COLUMN("estimator", STYLE_TEXT, "estimator"));
     builder_input_columns(builder, false);
@@ -17,7 +17,7 @@ static void add_estimators(const Builder *builder, const Field *fields) {
     }
 }
 
-void build_estimated(const Builder *builder) {
+void build_estimated(const TableBuilder *builder) {
     static const Field FIELDS[] = {
         KEYED_FIELD(Q_ESTIMATED_U_L2H1, STYLE_MAGNITUDE, "u L2(H1)", "u_l2h1"),
         KEYED_FIELD(Q_ESTIMATED_U_LINF_L2, STYLE_MAGNITUDE, "u L∞(L2)", "u_linf_l2"),
@@ -34,7 +34,7 @@ void build_estimated(const Builder *builder) {
     add_estimators(builder, FIELDS);
 }
 
-void build_split(const Builder *builder) {
+void build_split(const TableBuilder *builder) {
     static const Field FIELDS[] = {
         FIELD(Q_SPACE, STYLE_MAGNITUDE, "space"),
         FIELD(Q_TIME, STYLE_MAGNITUDE, "time"),
@@ -76,7 +76,7 @@ static Value under_reports(const Summary *summary, int estimator, int row) {
     return isnan(full) ? NO_VALUE : as_text(WORDS[full < 1][energy < 1]);
 }
 
-static void note_comparison(const Builder *builder) {
+static void note_comparison(const TableBuilder *builder) {
     if (summary_has(builder->summary, (Item){Q_ERROR, 0})) {
         table_note(
             builder->table, builder->failure,
@@ -93,7 +93,7 @@ static void note_comparison(const Builder *builder) {
     note_local_estimators(builder);
 }
 
-void build_compare(const Builder *builder) {
+void build_compare(const TableBuilder *builder) {
     static const Field FIELDS[] = {
         FIELD(Q_ERROR, STYLE_MAGNITUDE, NULL),
         FIELD(Q_ENERGY, STYLE_MAGNITUDE, NULL),

@@ -1,4 +1,4 @@
-#include "results/tables/exact.h"
+#include "results/tables/table.h"
 
 #include "results/text/escape.h"
 #include "solver/base/text.h"

@@ -1,7 +1,7 @@
 /* The tables that list a view as it is. */
 #include "results/tables/builder.h"
 
-static void add_query(const Builder *builder, const Column *columns, int count, const char *sql) {
+static void add_query(const TableBuilder *builder, const Column *columns, int count, const char *sql) {
     for (int i = 0; i < count; i++) {
         table_add_column(builder->table, columns[i]);
     }
@@ -10,7 +10,7 @@ static void add_query(const Builder *builder, const Column *columns, int count, 
     rows_free(&rows);
 }
 
-void build_passes(const Builder *builder) {
+void build_passes(const TableBuilder *builder) {
     const Column columns[] = {
         COLUMN("run", STYLE_COUNT, "row"),
         COLUMN("target", STYLE_INPUT, "target"),
@@ -33,7 +33,7 @@ void build_passes(const Builder *builder) {
               "USING (study, run) WHERE study = ? ORDER BY run, pass");
 }
 
-void build_phases(const Builder *builder) {
+void build_phases(const TableBuilder *builder) {
     const Column columns[] = {
         COLUMN("run", STYLE_COUNT, "row"),         COLUMN("phase", STYLE_TEXT, "phase"),
         COLUMN("seconds", STYLE_RATIO, "seconds"), COLUMN("share", STYLE_SHARE, "share"),
@@ -45,7 +45,7 @@ void build_phases(const Builder *builder) {
 }
 
 /* The many values that agree with the baseline take one line. */
-void build_gate(const Builder *builder) {
+void build_gate(const TableBuilder *builder) {
     const Column columns[] = {
         COLUMN("verdict", STYLE_TEXT, "verdict"), COLUMN("kind", STYLE_TEXT, "check"),
         COLUMN("run", STYLE_COUNT, "row"),        COLUMN("quantity", STYLE_TEXT, "quantity"),

@@ -1,9 +1,7 @@
 /* What a reader must know before trusting a table's errors and estimates. */
 #include "results/tables/builder.h"
 
-#include <string.h>
-
-void note_reference(const Builder *builder) {
+void note_reference(const TableBuilder *builder) {
     const Summary *summary = builder->summary;
     const Item description = {Q_REFERENCE_DESCRIPTION, 0};
     const char *kind = summary_text(summary, (Item){Q_REFERENCE, 0}, 0);
@@ -32,7 +30,7 @@ void note_reference(const Builder *builder) {
     }
 }
 
-void note_verdicts(const Builder *builder, int estimator) {
+void note_verdicts(const TableBuilder *builder, int estimator) {
     const Summary *summary = builder->summary;
     for (int row = 0; row < summary->row_count; row++) {
         const char *verdict = summary_text(summary, (Item){Q_VERDICT, estimator}, row);
@@ -45,7 +43,7 @@ void note_verdicts(const Builder *builder, int estimator) {
     }
 }
 
-void note_local_estimators(const Builder *builder) {
+void note_local_estimators(const TableBuilder *builder) {
     const Summary *summary = builder->summary;
     bool are_local = !summary_has(summary, (Item){Q_REFERENCE, 0}) && !summary_has(summary, (Item){Q_PASS_ESTIMATE, 0});
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {

@@ -2,7 +2,7 @@
 #include "results/tables/builder.h"
 
 /* `series` is NULL for a row that belongs to none. */
-static void add_line(const Builder *builder, Item item, int row, const Series *series, int position) {
+static void add_line(const TableBuilder *builder, Item item, int row, const Series *series, int position) {
     const Summary *summary = builder->summary;
     const Item corrected_item = {item.quantity + (Q_CORRECTED_ACTIVATION_TIME - Q_ACTIVATION_TIME), item.member};
     const double value = summary_number(summary, item, row);
@@ -26,7 +26,7 @@ static void add_line(const Builder *builder, Item item, int row, const Series *s
     }
 }
 
-static void add_item(const Builder *builder, Item item) {
+static void add_item(const TableBuilder *builder, Item item) {
     const SeriesSet *sweep = builder->sweep;
     for (int i = 0; i < sweep->count; i++) {
         const Series *series = &sweep->series[i];
@@ -43,7 +43,7 @@ static void add_item(const Builder *builder, Item item) {
     }
 }
 
-static void note_probes(const Builder *builder) {
+static void note_probes(const TableBuilder *builder) {
     const Summary *summary = builder->summary;
     bool is_corrected = false;
     for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
@@ -63,7 +63,7 @@ static void note_probes(const Builder *builder) {
     }
 }
 
-void build_probes(const Builder *builder) {
+void build_probes(const TableBuilder *builder) {
     const Summary *summary = builder->summary;
     Table *table = builder->table;
     table_add_column(table, GROUP_COLUMN("measurement", STYLE_TEXT, "measurement"));

@@ -2,7 +2,6 @@
 
 #include <assert.h>
 #include <stdarg.h>
-#include <string.h>
 #include <strings.h>
 
 void table_add_column(Table *table, Column column) {

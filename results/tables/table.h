@@ -55,3 +55,8 @@ void table_note(Table *table, Failure *failure, const char *format, ...) __attri
 void table_write(const Table *table, TableFormat format, FILE *stream);
 
 bool table_format_find(const char *name, TableFormat *format, Failure *failure);
+
+/* For programs: every column and every digit. */
+void csv_write_row(Values values, FILE *stream);
+void table_write_csv(const Table *table, FILE *stream);
+void table_write_json(const Table *table, FILE *stream);

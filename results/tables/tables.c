@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *name, *title;
-    void (*build)(const Builder *builder);
+    void (*build)(const TableBuilder *builder);
     bool follows_convergence; /* it is printed unasked */
     const char *needs;        /* to have rows */
 } TableKind;
@@ -50,9 +50,9 @@ static bool build(Store *store, const Summary *summary, const TableKind *kind, T
     snprintf(table->study, sizeof table->study, "%s", summary->study);
     SeriesSet sweep;
     if (series_set_find(summary, &sweep, failure)) {
-        kind->build(&(Builder){store, summary, &sweep, table, failure});
+        kind->build(&(TableBuilder){store, summary, &sweep, table, failure});
     }
-    series_set_free(&sweep);
+    free(sweep.series);
     if (summary->row_count < summary->planned_count) {
         table_note(table, failure, "Warning: only %d of the %d rows are stored. Run the study again for the others.",
                    summary->row_count, summary->planned_count);

@@ -1,9 +1,7 @@
 /* Tables for people. Text, Markdown, LaTeX and HTML differ only in their Markup. */
-#include "results/tables/exact.h"
+#include "results/tables/table.h"
 #include "results/text/escape.h"
 #include "solver/base/text.h"
-
-#include <string.h>
 
 enum { LINE_WIDTH = 118 };
 

@@ -2,9 +2,6 @@
 
 #include "solver/base/text.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 typedef struct {
     uint32_t code;
     const char *text;

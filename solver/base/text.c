@@ -30,6 +30,15 @@ void text_append(char *text, size_t size, const char *separator, const char *for
     va_end(arguments);
 }
 
+void text_append_ranges(char *text, size_t size, const char *separator, const int *numbers, int count) {
+    for (int i = 0; i < count; i++) {
+        const bool follows = i > 0 && numbers[i - 1] + 1 == numbers[i];
+        if (!follows || i + 1 == count || numbers[i + 1] - 1 != numbers[i]) {
+            text_append(text, size, follows ? "-" : i > 0 ? separator : "", "%d", numbers[i]);
+        }
+    }
+}
+
 char *text_trim(char *text) {
     while (isspace((unsigned char)*text)) {
         text++;

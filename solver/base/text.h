@@ -36,3 +36,6 @@ typedef struct {
 
 /* The shortest decimal form that reads back as the same double. */
 Digits text_exact(double number);
+
+/* Appends the ascending numbers as in "1-3, 5", with this separator between the ranges. */
+void text_append_ranges(char *text, size_t size, const char *separator, const int *numbers, int count);

@@ -1,9 +1,7 @@
 #include "studies/cli/commands.h"
 
 #include "results/text/escape.h"
-#include "solver/base/memory.h"
 #include "solver/formula/spelling.h"
-#include "studies/cli/resources.h"
 #include "studies/run/progress.h"
 
 #include <errno.h>

@@ -5,8 +5,6 @@
 #include "studies/cli/workload.h"
 #include "studies/slurm/submit.h"
 
-#include <string.h>
-
 static bool print_tables(const Workload *workload, int index, const char *table, Failure *failure) {
     const TableFormat format = workload->options->format;
     if (index > 0 && format != FORMAT_CSV) {
@@ -61,7 +59,7 @@ static void draw_comparison(const Workload *workload, Failure *failure) {
         return;
     }
     char scripts[PATH_MAX];
-    if (shipped_path(&workload->shipped, SHIPPED_SCRIPTS, scripts, failure)) {
+    if (shipped_path(SHIPPED_SCRIPTS, scripts, failure)) {
         const PlotFolders folders = {scripts, workload->options->out};
         plot_figure(workload->store, workload->plans[0]->name, "compare", &folders, notices, failure);
     }
@@ -88,31 +86,6 @@ static bool peek_stored(const Workload *workload, bool *is_stored, Failure *fail
     return !failed(failure);
 }
 
-static void submit_missing(const Workload *workload, const bool *is_stored, Failure *failure) {
-    const Options *options = workload->options;
-    const Plan *plan = workload->plans[0];
-    const ReferenceKind *kind = plan->study->reference.kind;
-    const Submission submission = {.name = plan->name,
-                                   .path = plan->study->path,
-                                   .key = plan->key,
-                                   .row_count = plan->study->row_count,
-                                   .is_stored = is_stored,
-                                   .has_reference = kind != NULL && strcmp(reference_name(kind), "exact") != 0,
-                                   .out = options->out,
-                                   .cache = options->values[OPTION_CACHE],
-                                   .settings = options->settings.items,
-                                   .setting_count = options->settings.count,
-                                   .threads = options->threads,
-                                   .throttle = options->throttle,
-                                   .partition = options->values[OPTION_PARTITION],
-                                   .time = options->values[OPTION_TIME],
-                                   .memory = options->values[OPTION_MEMORY],
-                                   .options = options->sbatch.items,
-                                   .option_count = options->sbatch.count,
-                                   .is_dry_run = option_is_given(options, OPTION_DRY_RUN)};
-    submit(&submission, stdout, failure);
-}
-
 bool command_submit(const Options *options, Failure *failure) {
     Workload *workload = workload_create(options, false, failure);
     if (workload == NULL) {
@@ -125,7 +98,7 @@ bool command_submit(const Options *options, Failure *failure) {
         execute_begin(workload->plans[0], &workload->execution, workload->store, is_stored, failure);
     }
     if (!failed(failure)) {
-        submit_missing(workload, is_stored, failure);
+        submit(options, workload->plans[0], is_stored, stdout, failure);
     }
     workload_destroy(workload);
     return !failed(failure);

@@ -3,7 +3,6 @@
 
 #include <gsl/gsl_errno.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 /* OpenMP calls exit(1) when it cannot start a thread, and that status must only ever mean a failed check. */

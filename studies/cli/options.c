@@ -2,7 +2,6 @@
 
 #include "results/tables/tables.h"
 #include "results/text/escape.h"
-#include "solver/base/memory.h"
 #include "solver/formula/spelling.h"
 
 #include <getopt.h>

@@ -1,10 +1,9 @@
-#include "studies/cli/resources.h"
+#include "studies/cli/commands.h"
 
 #include <limits.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
 #include <time.h>
@@ -21,7 +20,7 @@ void resources_set_threads(int threads) {
 }
 
 /* One of the numbers on a file's first line, counted from 0; infinite when it is not there. */
-static double read_number(const char *path, int index) {
+static double number_in_file(const char *path, int index) {
     char line[256] = "";
     FILE *file = fopen(path, "r");
     if (file == NULL) {
@@ -43,7 +42,7 @@ static double count_running_tasks(void) {
     double least = INFINITY;
     for (int look = 0; look < 3 && least > 1; look++) {
         nanosleep(&(struct timespec){.tv_nsec = look > 0 ? 2000000 : 0}, NULL);
-        least = fmin(least, read_number("/proc/loadavg", 3));
+        least = fmin(least, number_in_file("/proc/loadavg", 3));
     }
     return least;
 }
@@ -67,8 +66,8 @@ void resources_limit_memory(void) {
         return;
     }
     const double memory =
-        fmin((double)machine.totalram * machine.mem_unit, read_number("/sys/fs/cgroup/memory.max", 0));
-    const double mapped = read_number("/proc/self/statm", 5) * (double)sysconf(_SC_PAGESIZE);
+        fmin((double)machine.totalram * machine.mem_unit, number_in_file("/sys/fs/cgroup/memory.max", 0));
+    const double mapped = number_in_file("/proc/self/statm", 5) * (double)sysconf(_SC_PAGESIZE);
     const double bytes =
         memory + (double)machine.totalswap * machine.mem_unit + mapped + BYTES_PER_THREAD * omp_get_max_threads();
     if (bytes < (double)limit.rlim_cur) {

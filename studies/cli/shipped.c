@@ -2,7 +2,6 @@
 
 #include "results/text/decode.h"
 #include "solver/base/file.h"
-#include "solver/base/memory.h"
 #include "solver/base/text.h"
 #include "solver/formula/spelling.h"
 #include "studies/study/study.h"
@@ -21,38 +20,27 @@ static bool is_file(const char *path) {
     return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
 }
 
-static bool try_root(Shipped *shipped, const char *folder, const char *below) {
-    char landmark[PATH_MAX];
-    return snprintf(landmark, sizeof landmark, "%s%s/studies/paper.ini", folder, below) < PATH_MAX &&
-           is_file(landmark) && snprintf(shipped->root, PATH_MAX, "%s%s", folder, below) < PATH_MAX;
+static bool try_root(char root[PATH_MAX], const char *folder, const char *below) {
+    return snprintf(root, PATH_MAX, "%s%s/studies/paper.ini", folder, below) < PATH_MAX && is_file(root) &&
+           snprintf(root, PATH_MAX, "%s%s", folder, below) < PATH_MAX;
 }
 
-Shipped shipped_find(void) {
-    Shipped shipped = {""};
+bool shipped_path(const char *relative, char path[PATH_MAX], Failure *failure) {
     const char *chosen = getenv("MONOVERIFY_DATA");
     if (chosen != NULL && *chosen != '\0') {
-        snprintf(shipped.root, sizeof shipped.root, "%s", chosen);
-        return shipped;
+        return !failed(failure) && path_join(path, chosen, relative, failure);
     }
-    char folder[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", folder, sizeof folder - 1) > 0) {
-        for (char *slash = strrchr(folder, '/'); slash != NULL; slash = strrchr(folder, '/')) {
-            *slash = '\0';
-            if (try_root(&shipped, folder, "") || try_root(&shipped, folder, "/share/monoverify")) {
-                break;
-            }
+    char folder[PATH_MAX] = "", root[PATH_MAX];
+    (void)!readlink("/proc/self/exe", folder, sizeof folder - 1);
+    for (char *slash = strrchr(folder, '/'); slash != NULL; slash = strrchr(folder, '/')) {
+        *slash = '\0';
+        if (try_root(root, folder, "") || try_root(root, folder, "/share/monoverify")) {
+            return !failed(failure) && path_join(path, root, relative, failure);
         }
     }
-    return shipped;
-}
-
-bool shipped_path(const Shipped *shipped, const char *relative, char path[PATH_MAX], Failure *failure) {
-    if (*shipped->root == '\0') {
-        return FAIL(failure, FAILURE_MACHINE,
-                    "cannot find the shipped studies and scripts: install the program, or set MONOVERIFY_DATA to its "
-                    "source tree");
-    }
-    return !failed(failure) && path_join(path, shipped->root, relative, failure);
+    return FAIL(failure, FAILURE_MACHINE,
+                "cannot find the shipped studies and scripts: install the program, or set MONOVERIFY_DATA to its "
+                "source tree");
 }
 
 static int is_study_file(const struct dirent *entry) {
@@ -73,9 +61,9 @@ typedef struct {
     struct dirent **entries; /* [count] sorted, with the extension cut from their names */
 } Catalogue;
 
-static Catalogue catalogue_read(const Shipped *shipped, Failure *failure) {
+static Catalogue catalogue_read(Failure *failure) {
     Catalogue catalogue = {.count = 0};
-    if (shipped_path(shipped, "studies", catalogue.folder, failure)) {
+    if (shipped_path("studies", catalogue.folder, failure)) {
         catalogue.count = scandir(catalogue.folder, &catalogue.entries, is_study_file, compare_stems);
     }
     if (catalogue.count < 0) {
@@ -94,8 +82,8 @@ static void catalogue_release(Catalogue *catalogue) {
     free((void *)catalogue->entries);
 }
 
-bool shipped_list(const Shipped *shipped, FILE *stream, Failure *failure) {
-    Catalogue catalogue = catalogue_read(shipped, failure);
+bool shipped_list(FILE *stream, Failure *failure) {
+    Catalogue catalogue = catalogue_read(failure);
     int width = 0;
     for (int i = 0; i < catalogue.count; i++) {
         width = (int)fmax(width, text_width(catalogue.entries[i]->d_name));
@@ -130,14 +118,14 @@ bool study_name_of(const char *operand, char name[NAME_MAX + 1], Failure *failur
                 "\"%.200s\" cannot name a study: give a study file, or a name from `monoverify list`", operand);
 }
 
-static bool fail_to_locate(const Shipped *shipped, const char *operand, const char *name, Failure *failure) {
+static bool fail_to_locate(const char *operand, const char *name, Failure *failure) {
     struct stat status;
     const char *cause = strerror(stat(operand, &status) == 0 ? EISDIR : errno);
     if (strchr(operand, '/') != NULL) {
         return FAIL(failure, FAILURE_INPUT, "cannot read %s: %s", operand, cause);
     }
     Failure ignored = {0};
-    Catalogue catalogue = catalogue_read(shipped, &ignored);
+    Catalogue catalogue = catalogue_read(&ignored);
     Spelling spelling = {.word = name};
     for (int i = 0; i < catalogue.count; i++) {
         spelling_offer(&spelling, catalogue.entries[i]->d_name);
@@ -157,22 +145,23 @@ static bool try_path(StudyPlace *place, const char *path, const char *extension)
     return snprintf(place->path, PATH_MAX, "%s%s", path, extension) < PATH_MAX && is_file(place->path);
 }
 
-bool study_locate(const Shipped *shipped, const char *operand, StudyPlace *place, Failure *failure) {
+bool study_locate(const char *operand, StudyPlace *place, Failure *failure) {
     if (!study_name_of(operand, place->name, failure)) {
         return false;
     }
-    char ours[2 * PATH_MAX];
-    snprintf(ours, sizeof ours, "%s/studies/%s%s", shipped->root, place->name, EXTENSION);
-    const bool may_be_ours = *shipped->root != '\0' && strcmp(operand, place->name) == 0;
+    char relative[NAME_MAX + 32], ours[PATH_MAX] = "";
+    snprintf(relative, sizeof relative, "studies/%s%s", place->name, EXTENSION);
+    const bool may_be_ours = shipped_path(relative, ours, &(Failure){0}) && strcmp(operand, place->name) == 0;
     if (!try_path(place, operand, "") && !try_path(place, operand, EXTENSION) &&
         !(may_be_ours && try_path(place, ours, ""))) {
-        return fail_to_locate(shipped, operand, place->name, failure);
+        return fail_to_locate(operand, place->name, failure);
+    }
+    if (is_same_file(place->path, ours)) {
+        snprintf(relative, sizeof relative, "results/baselines/%s.csv", place->name);
+        return shipped_path(relative, place->baseline, failure);
     }
     const char *slash = strrchr(place->path, '/');
     const int folder = slash != NULL ? (int)(slash + 1 - place->path) : 0;
-    const int length =
-        is_same_file(place->path, ours)
-            ? snprintf(place->baseline, PATH_MAX, "%s/results/baselines/%s.csv", shipped->root, place->name)
-            : snprintf(place->baseline, PATH_MAX, "%.*s%s.baseline.csv", folder, place->path, place->name);
-    return length < PATH_MAX || FAIL(failure, FAILURE_INPUT, "the path %.100s... is too long", operand);
+    return snprintf(place->baseline, PATH_MAX, "%.*s%s.baseline.csv", folder, place->path, place->name) < PATH_MAX ||
+           FAIL(failure, FAILURE_INPUT, "the path %.100s... is too long", operand);
 }

@@ -6,21 +6,14 @@
 #include <limits.h>
 #include <stdio.h>
 
-/* The folder that holds studies/, results/baselines/ and plots/scripts/: $MONOVERIFY_DATA, share/monoverify of an
- * installed program, or the source tree above a built one. */
-typedef struct {
-    char root[PATH_MAX]; /* empty when there is none */
-} Shipped;
+/* Writes ROOT/relative. ROOT holds studies/, results/baselines/ and plots/scripts/: it is $MONOVERIFY_DATA,
+ * share/monoverify of an installed program, or the source tree above a built one. */
+bool shipped_path(const char *relative, char path[PATH_MAX], Failure *failure);
 
 #define SHIPPED_SCRIPTS "plots/scripts"
 
-Shipped shipped_find(void);
-
-/* Writes ROOT/relative. */
-bool shipped_path(const Shipped *shipped, const char *relative, char path[PATH_MAX], Failure *failure);
-
 /* Prints each study's name and summary. */
-bool shipped_list(const Shipped *shipped, FILE *stream, Failure *failure);
+bool shipped_list(FILE *stream, Failure *failure);
 
 typedef struct {
     char name[NAME_MAX + 1];
@@ -32,4 +25,4 @@ typedef struct {
 bool study_name_of(const char *operand, char name[NAME_MAX + 1], Failure *failure);
 
 /* The operand is a file, or else a file without its .ini, or else the name of a shipped study. */
-bool study_locate(const Shipped *shipped, const char *operand, StudyPlace *place, Failure *failure);
+bool study_locate(const char *operand, StudyPlace *place, Failure *failure);

@@ -1,8 +1,7 @@
 /* The commands that compute nothing: table, plot, report, merge, list and mesh. */
-#include "plots/report.h"
+#include "plots/plot.h"
 #include "results/tables/tables.h"
 #include "solver/base/file.h"
-#include "solver/base/memory.h"
 #include "solver/formats/mesh_file.h"
 #include "studies/cli/commands.h"
 #include "studies/cli/workload.h"
@@ -73,19 +72,12 @@ bool command_table(const Options *options, Failure *failure) {
     return selection_close(&selection, failure);
 }
 
-static bool find_scripts(char scripts[PATH_MAX], Failure *failure) {
-    const Shipped shipped = shipped_find();
-    return shipped_path(&shipped, SHIPPED_SCRIPTS, scripts, failure);
-}
-
 bool command_plot(const Options *options, Failure *failure) {
     Selection selection = selection_open(options, failure);
     char scripts[PATH_MAX];
-    const PlotFolders folders = {scripts, options->out};
-    if (find_scripts(scripts, failure)) {
-        for (int i = 0; i < selection.count && !failed(failure); i++) {
-            plot_figure(selection.store, selection.names[i], NULL, &folders, stdout, failure);
-        }
+    shipped_path(SHIPPED_SCRIPTS, scripts, failure);
+    for (int i = 0; i < selection.count && !failed(failure); i++) {
+        plot_figure(selection.store, selection.names[i], NULL, &(PlotFolders){scripts, options->out}, stdout, failure);
     }
     return selection_close(&selection, failure);
 }
@@ -94,7 +86,7 @@ bool command_report(const Options *options, Failure *failure) {
     Selection selection = selection_open(options, failure);
     char scripts[PATH_MAX], name[NAME_MAX + 32], path[PATH_MAX];
     const PlotFolders folders = {scripts, options->out};
-    if (find_scripts(scripts, failure)) {
+    if (shipped_path(SHIPPED_SCRIPTS, scripts, failure)) {
         const bool is_one = selection.count == 1;
         snprintf(name, sizeof name, "%s%sreport.html", is_one ? selection.names[0] : "", is_one ? "/" : "");
         if (path_join(path, options->out, name, failure)) {
@@ -122,8 +114,7 @@ bool command_merge(const Options *options, Failure *failure) {
 
 bool command_list(const Options *options, Failure *failure) {
     (void)options;
-    const Shipped shipped = shipped_find();
-    return shipped_list(&shipped, stdout, failure);
+    return shipped_list(stdout, failure);
 }
 
 bool command_mesh(const Options *options, Failure *failure) {

@@ -1,12 +1,11 @@
 #include "studies/cli/workload.h"
 
 #include "solver/base/file.h"
-#include "solver/base/memory.h"
 #include "studies/run/progress.h"
 
 static void add_study(Workload *workload, const char *operand, const PlanSettings *settings, Failure *failure) {
     StudyPlace *place = &workload->places[workload->count];
-    if (!study_locate(&workload->shipped, operand, place, failure)) {
+    if (!study_locate(operand, place, failure)) {
         return;
     }
     for (int i = 0; i < workload->count; i++) {
@@ -37,7 +36,6 @@ Workload *workload_create(const Options *options, bool is_comparison, Failure *f
         return NULL;
     }
     workload->options = options;
-    workload->shipped = shipped_find();
     workload->execution = execution_of(workload, failure);
     workload->places = ALLOCATE(StudyPlace, options->operands.count, failure);
     workload->plans = ALLOCATE(Plan *, options->operands.count, failure);

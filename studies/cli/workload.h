@@ -7,7 +7,6 @@
 
 typedef struct {
     const Options *options;
-    Shipped shipped;
     Provenance provenance;
     char cache[PATH_MAX];
     Execution execution; /* as the options ask for it */

@@ -40,7 +40,7 @@ Version: $version
 Architecture: $architecture
 Maintainer: $maintainer
 Installed-Size: $(du -sk "$stage/usr" | cut -f1)
-Depends: ${libraries#shlibs:Depends=}, gnuplot-nox (>= 5.4) | gnuplot-x11 (>= 5.4) | gnuplot-qt (>= 5.4), fonts-dejavu-core
+Depends: ${libraries#shlibs:Depends=}, libsqlite3-0 (>= 3.26), gnuplot-nox (>= 5.4) | gnuplot-x11 (>= 5.4) | gnuplot-qt (>= 5.4), fonts-dejavu-core
 Suggests: bash-completion, slurm-client, sqlite3
 Section: science
 Priority: optional

@@ -26,7 +26,7 @@ _monoverify() {
     case $previous:$word:$command in
     --format:*) words='text csv markdown latex json' ;;
     --table:*) words='convergence errors estimated split passes probes range compare phases gate' ;;
-    --threads:* | --set:* | --rows:* | --partition:* | --time:* | --memory:* | --sbatch:*) ;;
+    --threads:* | --set:* | --rows:* | --partition:* | --time:* | --memory:* | --throttle:* | --sbatch:*) ;;
     --out:* | --cache:*) files=folders ;;
     --baseline:* | --junit:* | --output:*) files='*' ;;
     *:-*:*) words=$(_monoverify_entries "$program" "$command" Options) ;;

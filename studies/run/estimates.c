@@ -1,5 +1,4 @@
 /* Runs the study's estimators beside the trajectory. */
-#include "solver/base/memory.h"
 #include "solver/transport/advice.h"
 #include "studies/run/correlation.h"
 #include "studies/run/observer.h"
@@ -11,11 +10,11 @@ typedef struct {
     bool has_parts, has_report;
     Correlation correlation;
     TransportReport report;
-} Summary;
+} Findings;
 
 typedef struct {
     Estimator *estimator; /* NULL for the transport that an adaptive pass brings with it */
-    Summary summary;
+    Findings summary;
     int capacity;
     EstimateRecord *estimates; /* [step_count] */
     Advice advice;
@@ -75,7 +74,7 @@ static double *local_errors(const ObserverState *state, const Sight *sight, Fail
 
 static bool observe_variant(Variant *variant, Sight *sight, double *local, EstimateRecord *record, Failure *failure) {
     const int cell_count = sight->step->space->mesh->cell_count;
-    Summary *summary = &variant->summary;
+    Findings *summary = &variant->summary;
     Estimate estimate = {0};
     if (variant->estimator != NULL) {
         const double start = clock_seconds();
@@ -154,7 +153,7 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     const EstimatorKind *const *kinds = state->task->plan->study->variants.kinds;
     for (int i = 0; i < state->count; i++) {
         Variant *variant = &state->variants[i];
-        const Summary *summary = &variant->summary;
+        const Findings *summary = &variant->summary;
         state->records[i] =
             (EstimatorRecord){.name = estimator_name(kinds[i]),
                               .estimates = variant->estimates,

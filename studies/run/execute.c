@@ -2,9 +2,8 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/file.h"
-#include "solver/base/memory.h"
 #include "studies/run/progress.h"
-#include "studies/run/record.h"
+#include "studies/run/run.h"
 
 #include <fcntl.h>
 #include <omp.h>
@@ -20,15 +19,15 @@ typedef struct {
     const Monitor *monitor;
     Reference *reference;  /* NULL until a row needs it, or without one */
     char folder[PATH_MAX]; /* OUT/STUDY */
-} Sweep;
+} Sweeper;
 
-static bool name_folder(Sweep *sweep, Failure *failure) {
+static bool name_folder(Sweeper *sweep, Failure *failure) {
     const char *out = sweep->execution->out;
     return snprintf(sweep->folder, sizeof sweep->folder, "%s/%s", out, sweep->plan->name) < MAX_FOLDER ||
            FAIL(failure, FAILURE_INPUT, "the path %.100s... is too long", out);
 }
 
-static RunTask task_of(const Sweep *sweep, int index) {
+static RunTask task_of(const Sweeper *sweep, int index) {
     return (RunTask){sweep->plan, index, &sweep->plan->study->rows[index], sweep->folder};
 }
 
@@ -90,7 +89,7 @@ bool execute_reference(const Plan *plan, const Execution *execution, Failure *fa
     return !failed(failure);
 }
 
-static bool compute_row(const Sweep *sweep, int index, Failure *failure) {
+static bool compute_row(const Sweeper *sweep, int index, Failure *failure) {
     const RunTask task = task_of(sweep, index);
     Run run = {.task = &task,
                .reference = sweep->reference,
@@ -104,7 +103,7 @@ static bool compute_row(const Sweep *sweep, int index, Failure *failure) {
 }
 
 /* Rows are started in order and none is abandoned, so the failure reported is the one that a single thread meets. */
-static void compute_side_by_side(const Sweep *sweep, const int *rows, int count, Failure *failure) {
+static void compute_side_by_side(const Sweeper *sweep, const int *rows, int count, Failure *failure) {
     _Atomic int first_failed = count;
 #pragma omp parallel for schedule(monotonic : dynamic)
     for (int i = 0; i < count; i++) {
@@ -128,7 +127,7 @@ static int count_small(const Plan *plan, const int *rows, int count) {
     return small;
 }
 
-static void compute_rows(Sweep *sweep, const int *rows, int count, Failure *failure) {
+static void compute_rows(Sweeper *sweep, const int *rows, int count, Failure *failure) {
     if (count > 0 && sweep->plan->study->reference.kind != NULL) {
         sweep->reference = prepared_reference(sweep->plan, sweep->execution, sweep->monitor, failure);
     }
@@ -143,7 +142,7 @@ static void compute_rows(Sweep *sweep, const int *rows, int count, Failure *fail
     }
 }
 
-static void complete(Sweep *sweep, Failure *failure) {
+static void complete(Sweeper *sweep, Failure *failure) {
     bool is_stored[MAX_ROWS] = {false};
     if (!execute_begin(sweep->plan, sweep->execution, sweep->store, is_stored, failure)) {
         return;
@@ -188,7 +187,7 @@ static int lock_folder(const char *folder, const MonitorState *progress, Failure
 bool execute(const Plan *plan, const Execution *execution, Store *store, Failure *failure) {
     MonitorState progress = progress_of(plan, execution);
     const Monitor monitor = progress_monitor(&progress);
-    Sweep sweep = {.plan = plan, .execution = execution, .store = store, .monitor = &monitor};
+    Sweeper sweep = {.plan = plan, .execution = execution, .store = store, .monitor = &monitor};
     if (!name_folder(&sweep, failure) || !folder_create(sweep.folder, failure)) {
         return false;
     }

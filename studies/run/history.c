@@ -1,5 +1,4 @@
 /* Observes each step's norms, indicators, errors and Newton iterates. */
-#include "solver/base/memory.h"
 #include "solver/measure/range.h"
 #include "studies/run/observer.h"
 

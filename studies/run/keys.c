@@ -1,6 +1,4 @@
-#include "studies/run/keys.h"
-
-#include "solver/base/memory.h"
+#include "studies/run/plan.h"
 
 #include <xxhash.h>
 

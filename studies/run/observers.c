@@ -1,6 +1,4 @@
-#include "studies/run/observers.h"
-
-#include "solver/base/memory.h"
+#include "studies/run/observer.h"
 
 /* The estimates come first, because the others show what `transport` has found. */
 static const ObserverKind *const kinds[] = {&estimates_observer, &history_observer, &samples_observer,

@@ -1,5 +1,4 @@
 /* Takes the snapshots that figures show: u and, beside `transport`, the estimated and the true error. */
-#include "solver/base/memory.h"
 #include "solver/transport/transport.h"
 #include "studies/run/observer.h"
 

@@ -1,10 +1,8 @@
 #include "studies/run/plan.h"
 
-#include "solver/base/memory.h"
 #include "solver/formats/mesh_file.h"
 #include "solver/measure/probes.h"
 #include "solver/mesh/refine.h"
-#include "studies/run/keys.h"
 #include "studies/study/spec.h"
 
 Mesh *plan_mesh(const Plan *plan, Fineness fineness, Failure *failure) {

@@ -44,3 +44,9 @@ EstimatorSetup plan_estimator_setup(const Plan *plan, const Row *row);
 
 /* Without a cache folder or a monitor, which are the caller's to add. */
 ReferenceSetup plan_reference_setup(const Plan *plan);
+
+/* Sets `key` and `run_keys`. A run's key does not depend on the other rows, so a longer sweep keeps what is stored. */
+bool plan_set_keys(Plan *plan, Failure *failure);
+
+uint64_t key_with_number(uint64_t key, double number);
+uint64_t key_with_text(uint64_t key, const char *text);

@@ -1,14 +1,12 @@
 #include "studies/run/provenance.h"
 
+#include "solver/base/file.h"
 #include "solver/base/simd.h"
 #include "solver/base/text.h"
-#include "studies/run/keys.h"
+#include "studies/run/plan.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <omp.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/utsname.h>
 #include <xxhash.h>
 
@@ -17,24 +15,6 @@
 #else
 #define COMPILER "gcc " __VERSION__
 #endif
-
-static bool checksum_program(uint64_t *checksum, Failure *failure) {
-    FILE *file = fopen("/proc/self/exe", "rb");
-    *checksum = 0;
-    while (file != NULL && !feof(file) && !ferror(file)) {
-        char buffer[65536];
-        const size_t size = fread(buffer, 1, sizeof buffer, file);
-        *checksum = XXH3_64bits_withSeed(buffer, size, *checksum);
-    }
-    if (file == NULL || ferror(file)) {
-        failure_record(failure, FAILURE_MACHINE, "cannot read /proc/self/exe, which identifies this build: %s",
-                       strerror(errno));
-    }
-    if (file != NULL) {
-        fclose(file);
-    }
-    return !failed(failure);
-}
 
 static void read_processor(char *name, size_t size) {
     snprintf(name, size, "unknown processor");
@@ -53,10 +33,9 @@ static void read_processor(char *name, size_t size) {
 }
 
 bool provenance_read(Provenance *provenance, Failure *failure) {
-    *provenance = (Provenance){.compiler = COMPILER};
-    if (!checksum_program(&provenance->build, failure)) {
-        return false;
-    }
+    const Bytes program = file_read_own("/proc/self", "exe", failure);
+    *provenance = (Provenance){.build = XXH3_64bits(program.data, program.size), .compiler = COMPILER};
+    free(program.data);
     /* The cap and not the level, so that the nodes of a mixed cluster agree on their keys. */
     const char *cap = getenv("MONOVERIFY_SIMD");
     if (cap != NULL) {
@@ -69,5 +48,5 @@ bool provenance_read(Provenance *provenance, Failure *failure) {
     uname(&system);
     snprintf(provenance->machine, sizeof provenance->machine, "%s, %d cores, %s; %s %s %s", processor,
              omp_get_num_procs(), simd_level_name(simd_level()), system.sysname, system.release, system.machine);
-    return true;
+    return !failed(failure);
 }

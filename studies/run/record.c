@@ -1,6 +1,5 @@
-#include "studies/run/record.h"
+#include "studies/run/run.h"
 
-#include "solver/base/memory.h"
 #include "studies/run/progress.h"
 
 /* What the record points to, beside the observers' arrays. */
@@ -29,7 +28,7 @@ static RunRecord record_of_row(const Run *run) {
 }
 
 static void add_phases(const Run *run, Parts *parts, RunRecord *record) {
-    const Effort *effort = &run->effort;
+    const RunWork *effort = &run->effort;
     const int64_t counts[PHASE_COUNT] = {[PHASE_ASSEMBLY] = effort->newton_iterations,
                                          [PHASE_LINEAR_SOLVE] = effort->linear_iterations,
                                          [PHASE_INDICATORS] = effort->steps};

@@ -1,9 +1,8 @@
 #include "studies/run/run.h"
 
 #include "solver/base/checkpoint.h"
-#include "solver/base/memory.h"
 #include "solver/base/simd.h"
-#include "studies/run/keys.h"
+#include "studies/run/plan.h"
 #include "studies/run/progress.h"
 
 #include <unistd.h>
@@ -118,7 +117,7 @@ static bool resume_or_begin(Run *run, Failure *failure) {
 }
 
 static const Step *take_step(Run *run, Failure *failure) {
-    Effort *effort = &run->effort;
+    RunWork *effort = &run->effort;
     const double start = clock_seconds();
     const Step *step = trajectory_next(run->trajectory, failure);
     interrupts_in_setup(false);

@@ -1,15 +1,16 @@
 /* One row of a sweep, from its mesh to its record, with checkpoints on the way. */
 #pragma once
 
+#include "results/store/store.h"
 #include "solver/adapt/adaptive.h"
-#include "studies/run/observers.h"
+#include "studies/run/observer.h"
 
 /* The work of the trajectories, over all adaptive passes. */
 typedef struct {
     double seconds;
     double phase_seconds[PHASE_COUNT];
     int64_t steps, newton_iterations, linear_iterations;
-} Effort;
+} RunWork;
 
 /* The pointers below the monitor are owned. */
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
     Adaptive *adaptive; /* or NULL */
     Trajectory trajectory;
     Observers *observers; /* NULL during a trial pass */
-    Effort effort;
+    RunWork effort;
     ReferenceVerdict verdict;
     double next_checkpoint; /* on clock_seconds */
 } Run;
@@ -34,3 +35,6 @@ bool run_compute(Run *run, Failure *failure);
 void run_forget_checkpoint(const Run *run);
 
 void run_release(Run *run);
+
+/* Stores a finished run. Threads may call it at once. A run that missed its target is stored, and then is a failure. */
+bool run_store(Run *run, Store *store, Failure *failure);

@@ -1,5 +1,4 @@
 /* Observes the solution at the probes, and what is measured there. */
-#include "solver/base/memory.h"
 #include "solver/measure/probes.h"
 #include "solver/transport/transport.h"
 #include "studies/run/observer.h"

@@ -1,7 +1,6 @@
 /* Writes a run for ParaView: FOLDER/vtu/run-N.pvd and its .vtu files. An archive of their count, under the run's key,
  * is written last, and tells a later command that the files are whole and are this run's. */
 #include "solver/base/file.h"
-#include "solver/base/memory.h"
 #include "solver/formats/vtu.h"
 #include "solver/measure/activation.h"
 #include "solver/transport/transport.h"

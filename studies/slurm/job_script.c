@@ -1,7 +1,7 @@
 /* The shell scripts that Slurm runs. */
 #include "results/text/escape.h"
 #include "solver/base/file.h"
-#include "studies/slurm/batch.h"
+#include "studies/slurm/submit.h"
 
 static void put_word(FILE *stream, const char *before, const char *word, const char *after) {
     fputs(before, stream);
@@ -10,16 +10,15 @@ static void put_word(FILE *stream, const char *before, const char *word, const c
 }
 
 /* The reference and a row differ only in their command and their folder. */
-static void write_task(const Batch *batch, const char *command, const char *task, FILE *stream) {
-    const Submission *submission = batch->submission;
-    put_word(stream, "study=", submission->path, "\n");
-    if (submission->cache != NULL) {
-        put_word(stream, "cache=", submission->cache, "\n");
+static void write_task(const Submission *submission, const char *command, const char *task, FILE *stream) {
+    put_word(stream, "study=", submission->plan->study->path, "\n");
+    if (submission->options->values[OPTION_CACHE] != NULL) {
+        put_word(stream, "cache=", submission->options->values[OPTION_CACHE], "\n");
     } else {
         fputs("cache=$out/cache\n", stream);
     }
     fprintf(stream, "task=$sweep/%s\n\n", task);
-    put_word(stream, "if [ \"$(cksum -- \"$monoverify\" \"$study\")\" != ", batch->checksums, " ]; then\n");
+    put_word(stream, "if [ \"$(cksum -- \"$monoverify\" \"$study\")\" != ", submission->checksums, " ]; then\n");
     fputs("    echo 'The program or the study file has changed since this job was submitted: submit again.' >&2\n"
           "    exit 2\n"
           "fi\n",
@@ -28,17 +27,17 @@ static void write_task(const Batch *batch, const char *command, const char *task
             "\"$monoverify\" %s --out \"$task\" --cache \"$cache\" \\\n"
             "    --threads \"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"",
             command);
-    for (int i = 0; i < submission->setting_count; i++) {
-        put_word(stream, " \\\n    --set ", submission->settings[i], "");
+    for (int i = 0; i < submission->options->settings.count; i++) {
+        put_word(stream, " \\\n    --set ", submission->options->settings.items[i], "");
     }
     fputs("\nmkdir -p -- \"$task\"\ntouch -- \"$task/done\"\n", stream);
 }
 
 /* It runs however the rows ended, so that one failure does not hold back the others' results. */
-static void write_merge(const Batch *batch, FILE *stream) {
+static void write_merge(const Submission *submission, FILE *stream) {
     fputs("\nset --\nmissing=\nfor row in", stream);
-    for (int i = 0; i < batch->submission->row_count; i++) {
-        if (batch->rows[i] != ROW_STORED) {
+    for (int i = 0; i < submission->row_count; i++) {
+        if (submission->rows[i] != ROW_STORED) {
             fprintf(stream, " %d", i + 1);
         }
     }
@@ -60,17 +59,17 @@ static void write_merge(const Batch *batch, FILE *stream) {
           stream);
 }
 
-void job_script_write(const Batch *batch, JobKind kind, FILE *stream) {
-    put_word(stream, "#!/bin/sh\nset -eu\ncd ", batch->here, "\n");
+void job_script_write(const Submission *submission, JobKind kind, FILE *stream) {
+    put_word(stream, "#!/bin/sh\nset -eu\ncd ", submission->here, "\n");
     fputs(locks_are_off() ? "export MONOVERIFY_LOCKS=off\n" : "", stream);
-    put_word(stream, "monoverify=", batch->program, "\n");
-    put_word(stream, "out=", batch->submission->out, "\n");
-    put_word(stream, "sweep=", batch->folder, "\n");
+    put_word(stream, "monoverify=", submission->program, "\n");
+    put_word(stream, "out=", submission->options->out, "\n");
+    put_word(stream, "sweep=", submission->folder, "\n");
     if (kind == JOB_REFERENCE) {
-        write_task(batch, "reference \"$study\"", "reference", stream);
+        write_task(submission, "reference \"$study\"", "reference", stream);
     } else if (kind == JOB_ROWS) {
-        write_task(batch, "run \"$study\" --rows \"$SLURM_ARRAY_TASK_ID\"", "row-$SLURM_ARRAY_TASK_ID", stream);
+        write_task(submission, "run \"$study\" --rows \"$SLURM_ARRAY_TASK_ID\"", "row-$SLURM_ARRAY_TASK_ID", stream);
     } else {
-        write_merge(batch, stream);
+        write_merge(submission, stream);
     }
 }

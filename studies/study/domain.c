@@ -2,7 +2,6 @@
 #include "studies/study/sections.h"
 
 #include <stdio.h>
-#include <string.h>
 
 /* Beyond these, measures and their squares leave the range of a double. */
 static const double SHORTEST = 1e-30, LONGEST = 1e30;

@@ -16,7 +16,7 @@ typedef struct {
     char place[MAX_PLACE];
     const char *section, *region; /* of the latest heading; NULL before the first */
     Failure *failure;
-} Parser;
+} StudyParser;
 
 bool entry_fail(const Entry *entry, Failure *failure, const char *format, ...) {
     char cause[sizeof failure->message];
@@ -164,7 +164,7 @@ static char *split_region(char *heading) {
     return region;
 }
 
-static void take_heading(Parser *parser, char *line) {
+static void take_heading(StudyParser *parser, char *line) {
     char *close = strchr(line, ']');
     if (close == NULL || strchr(";#", *text_trim(close + 1)) == NULL) {
         failure_record(parser->failure, FAILURE_INPUT, "%s: a heading is a [section] alone on its line", parser->place);
@@ -181,7 +181,7 @@ static void take_heading(Parser *parser, char *line) {
 }
 
 /* `key = value` or `key: value` */
-static bool take_key(Parser *parser, char *line) {
+static bool take_key(StudyParser *parser, char *line) {
     Failure *failure = parser->failure;
     char *sign = line + strcspn(line, "=:");
     if (*sign == '\0' || sign == line) {
@@ -204,7 +204,7 @@ static bool take_key(Parser *parser, char *line) {
 }
 
 bool entries_parse(Entries *entries, const char *path, const char *text, Failure *failure) {
-    Parser parser = {.entries = entries, .failure = failure};
+    StudyParser parser = {.entries = entries, .failure = failure};
     char *copy = text_copy(text, failure), *rest = copy;
     for (int number = 1; rest != NULL && !failed(failure); number++) {
         char *line = text_trim(strsep(&rest, "\n"));

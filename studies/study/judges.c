@@ -94,7 +94,8 @@ static bool read_constant(const char *text, double *number, Failure *failure) {
 }
 
 /* Any estimator will do, since `--set` and `compare` change which ones run. */
-static void check_member(const Study *study, const Entry *entry, Scope scope, const char *member, Failure *failure) {
+static void check_member(const Study *study, const Entry *entry, QuantityScope scope, const char *member,
+                         Failure *failure) {
     const char *names[MAX_MARKS + MAX_VARIANTS + 1] = {0};
     for (int i = 0; scope == SCOPE_ESTIMATOR && i < MAX_VARIANTS && estimator_kind(i) != NULL; i++) {
         names[i] = estimator_name(estimator_kind(i));

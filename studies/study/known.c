@@ -1,4 +1,4 @@
-#include "studies/study/known.h"
+#include "studies/study/sections.h"
 
 #include "solver/base/memory.h"
 #include "solver/formula/spelling.h"

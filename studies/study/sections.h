@@ -19,3 +19,7 @@ Fineness fineness_of(const Domain *domain, double value);
 
 /* The same for its `tau`. */
 void read_time_steps(const Study *study, const char *section, int limit, Numbers *values, Failure *failure);
+
+/* Fails on the first unknown section or key, and names the nearest known. Keys that depend on the model are
+ * problem_create's. */
+bool check_known(const Entries *entries, Failure *failure);

@@ -3,7 +3,6 @@
 #include "results/text/decode.h"
 #include "solver/base/file.h"
 #include "solver/base/memory.h"
-#include "studies/study/known.h"
 #include "studies/study/sections.h"
 
 #include <stdio.h>

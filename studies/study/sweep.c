@@ -13,7 +13,7 @@ typedef struct {
     const Entry *entries[AXIS_COUNT]; /* NULL where the default holds */
     Numbers lists[AXIS_COUNT];
     StopRule rules[MAX_LIST]; /* that each number of AXIS_RULE is for */
-} Sweep;
+} SweptLists;
 
 static const char *const RULE_NAMES[] = {
     [STOP_UPDATE] = "tol", [STOP_INDICATOR] = "sigma", [STOP_ITERATIONS] = "iterations", NULL};
@@ -23,7 +23,7 @@ static NumberKind rule_number_kind(StopRule rule) {
 }
 
 /* stop = tol 1e-14, iterations 1, sigma 0.1 */
-static void read_mixed_rules(const Entry *entry, Sweep *sweep, Failure *failure) {
+static void read_mixed_rules(const Entry *entry, SweptLists *sweep, Failure *failure) {
     Numbers *numbers = &sweep->lists[AXIS_RULE];
     if (!formula_check_commas(entry->value, failure)) {
         failure_prefix(failure, "%s", entry->place);
@@ -45,7 +45,7 @@ static void read_mixed_rules(const Entry *entry, Sweep *sweep, Failure *failure)
     }
 }
 
-static void read_rules_of_newton(const Study *study, Sweep *sweep, Failure *failure) {
+static void read_rules_of_newton(const Study *study, SweptLists *sweep, Failure *failure) {
     Numbers *numbers = &sweep->lists[AXIS_RULE];
     const Entry *given = study_entry(study, "sweep", "stop");
     if (given != NULL) {
@@ -85,7 +85,7 @@ static int read_limit(const Study *study, const char *key, int fallback, int mos
     return limit;
 }
 
-static void read_adapt(Study *study, Sweep *sweep, Failure *failure) {
+static void read_adapt(Study *study, SweptLists *sweep, Failure *failure) {
     AdaptLimits *adapt = &study->adapt;
     sweep->lists[AXIS_TARGET].values[0] = NAN;
     adapt->is_on = study_entry(study, "adapt", "") != NULL;
@@ -100,7 +100,7 @@ static void read_adapt(Study *study, Sweep *sweep, Failure *failure) {
         read_number(study_entry(study, "adapt", "min_tau"), NUMBER_POSITIVE, study->end_time / MAX_STEPS, failure);
 }
 
-static int count_rows(const Sweep *sweep, bool is_product, Failure *failure) {
+static int count_rows(const SweptLists *sweep, bool is_product, Failure *failure) {
     double count = 1;
     const Entry *longest = NULL;
     for (Axis axis = 0; axis < AXIS_COUNT; axis++) {
@@ -122,7 +122,7 @@ static int count_rows(const Sweep *sweep, bool is_product, Failure *failure) {
     return failed(failure) ? 0 : (int)count;
 }
 
-static Row make_row(const Study *study, const Sweep *sweep, bool is_product, int index) {
+static Row make_row(const Study *study, const SweptLists *sweep, bool is_product, int index) {
     int at[AXIS_COUNT];
     double values[AXIS_COUNT];
     for (int axis = AXIS_COUNT - 1; axis >= 0; axis--) {
@@ -146,8 +146,8 @@ void read_sweep(Study *study, Failure *failure) {
     static const char *const combinations[] = {"zip", "product", NULL};
     const Entry *end_time = require(&study->entries, "sweep", "end_time", study->path, failure);
     study->end_time = read_number(end_time, NUMBER_POSITIVE, 1, failure);
-    Sweep sweep = {.entries = {study_entry(study, "sweep", domain_is_box(&study->domain) ? "h" : "refine"),
-                               study_entry(study, "sweep", "tau")}};
+    SweptLists sweep = {.entries = {study_entry(study, "sweep", domain_is_box(&study->domain) ? "h" : "refine"),
+                                    study_entry(study, "sweep", "tau")}};
     read_meshes(study, "sweep", MAX_LIST, &sweep.lists[AXIS_MESH], failure);
     read_time_steps(study, "sweep", MAX_LIST, &sweep.lists[AXIS_TAU], failure);
     read_adapt(study, &sweep, failure);

@@ -1,5 +1,5 @@
 /* Reads any bytes as a baseline file. */
-#include "results/gate/baseline_file.h"
+#include "results/gate/baseline.h"
 
 #include <stdio.h>
 #include <stdlib.h>

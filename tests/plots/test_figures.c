@@ -1,5 +1,5 @@
 /* Figures and the report, drawn by the real gnuplot. */
-#include "plots/report.h"
+#include "plots/plot.h"
 #include "tests/support/stored_study.h"
 #include "tests/support/support.h"
 

@@ -104,7 +104,7 @@ START_TEST(a_lock_that_stays_is_reported) {
     sqlite3_busy_timeout(waiter->connection, 1);
     ck_assert(database_begin(holder, &failure));
     ck_assert(!store_reuse_run(waiter, 1, 1, &failure));
-    ASSERT_FAIL(failure, FAILURE_MACHINE, "another process is using it; wait");
+    ASSERT_FAIL(failure, FAILURE_MACHINE, "another process is using it. One that only reads");
     store_close(holder);
     store_close(waiter);
 }

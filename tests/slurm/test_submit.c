@@ -68,6 +68,18 @@ START_TEST(jobs_in_the_queue_are_waited_for) {
 }
 END_TEST
 
+/* This squeue hides the jobs when it is asked for states, as the real one does those with a flag, or has a filter. */
+START_TEST(no_filter_hides_a_queued_job) {
+    prepare();
+    scratch_file("bin/squeue", "#!/bin/sh\ncase \"$* $(env)\" in *--states* | *SQUEUE_*) exit ;; esac\n"
+                               "echo \"a-study.rows.${3##*.} 8 2\"\n");
+    EXPECT("export SQUEUE_PARTITION=other SQUEUE_STATES=R; submit --throttle 2", 0, out, "1 in the queue, 4 to submit");
+    EXPECT("sed -n 2p ../calls", 0, out, "--array=1,3-5%2 ");
+    EXPECT("submit --throttle 0", 2, err, "--throttle takes a whole number");
+    EXPECT("export MONOVERIFY_LOCKS=off; submit --dry-run", 0, out, "export MONOVERIFY_LOCKS=off");
+}
+END_TEST
+
 START_TEST(a_job_refuses_a_changed_study) {
     prepare();
     EXPECT("submit && echo 'tol = 1e-9' >>'a study.ini' && job rows 1", 2, err, "has changed");
@@ -99,6 +111,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, jobs_depend_on_each_other_and_take_the_options);
     tcase_add_test(tests, the_scripts_give_a_local_runs_numbers_and_only_missing_rows_run_again);
     tcase_add_test(tests, jobs_in_the_queue_are_waited_for);
+    tcase_add_test(tests, no_filter_hides_a_queued_job);
     tcase_add_test(tests, a_job_refuses_a_changed_study);
     tcase_add_test(tests, a_dry_run_prints_the_scripts_and_leaves_no_trace);
     tcase_add_test(tests, trouble_with_slurm_is_explained);

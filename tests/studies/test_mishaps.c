@@ -175,6 +175,25 @@ START_TEST(processes_share_a_folder) {
 }
 END_TEST
 
+/* A preloaded library answers every request for a lock as Lustre does when it is mounted without them. */
+START_TEST(a_file_system_without_locks_is_named_and_the_remedy_works) {
+    scratch_file("s.ini", SMALL_STUDY FINE_REFERENCE);
+    scratch_file("nolock.c",
+                 "#include <errno.h>\n#include <sys/syscall.h>\n#include <unistd.h>\n"
+                 "int flock(int file, int how) { errno = ENOSYS; return -1; }\n"
+                 "int fcntl(int file, int what, long with) {\n"
+                 "    return what >= 5 && what <= 7 ? flock(0, 0) : syscall(SYS_fcntl, file, what, with);\n}\n"
+                 "int fcntl64(int file, int what, long with) { return fcntl(file, what, with); }\n");
+    expect_status(0, "cc -shared -fPIC nolock.c -o nolock.so && monoverify run s --out locked");
+#define WITHOUT_LOCKS "export LD_PRELOAD=$PWD/nolock.so ASAN_OPTIONS=verify_asan_link_order=0; "
+    expect_error(3, WITHOUT_LOCKS "monoverify run s", "results.db: its file system has no locks");
+    expect_error(3, WITHOUT_LOCKS "monoverify reference s", "set MONOVERIFY_LOCKS=off");
+    expect_error(3, WITHOUT_LOCKS "monoverify table s --out locked", "set MONOVERIFY_LOCKS=off");
+    expect_status(0, WITHOUT_LOCKS "export MONOVERIFY_LOCKS=off; monoverify run s --out a && monoverify merge a");
+    assert_same_results("locked", "monoverify-out");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_killed_run_finishes_with_the_same_bits, 0, COUNT_OF(KILLED));
     tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
@@ -184,4 +203,5 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, an_obstacle_is_named_and_earlier_results_stay, 0, COUNT_OF(OBSTACLES));
     tcase_add_test(tests, threads_sleep_when_cores_are_short);
     tcase_add_test(tests, processes_share_a_folder);
+    tcase_add_test(tests, a_file_system_without_locks_is_named_and_the_remedy_works);
 }
