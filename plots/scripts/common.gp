@@ -55,9 +55,11 @@
 #> view final_error(run, u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error)
 #>     SELECT run, u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error
 #>     FROM (SELECT max(step), * FROM errors WHERE study = ?1 GROUP BY run)
+#> view placed(place, estimator)
+#>     SELECT min(position), estimator FROM estimators WHERE study = ?1 GROUP BY estimator
 #> view variant(variant, estimator)
-#>     SELECT row_number() OVER (ORDER BY min(position), estimator), estimator FROM estimators WHERE study = ?1
-#>     GROUP BY estimator
+#>     SELECT count(*), a.estimator FROM placed a, placed b WHERE (b.place, b.estimator) <= (a.place, a.estimator)
+#>     GROUP BY a.estimator
 #> view running_estimate(run, variant, step, t, estimate, energy_estimate)
 #>     SELECT run, variant, step, e.t, estimate,
 #>            coalesce((SELECT energy FROM estimated_errors p
@@ -76,8 +78,8 @@
 #> list Variant(name)
 #>     SELECT estimator FROM variant ORDER BY variant
 #> list Family(against, title, low, high, ticks)
-#>     SELECT against, title, low, high, coalesce((SELECT group_concat(tick, ', ') FROM tick WHERE tick.family = family.family), '')
-#>     FROM family ORDER BY family
+#>     SELECT against, title, low, high, coalesce(ticks, '')
+#>     FROM family LEFT JOIN (SELECT family, group_concat(tick, ', ') AS ticks FROM tick GROUP BY family) USING (family) ORDER BY family
 
 figure = ARG1
 if (!exists('suffix')) { suffix = '' }  # `monoverify plot` has each file written under another name first

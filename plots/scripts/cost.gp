@@ -12,20 +12,20 @@
 #>     AND NOT EXISTS (SELECT name, value FROM problem WHERE study = ?1 EXCEPT SELECT name, value FROM problem WHERE study = s.study)
 #>     AND EXISTS (SELECT 1 FROM runs WHERE study = s.study AND target IS NULL AND reference IS NOT NULL)
 #>     ORDER BY study LIMIT 7
-#> view shown(line, study, title)
+#> view drawn(line, study, title)
 #>     SELECT 1, ?1, 'adaptive'
 #>     UNION ALL SELECT 1 + row_number() OVER (ORDER BY study), study,
 #>                      'uniform: ' || iif(length(study) > 16, substr(study, 1, 15) || '…', study) FROM rival
 #> when
 #>     SELECT 1 FROM row WHERE target IS NOT NULL
 #> list Line(title)
-#>     SELECT title FROM shown ORDER BY line
+#>     SELECT title FROM drawn ORDER BY line
 #> series Point(line, nodes, seconds, error)
 #>     SELECT line, space_time_nodes,
 #>            coalesce((SELECT sum(seconds) FROM passes p WHERE (p.study, p.run) = (r.study, r.run)), solve_seconds),
 #>            coalesce((SELECT error FROM errors e WHERE (e.study, e.run) = (r.study, r.run) ORDER BY step DESC LIMIT 1),
 #>                     (SELECT estimate FROM passes p WHERE (p.study, p.run) = (r.study, r.run) ORDER BY pass DESC LIMIT 1))
-#>     FROM runs r JOIN shown USING (study) ORDER BY 1, 2
+#>     FROM runs r JOIN drawn USING (study) ORDER BY 1, 2
 
 if (!exists('figure')) { call 'common.gp' 'cost'; exit }
 

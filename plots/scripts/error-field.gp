@@ -2,18 +2,18 @@
 # The error of u, true minus computed, as the transport estimator gives it and, where there is a reference, as it is.
 # The two share a scale at each time.
 
-#> view shown(run, t, title, plane, dimension, points, cells, estimated_error, true_error)
+#> view drawn(run, t, title, plane, dimension, points, cells, estimated_error, true_error)
 #>     SELECT run, t, title, plane, dimension, points, cells, estimated_error, true_error FROM picture
 #>     WHERE estimated_error IS NOT NULL ORDER BY run, t
 #> when
-#>     SELECT 1 FROM shown
+#>     SELECT 1 FROM drawn
 #> list Panel(title, label, plane, run, has_truth, is_doubted)
 #>     SELECT title, label, plane, run, true_error IS NOT NULL, run IN (SELECT run FROM doubt WHERE estimator = 'transport')
-#>     FROM shown JOIN label USING (run) ORDER BY run, t
+#>     FROM drawn JOIN label USING (run) ORDER BY run, t
 #> field U
-#>     SELECT dimension, points, cells, estimated_error FROM shown ORDER BY run, t
+#>     SELECT dimension, points, cells, estimated_error FROM drawn ORDER BY run, t
 #> field True
-#>     SELECT dimension, points, cells, coalesce(true_error, estimated_error) FROM shown ORDER BY run, t
+#>     SELECT dimension, points, cells, coalesce(true_error, estimated_error) FROM drawn ORDER BY run, t
 
 if (!exists('figure')) { call 'common.gp' 'error-field'; exit }
 
