@@ -7,7 +7,7 @@ typedef struct {
     int corners;
     bool is_cubic;
     LoadKind kind;
-} Variant;
+} AssemblyVariant;
 
 /* Adds the part of `count` of the rule's points. */
 static void add_points(const Assembly *assembly, CellPack cells, const QuadraturePoint *rule, int count,
@@ -53,7 +53,8 @@ static void general_loads(const Assembly *assembly, CellPack cells, const Corner
     }
 }
 
-SPECIALISED void assemble_pack(const Assembly *assembly, Variant variant, const CubicTerm cubic[2], CellPack cells) {
+SPECIALISED void assemble_pack(const Assembly *assembly, AssemblyVariant variant, const CubicTerm cubic[2],
+                               CellPack cells) {
     const Blocks *blocks = assembly->space->blocks;
     const Block *block = &blocks->blocks[cells.block];
     const int fields = variant.is_cubic ? 2 : block->material->reaction.fields;
@@ -77,7 +78,7 @@ SPECIALISED void assemble_pack(const Assembly *assembly, Variant variant, const 
     }
 }
 
-SPECIALISED void assemble_blocks(const Assembly *assembly, Variant variant, int first, int end) {
+SPECIALISED void assemble_blocks(const Assembly *assembly, AssemblyVariant variant, int first, int end) {
     const Blocks *blocks = assembly->space->blocks;
     const Material *material = NULL;
     CubicTerm cubic[2] = {0};
@@ -93,11 +94,11 @@ SPECIALISED void assemble_blocks(const Assembly *assembly, Variant variant, int 
 
 SPECIALISED void assemble_cubic(const Assembly *assembly, int corners, int first, int end) {
     if (assembly->kind == LOAD_VALUE) {
-        assemble_blocks(assembly, (Variant){corners, true, LOAD_VALUE}, first, end);
+        assemble_blocks(assembly, (AssemblyVariant){corners, true, LOAD_VALUE}, first, end);
     } else if (assembly->kind == LOAD_DERIVATIVE) {
-        assemble_blocks(assembly, (Variant){corners, true, LOAD_DERIVATIVE}, first, end);
+        assemble_blocks(assembly, (AssemblyVariant){corners, true, LOAD_DERIVATIVE}, first, end);
     } else {
-        assemble_blocks(assembly, (Variant){corners, true, LOAD_LINEARISED}, first, end);
+        assemble_blocks(assembly, (AssemblyVariant){corners, true, LOAD_LINEARISED}, first, end);
     }
 }
 
@@ -109,7 +110,7 @@ static void assemble_share(const Assembly *assembly, int share) {
         return;
     }
     if (!assembly->is_cubic) {
-        assemble_blocks(assembly, (Variant){blocks->corners, false, assembly->kind}, first, end);
+        assemble_blocks(assembly, (AssemblyVariant){blocks->corners, false, assembly->kind}, first, end);
     } else if (blocks->corners == 2) {
         assemble_cubic(assembly, 2, first, end);
     } else if (blocks->corners == 3) {

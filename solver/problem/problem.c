@@ -164,9 +164,9 @@ static void build_terms(Builder *builder, Model *model, Material *material, cons
 typedef struct {
     Model *model; /* owned */
     Expr tensor[MAX_DIMENSION * MAX_DIMENSION];
-} Draft;
+} ProblemDraft;
 
-static void read_material(Builder *builder, int index, Draft *draft) {
+static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     Problem *problem = builder->problem;
     const ProblemSpec *spec = builder->spec;
     const Section *region = index > 0 ? &spec->regions[index - 1] : NULL;
@@ -185,7 +185,7 @@ static void read_material(Builder *builder, int index, Draft *draft) {
     problem->hash += XXH64(parts, sizeof parts, 0);
 }
 
-static void build(Builder *builder, Draft *drafts, Failure *failure) {
+static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
     Problem *problem = builder->problem;
     const ProblemSpec *spec = builder->spec;
     const Mesh *mesh = builder->everywhere.mesh;
@@ -216,7 +216,7 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
     *problem = (Problem){.dimension = mesh->dimension, .has_exact = spec->exact.count > 0};
     problem->materials = ALLOCATE(Material, count, failure);
     problem->data = ALLOCATE(ProblemData, 1, failure);
-    Draft *drafts = ALLOCATE(Draft, count, failure);
+    ProblemDraft *drafts = ALLOCATE(ProblemDraft, count, failure);
     Builder builder = {problem, spec, graph_create(failure), .everywhere = {problem, mesh, .end_time = end_time}};
     if (!failed(failure)) {
         problem->material_count = count;
