@@ -49,7 +49,8 @@ Reference *prepared_reference(const Subject *subject, const ReferenceKind *kind)
 
 Trajectory subject_run(const Subject *subject, double h, double tau) {
     Failure failure = {0};
-    const MarchSettings settings = march_settings(subject, tau);
+    MarchSettings settings = march_settings(subject, tau);
+    settings.skips_indicators = false;
     Mesh *mesh = box_mesh(&subject->box, h, &failure);
     const Trajectory trajectory = uniform_trajectory(mesh, subject->problem, &settings, &failure);
     ASSERT_OK(failure);

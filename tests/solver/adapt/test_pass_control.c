@@ -83,8 +83,10 @@ END_TEST
 
 /* Minimising cells × steps for a given error makes the squared error from space d times that from time. */
 START_TEST(the_plan_divides_the_error_as_theory_says) {
-    PassOutcome outcome = {
-        .tolerances = {INFINITY, INFINITY, INFINITY, 1}, .effort = {.eta = 1, .theta = 1}, .error = M_SQRT2};
+    PassOutcome outcome = {.profile.order = 1,
+                           .tolerances = {INFINITY, INFINITY, INFINITY, 1},
+                           .effort = {.eta = 1, .theta = 1},
+                           .error = M_SQRT2};
     profile_add(&outcome.profile, 1, 1, &(Demands){{1}, {1}, {1}});
     const TolerancePlan plan = tolerances_plan(&outcome, &(ErrorModel){.space = 1, .time = 1}, _i, 1, 0.01);
     ASSERT_RELATIVE(plan.error, 0.01, 0.02);
