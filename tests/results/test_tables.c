@@ -120,7 +120,8 @@ START_TEST(the_fit_is_by_least_squares) {
     Store *store = store_rows((double[]){1, 1, 1, 1}, (double[]){8, 4, 2, 1}, 4);
     const Printed json = print_study(store, "s", NULL, FORMAT_JSON);
     scratch_file("table.json", json.text);
-    const Shell order = shell("sqlite3 :memory: \"SELECT readfile('$SCRATCH/table.json') ->> '$.orders[0].order'\"");
+    const Shell order = shell(
+        "sqlite3 :memory: \"SELECT json_extract(CAST(readfile('$SCRATCH/table.json') AS TEXT), '$.orders[0].order')\"");
     ASSERT_RELATIVE(strtod(order.out, NULL), (1.5 * log2(9.0 / 2) + 0.5 * log2(5.0 / 3)) / 5, 1e-13);
     store_close(store);
 }
