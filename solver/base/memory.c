@@ -1,11 +1,22 @@
 #include "solver/base/memory.h"
 
 #include <limits.h>
+#include <math.h>
+#include <sys/resource.h>
 
 enum { CACHE_LINE = 64 };
 
 static void record_shortage(double bytes, Failure *failure) {
     failure_record(failure, FAILURE_MACHINE, "out of memory: could not allocate %.3g MB", bytes / 1e6);
+}
+
+static double limit_of(int resource) {
+    struct rlimit limit;
+    return getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY ? INFINITY : (double)limit.rlim_cur;
+}
+
+double memory_limit(void) {
+    return fmin(limit_of(RLIMIT_DATA), limit_of(RLIMIT_AS));
 }
 
 /* Arrays start on a cache line, so that no vector load straddles two. */

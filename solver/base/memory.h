@@ -11,6 +11,9 @@ void *memory_grow(void *array, int *capacity, long needed, size_t size, Failure 
 void *memory_append(void *array, int *count, size_t size, Failure *failure);
 char *text_copy(const char *text, Failure *failure);
 
+/* The bytes that this process may have, by its resource limits; infinite without any. */
+double memory_limit(void);
+
 /* A zeroed array, or NULL. */
 #define ALLOCATE(Type, count, failure) ((Type *)memory_allocate((size_t)(count), sizeof(Type), failure))
 

@@ -36,7 +36,7 @@ static bool observe(EstimatorState *state, const Step *step, Estimate *estimate,
     estimate->parts = &state->squares;
     estimate->transport = state->transport;
     if (cells != NULL) {
-        transport_cell_errors(state->transport, cells);
+        transport_cell_errors(state->transport, step->space->mesh, cells);
     }
     return true;
 }

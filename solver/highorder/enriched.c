@@ -136,6 +136,13 @@ bool enriched_confine_states(Enriched *enriched, const double *base, double *vec
     return !failed(failure);
 }
 
+double enriched_magnitude(const Enriched *enriched, const double *vector) {
+    const ModeSum sum = {1, {vector}, {{1}}};
+    Gram states;
+    enriched->kernels->state_grams(enriched->gauss, 1, &sum, enriched->offset, &states);
+    return sqrt(operator_form(enriched->operators[QUADRATIC].fast_mass, vector) + states.products[0][0]);
+}
+
 static double cell_square(const Enriched *enriched, const double *vector, int cell) {
     const GaussPoints *gauss = enriched->gauss;
     const int per_cell = enriched->space->per_cell;

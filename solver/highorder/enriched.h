@@ -58,6 +58,9 @@ static inline void enriched_sources(const Enriched *enriched, double t, const do
 /* Replaces the states by their L2 projections on P1, plus those of `base` unless it is NULL. */
 bool enriched_confine_states(Enriched *enriched, const double *base, double *vector, Failure *failure);
 
+/* The L2 norm of all fields. */
+double enriched_magnitude(const Enriched *enriched, const double *vector);
+
 /* cells: [cell_count] ‖u‖²_H1 + ‖w‖²_L2 on each cell. */
 void enriched_cell_squares(const Enriched *enriched, const double *vector, double *cells);
 

@@ -5,10 +5,20 @@
 #include <gsl/gsl_linalg.h>
 #include <limits.h>
 
+enum { FEW_STATES = 8, MANY_CELL_STATES = 500000 };
+
 /* Degree 5 integrates the square of a quadratic and leaves an error of higher order than P2's. In 1D that rule has no
- * more points than P2 has unknowns, and one more costs little. */
-static int gauss_degree(int dimension) {
-    return dimension == 1 ? 7 : 5;
+ * more points than P2 has unknowns, and one more costs little. In 3D it has ten points for each unknown, which a large
+ * mesh cannot afford for a cell model. Degree 2 has three, and still keeps P2's order. */
+static int gauss_degree(const Problem *problem, long cells) {
+    const int states = problem->fields - 1;
+    const bool is_heavy = problem->dimension == 3 && states > FEW_STATES && cells * states > MANY_CELL_STATES;
+    return problem->dimension == 1 ? 7 : is_heavy ? 2 : 5;
+}
+
+int gauss_point_count(const Problem *problem, long cells) {
+    static const int FULL[MAX_DIMENSION] = {4, 12, 14};
+    return gauss_degree(problem, cells) == 2 ? 4 : FULL[problem->dimension - 1];
 }
 
 static void tabulate(GaussPoints *gauss) {
@@ -60,7 +70,7 @@ static void fill_blocks(GaussPoints *gauss, const Problem *problem, int *next) {
 static bool prepare(GaussPoints *gauss, const Problem *problem, Failure *failure) {
     const Mesh *mesh = gauss->space->mesh;
     const long most_blocks = mesh->cell_count / LANES + problem->material_count;
-    gauss->rule = quadrature_create(mesh->dimension, gauss_degree(mesh->dimension), failure);
+    gauss->rule = quadrature_create(mesh->dimension, gauss_degree(problem, mesh->cell_count), failure);
     if (gauss->rule == NULL) {
         return false;
     }

@@ -31,6 +31,9 @@ typedef struct {
     double fit[MAX_QUADRATIC][MAX_GAUSS_POINTS]; /* from values at the points to the nearest quadratic on the cell */
 } GaussPoints;
 
+/* In each cell of a mesh with this many. */
+int gauss_point_count(const Problem *problem, long cells);
+
 /* The space and the problem must outlive them. */
 GaussPoints *gauss_create(const Quadratic *space, const Problem *problem, Failure *failure);
 void gauss_destroy(GaussPoints *gauss);

@@ -51,6 +51,8 @@ typedef struct {
     /* For each of up to MAX_GRAMS sums: in L2, over all states, which start at `offset` in the vectors. The sums take
      * each share one after another, so that their common vectors are still in the cache. */
     void (*state_grams)(const GaussPoints *gauss, int count, const ModeSum *sums, int offset, Gram *grams);
+    /* squares: [states] each state's squared L2 norm. */
+    void (*state_squares)(const GaussPoints *gauss, const Sum *sum, int offset, double *squares);
     /* With a weight for each of the first `size` entries, which fill whole Lanes. */
     Gram (*lumped_gram)(int size, const double *weights, const ModeSum *sum);
     /* In L2, over the first mass->rows entries, which `modes` receives; `loads` receives mass × modes. All arrays are

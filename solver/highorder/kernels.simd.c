@@ -101,6 +101,26 @@ static void state_grams(const GaussPoints *gauss, int count, const ModeSum *sums
     }
 }
 
+static double state_square(const GaussPoints *gauss, const Sum *sum, int offset, int state) {
+    Pack square = {0};
+    for (int block = 0; block < gauss->block_count; block++) {
+        Lanes values[MAX_GAUSS_POINTS];
+        const int size = gauss->points * LANES;
+        sum_packs(sum, offset + (block * gauss->states + state) * size, size / PACK, (Pack *)values);
+        for (int q = 0; q < gauss->points; q++) {
+            for (int lane = 0; lane < LANES; lane += PACK) {
+                square += gauss->rule->points[q].weight * pack_load(gauss->blocks[block].measures + lane, 1) *
+                          PACK_AT(values[q], lane) * PACK_AT(values[q], lane);
+            }
+        }
+    }
+    return pack_sum(square);
+}
+
+static void state_squares(const GaussPoints *gauss, const Sum *sum, int offset, double *squares) {
+    FOR_TASKS(gauss->size, gauss->states, state, squares[state] = state_square(gauss, sum, offset, state));
+}
+
 static Gram lumped_gram(int size, const double *weights, const ModeSum *sum) {
     PackGram parts[SHARES];
     FOR_SHARES(size, share, PackGram gram = {0};
@@ -139,5 +159,5 @@ static Gram nodal_gram(const Sliced *shared, const ModeSum *sum, double *const m
 }
 
 const SumKernels SIMD_NAME(sum_kernels) = {
-    combine, add_product, dot, state_grams, lumped_gram, nodal_gram,
+    combine, add_product, dot, state_grams, state_squares, lumped_gram, nodal_gram,
 };

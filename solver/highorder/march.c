@@ -1,5 +1,6 @@
 #include "solver/highorder/march.h"
 
+#include "solver/base/memory.h"
 #include "solver/element/terms.h"
 
 #include <math.h>
@@ -19,7 +20,19 @@ enum {
 #define LOOSEST_SOLVE 1e-3
 
 bool highorder_start(HighOrderMarch *march, double *missed, Failure *failure) {
-    return enriched_initial(march->stepper->enriched, march->selection.end_time, march->curve.last, missed, failure);
+    const Enriched *enriched = march->stepper->enriched;
+    const StepSelection old = march->selection;
+    march->selection =
+        (StepSelection){.end_time = old.end_time, .order = old.order, .coarsening = old.coarsening, .tau = old.tau};
+    Curve *curve = &march->curve;
+    curve->start = curve->end = 0;
+    CLEAR(curve->first, enriched->size); /* they guide the first solves */
+    CLEAR(curve->bend, enriched->size);
+    if (!enriched_initial(enriched, old.end_time, curve->last, missed, failure)) {
+        return false;
+    }
+    march->selection.size = enriched_magnitude(enriched, curve->last);
+    return true;
 }
 
 void highorder_set_tau(HighOrderMarch *march, double t, double tau) {
@@ -29,8 +42,13 @@ void highorder_set_tau(HighOrderMarch *march, double t, double tau) {
     selection->level = selection->level < 0 ? selection->level : 0;
 }
 
+/* The length of a step of level 0. */
+static double unit_step(const StepSelection *selection) {
+    return ldexp(selection->tau, selection->coarsening);
+}
+
 static double step_end(const StepSelection *selection, const Problem *problem, double t) {
-    const double length = ldexp(selection->tau, selection->level);
+    const double length = ldexp(unit_step(selection), selection->level);
     const double end = selection->anchor + length * (floor((t - selection->anchor) / length + SAME_TIME) + 1);
     double stop = selection->end_time;
     for (int i = problem->switch_count - 1; i >= 0 && problem->switch_times[i] > t + SAME_TIME * length; i--) {
@@ -43,15 +61,17 @@ static double step_end(const StepSelection *selection, const Problem *problem, d
  * fixed state are the same at every time that the plain scheme looks at them. */
 static bool sources_are_steady(const StepSelection *selection, Stepper *stepper, const Curve *curve) {
     const Enriched *enriched = stepper->enriched;
-    const int count = (int)lround((curve->end - curve->start) / selection->tau);
+    const double unit = unit_step(selection);
+    const int count = (int)lround((curve->end - curve->start) / unit);
     if (count < 2 || !terms_of(enriched->problem).uses_time) {
         return true;
     }
-    enriched_sources(enriched, curve->start + SAME_TIME * selection->tau, curve->first, stepper->point);
+    double *first = stepper->stages[0], *later = stepper->stages[1];
+    enriched_sources(enriched, curve->start + SAME_TIME * unit, curve->first, first);
     for (int i = 1; i < count; i++) {
-        enriched_sources(enriched, curve->start + i * selection->tau, curve->first, stepper->work);
+        enriched_sources(enriched, curve->start + i * unit, curve->first, later);
         for (int j = 0; j < enriched->size; j++) {
-            if (stepper->point[j] != stepper->work[j]) {
+            if (first[j] != later[j]) {
                 return false;
             }
         }
@@ -80,7 +100,7 @@ static LocalErrors local_errors(const StepSelection *selection, const Stepper *s
 
 /* The excess of a step's error over what is allowed grows as the square of its length. */
 static void lengthen(StepSelection *selection, double t, double excess) {
-    const double position = (t - selection->anchor) / ldexp(selection->tau, selection->level + 1);
+    const double position = (t - selection->anchor) / ldexp(unit_step(selection), selection->level + 1);
     if (excess < 0.2 && selection->level < LONGEST_LEVEL && position > 0.5 &&
         fabs(position - round(position)) < SAME_TIME) {
         selection->level++;
@@ -88,7 +108,7 @@ static void lengthen(StepSelection *selection, double t, double excess) {
 }
 
 static void shorten(StepSelection *selection, double length, double excess) {
-    const double wanted = log2(length / selection->tau) - (isfinite(excess) ? fmin(log2(excess) / 2, 4) : 2);
+    const double wanted = log2(length / unit_step(selection)) - (isfinite(excess) ? fmin(log2(excess) / 2, 4) : 2);
     selection->level = (int)fmax(fmin(floor(wanted), selection->level - 1), SHORTEST_LEVEL);
 }
 
@@ -97,7 +117,8 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
     Stepper *stepper = march->stepper;
     Curve *curve = &march->curve;
     curve_continue(curve, curve->end);
-    stepper->tolerance = fmin(fmax(SOLVE_SHARE * selection->ratio, TIGHTEST_SOLVE), LOOSEST_SOLVE);
+    const double slack = ldexp(1, 2 * selection->coarsening);
+    double tolerance = fmin(fmax(SOLVE_SHARE * selection->ratio, TIGHTEST_SOLVE), LOOSEST_SOLVE);
     for (;;) {
         curve->end = step_end(selection, stepper->enriched->problem, curve->start);
         if (!sources_are_steady(selection, stepper, curve)) {
@@ -105,9 +126,9 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
             continue;
         }
         const double length = curve->end - curve->start;
+        selection->tolerance = slack * tolerance;
         Failure attempt = {0};
-
-        const LocalErrors errors = stepper_step(stepper, QUADRATIC, curve, &attempt)
+        const LocalErrors errors = stepper_step(stepper, QUADRATIC, curve, selection->tolerance, &attempt)
                                        ? local_errors(selection, stepper, curve, error)
                                        : (LocalErrors){NAN, NAN, NAN};
         if (failed(&attempt) && attempt.kind != FAILURE_COMPUTE) {
@@ -115,13 +136,12 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
         }
         const double excess = !isfinite(errors.run + errors.increment) ? NAN
                               : errors.own == 0                        ? 0
-                                                                       : errors.own / (SHARE * errors.run);
+                                                                       : errors.own / (slack * SHARE * errors.run);
 
         const bool is_shortest = selection->level == SHORTEST_LEVEL;
         if (excess <= 1 || (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
             selection->forced = excess <= 1 ? 0 : selection->forced + 1;
-            selection->own_error += errors.own;
-            selection->run_error += errors.run;
+            selection->steps++;
             selection->size += errors.increment;
             selection->ratio = errors.increment > 0 ? errors.run / errors.increment : 0;
             lengthen(selection, curve->end, excess);
@@ -131,6 +151,18 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
             return FAIL(failure, FAILURE_COMPUTE, "no step is short enough at t = %g", curve->start);
         }
         shorten(selection, length, excess);
-        stepper->tolerance = fmax(stepper->tolerance / 4, TIGHTEST_SOLVE); /* in case the solves were to blame */
+        tolerance = fmax(tolerance / 4, TIGHTEST_SOLVE); /* in case the solves were to blame */
     }
+}
+
+bool highorder_repeat(HighOrderMarch *march, double t, Failure *failure) {
+    double missed = 0;
+    bool ok = highorder_start(march, &missed, failure);
+    const double end_time = march->selection.end_time;
+    march->selection.end_time = t;
+    while (ok && march->curve.end < t) {
+        ok = highorder_advance(march, 0, failure);
+    }
+    march->selection.end_time = end_time;
+    return ok;
 }

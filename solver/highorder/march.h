@@ -5,16 +5,18 @@
 
 #include "solver/highorder/rosenbrock.h"
 
-/* A plain value. Start it with the end time and the order, and the rest zero. */
+/* A plain value. Start it with the first three, and the rest zero. */
 typedef struct {
     double end_time;
-    int order;                   /* in time, of the plain scheme */
-    double anchor, tau;          /* its steps end at anchor + n tau */
-    int level;                   /* our steps have length tau · 2^level */
-    int forced;                  /* consecutive steps that were accepted only because none is shorter */
-    double size;                 /* bounds the magnitude of the solution: the initial one plus all increments */
-    double ratio;                /* of the plain scheme's local error to the increment, in the latest step */
-    double own_error, run_error; /* the sums of our local errors and of the plain scheme's */
+    int order;          /* in time, of the plain scheme */
+    int coarsening;     /* each unit of it doubles the steps, and so multiplies the error in time by about 8 */
+    double anchor, tau; /* the plain scheme's steps end at anchor + n tau */
+    int level;          /* our steps have length tau · 2^(coarsening + level) */
+    int forced;         /* consecutive steps that were accepted only because none is shorter */
+    long steps;
+    double size;      /* bounds the magnitude of the solution: the initial one plus all increments */
+    double ratio;     /* of the plain scheme's local error to the increment, in the latest step */
+    double tolerance; /* of the latest step's solves */
 } StepSelection;
 
 typedef struct {
@@ -33,7 +35,5 @@ void highorder_set_tau(HighOrderMarch *march, double t, double tau);
  * whole time, besides; or 0. A failure of kind FAILURE_COMPUTE means that no step is short enough. */
 bool highorder_advance(HighOrderMarch *march, double error, Failure *failure);
 
-/* The error in time, relative to the plain scheme's. It is that of the embedded method, and so on the high side. */
-static inline double highorder_doubt(const HighOrderMarch *march) {
-    return march->selection.run_error > 0 ? march->selection.own_error / march->selection.run_error : 0;
-}
+/* Starts again from the initial data, and marches to exactly t. The plain scheme's steps must not have changed. */
+bool highorder_repeat(HighOrderMarch *march, double t, Failure *failure);

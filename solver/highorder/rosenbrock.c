@@ -37,8 +37,8 @@ Stepper *stepper_create(const Space *linear, Failure *failure) {
     for (int i = 0; i < STAGES; i++) {
         stepper->stages[i] = ALLOCATE(double, i + 1 < STAGES ? enriched->size : enriched->offset, failure);
     }
-    stepper->point = ALLOCATE(double, enriched->size, failure);
-    stepper->work = ALLOCATE(double, enriched->size, failure);
+    stepper->point = ALLOCATE(double, enriched->offset, failure);
+    stepper->work = ALLOCATE(double, enriched->offset, failure);
     if (failed(failure)) {
         stepper_destroy(stepper);
         return NULL;
@@ -78,7 +78,7 @@ static ModeSum ending_sums(const Stepper *stepper) {
 }
 
 /* In P1 the stages hold u at the nodes only. */
-static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, Failure *failure) {
+static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, double tolerance, Failure *failure) {
     const Tableau *tableau = &ROS34PW2;
     const Enriched *enriched = stepper->enriched;
     const SumKernels *kernels = enriched->kernels;
@@ -113,7 +113,7 @@ static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int 
         kernels->add_product(operators->fast_mass, 1, stepper->work, 1, loads);
         systems_guide(stepper->systems, stepper->stages[i - 1]);
     }
-    return systems_solve(stepper->systems, loads, stage, stepper->tolerance, failure);
+    return systems_solve(stepper->systems, loads, stage, tolerance, failure);
 }
 
 /* In P1 the states' increment is projected once, not at every stage: the difference is of a higher order than the
@@ -133,7 +133,7 @@ static bool finish_step(Stepper *stepper, Degree degree, const Curve *curve, Fai
     return enriched_confine_states(enriched, curve->first, curve->last, failure);
 }
 
-bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *failure) {
+bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, double tolerance, Failure *failure) {
     const Enriched *enriched = stepper->enriched;
     const double middle = (curve->start + curve->end) / 2;
     if ((!cuts_hold(&stepper->cuts, enriched->problem, middle) &&
@@ -146,7 +146,7 @@ bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *
     systems_guide(stepper->systems, stepper->work);
     systems_guide(stepper->systems, curve->bend);
     for (int i = 0; i < STAGES; i++) {
-        if (!make_stage(stepper, degree, curve, i, failure)) {
+        if (!make_stage(stepper, degree, curve, i, tolerance, failure)) {
             return false;
         }
     }
@@ -155,8 +155,6 @@ bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *
 
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure) {
     Cuts *cuts = &stepper->cuts;
-
-    ARCHIVE_VALUE(archive, stepper->tolerance);
     ARCHIVE_VALUE(archive, cuts->t);
     return !archive_is_restoring(archive) || cuts->t == 0 || cuts_find(cuts, stepper->enriched, cuts->t, failure);
 }

@@ -27,10 +27,9 @@ typedef struct {
     Enriched *enriched;
     Systems *systems;
     Cuts cuts;
-    double tolerance;            /* of the solves, relative; the caller sets it */
-    double *stages[STAGES];      /* the last one is of u alone */
+    double *stages[STAGES];      /* the last is of u alone; the others are free for the caller between steps */
+    double *point, *work;        /* of u alone */
     double state_squares[MODES]; /* of the latest step's Ending */
-    double *point, *work;        /* vectors, free for the caller between steps */
 } Stepper;
 
 /* On the mesh of a P1 space, which it does not keep. */
@@ -38,8 +37,8 @@ Stepper *stepper_create(const Space *linear, Failure *failure);
 void stepper_destroy(Stepper *stepper);
 
 /* Fills a curve's `last` and `bend` from its `first`, within the space of this degree. What they held, from the step
- * before, guides the solves. */
-bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, Failure *failure);
+ * before, guides the solves, whose relative tolerance is given. */
+bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, double tolerance, Failure *failure);
 
 /* Saves or restores what decides the bits of later steps. */
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure);

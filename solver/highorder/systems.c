@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { KEPT_SHIFTS = 3 }; /* a step length and its two neighbours */
+enum { KEPT_SHIFTS = 4 }; /* the step lengths of two marches, and their neighbours */
 
 typedef struct {
     double shift;

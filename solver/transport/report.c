@@ -1,46 +1,30 @@
 /* What a Transport has found: the norms, the verdict on them, and the error as a field. */
 #include "solver/transport/state.h"
 
-#include "solver/base/memory.h"
-
 #include <stdio.h>
 
-/* The estimate is trusted when it should be within this of the true error. */
-#define TRUSTED_DOUBT 0.05
-
-/* The doubts are estimates too. This is the safety factor of Roache's grid convergence index. */
-#define SAFETY 1.25
-
 typedef struct {
-    double size; /* relative to the estimate */
+    double size;
     const char *cause;
 } Doubt;
 
-static double share_of(double part, double whole) {
-    return part == 0 ? 0 : fmin(part / whole, 10);
-}
-
-/* Without a split, either cause may be the whole error. The errors of P1, P2, ... fall in the ratio of the saturation,
- * so what P2 leaves out is the sum of a geometric series. */
 static void judge(const Transport *transport, TransportReport *report) {
-    const Tally *tally = &transport->tally;
-    const double error = error_full_norm(&report->squares);
-    const double saturation = fmin(share_of(tally->saturation, tally->sampled_residual), 0.9);
-    const Doubt doubts[] = {
-        {saturation / (1 - saturation) * (transport->wants_split ? share_of(report->split.space, error) : 1),
-         "h is too coarse"},
-        {highorder_doubt(&transport->work.best) * fmax(1, share_of(report->split.time, error)), "tau is too coarse"},
-        {share_of(tally->initial_missed, 2 * error * error), "the initial data are too sharp for h"},
-    };
+    const Doubts found = doubts_of(transport);
+    const Doubt doubts[] = {{found.space, "h is too coarse"},
+                            {found.time, "tau is too coarse"},
+                            {found.initial, "the initial data are too sharp for h"}};
     const Doubt *largest = &doubts[0];
     for (int i = 0; i < COUNT_OF(doubts); i++) {
-        report->doubt = hypot(report->doubt, SAFETY * doubts[i].size);
+        report->doubt = hypot(report->doubt, doubts[i].size);
         largest = doubts[i].size > largest->size ? &doubts[i] : largest;
     }
     report->is_trusted = report->doubt <= TRUSTED_DOUBT;
-    if (!report->is_trusted) {
-        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by %.0f%% or more",
-                 largest->cause, floor(100 * report->doubt));
+    if (report->doubt >= 1) {
+        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by any amount",
+                 largest->cause);
+    } else if (!report->is_trusted) {
+        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by %.0f%%, either way",
+                 largest->cause, ceil(100 * report->doubt));
     }
 }
 
@@ -48,10 +32,15 @@ TransportReport transport_report(const Transport *transport) {
     const Tally *tally = &transport->tally;
     TransportReport report = {
         .squares = tally->whole,
-        .order = transport->work.best.selection.order,
         .split = {error_full_norm(&tally->space), error_full_norm(&tally->time),
                   hypot(error_full_norm(&tally->linearisation), sqrt(tally->negligible_gamma))},
+        .field_errors = {sqrt(tally->whole.u_linf_l2)},
+        .order = transport->best.selection.order,
+        .is_lost = tally->is_lost,
     };
+    for (int field = 1; field < transport->problem->fields; field++) {
+        report.field_errors[field] = sqrt(tally->state_squares[field - 1]);
+    }
     if (tally->is_lost) {
         report.doubt = 1;
         snprintf(
@@ -64,31 +53,31 @@ TransportReport transport_report(const Transport *transport) {
     return report;
 }
 
-/* e at the end of the latest step; nothing once the march is lost. */
-static Sum error_sum(const Transport *transport) {
-    Sum sum = {0};
-    if (!transport->tally.is_lost) {
-        sum_add_curve(&sum, 1, &transport->work.best.curve, transport->tally.t);
-        sum_add(&sum, -1, transport->work.run.last);
+/* The first `size` entries of e at the end of the latest step. */
+static void combine_error(const Transport *transport, int size, double *error) {
+    Sum sum = {1, {transport->work.run.last}, {-1}};
+    sum_add_curve(&sum, 1, &transport->best.curve, transport->tally.t);
+    transport->work.enriched->kernels->combine(&sum, size, error);
+}
+
+static void fill_unknown(int count, double *values) {
+    for (int i = 0; i < count; i++) {
+        values[i] = NAN;
     }
-    return sum;
 }
 
-/* It lies in the stepper's free vector. */
-static const double *error_vector(const Transport *transport) {
-    const Sum sum = error_sum(transport);
-    enriched_combine(transport->work.enriched, &sum, transport->work.stepper->point);
-    return transport->work.stepper->point;
-}
-
-void transport_nodal_error(const Transport *transport, int field, double *nodes) {
-    const Enriched *enriched = transport->work.enriched;
-    const Mesh *mesh = enriched->mesh;
-    const double *error = error_vector(transport);
-    if (field == 0) {
-        COPY(nodes, error, mesh->node_count);
+void transport_nodal_error(const Transport *transport, const Mesh *mesh, int field, double *nodes) {
+    if (transport->tally.is_lost) {
+        fill_unknown(mesh->node_count, nodes);
         return;
     }
+    if (field == 0) {
+        combine_error(transport, mesh->node_count, nodes);
+        return;
+    }
+    const Enriched *enriched = transport->work.enriched;
+    double *error = transport->work.stepper->stages[0];
+    combine_error(transport, enriched->size, error);
     double *counts = enriched->linear_work; /* a state may jump between cells, so each node takes the mean */
     CLEAR(counts, mesh->node_count);
     CLEAR(nodes, mesh->node_count);
@@ -103,17 +92,12 @@ void transport_nodal_error(const Transport *transport, int field, double *nodes)
     }
 }
 
-double transport_error_at(const Transport *transport, const Location *location) {
-    const Sum sum = error_sum(transport);
-    double error = 0;
-    for (int i = 0; i < sum.count; i++) {
-        error += sum.weights[i] * quadratic_value(transport->work.enriched->space, sum.vectors[i], location->cell,
-                                                  location->barycentric);
+void transport_cell_errors(const Transport *transport, const Mesh *mesh, double *cells) {
+    if (transport->tally.is_lost) {
+        fill_unknown(mesh->cell_count, cells);
+        return;
     }
-    return error;
-}
-
-void transport_cell_errors(const Transport *transport, double *cells) {
-    const Enriched *enriched = transport->work.enriched;
-    enriched_cell_squares(enriched, error_vector(transport), cells);
+    const Workspace *work = &transport->work;
+    combine_error(transport, work->enriched->size, work->stepper->stages[0]);
+    enriched_cell_squares(work->enriched, work->stepper->stages[0], cells);
 }

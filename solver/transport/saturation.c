@@ -145,7 +145,7 @@ static void add_cuts(const Sample *sample, const Cuts *cuts) {
 
 /* `surplus` is P2 work. The solves' noise is the rate times `noise_time`. On a solution that is flat in space both
  * energies are noise, which must not count. */
-static double energy_ratio(const Sample *sample, double noise_time, double *surplus) {
+static Saturation energies_of(const Sample *sample, double noise_time, double *surplus) {
     const Enriched *enriched = sample->enriched;
     const Operators *operators = &enriched->operators[QUADRATIC];
     const int nodes = enriched->mesh->node_count, size = enriched->space->size;
@@ -160,10 +160,12 @@ static double energy_ratio(const Sample *sample, double noise_time, double *surp
     vector_add(size, -1, sample->u, surplus);
     quadratic +=
         operator_form(operators->fast_stiffness, surplus) + operator_form(operators->fast_mass, surplus) / sample->t;
-    return cubic == 0 ? 0 : fmin(cubic / quadratic, 1);
+    return (Saturation){cubic, quadratic};
 }
 
-bool saturation_measure(const Stepper *stepper, const Curve *curve, double *ratio, Failure *failure) {
+bool saturation_measure(const HighOrderMarch *march, Saturation *energies, Failure *failure) {
+    const Stepper *stepper = march->stepper;
+    const Curve *curve = &march->curve;
     const Enriched *enriched = stepper->enriched;
     const GaussPoints *gauss = enriched->gauss;
     const double t = (curve->start + curve->end) / 2, length = curve->end - curve->start;
@@ -172,16 +174,16 @@ bool saturation_measure(const Stepper *stepper, const Curve *curve, double *rati
     if (!failed(failure)) {
         Sum middle = {0};
         sum_add_curve(&middle, 1, curve, t);
-        enriched_combine(enriched, &middle, stepper->point);
+        enriched_combine(enriched, &middle, stepper->stages[0]);
         enriched->kernels->combine(&(Sum){2, {curve->last, curve->first}, {1 / length, -1 / length}},
                                    enriched->space->size, stepper->work);
-        const Evaluation evaluation = evaluation_of(enriched, t, stepper->point);
+        const Evaluation evaluation = evaluation_of(enriched, t, stepper->stages[0]);
         enriched->gauss_kernels->currents(gauss, &evaluation, currents);
-        const Sample sample = {enriched, t, stepper->point, stepper->work, currents, bubbles};
+        const Sample sample = {enriched, t, stepper->stages[0], stepper->work, currents, bubbles};
         add_cells(&sample);
         add_flux(&sample);
         add_cuts(&sample, &stepper->cuts);
-        *ratio = energy_ratio(&sample, stepper->tolerance * length, stepper->stages[0]);
+        *energies = energies_of(&sample, march->selection.tolerance * length, stepper->point);
     }
     free(bubbles);
     free(currents);

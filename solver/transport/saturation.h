@@ -4,7 +4,18 @@
  * front's lag, are quadratic in the energy error, so their ratio is this one too. */
 #pragma once
 
-#include "solver/highorder/rosenbrock.h"
+#include "solver/highorder/march.h"
 
-/* The ratio in the middle of a curve, which has a length. Overwrites the stepper's vectors. */
-bool saturation_measure(const Stepper *stepper, const Curve *curve, double *ratio, Failure *failure);
+#include <math.h>
+
+typedef struct {
+    double cubic;     /* the energy that P3 would add to P2 */
+    double quadratic; /* that P2 adds to P1 */
+} Saturation;
+
+static inline double saturation_ratio(const Saturation *energies) {
+    return energies->cubic == 0 ? 0 : fmin(energies->cubic / energies->quadratic, 1);
+}
+
+/* In the middle of the march's latest step. Overwrites its stepper's free vectors. */
+bool saturation_measure(const HighOrderMarch *march, Saturation *energies, Failure *failure);

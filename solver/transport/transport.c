@@ -3,244 +3,146 @@
  * run's. */
 #include "solver/transport/state.h"
 
-#include "solver/base/memory.h"
-#include "solver/transport/saturation.h"
-
-/* Newton's error is followed from the first step at which γ is more than this share of η and ϑ. */
-#define NEGLIGIBLE_GAMMA 1e-4
-
-static const MarchSettings CONVERGED = {.newton = {.rule = STOP_UPDATE, .tol = 1e-9}};
-
-static void work_release(Workspace *work) {
-    curve_release(&work->best.curve);
-    curve_release(&work->run);
-    curve_release(&work->semi);
-    curve_release(&work->converged);
-    curve_norms_destroy(work->norms);
-    stepper_destroy(work->stepper);
-}
-
-/* The curves have no length, at time t. The selection of steps goes on. */
-static bool work_prepare(Workspace *work, const Space *space, bool wants_split, double t, Failure *failure) {
-    *work = (Workspace){.stepper = stepper_create(space, failure), .best.selection = work->best.selection};
-    if (work->stepper == NULL) {
-        return false;
-    }
-    work->best.stepper = work->stepper;
-    work->enriched = work->stepper->enriched;
-    work->norms = curve_norms_create(work->enriched, failure);
-    const int size = work->enriched->size;
-    work->best.curve = curve_create(t, size, true, failure);
-    work->run = curve_create(t, size, false, failure);
-    if (wants_split) {
-        work->semi = curve_create(t, size, true, failure);
-        work->converged = curve_create(t, size, false, failure);
-    }
-    return !failed(failure);
-}
-
-Transport *transport_create(const Problem *problem, const MarchSettings *run, bool wants_split, Failure *failure) {
+Transport *transport_create(const Problem *problem, const MarchSettings *settings, bool wants_split, Failure *failure) {
     Transport *transport = ALLOCATE(Transport, 1, failure);
     if (transport != NULL) {
-        *transport = (Transport){.problem = problem, .wants_split = wants_split};
-        transport->work.best.selection =
-            (StepSelection){.end_time = run->end_time, .order = scheme_of(run->scheme)->order};
+        transport->problem = problem;
+        transport->settings = *settings;
+        transport->wants_split = wants_split;
+        transport->best.selection =
+            (StepSelection){.end_time = settings->end_time, .order = scheme_of(settings->scheme)->order};
     }
     return transport;
 }
 
 void transport_destroy(Transport *transport) {
     if (transport != NULL) {
-        companion_destroy(transport->converged);
-        work_release(&transport->work);
+        checks_release(&transport->checks);
+        split_release(&transport->split);
+        curve_release(&transport->best.curve);
+        workspace_release(&transport->work);
         free(transport);
     }
 }
 
 static bool measure(Transport *transport, double start, double end, Failure *failure) {
-    const Workspace *work = &transport->work;
-    const Curve *converged = transport->converged == NULL ? NULL : &work->converged;
+    const Curve *best = &transport->best.curve, *run = &transport->work.run, *semi = &transport->split.semi;
+    const Curve *converged = transport->split.converged.last == NULL ? NULL : &transport->split.converged;
     Tally *tally = &transport->tally;
-    const Difference differences[] = {{{&work->best.curve, &work->run}, QUADRATIC, &tally->whole},
-                                      {{&work->best.curve, &work->semi}, QUADRATIC, &tally->space},
-                                      {{&work->semi, &work->run, converged}, LINEAR, &tally->time}};
+    const Difference differences[] = {{{best, run}, QUADRATIC, &tally->whole},
+                                      {{best, semi}, QUADRATIC, &tally->space},
+                                      {{semi, run, converged}, LINEAR, &tally->time}};
     const int count = transport->wants_split ? COUNT_OF(differences) : 1;
     return curve_norms_extend(transport->work.norms, count, differences, start, end, failure);
 }
 
-static bool start(Transport *transport, const Step *step, Failure *failure) {
-    Workspace *work = &transport->work;
-    if (!work_prepare(work, step->space, transport->wants_split, step->t, failure) ||
-        !highorder_start(&work->best, &transport->tally.initial_missed, failure)) {
-        return false;
+/* At the end of the run's step. A single state's error is among the five norms. */
+static void measure_states(Transport *transport) {
+    const Workspace *work = &transport->work;
+    const GaussPoints *gauss = work->enriched->gauss;
+    double *largest = transport->tally.state_squares, squares[MAX_FIELDS];
+    if (gauss->states == 1) {
+        largest[0] = transport->tally.whole.w_linf_l2;
+        return;
     }
-    enriched_lift(work->enriched, step->current, work->run.last);
-    const SquaredNorms norms = space_norms(step->space, step->current);
-    transport->work.best.selection.size = sqrt(norms.u + norms.w);
-    if (transport->wants_split) {
-        enriched_lift(work->enriched, step->current, work->semi.last);
+    Sum error = {1, {work->run.last}, {-1}};
+    sum_add_curve(&error, 1, &transport->best.curve, work->run.end);
+    work->enriched->kernels->state_squares(gauss, &error, work->enriched->offset, squares);
+    for (int state = 0; state < gauss->states; state++) {
+        largest[state] = fmax(largest[state], squares[state]);
     }
-    return measure(transport, step->t, step->t, failure);
 }
 
-/* Coarsening leaves the P1 curve with a part that P1 cannot hold. */
-static bool confine(Enriched *enriched, double *vector, const double *run, Failure *failure) {
-    enriched_combine(enriched, &(Sum){2, {vector, run}, {1, -1}}, vector);
-    quadratic_prolong(enriched->space, vector, 1, vector);
-    const bool ok = enriched_confine_states(enriched, NULL, vector, failure);
-    enriched_combine(enriched, &(Sum){2, {vector, run}, {1, 1}}, vector);
-    return ok;
+static bool prepare(Transport *transport, const Step *step, Failure *failure) {
+    return transport_check_memory(step->space->problem, step->space->mesh->cell_count, failure) &&
+           workspace_prepare(&transport->work, step->space, step->t, step->current, failure) &&
+           workspace_host(&transport->work, &transport->best, failure);
+}
+
+static bool start(Transport *transport, const Step *step, Failure *failure) {
+    if (!prepare(transport, step, failure) ||
+        !highorder_start(&transport->best, &transport->tally.initial_missed, failure) ||
+        !split_start(transport, failure) || !measure(transport, step->t, step->t, failure)) {
+        return false;
+    }
+    measure_states(transport);
+    return checks_start(transport, step, failure);
 }
 
 /* Takes the marched curves, at the start of the step, to its mesh. */
 static bool change_mesh(Transport *transport, const Step *step, Failure *failure) {
-    const double t = transport->tally.t;
     Workspace old = transport->work, *work = &transport->work;
-    if (work_prepare(work, step->space, transport->wants_split, t, failure)) {
-        const int count = transport->wants_split ? 2 : 1;
-        double *const values[] = {old.stepper->point, old.stepper->work};
-        double *const results[] = {work->best.curve.last, work->semi.last};
-        for (int i = 0; i < count; i++) {
-            Sum sum = {0};
-            sum_add_curve(&sum, 1, i == 0 ? &old.best.curve : &old.semi, t);
-            enriched_combine(old.enriched, &sum, values[i]);
-        }
-        enriched_lift(work->enriched, step->previous, work->run.last);
-        if (!transport->tally.is_lost &&
-            enriched_transfer(old.enriched, work->enriched, count, (const double *const *)values, results, failure) &&
-            transport->wants_split) {
-            confine(work->enriched, results[1], work->run.last, failure);
-        }
-    }
-    work_release(&old);
-    return !failed(failure);
+    HighOrderMarch *best = &transport->best, *coarse = &transport->checks.in_time.march;
+    Curve *const curves[] = {&best->curve, &coarse->curve, &transport->split.semi};
+    const bool ok = workspace_prepare(work, step->space, old.run.end, step->previous, failure) &&
+                    workspace_move(&old, work, transport->wants_split ? 3 : 2, curves, failure);
+    best->stepper = coarse->stepper = work->stepper;
+    workspace_release(&old);
+    transport->tally.has_changed = true;
+    return ok && split_confine(transport, failure) && checks_change_mesh(transport, step, failure);
 }
 
-static bool follow_newton(Transport *transport, const Step *step, Failure *failure) {
-    const Indicators *indicators = step->indicators;
-    const double others = indicators_eta_squared(indicators) + indicators->theta_squared;
-    if (transport->converged == NULL && indicators->gamma_squared <= NEGLIGIBLE_GAMMA * NEGLIGIBLE_GAMMA * others) {
-        transport->tally.negligible_gamma += step->tau * indicators->gamma_squared;
-        return true;
-    }
-    if (transport->converged == NULL) {
-        transport->converged = companion_create(&CONVERGED, false, failure);
-    }
-    Companion *companion = transport->converged;
-    if (companion == NULL || !companion_follow(companion, step, failure)) {
-        return false;
-    }
-    Failure attempt = {0}; /* a step on which Newton cannot converge counts as error in time */
-    if (!companion_advance(companion, step, 0, 1, &attempt) && attempt.kind != FAILURE_COMPUTE) {
-        return FAIL(failure, attempt.kind, "%s", attempt.message);
-    }
-    Workspace *work = &transport->work;
-    Curve *curve = &work->converged;
-    curve->start = transport->tally.t;
-    curve->end = step->t;
-    enriched_lift(work->enriched, companion->before, curve->first);
-    enriched_lift(work->enriched, companion->after, curve->last);
-    const Difference difference = {{curve}, LINEAR, &transport->tally.linearisation};
-    return curve_norms_extend(work->norms, 1, &difference, curve->start, curve->end, failure);
-}
-
-/* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. */
-static bool advance(Transport *transport, Failure *failure) {
-    Workspace *work = &transport->work;
-    const ErrorSquares *so_far = &transport->tally.whole;
-    if (!highorder_advance(&work->best, sqrt(so_far->u_linf_l2 + so_far->w_linf_l2), failure)) {
-        return false;
-    }
-    if (!transport->wants_split) {
-        return true;
-    }
-    curve_continue(&work->semi, work->best.curve.end);
-    return stepper_step(work->stepper, LINEAR, &work->semi, failure);
-}
-
-static bool march(Transport *transport, const Step *step, Failure *failure) {
-    const Curve *best = &transport->work.best.curve;
-    const double near = SAME_TIME * step->tau;
-    for (double t = transport->tally.t; t < step->t;) {
-        if (best->end <= t + near && !advance(transport, failure)) {
+static bool march(Transport *transport, Failure *failure) {
+    const Workspace *work = &transport->work;
+    HighOrderMarch *best = &transport->best;
+    for (double t = work->run.start; t < work->run.end;) {
+        if (workspace_needs_step(work, &best->curve, t) &&
+            !(highorder_advance(best, tally_l2_error(&transport->tally), failure) &&
+              split_follow_best(transport, failure))) {
             return false;
         }
-        const double end = best->end < step->t - near ? best->end : step->t;
+        const double end = workspace_stretch_end(work, &best->curve);
         if (!measure(transport, t, end, failure)) {
             return false;
         }
         t = end;
     }
+    measure_states(transport);
     return isfinite(error_full_norm(&transport->tally.whole)) || FAIL(failure, FAILURE_COMPUTE, "the error overflows");
 }
 
-/* Samples whenever the run's residual in space has doubled, and four times at least. */
-static bool sample_saturation(Transport *transport, const Step *step, Failure *failure) {
-    Tally *tally = &transport->tally;
-    tally->residual += step->tau * (step->indicators->eta_cell_squared + step->indicators->eta_face_squared);
-    if (!step->is_last && tally->residual <= 2 * tally->sampled_residual &&
-        step->t < tally->sampled_time + transport->work.best.selection.end_time / 4) {
-        return true;
-    }
-    double ratio = 0;
-    if (!saturation_measure(transport->work.stepper, &transport->work.best.curve, &ratio, failure)) {
-        return false;
-    }
-    tally->saturation += ratio * (tally->residual - tally->sampled_residual);
-    tally->sampled_residual = tally->residual;
-    tally->sampled_time = step->t;
-    transport->work.stepper->cuts.t = 0; /* a stimulus without sharp ends in time may have begun */
-    return true;
-}
-
 bool transport_observe(Transport *transport, const Step *step, Failure *failure) {
+    if (step->lacks_states) {
+        return FAIL(failure, FAILURE_INPUT, "transport needs the states, and these results hold only u");
+    }
     if (step->index == 0) {
         return start(transport, step, failure);
     }
-    Workspace *work = &transport->work;
-    const bool is_new_mesh = step->space->mesh != work->enriched->mesh;
+    Tally *tally = &transport->tally;
+    if (tally->is_lost) {
+        return true;
+    }
+    const bool is_new_mesh = step->space->mesh != transport->work.enriched->mesh;
     if (is_new_mesh && !change_mesh(transport, step, failure)) {
         return false;
     }
-    if (transport->tally.is_lost) {
-        return true;
+    if (is_new_mesh || fabs(step->tau - transport->best.selection.tau) > SAME_TIME * step->tau) {
+        tally->has_changed |= step->index > 1;
+        highorder_set_tau(&transport->best, tally->t, step->tau);
+        checks_set_tau(transport, step->tau);
     }
-    if (is_new_mesh || fabs(step->tau - transport->work.best.selection.tau) > SAME_TIME * step->tau) {
-        highorder_set_tau(&work->best, transport->tally.t, step->tau);
-    }
-    curve_continue(&work->run, step->t);
-    enriched_lift(work->enriched, step->current, work->run.last);
+    workspace_continue(&transport->work, step->t, step->current);
 
-    const Tally before = transport->tally;
+    const Tally before = *tally;
     Failure attempt = {0};
-    if ((!transport->wants_split || follow_newton(transport, step, &attempt)) && march(transport, step, &attempt)) {
-        transport->tally.t = step->t;
-        return sample_saturation(transport, step, failure);
+    if (split_follow_run(transport, step, &attempt) && march(transport, &attempt)) {
+        tally->t = step->t;
+        return checks_follow(transport, step, failure);
     }
-    transport->tally = before;
-    transport->tally.is_lost = true;
-    return attempt.kind == FAILURE_COMPUTE || FAIL(failure, attempt.kind, "%s", attempt.message);
+    *tally = before;
+    return failure_absorb(&attempt, &tally->is_lost, failure);
 }
 
 bool transport_persist(Transport *transport, const Step *step, Archive *archive, Failure *failure) {
-    Workspace *work = &transport->work;
-    bool follows_newton = transport->converged != NULL && !transport->tally.is_lost;
-    ARCHIVE_VALUE(archive, follows_newton);
-    ARCHIVE_VALUE(archive, work->best.selection);
+    ARCHIVE_VALUE(archive, transport->best.selection);
     ARCHIVE_VALUE(archive, transport->tally);
-    if (archive_is_restoring(archive)) {
-        transport->converged = follows_newton ? companion_create(&CONVERGED, false, failure) : NULL;
-        if (!work_prepare(work, step->space, transport->wants_split, step->t, failure)) {
-            return false;
-        }
-        enriched_lift(work->enriched, step->current, work->run.last);
+    if (transport->tally.is_lost) {
+        return true;
     }
-    if (!stepper_persist(work->stepper, archive, failure)) {
+    if ((archive_is_restoring(archive) && !prepare(transport, step, failure)) ||
+        !stepper_persist(transport->work.stepper, archive, failure)) {
         return false;
     }
-    curve_persist(&work->best.curve, work->enriched->size, archive);
-    if (transport->wants_split) {
-        curve_persist(&work->semi, work->enriched->size, archive);
-    }
-    return !follows_newton || companion_persist(transport->converged, step, archive, failure);
+    curve_persist(&transport->best.curve, transport->work.enriched->size, archive);
+    return split_persist(transport, step, archive, failure) && checks_persist(transport, step, archive, failure);
 }

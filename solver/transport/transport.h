@@ -17,14 +17,22 @@ typedef struct {
 typedef struct {
     ErrorSquares squares; /* over (0, t) */
     ErrorSplit split;     /* zero unless wanted */
+    double field_errors[MAX_FIELDS]; /* the largest L2 norm of each field's error */
     int order;            /* in time, of the run's scheme */
-    double doubt;         /* the estimate's own estimated error, relative */
+    double doubt;         /* relative: the true error should be within this of the estimate */
+    bool is_lost;         /* the march gave up: the norms count only part of the run, and there is no field e */
     bool is_trusted;
     char reason[160]; /* why it is not trusted, as a clause for a table's note; or empty */
 } TransportReport;
 
-/* The problem must outlive it. The split costs about half as much again. */
-Transport *transport_create(const Problem *problem, const MarchSettings *run, bool wants_split, Failure *failure);
+/* Refuses a mesh of this many cells when the process may not have the memory for it. */
+bool transport_check_memory(const Problem *problem, long cells, Failure *failure);
+
+/* Whether the doubt in space can be measured by a march on the refined mesh; otherwise it is only sampled. */
+bool transport_affords_refining(const Problem *problem, long cells);
+
+/* `settings` are the run's. The problem must outlive it. The split costs about a third as much again. */
+Transport *transport_create(const Problem *problem, const MarchSettings *settings, bool wants_split, Failure *failure);
 void transport_destroy(Transport *transport);
 
 /* Takes every step in order, from step 0; mesh and step length may change. A run too coarse to be judged is no
@@ -37,11 +45,16 @@ bool transport_persist(Transport *transport, const Step *step, Archive *archive,
 /* The rest describe the end of the step just observed, on its mesh. */
 TransportReport transport_report(const Transport *transport);
 
-/* nodes: [node_count] e of one field. */
-void transport_nodal_error(const Transport *transport, int field, double *nodes);
+/* nodes: [node_count] e of one field; NaN once the march is lost. */
+void transport_nodal_error(const Transport *transport, const Mesh *mesh, int field, double *nodes);
 
-/* e_u at a point. A probe that is fed u_h + e_u at every step gives the corrected activation time. */
-double transport_error_at(const Transport *transport, const Location *location);
+/* cells: [cell_count] ‖e_u‖²_H1 + ‖e_w‖²_L2 on each cell; likewise. */
+void transport_cell_errors(const Transport *transport, const Mesh *mesh, double *cells);
 
-/* cells: [cell_count] ‖e_u‖²_H1 + ‖e_w‖²_L2 on each cell. */
-void transport_cell_errors(const Transport *transport, double *cells);
+/* The best solution, u_h + e, and those that it is checked against. Anything that is measured on the first has the
+ * uncertainty Σ weight × |its value on another − its value on the first|. */
+typedef enum { SOLUTION_BEST, SOLUTION_LONG_STEPS, SOLUTION_REFINED, SOLUTION_LINEAR, SOLUTION_COUNT } Solution;
+
+/* u at a point; NaN for a march that is lost. */
+void transport_solutions_at(const Transport *transport, const Location *location, double u[SOLUTION_COUNT]);
+double transport_solution_weight(const Transport *transport, Solution solution);

@@ -85,7 +85,7 @@ static bool observe_variant(Variant *variant, Sight *sight, double *local, Estim
     } else {
         estimate.transport = sight->transport;
         if (local != NULL) {
-            transport_cell_errors(sight->transport, local + cell_count);
+            transport_cell_errors(sight->transport, sight->step->space->mesh, local + cell_count);
             estimate.cells = local + cell_count;
         }
     }

@@ -34,7 +34,7 @@ static void take_errors(const Sight *sight, const Slice *slice, Snapshot layers[
     if (nodes == NULL) {
         return;
     }
-    transport_nodal_error(sight->transport, 0, nodes);
+    transport_nodal_error(sight->transport, step->space->mesh, 0, nodes);
     if (snapshot_of_nodes(step, nodes, slice, &layers[LAYER_ESTIMATED_ERROR], failure) && sight->meter != NULL &&
         meter_local_error(sight->meter, step, NULL, nodes, failure)) {
         snapshot_of_nodes(step, nodes, slice, &layers[LAYER_TRUE_ERROR], failure);

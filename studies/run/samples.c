@@ -1,13 +1,11 @@
 /* Observes the solution at the probes, and what is measured there. */
-#include "solver/measure/probes.h"
-#include "solver/transport/transport.h"
+#include "solver/measure/corrected.h"
 #include "studies/run/observer.h"
 
 struct ObserverState {
     const ProbePoints *points;
     Probes *computed;
-    Probes *corrected; /* fed u_h + e, when `transport` estimates e */
-    bool is_corrected;
+    CorrectedProbes *corrected;
     int step_count;
     int capacities[MAX_MARKS];
     SampleRecord *samples[MAX_MARKS]; /* [step_count] for each probe */
@@ -17,7 +15,7 @@ struct ObserverState {
 
 static void destroy(ObserverState *state) {
     probes_destroy(state->computed);
-    probes_destroy(state->corrected);
+    corrected_destroy(state->corrected);
     for (int i = 0; i < state->points->count; i++) {
         free(state->samples[i]);
     }
@@ -32,7 +30,7 @@ static ObserverState *create(const RunTask *task, Failure *failure) {
     }
     state->points = points;
     state->computed = probes_create(points->points, points->count, points->levels, failure);
-    state->corrected = probes_create(points->points, points->count, points->levels, failure);
+    state->corrected = corrected_create(points->points, points->count, points->levels, failure);
     if (failed(failure)) {
         destroy(state);
         return NULL;
@@ -59,25 +57,24 @@ static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
     }
     const double *u = probes_values(state->computed);
     const Location *locations = probes_locations(state->computed);
-    double corrected[MAX_MARKS];
     for (int i = 0; i < state->points->count; i++) {
         if (!RESERVE(state->samples[i], state->capacities[i], state->step_count + 1, failure)) {
             return false;
         }
         state->samples[i][state->step_count] =
             (SampleRecord){sight->step->t, u[i], first_state_at(sight->step, &locations[i])};
-        corrected[i] = u[i] + (sight->transport != NULL ? transport_error_at(sight->transport, &locations[i]) : 0);
     }
     state->step_count++;
-    state->is_corrected = sight->transport != NULL;
-    probes_feed(state->corrected, sight->step->t, corrected);
+    if (sight->transport != NULL) {
+        corrected_observe(state->corrected, sight->step, sight->transport, locations);
+    }
     return true;
 }
 
 static bool persist(ObserverState *state, const Step *step, Archive *archive, Failure *failure) {
     (void)step;
     probes_persist(state->computed, archive);
-    probes_persist(state->corrected, archive);
+    corrected_persist(state->corrected, archive);
     ARCHIVE_VALUE(archive, state->step_count);
     for (int i = 0; i < state->points->count; i++) {
         if (!ARCHIVE_GROWING(archive, state->samples[i], state->capacities[i], state->step_count, failure)) {
@@ -98,7 +95,8 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
         state->records[i] = (ProbeRecord){name, x[0], x[1], x[2], state->step_count, state->samples[i]};
         for (ProbeQuantity quantity = 0; quantity < PROBE_QUANTITY_COUNT; quantity++) {
             const double value = probes_measure(state->computed, quantity, i);
-            const double error = state->is_corrected ? probes_measure(state->corrected, quantity, i) - value : NAN;
+            const Corrected corrected = corrected_measure(state->corrected, quantity, i);
+            const double error = corrected.value - value;
             if (quantity != PROBE_VELOCITY || i > 0) {
                 state->measurements[record->measurement_count++] =
                     (MeasurementRecord){quantities[quantity], name, value, error};

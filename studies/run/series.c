@@ -89,7 +89,7 @@ static void write_frame(const ObserverState *state, const Sight *sight, double *
         eta[cell] = sqrt(eta[cell]);
     }
     if (estimated != NULL) {
-        transport_nodal_error(sight->transport, 0, estimated);
+        transport_nodal_error(sight->transport, step->space->mesh, 0, estimated);
     }
     if (actual != NULL && !meter_local_error(sight->meter, step, NULL, actual, failure)) {
         return;

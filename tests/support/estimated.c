@@ -77,10 +77,12 @@ static Estimated summarise(const Step *step, const Estimate *estimate) {
         Locator *locator = locator_create(mesh, &failure);
         const Location location = locator_find(locator, mesh->nodes[0]);
         result.report = transport_report(estimate->transport);
-        result.u_at_node = transport_error_at(estimate->transport, &location);
-        transport_nodal_error(estimate->transport, 0, nodes);
+        double u[SOLUTION_COUNT];
+        transport_solutions_at(estimate->transport, &location, u);
+        result.u_at_node = u[SOLUTION_BEST] - result.u;
+        transport_nodal_error(estimate->transport, mesh, 0, nodes);
         result.u_error = nodes[0];
-        transport_nodal_error(estimate->transport, 1, nodes);
+        transport_nodal_error(estimate->transport, mesh, 1, nodes);
         result.w_error = nodes[0];
         locator_destroy(locator);
         free(nodes);
