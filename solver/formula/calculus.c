@@ -34,6 +34,10 @@ static Expr slope(Graph *graph, Operation function, Expr a, Expr value) {
         return expr_divide(graph, expr_constant(graph, 0.5), value);
     case OP_EXP:
         return value;
+    case OP_EXPM1:
+        return expr_unary(graph, OP_EXP, a);
+    case OP_LOG1P:
+        return expr_divide(graph, EXPR_ONE, expr_add(graph, EXPR_ONE, a));
     case OP_LOG:
         return expr_divide(graph, EXPR_ONE, a);
     case OP_SIN:
@@ -79,7 +83,7 @@ static Expr derivative_rule(Graph *graph, const Question *question, Expr expr, c
     const Node node = graph->nodes[expr];
     const Expr a = node.operands[0];
     const Expr b = node.operands[1];
-    if ((node.uses & question->variables) == 0) {
+    if (!expr_uses(graph, expr, question->variables)) {
         return EXPR_ZERO;
     }
     switch (node.operation) {
@@ -111,12 +115,14 @@ static Expr derivative_rule(Graph *graph, const Question *question, Expr expr, c
 }
 
 Expr expr_derivative(Graph *graph, Expr expr, int variable) {
-    return apply_upwards(graph, expr, derivative_rule, &(Question){.variables = variable_range(variable, 1)});
+    const Question question = {.variables = variable_range(variable, 1)};
+    return expr_uses(graph, expr, question.variables) ? apply_upwards(graph, expr, derivative_rule, &question)
+                                                      : EXPR_ZERO;
 }
 
 static Expr substitution_rule(Graph *graph, const Question *question, Expr expr, const Expr operands[MAX_OPERANDS]) {
     const Node node = graph->nodes[expr];
-    if ((node.uses & question->variables) == 0) {
+    if (!expr_uses(graph, expr, question->variables)) {
         return expr;
     }
     if (node.operation == OP_VARIABLE) {
@@ -138,7 +144,7 @@ static int larger(int a, int b) {
 static int degree_rule(Graph *graph, const Question *question, Expr expr, const int degrees[MAX_OPERANDS]) {
     const Node *node = &graph->nodes[expr];
     const int beyond = question->limit + 1;
-    if ((node->uses & question->variables) == 0) {
+    if (!expr_uses(graph, expr, question->variables)) {
         return 0;
     }
     switch (node->operation) {

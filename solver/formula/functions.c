@@ -2,6 +2,8 @@
 
 #include "solver/base/memory.h"
 
+#include <strings.h>
+
 static Expr absolute(Graph *graph, const Expr *operand) {
     return expr_abs(graph, operand[0]);
 }
@@ -42,6 +44,30 @@ static Expr hypotenuse(Graph *graph, const Expr *operand) {
     return expr_unary(graph, OP_SQRT, expr_add_product(graph, square, operand[1], operand[1]));
 }
 
+/* asinh(a) = log1p(a + a²/(1 + √(1 + a²))), which keeps its accuracy near 0, and is odd. */
+static Expr area_sine(Graph *graph, const Expr *operand) {
+    const Expr size = expr_abs(graph, operand[0]);
+    const Expr root = hypotenuse(graph, (Expr[]){EXPR_ONE, size});
+    const Expr ratio = expr_divide(graph, size, expr_add(graph, EXPR_ONE, root));
+    const Expr area = expr_unary(graph, OP_LOG1P, expr_add_product(graph, size, size, ratio));
+    const Expr is_negative = expr_binary(graph, OP_LESS, operand[0], EXPR_ZERO);
+    return expr_select(graph, is_negative, expr_unary(graph, OP_NEGATE, area), area);
+}
+
+/* acosh(a) = log1p(a − 1 + √(a − 1) √(a + 1)) */
+static Expr area_cosine(Graph *graph, const Expr *operand) {
+    const Expr excess = expr_subtract(graph, operand[0], EXPR_ONE);
+    const Expr root = expr_unary(graph, OP_SQRT, expr_add(graph, operand[0], EXPR_ONE));
+    return expr_unary(graph, OP_LOG1P, expr_add_product(graph, excess, root, expr_unary(graph, OP_SQRT, excess)));
+}
+
+/* atanh(a) = (log1p(a) − log1p(−a))/2 */
+static Expr area_tangent(Graph *graph, const Expr *operand) {
+    const Expr below = expr_unary(graph, OP_LOG1P, expr_unary(graph, OP_NEGATE, operand[0]));
+    const Expr twice = expr_subtract(graph, expr_unary(graph, OP_LOG1P, operand[0]), below);
+    return expr_multiply(graph, expr_constant(graph, 0.5), twice);
+}
+
 static const Function functions[] = {
     {"exp", 1, .operation = OP_EXP},        {"log", 1, .operation = OP_LOG},
     {"ln", 1, .operation = OP_LOG},         {"log10", 1, .compose = decimal_logarithm},
@@ -56,11 +82,22 @@ static const Function functions[] = {
     {"heaviside", 1, .compose = heaviside}, {"min", 2, .compose = minimum},
     {"max", 2, .compose = maximum},         {"floor", 1, .operation = OP_FLOOR},
     {"ceil", 1, .compose = ceiling},        {"mod", 2, .compose = modulo},
-    {"if", 3, .operation = OP_SELECT},
+    {"if", 3, .operation = OP_SELECT},      {"expm1", 1, .operation = OP_EXPM1},
+    {"log1p", 1, .operation = OP_LOG1P},    {"asinh", 1, .compose = area_sine},
+    {"acosh", 1, .compose = area_cosine},   {"atanh", 1, .compose = area_tangent},
 };
 
 const Function *formula_function(int index) {
     return index < COUNT_OF(functions) ? &functions[index] : NULL;
+}
+
+const Function *function_named(const char *name) {
+    for (int i = 0; i < COUNT_OF(functions); i++) {
+        if (strcasecmp(functions[i].name, name) == 0) {
+            return &functions[i];
+        }
+    }
+    return NULL;
 }
 
 Expr function_call(Graph *graph, const Function *function, const Expr *arguments) {

@@ -10,7 +10,8 @@ typedef struct {
     Expr (*compose)(Graph *graph, const Expr *operand); /* from other operations, or NULL */
 } Function;
 
-const Function *formula_function(int index); /* NULL past the end */
+const Function *formula_function(int index);      /* NULL past the end */
+const Function *function_named(const char *name); /* in any letter case; NULL when there is none */
 
 /* arguments: [MAX_OPERANDS], EXPR_ZERO beyond the arity. */
 Expr function_call(Graph *graph, const Function *function, const Expr *arguments);

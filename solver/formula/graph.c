@@ -149,14 +149,17 @@ Expr expr_apply(Graph *graph, Operation operation, Expr a, Expr b, Expr c) {
     if ((operation == OP_ADD || operation == OP_MULTIPLY) && a > b) {
         return expr_apply(graph, operation, b, a, c);
     }
-    const VariableSet uses = expr_uses(graph, a) | expr_uses(graph, b) | expr_uses(graph, c);
-    if (uses == 0) {
+    if (expr_is_constant(graph, a) && expr_is_constant(graph, b) && expr_is_constant(graph, c)) {
         return expr_constant(
             graph, operation_value(operation, expr_value(graph, a), expr_value(graph, b), expr_value(graph, c)));
     }
     const Expr simple = simpler(graph, operation, a, b, c);
-    return simple != NO_RULE ? simple
-                             : intern(graph, (Node){.operation = operation, .operands = {a, b, c}, .uses = uses});
+    if (simple != NO_RULE) {
+        return simple;
+    }
+    const Node *nodes = graph->nodes;
+    const VariableSet uses = variable_union(variable_union(nodes[a].uses, nodes[b].uses), nodes[c].uses);
+    return intern(graph, (Node){.operation = operation, .operands = {a, b, c}, .uses = uses});
 }
 
 Expr expr_abs(Graph *graph, Expr a) {

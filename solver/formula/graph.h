@@ -5,19 +5,12 @@
 
 #include "solver/base/failure.h"
 #include "solver/formula/operation.h"
+#include "solver/formula/variable_set.h"
 
-#include <stdint.h>
-
-enum { MAX_VARIABLES = 64, MAX_GRAPH_NODES = 1000000 };
+enum { MAX_GRAPH_NODES = 4000000 };
 
 typedef int Expr; /* an index into the graph's nodes; operands come before their users */
 enum { EXPR_ZERO, EXPR_ONE };
-
-typedef uint64_t VariableSet;
-
-static inline VariableSet variable_range(int first, int count) {
-    return (((VariableSet)1 << count) - 1) << first;
-}
 
 typedef struct {
     Operation operation;
@@ -82,8 +75,14 @@ static inline Expr expr_select(Graph *graph, Expr condition, Expr if_true, Expr 
 
 Expr expr_abs(Graph *graph, Expr a);
 
-static inline VariableSet expr_uses(const Graph *graph, Expr expr) {
-    return graph->nodes[expr].uses;
+/* Any of them. */
+static inline bool expr_uses(const Graph *graph, Expr expr, VariableSet variables) {
+    return variables_meet(graph->nodes[expr].uses, variables);
+}
+
+/* No others; true of a constant. */
+static inline bool expr_uses_only(const Graph *graph, Expr expr, VariableSet variables) {
+    return !expr_uses(graph, expr, variable_complement(variables));
 }
 
 static inline bool expr_is_constant(const Graph *graph, Expr expr) {

@@ -6,9 +6,9 @@
 
 /* Both live on the stack. Programs with many registers run in shorter chunks, down to LANES points. */
 enum {
-    REGISTER_DOUBLES = 16384,
-    MAX_REGISTERS = REGISTER_DOUBLES / LANES,
-    MAX_SCALARS = 16384,
+    MAX_REGISTERS = 8192,
+    MAX_SCALARS = 32768,
+    REGISTER_DOUBLES = MAX_REGISTERS * LANES,
     LONGEST_CHUNK = 128, /* keeps the registers of a usual model in the first-level cache */
 };
 

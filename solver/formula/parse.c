@@ -81,16 +81,12 @@ static Expr nested(Parser *parser, Expr (*parse)(Parser *parser)) {
     return expr;
 }
 
-static const Function *find_function(const char *name, Spelling *spelling) {
+static const char *nearest_function(const char *name) {
+    Spelling spelling = {.word = name};
     for (int i = 0; formula_function(i) != NULL; i++) {
-        if (strcasecmp(formula_function(i)->name, name) == 0) {
-            return formula_function(i);
-        }
+        spelling_offer(&spelling, formula_function(i)->name);
     }
-    for (int i = 0; spelling != NULL && formula_function(i) != NULL; i++) {
-        spelling_offer(spelling, formula_function(i)->name);
-    }
-    return NULL;
+    return spelling.nearest;
 }
 
 static Scope *scope_of(Scope *scope, const char *name) {
@@ -101,12 +97,12 @@ static Scope *scope_of(Scope *scope, const char *name) {
 }
 
 static Expr parse_call(Parser *parser, Token at, const char *name) {
-    Spelling spelling = {.word = name};
-    const Function *function = find_function(name, &spelling);
+    const Function *function = function_named(name);
     if (function == NULL) {
         return scope_of(parser->scope, name) != NULL || strcasecmp(name, "pi") == 0
                    ? refuse(parser, at, "\"%s\" is not a function; a product needs its *", name)
-                   : refuse(parser, at, "unknown function \"%s\"; the nearest known is \"%s\"", name, spelling.nearest);
+                   : refuse(parser, at, "unknown function \"%s\"; the nearest known is \"%s\"", name,
+                            nearest_function(name));
     }
     Expr arguments[MAX_OPERANDS] = {0};
     int count = 0;
@@ -134,7 +130,7 @@ static Expr look_up(Parser *parser, Token at, const char *name) {
     if (strcasecmp(name, "pi") == 0 || strcasecmp(name, "e") == 0) {
         return expr_constant(parser->graph, name[1] != '\0' ? M_PI : M_E);
     }
-    if (find_function(name, NULL) != NULL) {
+    if (function_named(name) != NULL) {
         return refuse(parser, at, "the function %s needs brackets around its argument", name);
     }
     Spelling spelling = {.word = name};

@@ -45,7 +45,7 @@ static const Node *node_at(const Compiler *compiler, int place) {
 }
 
 static bool is_scalar(const Compiler *compiler, int place) {
-    return (node_at(compiler, place)->uses & ~compiler->uniform) == 0;
+    return expr_uses_only(compiler->graph, compiler->walk.visits[place].expr, compiler->uniform);
 }
 
 static int in_register(Compiler *compiler, int place) {
@@ -159,19 +159,20 @@ static void lower_all(Compiler *compiler, const int *places, int output_count) {
     for (int i = 0; i < COUNT_OF(first_scalars); i++) {
         emit_scalar(compiler, (ScalarStep){OP_CONSTANT, .value = first_scalars[i]});
     }
-    for (int place = 1; place < compiler->walk.count; place++) {
+    /* An output is stored as soon as it and those before it are known, which frees its register. */
+    for (int place = 0, stored = 0; place < compiler->walk.count; place++) {
         const Node *node = node_at(compiler, place);
         const int *from = compiler->walk.visits[place].operands;
-        if (is_scalar(compiler, place)) {
+        if (place > 0 && is_scalar(compiler, place)) {
             const ScalarStep step = {
                 node->operation, {homes[from[0]].scalar, homes[from[1]].scalar, homes[from[2]].scalar}, node->value};
             homes[place].scalar = emit_scalar(compiler, step);
-        } else if (!homes[place].is_fused) {
+        } else if (place > 0 && !homes[place].is_fused) {
             homes[place].vector = emit(compiler, lower(compiler, place));
         }
-    }
-    for (int i = 0; i < output_count; i++) {
-        emit(compiler, (Instruction){CODE_STORE, .index = i, .r = {in_register(compiler, places[i])}});
+        for (; stored < output_count && places[stored] <= place; stored++) {
+            emit(compiler, (Instruction){CODE_STORE, .index = stored, .r = {in_register(compiler, places[stored])}});
+        }
     }
 }
 

@@ -104,13 +104,14 @@ static Expansion expand(Graph *graph, Expr expr, const Expansion operands[MAX_OP
 }
 
 Expr expr_remainder(Graph *graph, Expr expr, int first, int count, const Expr *updates) {
+    const VariableSet variables = variable_range(first, count);
     int place = 0;
     const Walk walk = graph_walk(graph, &expr, 1, &place);
     Expansion *expansions = ALLOCATE(Expansion, walk.count, graph->failure);
     for (int i = 1; expansions != NULL && i < walk.count; i++) {
         const Visit visit = walk.visits[i];
         const Node node = graph->nodes[visit.expr];
-        if ((node.uses & variable_range(first, count)) == 0) {
+        if (!expr_uses(graph, visit.expr, variables)) {
             expansions[i].old = visit.expr;
         } else if (node.operation == OP_VARIABLE) {
             const Expr update = updates[(int)node.value - first];

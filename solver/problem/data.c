@@ -62,7 +62,7 @@ static void read_section(Model *model, const Section *section, const Wanted *wan
     define_section(&scope, section, wanted);
     for (int i = 0; i < wanted->count; i++) {
         values[i] = scope_value(&scope, &scope.definitions[i]);
-        if ((expr_uses(graph, values[i]) & USES_FIELDS) != 0) {
+        if (expr_uses(graph, values[i], USES_FIELDS)) {
             failure_record(failure, FAILURE_INPUT,
                            "%s: %s in [%s] may depend on x, y, z and t, but not on u or a state",
                            scope.definitions[i].place, wanted->keys[i], wanted->title);

@@ -126,7 +126,7 @@ static void add_sources(Builder *builder, Model *model, const Sampling *sampling
     Expr residuals[MAX_FIELDS];
     Expr sizes[MAX_FIELDS];
     exact_residuals(model, &builder->exact, tensor, residuals, sizes);
-    if ((expr_uses(graph, residuals[0]) & USES_CELL) != 0) {
+    if (expr_uses(graph, residuals[0], USES_CELL)) {
         failure_record(
             graph->failure, FAILURE_INPUT,
             "%s: [exact] cannot go with the mesh file's directions, which jump from cell to cell; give fibre "
@@ -178,7 +178,7 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     material->conductivity =
         conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, draft->tensor);
     for (int i = 0; i < problem->dimension * problem->dimension; i++) {
-        material->varies_in_cell |= (expr_uses(builder->graph, draft->tensor[i]) & USES_POSITION) != 0;
+        material->varies_in_cell |= expr_uses(builder->graph, draft->tensor[i], USES_POSITION);
     }
     const uint64_t parts[] = {draft->model->hash, section_hash("tissue", region != NULL ? region : &spec->tissue),
                               (uint64_t)material->region, index > 0, (uint64_t)problem->dimension};

@@ -43,17 +43,17 @@ static bool find_cubic(Graph *graph, Expr term, CubicTerm *cubic) {
 }
 
 static void classify(Graph *graph, const Expr *terms, Reaction *reaction) {
-    VariableSet uses = 0;
+    bool uses_fields_only = true;
     for (int i = 0; i < reaction->fields; i++) {
         const int degree = expr_degree(graph, terms[i], USES_FIELDS, MAX_REACTION_DEGREE);
         if (reaction->degree != NOT_POLYNOMIAL && (degree == NOT_POLYNOMIAL || degree > reaction->degree)) {
             reaction->degree = degree;
         }
-        uses |= expr_uses(graph, terms[i]);
+        uses_fields_only &= expr_uses_only(graph, terms[i], USES_FIELDS);
+        reaction->uses_position |= expr_uses(graph, terms[i], USES_POSITION);
+        reaction->uses_time |= expr_uses(graph, terms[i], USES_TIME);
     }
-    reaction->uses_position = (uses & USES_POSITION) != 0;
-    reaction->uses_time = (uses & USES_TIME) != 0;
-    reaction->is_cubic = reaction->fields == 2 && (uses & ~USES_FIELDS) == 0 && reaction->degree != NOT_POLYNOMIAL &&
+    reaction->is_cubic = reaction->fields == 2 && uses_fields_only && reaction->degree != NOT_POLYNOMIAL &&
                          reaction->degree <= 3 && find_cubic(graph, terms[0], &reaction->cubic[0]) &&
                          find_cubic(graph, terms[1], &reaction->cubic[1]);
 }

@@ -89,7 +89,7 @@ void switches_find(Graph *graph, const Expr *terms, int count, double end_time, 
     const Walk walk = graph_walk(graph, terms, count, NULL);
     for (int i = 0; i < walk.count; i++) {
         const Expr expr = walk.visits[i].expr;
-        if (operation_jumps(graph->nodes[expr].operation) && expr_uses(graph, expr) == USES_TIME) {
+        if (operation_jumps(graph->nodes[expr].operation) && expr_uses_only(graph, expr, USES_TIME)) {
             scan_node(graph, expr, end_time, switches);
         }
     }

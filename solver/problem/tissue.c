@@ -50,7 +50,7 @@ static Triple read_triple(Model *model, const char *key, Source source, int fewe
     Expr *items = formula_parse_list(&model->scope, source.text, source.place, &triple.count);
     for (int i = 0; i < triple.count && i < MAX_DIMENSION; i++) {
         triple.x[i] = items[i];
-        if ((expr_uses(graph, items[i]) & ~USES_POSITION) != 0) {
+        if (!expr_uses_only(graph, items[i], USES_POSITION)) {
             failure_record(failure, FAILURE_INPUT, "%s: %s may depend on x, y and z only", source.place, key);
         }
     }

@@ -66,6 +66,10 @@ static const char *const shapes[] = {
     "tanh(@)",
     "atan(@)",
     "erf(@)",
+    "expm1(sin(@))",
+    "log1p(@^2)",
+    "acosh(2 + @^2)",
+    "atanh(0.5*sin(@))",
     "exp(sin(@))",
     "log(1.5 + @^2)",
     "sqrt(1 + @^2)",
@@ -250,9 +254,36 @@ static Sample long_sum(int terms) {
 START_TEST(large_programs_run_in_shorter_chunks_or_are_refused) {
     const Sample large = long_sum(1500);
     assert_program_agrees(&large, 65);
-    const Expr sum = long_sum(3000).expr;
-    ck_assert_ptr_null(program_compile(graph, (Expr[]){sum, expr_derivative(graph, sum, A)}, 2, 0));
+    const Expr sum = long_sum(9000).expr;
+    ck_assert_ptr_null(program_compile(graph, (Expr[]){sum, expr_derivative(graph, sum, A)}, 2, (VariableSet){0}));
     ASSERT_CONTAINS(failure.message, "the formulas are too large");
+}
+END_TEST
+
+/* Each variable meets only the next, so the Jacobian of this ring has two entries in a row. */
+START_TEST(tells_hundreds_of_variables_apart) {
+    enum { RING = 1000 };
+    static Expr entries[RING];
+    static double values[RING];
+    static double results[RING];
+    static const double *inputs[RING];
+    static double *outputs[RING];
+    for (int i = 0; i < RING; i++) {
+        const Expr next = expr_variable(graph, (i + 1) % RING);
+        const Expr term = expr_multiply(graph, expr_variable(graph, i), expr_unary(graph, OP_EXP, next));
+        ck_assert_int_eq(expr_derivative(graph, term, (i + 64) % RING), EXPR_ZERO);
+        entries[i] = expr_derivative(graph, term, (i + 1) % RING);
+        values[i] = 0.001 * (i + 1);
+        inputs[i] = &values[i];
+        outputs[i] = &results[i];
+    }
+    Program *program = program_compile(graph, entries, RING, (VariableSet){0});
+    ASSERT_OK(failure);
+    program_run(program, 1, inputs, outputs);
+    for (int i = 0; i < RING; i++) {
+        ASSERT_RELATIVE(results[i], values[i] * exp(values[(i + 1) % RING]), 1e-14);
+    }
+    program_destroy(program);
 }
 END_TEST
 
@@ -263,6 +294,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_remainder_sees_a_branch_that_the_update_crosses);
     tcase_add_test(tests, a_root_of_a_flat_branch_is_flat);
     tcase_add_test(tests, finds_the_degree);
+    tcase_add_test(tests, tells_hundreds_of_variables_apart);
     tcase_add_loop_test(tests, every_instruction_set_agrees_with_folding, 0, COUNT_OF(instruction_sets));
     tcase_add_test(tests, large_programs_run_in_shorter_chunks_or_are_refused);
 }

@@ -25,6 +25,8 @@ static const struct {
     {"mod(-1, 3) + mod(7, 3)", 3},
     {"log10(1000) + ln(exp(2)) + pow(9, 0.5) + hypot(3, 4)", 13},
     {"atan2(1, -1)/pi + asin(1)/pi + acos(0)/pi + atan(1)/pi", 2},
+    {"1e20*(expm1(1e-20) + log1p(2e-20) + asinh(4e-20) + atanh(8e-20))", 15},
+    {"asinh(sinh(-3)) + acosh(cosh(2)) + atanh(tanh(0.5))", -0.5},
     {"cosh(1)^2 - sinh(1)^2 + tan(pi/4) + tanh(50) + erf(50) + sin(pi/6)", 4.5},
     {"(1 < 2) + 2*(2 <= 2) + 4*(2 > 2) + 8*(3 >= 2) + 16*(1 == 2) + 32*(1 != 2)", 43},
     {"(1 < 2 < 3) + 2*(1 < 5 < 3) + 4*(3 > 2 > 1)", 5},
