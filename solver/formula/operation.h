@@ -62,7 +62,11 @@ static inline double operation_value(Operation operation, double a, double b, do
     }
 }
 
+static inline int operation_compares(Operation operation) {
+    return operation == OP_LESS || operation == OP_AT_MOST || operation == OP_EQUAL;
+}
+
 /* Its value is constant between jumps. */
 static inline int operation_jumps(Operation operation) {
-    return operation == OP_FLOOR || operation == OP_LESS || operation == OP_AT_MOST || operation == OP_EQUAL;
+    return operation == OP_FLOOR || operation_compares(operation);
 }

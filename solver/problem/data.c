@@ -1,6 +1,7 @@
 #include "solver/problem/data.h"
 
 #include "solver/base/memory.h"
+#include "solver/formula/singular.h"
 #include "solver/formula/spelling.h"
 
 #include <strings.h>
@@ -68,6 +69,7 @@ static void read_section(Model *model, const Section *section, const Wanted *wan
                            scope.definitions[i].place, wanted->keys[i], wanted->title);
         }
     }
+    expr_remove_singularities(graph, values, wanted->count);
     for (int i = wanted->count; i < scope.count; i++) {
         if (!scope.definitions[i].is_used) {
             refuse_key(wanted, &scope.definitions[i], failure);

@@ -1,6 +1,7 @@
 #include "solver/problem/problem.h"
 
 #include "solver/base/memory.h"
+#include "solver/formula/singular.h"
 #include "solver/problem/data.h"
 #include "solver/problem/regions.h"
 #include "solver/problem/sample.h"
@@ -175,6 +176,7 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     if (draft->model == NULL) {
         return;
     }
+    expr_remove_singularities(builder->graph, draft->model->terms, draft->model->fields);
     material->conductivity =
         conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, draft->tensor);
     for (int i = 0; i < problem->dimension * problem->dimension; i++) {
