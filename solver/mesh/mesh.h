@@ -125,5 +125,10 @@ static inline Bounds bounds_including(Bounds bounds, Point point) {
     return bounds;
 }
 
+static inline Point bounds_nearest(Bounds bounds, Point point) {
+    const Point raised = bounds_including((Bounds){point, point}, bounds.lower).upper;
+    return bounds_including((Bounds){raised, raised}, bounds.upper).lower;
+}
+
 Bounds mesh_bounds(const Mesh *mesh);
 Bounds mesh_cell_bounds(const Mesh *mesh, int cell);
