@@ -15,21 +15,20 @@ static void add_points(const Assembly *assembly, CellPack cells, const Quadratur
     const int corners = assembly->space->blocks->corners;
     const Reaction *reaction = &assembly->space->blocks->blocks[cells.block].material->reaction;
     const int fields = reaction->fields;
-    enum { SIZE = MAX_FIELDS * GROUP };
-    Pack at[SIZE], along[SIZE], values[SIZE], derivatives[MAX_FIELDS * SIZE], positions[MAX_DIMENSION * GROUP];
+    Pack at[GROUP_VALUES], along[GROUP_VALUES], values[GROUP_VALUES], product[GROUP_VALUES], positions[MAX_DIMENSION * GROUP];
     const Points points = reaction_points(assembly->space, corners, cells, rule, count, assembly->t, positions);
     corners_interpolate(state, corners, fields, rule, count, at);
     if (assembly->kind == LOAD_VALUE) {
         reaction_values(reaction, &points, (double *)at, (double *)values);
     } else {
         corners_interpolate(direction, corners, fields, rule, count, along);
-        reaction_jacobian(reaction, &points, (double *)at, (double *)values, (double *)derivatives);
+        reaction_along(reaction, &points, (double *)at, (double *)along, (double *)values, (double *)product);
     }
     for (int field = 0; field < fields; field++) {
         for (int q = 0; q < count; q++) {
             Pack value = assembly->kind == LOAD_DERIVATIVE ? (Pack){0} : values[field * count + q];
-            for (int by = 0; assembly->kind != LOAD_VALUE && by < fields; by++) {
-                value += derivatives[(field * fields + by) * count + q] * along[by * count + q];
+            if (assembly->kind != LOAD_VALUE) {
+                value += product[field * count + q];
             }
             value *= rule[q].weight;
             for (int corner = 0; corner < corners; corner++) {
@@ -47,8 +46,9 @@ static void general_loads(const Assembly *assembly, CellPack cells, const Corner
             loads->at[corner][field] = (Pack){0};
         }
     }
-    for (int done = 0; done < rule->count; done += GROUP) {
-        const int count = rule->count - done < GROUP ? rule->count - done : GROUP;
+    const int group = group_size(assembly->space->problem->fields);
+    for (int done = 0; done < rule->count; done += group) {
+        const int count = rule->count - done < group ? rule->count - done : group;
         add_points(assembly, cells, rule->points + done, count, state, direction, loads);
     }
 }

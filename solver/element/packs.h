@@ -7,8 +7,12 @@
 
 #include <stddef.h>
 
-/* A kernel takes a rule's points in groups of at most this many, which bounds its stack. */
-enum { GROUP = 24 };
+/* A kernel takes a rule's points in groups of at most so many, with at most so many values, which bounds its stack. */
+enum { GROUP = 24, GROUP_VALUES = 20 * GROUP };
+
+static inline int group_size(int fields) {
+    return fields * GROUP <= GROUP_VALUES ? GROUP : GROUP_VALUES / fields;
+}
 
 /* Neighbouring fields of a node move together, which halves the loads and stores. */
 typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));

@@ -76,7 +76,7 @@ static void find_reaction(EstimatorState *state, const Step *step, int first, in
     const int fields = step->space->problem->fields;
     const double share = 1.0 / (mesh->dimension + 1), middle[MAX_CORNERS] = {share, share, share, share};
     double x[MAX_DIMENSION][BATCH], at[MAX_FIELDS * BATCH], values[MAX_FIELDS * BATCH];
-    double jacobian[MAX_FIELDS * MAX_FIELDS * BATCH];
+    double diagonal[MAX_FIELDS * BATCH], by_voltage[MAX_FIELDS * BATCH];
     for (int i = 0; i < count; i++) {
         const Point centre = mesh_centroid(mesh, first + i);
         for (int axis = 0; axis < MAX_DIMENSION; axis++) {
@@ -87,10 +87,10 @@ static void find_reaction(EstimatorState *state, const Step *step, int first, in
         }
     }
     const Points points = {count, {x[0], x[1], x[2]}, source_time(step->t)};
-    reaction_jacobian(&problem_material(step->space->problem, mesh->regions[first])->reaction, &points, at, values,
-                      jacobian);
+    reaction_diagonal(&problem_material(step->space->problem, mesh->regions[first])->reaction, &points, at, values,
+                      diagonal, by_voltage);
     for (int i = 0; i < count; i++) {
-        state->reaction[first + i] = sqrt(fabs(jacobian[i]));
+        state->reaction[first + i] = sqrt(fabs(by_voltage[i]));
     }
 }
 

@@ -7,7 +7,7 @@
 bool formula_number(const char *text, double *value, Failure *failure) {
     Scope scope = {.graph = graph_create(failure)};
     if (scope.graph != NULL) {
-        const Expr number = formula_parse(&scope, text, NULL);
+        const Expr number = scope_value(&scope, &(Definition){"this", text, .unit = UNIT_ONE});
         if (!failed(failure)) {
             *value = expr_value(scope.graph, number);
         }
@@ -57,16 +57,23 @@ bool formula_check_commas(const char *text, Failure *failure) {
     return true;
 }
 
-double *formula_numbers(const char *text, int *count, Failure *failure) {
+double *formula_quantities(const char *text, Unit unit, int *count, Failure *failure) {
     *count = 0;
     Scope scope = {.graph = formula_check_commas(text, failure) ? graph_create(failure) : NULL};
     int found = 0;
-    Expr *items = scope.graph != NULL ? formula_parse_list(&scope, text, NULL, &found) : NULL;
-    double *values = items != NULL ? ALLOCATE(double, found, failure) : NULL;
+    Quantity *items = scope.graph != NULL ? formula_parse_list(&scope, text, NULL, &found) : NULL;
+    for (int i = 0; unit_is_known(unit) && i < found; i++) {
+        dimension_check(items[i].dimension, unit, "it", failure);
+    }
+    double *values = items != NULL && !failed(failure) ? ALLOCATE(double, found, failure) : NULL;
     for (; values != NULL && *count < found; ++*count) {
-        values[*count] = expr_value(scope.graph, items[*count]);
+        values[*count] = expr_value(scope.graph, items[*count].expr);
     }
     free(items);
     graph_destroy(scope.graph);
     return values;
+}
+
+double *formula_numbers(const char *text, int *count, Failure *failure) {
+    return formula_quantities(text, (Unit){0}, count, failure);
 }

@@ -21,12 +21,13 @@ typedef struct {
     const char *place;
     int nesting;
     Token token; /* the next one */
+    Failure *mismatch; /* of units, until it is given its place */
 } Parser;
 
-static Expr parse_conditional(Parser *parser);
-static Expr read_definition(Scope *scope, Definition *definition, int nesting);
+static Quantity parse_conditional(Parser *parser);
+static void read_definition(Scope *scope, Definition *definition, int nesting);
 
-__attribute__((format(printf, 3, 4))) static Expr refuse(const Parser *parser, Token at, const char *format, ...) {
+__attribute__((format(printf, 3, 4))) static Quantity refuse(const Parser *parser, Token at, const char *format, ...) {
     char cause[512];
     va_list arguments;
     va_start(arguments, format);
@@ -37,14 +38,14 @@ __attribute__((format(printf, 3, 4))) static Expr refuse(const Parser *parser, T
     failure_record(parser->graph->failure, FAILURE_INPUT, "%s%scolumn %d of \"%.*s%s\": %s",
                    is_placed ? parser->place : "", is_placed ? ": " : "", (int)(at.start - parser->text) + 1,
                    is_long ? QUOTED : 2 * QUOTED, parser->text, is_long ? "..." : "", cause);
-    return EXPR_ZERO;
+    return (Quantity){0};
 }
 
 static int quoted_length(Token token) {
     return token.length < QUOTED ? token.length : QUOTED;
 }
 
-static Expr refuse_token(const Parser *parser, const char *wanted) {
+static Quantity refuse_token(const Parser *parser, const char *wanted) {
     const Token token = parser->token;
     if (token.kind == TOKEN_END) {
         return refuse(parser, token, "expected %s, but the formula ends", wanted);
@@ -52,7 +53,8 @@ static Expr refuse_token(const Parser *parser, const char *wanted) {
     return refuse(parser, token, "expected %s, but found \"%.*s\"%s", wanted, quoted_length(token), token.start,
                   *token.start == '='         ? "; equality is written =="
                   : token.kind == TOKEN_COMMA ? "; a decimal comma is written as a point, as in 1.5"
-                  : token.kind == TOKEN_NAME || token.kind == TOKEN_OPEN ? "; a product needs its *"
+                  : token.kind == TOKEN_UNIT ? "; a unit follows a number or a bracket"
+                  : token.kind == TOKEN_NAME || token.kind == TOKEN_OPEN ? "; a product needs its *, and a unit its [ ]"
                                                                          : "");
 }
 
@@ -71,14 +73,14 @@ static void expect(Parser *parser, TokenKind kind, const char *wanted) {
     }
 }
 
-static Expr nested(Parser *parser, Expr (*parse)(Parser *parser)) {
+static Quantity nested(Parser *parser, Quantity (*parse)(Parser *parser)) {
     if (parser->nesting >= MAX_FORMULA_NESTING) {
         return refuse(parser, parser->token, "nesting is deeper than the limit of %d", MAX_FORMULA_NESTING);
     }
     parser->nesting++;
-    const Expr expr = parse(parser);
+    const Quantity quantity = parse(parser);
     parser->nesting--;
-    return expr;
+    return quantity;
 }
 
 static const char *nearest_function(const char *name) {
@@ -96,15 +98,53 @@ static Scope *scope_of(Scope *scope, const char *name) {
     return scope;
 }
 
-static Expr parse_call(Parser *parser, Token at, const char *name) {
+/* Refuses at `at` whatever the rules for units have just objected to. */
+static Quantity checked(const Parser *parser, Token at, Expr expr, Dimension dimension) {
+    return failed(parser->mismatch) ? refuse(parser, at, "%s", parser->mismatch->message) : (Quantity){expr, dimension};
+}
+
+static Dimension power_dimension(const Parser *parser, Dimension base, Quantity exponent) {
+    dimension_check(exponent.dimension, UNIT_ONE, "an exponent", parser->mismatch);
+    if (expr_is_constant(parser->graph, exponent.expr)) {
+        return dimension_product((Dimension){0}, base, expr_value(parser->graph, exponent.expr), parser->mismatch);
+    }
+    dimension_check(base, UNIT_ONE, "the base of a varying power", parser->mismatch);
+    return DIMENSION_UNKNOWN;
+}
+
+static bool is_among(const char *name, const char *const *names) {
+    while (*names != NULL && strcmp(*names, name) != 0) {
+        names++;
+    }
+    return *names != NULL;
+}
+
+static Dimension call_dimension(const Parser *parser, const Function *function, const Quantity *arguments) {
+    const char *name = function->name;
+    const Dimension first = arguments[0].dimension;
+    if (function->operation == OP_SQRT || function->operation == OP_POWER) {
+        const Quantity half = {.expr = expr_constant(parser->graph, 0.5)};
+        return power_dimension(parser, first, function->arity == 1 ? half : arguments[1]);
+    }
+    const Dimension last = arguments[function->arity - 1].dimension;
+    const Dimension common = dimension_common(arguments[function->arity == 3].dimension, last, parser->mismatch);
+    if (is_among(name, (const char *[]){"abs", "min", "max", "mod", "hypot", "if", NULL})) {
+        return common;
+    }
+    if (!is_among(name, (const char *[]){"sign", "heaviside", "atan2", NULL})) {
+        dimension_check(first, UNIT_ONE, name, parser->mismatch);
+    }
+    return (Dimension){0};
+}
+
+static Quantity parse_call(Parser *parser, Token at, const char *name) {
     const Function *function = function_named(name);
     if (function == NULL) {
         return scope_of(parser->scope, name) != NULL || strcasecmp(name, "pi") == 0
                    ? refuse(parser, at, "\"%s\" is not a function; a product needs its *", name)
-                   : refuse(parser, at, "unknown function \"%s\"; the nearest known is \"%s\"", name,
-                            nearest_function(name));
+                   : refuse(parser, at, "unknown function \"%s\"; the nearest known is \"%s\"", name, nearest_function(name));
     }
-    Expr arguments[MAX_OPERANDS] = {0};
+    Quantity arguments[MAX_OPERANDS] = {0};
     int count = 0;
     do {
         arguments[count++ % MAX_OPERANDS] = nested(parser, parse_conditional);
@@ -114,10 +154,12 @@ static Expr parse_call(Parser *parser, Token at, const char *name) {
         return refuse(parser, at, "%s takes %d argument%s, not %d", function->name, function->arity,
                       function->arity == 1 ? "" : "s", count);
     }
-    return function_call(parser->graph, function, arguments);
+    const Expr operands[] = {arguments[0].expr, arguments[1].expr, arguments[2].expr};
+    const Expr value = function_call(parser->graph, function, operands);
+    return checked(parser, at, value, call_dimension(parser, function, arguments));
 }
 
-static Expr look_up(Parser *parser, Token at, const char *name) {
+static Quantity look_up(Parser *parser, Token at, const char *name) {
     Scope *scope = scope_of(parser->scope, name);
     if (scope != NULL) {
         Definition *definition = scope_find(scope, name);
@@ -125,10 +167,11 @@ static Expr look_up(Parser *parser, Token at, const char *name) {
             return refuse(parser, at, "\"%s\" is defined in terms of itself", name);
         }
         definition->is_used = true;
-        return read_definition(scope, definition, parser->nesting + 1);
+        read_definition(scope, definition, parser->nesting + 1);
+        return (Quantity){definition->value, definition->dimension};
     }
     if (strcasecmp(name, "pi") == 0 || strcasecmp(name, "e") == 0) {
-        return expr_constant(parser->graph, name[1] != '\0' ? M_PI : M_E);
+        return (Quantity){.expr = expr_constant(parser->graph, name[1] != '\0' ? M_PI : M_E)};
     }
     if (function_named(name) != NULL) {
         return refuse(parser, at, "the function %s needs brackets around its argument", name);
@@ -143,56 +186,91 @@ static Expr look_up(Parser *parser, Token at, const char *name) {
         return refuse(parser, at, "expected a number, but found the unknown name \"%s\"", name);
     }
     spelling_offer(&spelling, "pi");
-    return refuse(parser, at, "unknown name \"%s\"; the nearest known is \"%s\"", name, spelling.nearest);
+    return refuse(parser, at, "%s name \"%s\"; the nearest known is \"%s\"",
+                  spelling.distance == 0 ? "letter case tells two variables apart, so it counts in the" : "unknown", name,
+                  spelling.nearest);
 }
 
-static Expr parse_operand(Parser *parser) {
+/* Converts a number or a bracket that a [unit] follows. */
+static Quantity with_unit(Parser *parser, Quantity plain) {
+    const Token token = parser->token;
+    Graph *graph = parser->graph;
+    if (!accept(parser, TOKEN_UNIT)) {
+        return plain;
+    }
+    Unit unit = UNIT_ONE;
+    const char *end = unit_read(token.start + 1, &unit, parser->mismatch);
+    if (end != NULL && *end != ']') {
+        return refuse(parser, token, "the unit lacks its \"]\"");
+    }
+    Dimension written = dimension_of(unit);
+    written.is_written = true;
+    written.is_foreign = false;
+    const Expr value = expr_is_constant(graph, plain.expr)
+                           ? expr_constant(graph, unit_to_base(expr_value(graph, plain.expr), unit))
+                           : expr_multiply(graph, expr_constant(graph, unit_to_base(1, unit)), plain.expr);
+    const Dimension factor = plain.dimension.is_written ? plain.dimension : (Dimension){0};
+    return checked(parser, token, value, dimension_product(factor, written, 1, parser->mismatch));
+}
+
+static Quantity parse_operand(Parser *parser) {
     const Token token = parser->token;
     if (accept(parser, TOKEN_NUMBER)) {
-        return isfinite(token.number) ? expr_constant(parser->graph, token.number)
+        return isfinite(token.number) ? with_unit(parser, (Quantity){.expr = expr_constant(parser->graph, token.number)})
                                       : refuse(parser, token, "the number is too large");
     }
     if (accept(parser, TOKEN_OPEN)) {
-        const Expr inner = nested(parser, parse_conditional);
+        const Quantity inner = nested(parser, parse_conditional);
         expect(parser, TOKEN_CLOSE, "\")\"");
-        return inner;
+        return with_unit(parser, inner);
     }
     if (accept(parser, TOKEN_NAME)) {
-        char name[QUOTED + 1];
-        snprintf(name, sizeof name, "%.*s", quoted_length(token), token.start);
+        char name[MAX_NAME_LENGTH + 2];
+        snprintf(name, sizeof name, "%.*s", token.length, token.start);
         return accept(parser, TOKEN_OPEN) ? parse_call(parser, token, name) : look_up(parser, token, name);
     }
     return refuse_token(parser, "a number, a name or \"(\"");
 }
 
 /* -a^b is -(a^b), and a^b^c is a^(b^c). */
-static Expr parse_signed(Parser *parser) {
+static Quantity parse_signed(Parser *parser) {
     if (accept(parser, TOKEN_MINUS)) {
-        return expr_unary(parser->graph, OP_NEGATE, nested(parser, parse_signed));
+        const Quantity operand = nested(parser, parse_signed);
+        return (Quantity){expr_unary(parser->graph, OP_NEGATE, operand.expr), operand.dimension};
     }
     if (accept(parser, TOKEN_PLUS)) {
         return nested(parser, parse_signed);
     }
-    const Expr base = parse_operand(parser);
-    return accept(parser, TOKEN_POWER) ? expr_binary(parser->graph, OP_POWER, base, nested(parser, parse_signed))
-                                       : base;
+    const Quantity base = parse_operand(parser);
+    const Token token = parser->token;
+    if (!accept(parser, TOKEN_POWER)) {
+        return base;
+    }
+    const Quantity exponent = nested(parser, parse_signed);
+    const Expr power = expr_binary(parser->graph, OP_POWER, base.expr, exponent.expr);
+    return checked(parser, token, power, power_dimension(parser, base.dimension, exponent));
 }
 
-static Expr parse_product(Parser *parser) {
-    Expr product = parse_signed(parser);
+static Quantity parse_product(Parser *parser) {
+    Quantity product = parse_signed(parser);
     for (Token token = parser->token; accept(parser, TOKEN_TIMES) || accept(parser, TOKEN_SLASH);
          token = parser->token) {
-        const Operation operation = token.kind == TOKEN_TIMES ? OP_MULTIPLY : OP_DIVIDE;
-        product = expr_binary(parser->graph, operation, product, parse_signed(parser));
+        const bool divides = token.kind == TOKEN_SLASH;
+        const Quantity factor = parse_signed(parser);
+        const Expr value = expr_binary(parser->graph, divides ? OP_DIVIDE : OP_MULTIPLY, product.expr, factor.expr);
+        product = checked(parser, token, value,
+                          dimension_product(product.dimension, factor.dimension, divides ? -1 : 1, parser->mismatch));
     }
     return product;
 }
 
-static Expr parse_sum(Parser *parser) {
-    Expr sum = parse_product(parser);
+static Quantity parse_sum(Parser *parser) {
+    Quantity sum = parse_product(parser);
     for (Token token = parser->token; accept(parser, TOKEN_PLUS) || accept(parser, TOKEN_MINUS);
          token = parser->token) {
-        sum = expr_binary(parser->graph, token.kind == TOKEN_PLUS ? OP_ADD : OP_SUBTRACT, sum, parse_product(parser));
+        const Quantity term = parse_product(parser);
+        const Expr value = expr_binary(parser->graph, token.kind == TOKEN_PLUS ? OP_ADD : OP_SUBTRACT, sum.expr, term.expr);
+        sum = checked(parser, token, value, dimension_common(sum.dimension, term.dimension, parser->mismatch));
     }
     return sum;
 }
@@ -216,53 +294,59 @@ static Expr compare(Graph *graph, TokenKind relation, Expr a, Expr b) {
 }
 
 /* a < b < c means a < b and b < c. */
-static Expr parse_comparison(Parser *parser) {
-    Expr left = parse_sum(parser);
-    Expr result = left;
+static Quantity parse_comparison(Parser *parser) {
+    Quantity left = parse_sum(parser);
+    Quantity result = left;
     Expr all = EXPR_ONE;
-    for (TokenKind relation = parser->token.kind;
-         relation >= TOKEN_LESS && relation <= TOKEN_UNEQUAL && accept(parser, relation);
-         relation = parser->token.kind) {
-        const Expr right = parse_sum(parser);
-        result = all = expr_multiply(parser->graph, all, compare(parser->graph, relation, left, right));
+    for (Token token = parser->token;
+         token.kind >= TOKEN_LESS && token.kind <= TOKEN_UNEQUAL && accept(parser, token.kind); token = parser->token) {
+        const Quantity right = parse_sum(parser);
+        dimension_common(left.dimension, right.dimension, parser->mismatch);
+        all = expr_multiply(parser->graph, all, compare(parser->graph, token.kind, left.expr, right.expr));
+        result = checked(parser, token, all, (Dimension){0});
         left = right;
     }
     return result;
 }
 
-static Expr parse_negation(Parser *parser) {
-    return accept(parser, TOKEN_NOT) ? is_false(parser->graph, nested(parser, parse_negation))
+static Quantity parse_negation(Parser *parser) {
+    return accept(parser, TOKEN_NOT) ? (Quantity){.expr = is_false(parser->graph, nested(parser, parse_negation).expr)}
                                      : parse_comparison(parser);
 }
 
-static Expr parse_both(Parser *parser) {
-    Expr both = parse_negation(parser);
+static Quantity parse_both(Parser *parser) {
+    Quantity both = parse_negation(parser);
     while (accept(parser, TOKEN_AND)) {
-        both = expr_select(parser->graph, both, truth(parser->graph, parse_negation(parser)), EXPR_ZERO);
+        const Expr next = truth(parser->graph, parse_negation(parser).expr);
+        both = (Quantity){.expr = expr_select(parser->graph, both.expr, next, EXPR_ZERO)};
     }
     return both;
 }
 
-static Expr parse_either(Parser *parser) {
-    Expr either = parse_both(parser);
+static Quantity parse_either(Parser *parser) {
+    Quantity either = parse_both(parser);
     while (accept(parser, TOKEN_OR)) {
-        either = expr_select(parser->graph, either, EXPR_ONE, truth(parser->graph, parse_both(parser)));
+        const Expr next = truth(parser->graph, parse_both(parser).expr);
+        either = (Quantity){.expr = expr_select(parser->graph, either.expr, EXPR_ONE, next)};
     }
     return either;
 }
 
-static Expr parse_conditional(Parser *parser) {
-    const Expr condition = parse_either(parser);
+static Quantity parse_conditional(Parser *parser) {
+    const Quantity condition = parse_either(parser);
     if (!accept(parser, TOKEN_QUESTION)) {
         return condition;
     }
-    const Expr if_true = nested(parser, parse_conditional);
+    const Quantity if_true = nested(parser, parse_conditional);
+    const Token token = parser->token;
     expect(parser, TOKEN_COLON, "the \":\" of a conditional");
-    return expr_select(parser->graph, condition, if_true, nested(parser, parse_conditional));
+    const Quantity if_false = nested(parser, parse_conditional);
+    const Expr value = expr_select(parser->graph, condition.expr, if_true.expr, if_false.expr);
+    return checked(parser, token, value, dimension_common(if_true.dimension, if_false.dimension, parser->mismatch));
 }
 
-static Parser parser_start(Scope *scope, const char *text, const char *place, int nesting) {
-    Parser parser = {scope, scope->graph, text, place, nesting, {.kind = TOKEN_END, .start = text}};
+static Parser parser_start(Scope *scope, const char *text, const char *place, int nesting, Failure *mismatch) {
+    Parser parser = {scope, scope->graph, text, place, nesting, {.kind = TOKEN_END, .start = text}, mismatch};
     if (strnlen(text, MAX_FORMULA_LENGTH + 1) > MAX_FORMULA_LENGTH) {
         refuse(&parser, parser.token, "the formula is longer than the limit of %d characters", MAX_FORMULA_LENGTH);
     } else {
@@ -271,51 +355,85 @@ static Parser parser_start(Scope *scope, const char *text, const char *place, in
     return parser;
 }
 
-static Expr parse_item(Parser *parser) {
+static Quantity parse_item(Parser *parser) {
     const Token first = parser->token;
-    const Expr expr = nested(parser, parse_conditional);
-    if (expr_is_constant(parser->graph, expr) && !isfinite(expr_value(parser->graph, expr))) {
+    const Quantity item = nested(parser, parse_conditional);
+    if (expr_is_constant(parser->graph, item.expr) && !isfinite(expr_value(parser->graph, item.expr))) {
         return refuse(parser, first, "the value is not a finite number");
     }
-    return expr;
+    return item;
 }
 
-static Expr parse_whole(Scope *scope, const char *text, const char *place, int nesting) {
-    Parser parser = parser_start(scope, text, place, nesting);
-    const Expr expr = parse_item(&parser);
-    expect(&parser, TOKEN_END, "an operator");
-    return failed(scope->graph->failure) ? EXPR_ZERO : expr;
-}
-
-static Expr read_definition(Scope *scope, Definition *definition, int nesting) {
-    if (definition->state == DEFINITION_UNREAD) {
-        definition->state = DEFINITION_READING;
-        definition->value = parse_whole(scope, definition->text, definition->place, nesting);
-        definition->state = DEFINITION_READ;
+static Quantity in_unit(const Parser *parser, Token at, Quantity given, const Definition *definition) {
+    const Unit unit = definition->unit;
+    dimension_check(given.dimension, unit, definition->name, parser->mismatch);
+    if (given.dimension.is_written) {
+        const Expr size = expr_constant(parser->graph, unit_to_base(1, unit));
+        given.expr = expr_divide(parser->graph, given.expr, size);
     }
-    return definition->value;
+    return checked(parser, at, given.expr, dimension_of(unit));
+}
+
+static void read_definition(Scope *scope, Definition *definition, int nesting) {
+    if (definition->state != DEFINITION_UNREAD) {
+        return;
+    }
+    definition->state = DEFINITION_READING;
+    Failure mismatch = {0};
+    Parser parser = parser_start(scope, definition->text, definition->place, nesting, &mismatch);
+    const Token first = parser.token;
+    Quantity value = parse_item(&parser);
+    expect(&parser, TOKEN_END, "an operator");
+    value = unit_is_known(definition->unit) ? in_unit(&parser, first, value, definition) : value;
+    definition->value = failed(scope->graph->failure) ? EXPR_ZERO : value.expr;
+    definition->dimension = value.dimension;
+    definition->state = DEFINITION_READ;
 }
 
 Definition *scope_find(const Scope *scope, const char *name) {
     for (int i = 0; i < scope->count; i++) {
-        if (strcasecmp(scope->definitions[i].name, name) == 0) {
+        if (*scope->definitions[i].name == *name && strcmp(scope->definitions[i].name, name) == 0) {
             return &scope->definitions[i];
         }
     }
-    return NULL;
+    Definition *found = NULL;
+    int count = 0;
+    for (int i = 0; i < scope->count; i++) {
+        if (strcasecmp(scope->definitions[i].name, name) == 0) {
+            found = &scope->definitions[i];
+            count++;
+        }
+    }
+    return count == 1 ? found : NULL;
 }
 
 Expr scope_value(Scope *scope, Definition *definition) {
-    return read_definition(scope, definition, 0);
+    read_definition(scope, definition, 0);
+    return definition->value;
 }
 
 Expr formula_parse(Scope *scope, const char *text, const char *place) {
-    return parse_whole(scope, text, place, 0);
+    return scope_value(scope, &(Definition){.text = text, .place = place});
 }
 
-Expr *formula_parse_list(Scope *scope, const char *text, const char *place, int *count) {
-    Parser parser = parser_start(scope, text, place, 0);
-    Expr *items = NULL;
+/* In 20, 7, 3 [cm] the unit would silently hold for the last item alone. */
+static void check_units_of_list(const Parser *parser, Token at, const Quantity *items, int count) {
+    bool has_unit = false;
+    bool lacks_unit = false;
+    for (int i = 0; i < count; i++) {
+        has_unit |= items[i].dimension.is_written;
+        lacks_unit |= !items[i].dimension.is_written && items[i].expr != EXPR_ZERO;
+    }
+    if (has_unit && lacks_unit) {
+        refuse(parser, at, "a unit holds for one number: give every item its own, or none");
+    }
+}
+
+Quantity *formula_parse_list(Scope *scope, const char *text, const char *place, int *count) {
+    Failure mismatch = {0};
+    Parser parser = parser_start(scope, text, place, 0, &mismatch);
+    const Token first = parser.token;
+    Quantity *items = NULL;
     int capacity = 0;
     *count = 0;
     do {
@@ -324,12 +442,22 @@ Expr *formula_parse_list(Scope *scope, const char *text, const char *place, int 
         }
     } while (accept(&parser, TOKEN_COMMA));
     expect(&parser, TOKEN_END, "an operator or a comma");
+    check_units_of_list(&parser, first, items, *count);
     if (failed(scope->graph->failure)) {
         free(items);
         *count = 0;
         return NULL;
     }
     return items;
+}
+
+bool formula_keeps_case(const char *text) {
+    for (Token token = token_read(text); token.kind != TOKEN_END; token = token_read(token.start + token.length)) {
+        if (token.kind == TOKEN_UNIT || (token.kind == TOKEN_NAME && memchr(token.start, '.', (size_t)token.length) != NULL)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool formula_is_name(const char *text) {

@@ -1,13 +1,19 @@
 /* From text to expressions. Failures go to the graph as FAILURE_INPUT, with the place, the column and the cause. */
 #pragma once
 
+#include "solver/formula/dimension.h"
 #include "solver/formula/graph.h"
 
 enum {
     MAX_FORMULA_LENGTH = 100000, /* characters */
     MAX_FORMULA_NESTING = 256,   /* brackets, signs, powers, conditionals and definitions within one another */
-    MAX_NAME_LENGTH = 31,
+    MAX_NAME_LENGTH = 159,
 };
+
+typedef struct {
+    Expr expr;
+    Dimension dimension;
+} Quantity;
 
 typedef enum { DEFINITION_UNREAD, DEFINITION_READING, DEFINITION_READ } DefinitionState;
 
@@ -19,6 +25,8 @@ typedef struct {
     DefinitionState state;
     Expr value;   /* once read; a variable starts as read */
     bool is_used; /* by another formula */
+    Unit unit; /* of the value, to which a formula with units is converted; if unknown, the base units */
+    Dimension dimension; /* once read */
 } Definition;
 
 /* The names that a formula may use, beside pi and e. Nothing is owned. */
@@ -29,15 +37,18 @@ typedef struct Scope {
     struct Scope *outer;     /* where other names are looked up, or NULL */
 } Scope;
 
-/* In this scope alone, in any letter case; NULL when there is none. */
+/* In this scope alone. The very spelling wins; else any letter case does, if only one name fits. Otherwise NULL. */
 Definition *scope_find(const Scope *scope, const char *name);
 
 Expr scope_value(Scope *scope, Definition *definition);
 
 Expr formula_parse(Scope *scope, const char *text, const char *place);
 
-/* A comma-separated list, for the caller to free; NULL on failure. */
-Expr *formula_parse_list(Scope *scope, const char *text, const char *place, int *count);
+/* A comma-separated list, for the caller to free; NULL on failure. If one item has a unit, all but zeros need one. */
+Quantity *formula_parse_list(Scope *scope, const char *text, const char *place, int *count);
 
-/* A letter or _, then letters, digits or _; no longer than MAX_NAME_LENGTH, and no word of the grammar. */
+/* It holds a name with a point, or a unit. Letter case counts in these, and in nothing else. */
+bool formula_keeps_case(const char *text);
+
+/* Parts of a letter or _, then letters, digits or _, joined by points; no longer than MAX_NAME_LENGTH, and no word of the grammar. */
 bool formula_is_name(const char *text);

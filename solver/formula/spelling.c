@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { COMPARED = 64 }; /* characters; no known name is longer */
+enum { COMPARED = 64 }; /* characters, which bounds the work */
 
 static int smaller(int a, int b) {
     return a < b ? a : b;
@@ -33,7 +33,13 @@ static int edit_distance(const char *a, const char *b) {
 }
 
 void spelling_offer(Spelling *spelling, const char *name) {
-    const int distance = edit_distance(spelling->word, name);
+    /* "m" is near "gate.m". */
+    const char *point = strrchr(name, '.'), *own_point = strrchr(spelling->word, '.');
+    int distance = edit_distance(spelling->word, name);
+    if (point != NULL) {
+        const int by_end = edit_distance(own_point != NULL ? own_point + 1 : spelling->word, point + 1);
+        distance = own_point == NULL ? smaller(distance, 1 + by_end) : smaller(distance, 3 + 3 * by_end);
+    }
     if (spelling->nearest == NULL || distance < spelling->distance) {
         spelling->nearest = name;
         spelling->distance = distance;

@@ -57,7 +57,8 @@ static Token read_number(const char *text) {
 
 static Token read_word(const char *text) {
     Token token = {.kind = TOKEN_NAME, .start = text};
-    while (is_letter(text[token.length]) || is_digit(text[token.length])) {
+    while (is_letter(text[token.length]) || is_digit(text[token.length]) ||
+           (text[token.length] == '.' && is_letter(text[token.length + 1]))) {
         token.length++;
     }
     for (int i = 0; i < COUNT_OF(words); i++) {
@@ -79,6 +80,10 @@ Token token_read(const char *text) {
     }
     if (is_letter(*text)) {
         return read_word(text);
+    }
+    if (*text == '[') {
+        const size_t length = strcspn(text, "]");
+        return (Token){.kind = TOKEN_UNIT, .start = text, .length = (int)length + (text[length] == ']')};
     }
     for (int i = 0; i < COUNT_OF(symbols); i++) {
         const size_t length = strlen(symbols[i].text);

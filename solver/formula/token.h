@@ -4,7 +4,7 @@
 typedef enum {
     TOKEN_END,
     TOKEN_NUMBER,
-    TOKEN_NAME,
+    TOKEN_NAME, /* its parts may be joined by points, as in membrane.V */
     TOKEN_OPEN,
     TOKEN_CLOSE,
     TOKEN_COMMA,
@@ -24,6 +24,7 @@ typedef enum {
     TOKEN_TIMES,
     TOKEN_SLASH,
     TOKEN_POWER,
+    TOKEN_UNIT, /* from [ to ], or to the end */
     TOKEN_UNKNOWN,
 } TokenKind;
 

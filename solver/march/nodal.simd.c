@@ -3,9 +3,9 @@
 #include "solver/algebra/vector.h"
 
 #include <math.h>
-#include <stddef.h>
+#include <string.h>
 
-enum { BATCH = 128 };
+enum { BATCH = 128, MATRIX_VALUES = MAX_FIELDS * MAX_FIELDS };
 
 /* Exchanges unknown k and equation k of y = D x: row k then gives x_k from y_k and the other x. A pivot is kept from
  * zero, where an unstable state would take it; the Krylov method makes up the difference. */
@@ -35,7 +35,8 @@ static void exchange(double *matrix, int fields, int count, int k, double least_
 static void evaluate(const Space *space, const Reaction *reaction, int first, int count, double t, const double *state,
                      double *matrix) {
     const int fields = reaction->fields;
-    double at[MAX_FIELDS * BATCH], values[MAX_FIELDS * BATCH], positions[MAX_DIMENSION][BATCH];
+    const JacobianPattern *pattern = reaction->pattern;
+    double at[fields * count], values[fields * count], entries[pattern->count * count], positions[MAX_DIMENSION][BATCH];
     for (int field = 0; field < fields; field++) {
         for (int n = 0; n < count; n++) {
             at[field * count + n] = state[(long)(first + n) * fields + field];
@@ -46,9 +47,15 @@ static void evaluate(const Space *space, const Reaction *reaction, int first, in
             positions[axis][n] = space->mesh->nodes[first + n].x[axis];
         }
     }
-    reaction_jacobian(reaction, &(Points){count, {positions[0], positions[1], positions[2]}, t}, at, values, matrix);
-    for (int i = 0; i < fields * fields * count; i++) { /* a singularity at a node, which no quadrature point meets */
-        matrix[i] = fabs(matrix[i]) < 1e100 ? matrix[i] : 0;
+    reaction_jacobian(reaction, &(Points){count, {positions[0], positions[1], positions[2]}, t}, at, values, entries);
+    memset(matrix, 0, (size_t)(fields * fields * count) * sizeof *matrix);
+    for (int i = 0; i < fields; i++) {
+        for (int k = pattern->starts[i]; k < pattern->starts[i + 1]; k++) {
+            for (int n = 0; n < count; n++) { /* a singularity at a node, which no quadrature point meets */
+                const double entry = entries[k * count + n];
+                matrix[(i * fields + pattern->columns[k]) * count + n] = fabs(entry) < 1e100 ? entry : 0;
+            }
+        }
     }
 }
 
@@ -56,7 +63,7 @@ static void couple_batch(const JacobianRows *rows, const Reaction *reaction, int
                          const double *state) {
     const int fields = reaction->fields;
     const double rate = 1 / rows->tau;
-    double matrix[MAX_FIELDS * MAX_FIELDS * BATCH];
+    double matrix[fields * fields * count];
     evaluate(rows->space, reaction, first, count, t, state, matrix);
     for (int k = 1; k < fields; k++) {
         for (int n = 0; n < count; n++) {
@@ -85,7 +92,8 @@ void SIMD_NAME(couple_nodes)(const JacobianRows *rows, int share, const Material
     const int limit = share_start(batches, share + 1) * BATCH;
     const int end = limit < nodes ? limit : nodes;
     for (int first = share_start(batches, share) * BATCH; first < end;) {
-        const int most = end - first < BATCH ? end - first : BATCH;
+        const int fields = rows->space->problem->fields;
+        const int most = (int)fmin(fmin(end - first, BATCH), MATRIX_VALUES / (double)(fields * fields));
         const Material *material = materials != NULL ? materials[first] : rows->space->problem->materials;
         int count = materials != NULL ? 1 : most;
         while (count < most && materials[first + count] == material) {

@@ -3,6 +3,7 @@
 #include "solver/base/memory.h"
 #include "solver/formula/singular.h"
 #include "solver/formula/spelling.h"
+#include "solver/problem/membrane.h"
 
 #include <strings.h>
 
@@ -10,6 +11,7 @@ typedef struct {
     const char *title;
     int count;
     const char *keys[MAX_FIELDS]; /* [count] whose formulas are wanted */
+    bool are_fields;              /* then the model has their units, and their formulas where none is given */
     const char *option;           /* a key that is no formula, or NULL */
 } Wanted;
 
@@ -30,15 +32,25 @@ static void refuse_key(const Wanted *wanted, const Definition *definition, Failu
                    definition->place, definition->name, wanted->title, spelling.nearest);
 }
 
-static void define_section(Scope *scope, const Section *section, const Wanted *wanted) {
+static void define_section(Scope *scope, const Model *model, const Section *section, const Wanted *wanted) {
     for (int i = 0; i < wanted->count; i++) {
-        const Source given = section_value(section, wanted->keys[i]);
+        const char *text = wanted->are_fields && model->initial[i] != NULL ? model->initial[i] : "0";
         scope->definitions[scope->count++] =
-            (Definition){wanted->keys[i], .text = given.text != NULL ? given.text : "0", .place = given.place};
+            (Definition){wanted->keys[i], text, .unit = wanted->are_fields ? model->units[i] : (Unit){0}};
     }
     for (int i = 0; i < section->count; i++) {
         const Setting *setting = &section->settings[i];
-        if (scope_find(scope, setting->key) != NULL || is_option(wanted, setting->key)) {
+        Definition *known = scope_find(scope, setting->key);
+        if (known != NULL && known < scope->definitions + wanted->count) {
+            if (known->place != NULL) {
+                failure_record(scope->graph->failure, FAILURE_INPUT, "%s: %s is set already, at %s",
+                               setting->value.place, known->name, known->place);
+            }
+            known->text = setting->value.text;
+            known->place = setting->value.place;
+            continue;
+        }
+        if (is_option(wanted, setting->key)) {
             continue;
         }
         const Definition *hidden = scope_find(scope->outer, setting->key);
@@ -60,13 +72,17 @@ static void read_section(Model *model, const Section *section, const Wanted *wan
     if (scope.definitions == NULL) {
         return;
     }
-    define_section(&scope, section, wanted);
+    define_section(&scope, model, section, wanted);
     for (int i = 0; i < wanted->count; i++) {
-        values[i] = scope_value(&scope, &scope.definitions[i]);
+        Definition *definition = &scope.definitions[i];
+        values[i] = scope_value(&scope, definition);
+        if (!wanted->are_fields) {
+            values[i] = membrane_rate(model, (Quantity){values[i], definition->dimension}, definition->place);
+        }
         if (expr_uses(graph, values[i], USES_FIELDS)) {
             failure_record(failure, FAILURE_INPUT,
                            "%s: %s in [%s] may depend on x, y, z and t, but not on u or a state",
-                           scope.definitions[i].place, wanted->keys[i], wanted->title);
+                           definition->place != NULL ? definition->place : "[model]", wanted->keys[i], wanted->title);
         }
     }
     expr_remove_singularities(graph, values, wanted->count);
@@ -79,7 +95,7 @@ static void read_section(Model *model, const Section *section, const Wanted *wan
 }
 
 static Wanted wanted_fields(const Model *model, const char *title, const char *option) {
-    Wanted wanted = {title, model->fields, .option = option};
+    Wanted wanted = {title, model->fields, .are_fields = true, .option = option};
     for (int field = 0; field < model->fields; field++) {
         wanted.keys[field] = model->field_names[field];
     }

@@ -4,7 +4,7 @@
 
 #include "solver/problem/model.h"
 
-/* fields: [model->fields], zero where a key is absent. */
+/* fields: [model->fields], the model's own or zero where a key is absent. */
 void read_initial(Model *model, const Section *section, Expr *fields);
 
 typedef struct {

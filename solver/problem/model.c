@@ -12,7 +12,13 @@
 
 static const char *const coordinates[] = {"x", "y", "z"};
 
+/* Up to here a model without units keeps the plain norms, in which all fields count alike. */
+enum { MOST_UNSCALED_STATES = 8 };
+
 static uint64_t hash_text(uint64_t hash, const char *text) {
+    if (formula_keeps_case(text)) {
+        return XXH64(text, strlen(text) + 1, hash);
+    }
     for (; *text != '\0'; text++) {
         const unsigned char lower = (unsigned char)tolower((unsigned char)*text);
         hash = isspace(lower) ? hash : XXH64(&lower, 1, hash);
@@ -30,23 +36,37 @@ static const char *place_of(const Section *section) {
                                           : "[model]";
 }
 
-static void define_variable(Model *model, const char *name, Expr value) {
-    model->scope.definitions[model->scope.count++] = (Definition){name, .state = DEFINITION_READ, .value = value};
+static void define_variable(Model *model, const char *name, Expr value, Unit unit) {
+    model->scope.definitions[model->scope.count++] =
+        (Definition){name, .state = DEFINITION_READ, .value = value, .unit = unit,
+                     .dimension = unit_is_known(unit) ? dimension_of(unit) : DIMENSION_UNKNOWN};
 }
 
-static void define(Model *model, const char *name, Source source) {
-    model->scope.definitions[model->scope.count++] = (Definition){name, .text = source.text, .place = source.place};
+static void define_field(Model *model, const char *name, Unit unit, const char *initial) {
+    const int field = model->fields++;
+    snprintf(model->field_names[field], sizeof model->field_names[field], "%s", name);
+    model->units[field] = unit;
+    model->initial[field] = initial;
+    define_variable(model, model->field_names[field], expr_variable(model->scope.graph, VARIABLE_FIELD + field), unit);
+}
+
+static void define(Model *model, const char *name, Source source, Unit unit) {
+    model->scope.definitions[model->scope.count++] = (Definition){name, source.text, source.place, .unit = unit};
 }
 
 static bool check_new_name(const Model *model, const char *name, const char *place, Failure *failure) {
     if (!formula_is_name(name)) {
         return FAIL(failure, FAILURE_INPUT,
-                    "%s: \"%.60s\" cannot be a name: use up to %d letters, digits and _, starting with a letter", place,
-                    name, MAX_NAME_LENGTH);
+                    "%s: \"%.60s\" cannot be a name: use up to %d letters, digits, _ and points, starting with a letter",
+                    place, name, MAX_NAME_LENGTH);
     }
-    if (scope_find(&model->scope, name) != NULL || strcmp(name, "pi") == 0 || is_tissue_key(name)) {
+    if (is_tissue_key(name)) {
+        return FAIL(failure, FAILURE_INPUT, "%s: the name \"%s\" already has a meaning, as a key of [tissue]", place, name);
+    }
+    const Definition *known = scope_find(&model->scope, name);
+    if ((known != NULL && strcmp(known->name, name) == 0) || strcmp(name, "pi") == 0) {
         return FAIL(failure, FAILURE_INPUT, "%s: the name \"%s\" already has a meaning%s", place, name,
-                    is_tissue_key(name) ? ", as a key of [tissue]" : "");
+                    formula_keeps_case(name) ? "" : "; a name with a point, such as gate.f or cell.T, is always free");
     }
     return true;
 }
@@ -55,9 +75,10 @@ static bool read_states(Model *model, Source states, Failure *failure) {
     const char *const separators = ", \t";
     for (const char *at = states.text + strspn(states.text, separators); *at != '\0'; at += strspn(at, separators)) {
         const size_t length = strcspn(at, separators);
-        char name[2 * MAX_NAME_LENGTH] = "";
+        const bool keeps_case = memchr(at, '.', length) != NULL;
+        char name[MAX_NAME_LENGTH + 2] = "";
         for (size_t i = 0; i < length && i + 1 < sizeof name; i++) {
-            name[i] = (char)tolower((unsigned char)at[i]);
+            name[i] = (char)(keeps_case ? at[i] : tolower((unsigned char)at[i]));
         }
         if (model->fields == MAX_FIELDS) {
             return FAIL(failure, FAILURE_INPUT, "%s: a model has at most %d states", states.place, MAX_STATES);
@@ -65,11 +86,48 @@ static bool read_states(Model *model, Source states, Failure *failure) {
         if (!check_new_name(model, name, states.place, failure)) {
             return false;
         }
-        char *kept = memcpy(model->field_names[model->fields], name, length + 1);
-        define_variable(model, kept, expr_variable(model->scope.graph, VARIABLE_FIELD + model->fields++));
+        define_field(model, name, (Unit){0}, NULL);
         at += length;
     }
     return model->fields > 1 || FAIL(failure, FAILURE_INPUT, "%s: states names no state", states.place);
+}
+
+/* The field of a key FIELD.scale, or −1. */
+static int scaled_field(const Model *model, const char *key) {
+    const char *point = strrchr(key, '.');
+    if (point == NULL || strcasecmp(point, ".scale") != 0) {
+        return -1;
+    }
+    char name[MAX_NAME_LENGTH + 2];
+    snprintf(name, sizeof name, "%.*s", (int)(point - key), key);
+    const Definition *named = scope_find(&model->scope, name);
+    for (int field = 0; named != NULL && field < model->fields; field++) {
+        if (named->name == model->field_names[field]) {
+            return field;
+        }
+    }
+    return -1;
+}
+
+static bool refuse_key(const Model *model, int first_settable, const Setting *setting, bool is_region, Failure *failure) {
+    const Definition *definition = scope_find(&model->scope, setting->key);
+    if (definition != NULL && definition->text == NULL && expr_uses(model->scope.graph, definition->value, USES_FIELDS)) {
+        return FAIL(failure, FAILURE_INPUT, "%s: %s is no constant; its initial value belongs in [initial]",
+                    setting->value.place, setting->key);
+    }
+    if (!is_region && (definition != NULL || strcmp(setting->key, "states") == 0)) {
+        return FAIL(failure, FAILURE_INPUT, "%s: %s cannot be set in a built-in model; for your own, leave out name",
+                    setting->value.place, setting->key);
+    }
+    Spelling spelling = {.word = setting->key};
+    for (int k = first_settable; k < model->scope.count; k++) {
+        spelling_offer(&spelling, model->scope.definitions[k].name);
+    }
+    for (int k = 0; is_region && tissue_key(k) != NULL; k++) {
+        spelling_offer(&spelling, tissue_key(k));
+    }
+    return FAIL(failure, FAILURE_INPUT, "%s: unknown key \"%s\" in [%s]; the nearest known is \"%s\"",
+                setting->value.place, setting->key, is_region ? "tissue" : "model", spelling.nearest);
 }
 
 /* Only the definitions from `first_settable` on may be set. */
@@ -80,24 +138,20 @@ static bool override(Model *model, int first_settable, const Section *section, b
             continue;
         }
         Definition *definition = scope_find(&model->scope, setting->key);
-        if (definition != NULL && definition - model->scope.definitions >= first_settable) {
-            *definition = (Definition){definition->name, .text = setting->value.text, .place = setting->value.place};
+        if (definition == NULL && !is_region && scaled_field(model, setting->key) >= 0) {
+            define(model, setting->key, setting->value, (Unit){0});
             continue;
         }
-        if (!is_region && (definition != NULL || strcmp(setting->key, "states") == 0)) {
-            return FAIL(failure, FAILURE_INPUT,
-                        "%s: %s cannot be set in a built-in model; for your own, leave out name", setting->value.place,
-                        setting->key);
+        if (definition == NULL || definition - model->scope.definitions < first_settable) {
+            return refuse_key(model, first_settable, setting, is_region, failure);
         }
-        Spelling spelling = {.word = setting->key};
-        for (int k = first_settable; k < model->scope.count; k++) {
-            spelling_offer(&spelling, model->scope.definitions[k].name);
+        for (int k = 0; k < i; k++) {
+            if (section->settings[k].value.text == definition->text) {
+                return FAIL(failure, FAILURE_INPUT, "%s: %s is set already, as %s at %s", setting->value.place,
+                            setting->key, section->settings[k].key, definition->place);
+            }
         }
-        for (int k = 0; is_region && tissue_key(k) != NULL; k++) {
-            spelling_offer(&spelling, tissue_key(k));
-        }
-        return FAIL(failure, FAILURE_INPUT, "%s: unknown key \"%s\" in [%s]; the nearest known is \"%s\"",
-                    setting->value.place, setting->key, is_region ? "tissue" : "model", spelling.nearest);
+        *definition = (Definition){definition->name, setting->value.text, setting->value.place, .unit = definition->unit};
     }
     return true;
 }
@@ -115,21 +169,57 @@ static const BuiltInModel *find_built_in(Source name, Failure *failure) {
     return NULL;
 }
 
-static void define_all(Model *model, const NamedFormula *formulas, const char *place) {
-    for (int i = 0; i < MAX_MODEL_FORMULAS && formulas[i].name != NULL; i++) {
-        define(model, formulas[i].name, (Source){formulas[i].text, place});
+static Unit unit_of(const NamedFormula *formula, Failure *failure) {
+    Unit unit = {0};
+    if (formula->unit != NULL) {
+        unit_read(formula->unit, &unit, failure);
+    }
+    return unit;
+}
+
+static int count_of(const NamedFormula *formulas) {
+    int count = 0;
+    while (formulas[count].name != NULL) {
+        count++;
+    }
+    return count;
+}
+
+/* With room for `count` definitions beside the variables and the keys of [model]. */
+static bool open_scope(Model *model, const Section *section, int count, Failure *failure) {
+    Graph *graph = model->scope.graph;
+    model->scope.definitions = ALLOCATE(Definition, MAX_DIMENSION + 1 + MAX_FIELDS + section->count + count, failure);
+    if (model->scope.definitions == NULL) {
+        return false;
+    }
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        const Expr coordinate = axis < model->dimension ? expr_variable(graph, VARIABLE_X + axis) : EXPR_ZERO;
+        define_variable(model, coordinates[axis], coordinate, UNIT_MM);
+    }
+    define_variable(model, "t", expr_variable(graph, VARIABLE_T), UNIT_MS);
+    return true;
+}
+
+static void define_all(Model *model, const NamedFormula *formulas, const char *place, Failure *failure) {
+    for (; formulas->name != NULL; formulas++) {
+        define(model, formulas->name, (Source){formulas->text, place}, unit_of(formulas, failure));
     }
 }
 
 static bool define_built_in(Model *model, const Section *section, int *first_settable, Failure *failure) {
     const Source name = section_value(section, "name");
     const BuiltInModel *built_in = find_built_in(name, failure);
-    if (built_in == NULL || !read_states(model, (Source){built_in->states, name.place}, failure)) {
+    if (built_in == NULL ||
+        !open_scope(model, section, count_of(built_in->terms) + count_of(built_in->constants), failure)) {
         return false;
     }
-    define_all(model, built_in->terms, name.place);
+    for (const NamedFormula *field = built_in->fields; field->name != NULL; field++) {
+        define_field(model, field->name, unit_of(field, failure), field->text);
+        model->hash += strcmp(field->text, "0") != 0 ? setting_hash("start", field->name, field->text) : 0;
+    }
+    define_all(model, built_in->terms, name.place, failure);
     *first_settable = model->scope.count;
-    define_all(model, built_in->constants, name.place);
+    define_all(model, built_in->constants, name.place, failure);
     return override(model, *first_settable, section, false, failure);
 }
 
@@ -138,6 +228,10 @@ static bool define_own(Model *model, const Section *section, int *first_settable
         return FAIL(failure, FAILURE_INPUT, "%s: [model] needs a name, such as %s, or a formula f", place_of(section),
                     built_in_model(0)->name);
     }
+    if (!open_scope(model, section, 0, failure)) {
+        return false;
+    }
+    define_field(model, "u", (Unit){0}, NULL);
     const Source states = section_value(section, "states");
     if (!read_states(model, states.text != NULL ? states : (Source){"w", place_of(section)}, failure)) {
         return false;
@@ -146,7 +240,7 @@ static bool define_own(Model *model, const Section *section, int *first_settable
     for (int i = 0; i < section->count; i++) {
         const Setting *setting = &section->settings[i];
         if (strcmp(setting->key, "states") != 0 && check_new_name(model, setting->key, setting->value.place, failure)) {
-            define(model, setting->key, setting->value);
+            define(model, setting->key, setting->value, (Unit){0});
         }
     }
     return !failed(failure);
@@ -172,6 +266,25 @@ static Expr read_state_term(Model *model, const Section *section, int field, Fai
     return EXPR_ZERO;
 }
 
+static void read_scales(Model *model, Failure *failure) {
+    const Graph *graph = model->scope.graph;
+    model->is_scaled = unit_is_known(model->units[0]) || model->fields > 1 + MOST_UNSCALED_STATES;
+    for (int i = 0; i < model->scope.count; i++) {
+        Definition *definition = &model->scope.definitions[i];
+        const int field = scaled_field(model, definition->name);
+        if (field < 0) {
+            continue;
+        }
+        definition->unit = model->units[field];
+        const Expr scale = scope_value(&model->scope, definition);
+        if (!expr_is_constant(graph, scale) || !(expr_value(graph, scale) > 0)) {
+            failure_record(failure, FAILURE_INPUT, "%s: a scale must be a positive constant", definition->place);
+        }
+        model->scales[field] = expr_value(graph, scale);
+        model->is_scaled = definition->is_used = true;
+    }
+}
+
 static void read_terms(Model *model, const Section *section, Failure *failure) {
     for (int i = 0; i < model->scope.count; i++) {
         Definition *definition = &model->scope.definitions[i];
@@ -191,22 +304,14 @@ Model *model_read(Graph *graph, const Section *section, const Section *region, i
     if (model == NULL) {
         return NULL;
     }
-    const int capacity = MAX_DIMENSION + 1 + MAX_FIELDS + 2 * MAX_MODEL_FORMULAS + section->count;
-    *model = (Model){.dimension = dimension, .fields = 1, .field_names = {"u"}};
-    model->scope = (Scope){graph, .definitions = ALLOCATE(Definition, capacity, failure)};
-    if (model->scope.definitions != NULL) {
-        for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-            define_variable(model, coordinates[axis],
-                            axis < dimension ? expr_variable(graph, VARIABLE_X + axis) : EXPR_ZERO);
-        }
-        define_variable(model, "t", expr_variable(graph, VARIABLE_T));
-        define_variable(model, "u", expr_variable(graph, VARIABLE_FIELD));
-        int first_settable = 0;
-        const bool is_built_in = section_value(section, "name").text != NULL;
-        if ((is_built_in ? define_built_in : define_own)(model, section, &first_settable, failure) &&
-            (region == NULL || override(model, first_settable, region, true, failure))) {
-            read_terms(model, section, failure);
-        }
+    model->dimension = dimension;
+    model->scope.graph = graph;
+    int first_settable = 0;
+    const bool is_built_in = section_value(section, "name").text != NULL;
+    if ((is_built_in ? define_built_in : define_own)(model, section, &first_settable, failure) &&
+        (region == NULL || override(model, first_settable, region, true, failure))) {
+        read_scales(model, failure);
+        read_terms(model, section, failure);
     }
     if (failed(failure)) {
         model_destroy(model);

@@ -3,8 +3,10 @@
 #include "solver/base/memory.h"
 #include "solver/formula/singular.h"
 #include "solver/problem/data.h"
+#include "solver/problem/membrane.h"
 #include "solver/problem/regions.h"
 #include "solver/problem/sample.h"
+#include "solver/problem/scales.h"
 #include "solver/problem/switches.h"
 #include "solver/problem/terms.h"
 #include "solver/problem/tissue.h"
@@ -106,6 +108,13 @@ static void build_data(Builder *builder, Model *model) {
     check_finite(builder, &at_start, initial, model->fields, problem->has_exact ? &spec->exact : &spec->initial,
                  "the initial value");
     problem->data->initial = compile_for_points(graph, initial, model->fields);
+    problem->is_scaled = model->is_scaled;
+    for (int i = 0; i < model->fields; i++) {
+        problem->scales[i] = 1;
+    }
+    if (model->is_scaled && !failed(graph->failure)) {
+        scales_find(model, &at_start, initial, problem->scales);
+    }
 }
 
 static void check_needs_no_source(const Builder *builder, const Sampling *sampling, const Expr *residuals,
@@ -157,7 +166,7 @@ static void build_terms(Builder *builder, Model *model, Material *material, cons
         check_finite(builder, &sampling, &current, 1, &builder->spec->stimulus, "the stimulus");
         terms[0] = expr_subtract(graph, terms[0], current);
     }
-    reaction_compile(graph, terms, model->fields, &material->reaction);
+    reaction_compile(graph, terms, model->fields, &builder->problem->pattern, &material->reaction);
     switches_find(graph, terms, model->fields, sampling.end_time, &builder->switches);
 }
 
@@ -177,6 +186,10 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
         return;
     }
     expr_remove_singularities(builder->graph, draft->model->terms, draft->model->fields);
+    if (index == 0) {
+        problem->membrane = membrane_read(draft->model, &spec->membrane);
+    }
+    draft->model->membrane = problem->membrane;
     material->conductivity =
         conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, draft->tensor);
     for (int i = 0; i < problem->dimension * problem->dimension; i++) {
@@ -185,6 +198,17 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     const uint64_t parts[] = {draft->model->hash, section_hash("tissue", region != NULL ? region : &spec->tissue),
                               (uint64_t)material->region, index > 0, (uint64_t)problem->dimension};
     problem->hash += XXH64(parts, sizeof parts, 0);
+}
+
+static void find_pattern(Builder *builder, const ProblemDraft *drafts) {
+    Problem *problem = builder->problem;
+    VariableSet uses[MAX_FIELDS] = {0};
+    for (int i = 0; i < problem->material_count; i++) {
+        for (int field = 0; field < problem->fields; field++) {
+            uses[field] = variable_union(uses[field], builder->graph->nodes[drafts[i].model->terms[field]].uses);
+        }
+    }
+    pattern_find(uses, problem->fields, &problem->pattern);
 }
 
 static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
@@ -199,6 +223,7 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
         return;
     }
     build_data(builder, drafts[0].model);
+    find_pattern(builder, drafts);
     for (int i = 0; i < problem->material_count && !failed(failure); i++) {
         build_terms(builder, drafts[i].model, &problem->materials[i], drafts[i].tensor);
     }
@@ -206,7 +231,7 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
         check_exact_flux(&builder->everywhere, field_place(builder, &spec->exact, 0), failure);
     }
     problem->hash += section_hash("initial", &spec->initial) + section_hash("exact", &spec->exact) +
-                     section_hash("stimulus", &spec->stimulus);
+                     section_hash("stimulus", &spec->stimulus) + section_hash("membrane", &spec->membrane);
 }
 
 Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_time, Failure *failure) {

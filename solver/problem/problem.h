@@ -2,6 +2,7 @@
  * does not change once created, and is evaluated without allocating, from any thread. */
 #pragma once
 
+#include "solver/formula/parse.h"
 #include "solver/mesh/mesh.h"
 #include "solver/problem/reaction.h"
 #include "solver/problem/spec.h"
@@ -20,7 +21,12 @@ typedef struct {
 typedef struct {
     int dimension;
     int fields; /* u and the states */
-    char field_names[MAX_FIELDS][32];
+    char field_names[MAX_FIELDS][MAX_NAME_LENGTH + 1];
+    /* The size that each field reaches. All are 1 unless `is_scaled`, which a small model without units is not. */
+    double scales[MAX_FIELDS];
+    bool is_scaled;
+    JacobianPattern pattern;
+    double membrane; /* χ C in µF/mm³, by which conductivities and currents have been divided; 0 without [membrane] */
     int material_count;
     Material *materials; /* [material_count], owned */
     bool has_exact;      /* then the boundary flux is M∇u·ν of the exact u; otherwise it is zero */

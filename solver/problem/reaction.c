@@ -7,6 +7,9 @@
 struct ReactionPrograms {
     Program *values;
     Program *jacobian;  /* the values, then the Jacobian */
+    Program *along;     /* the values, then the Jacobian times the update */
+    Program *diagonal;  /* the values, then the diagonal */
+    Program *bordered;  /* the values, the diagonal, then the column of u */
     Program *remainder; /* the values, then the remainders */
     Program *variation; /* adds one Gauss point in time to the sum */
     Quadrature *in_time;
@@ -77,8 +80,49 @@ static Expr variation_sum(Graph *graph, const Expr *terms, int fields) {
     return expr_add_product(graph, sum, expr_variable(graph, VARIABLE_WEIGHT), squares);
 }
 
-void reaction_compile(Graph *graph, const Expr *terms, int fields, Reaction *reaction) {
-    *reaction = (Reaction){.fields = fields, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
+void pattern_find(const VariableSet *uses, int fields, JacobianPattern *pattern) {
+    pattern->count = 0;
+    for (int i = 0; i < fields; i++) {
+        for (int j = 0; j < fields; j++) {
+            if (i == j) {
+                pattern->diagonals[i] = pattern->count;
+            }
+            if (i == j || fields == 2 || variables_meet(uses[i], variable_range(VARIABLE_FIELD + j, 1))) {
+                pattern->columns[pattern->count++] = (uint8_t)j;
+            }
+        }
+        pattern->starts[i + 1] = pattern->count;
+    }
+}
+
+static void compile_derivatives(Graph *graph, const Expr *terms, const Reaction *reaction) {
+    const JacobianPattern *pattern = reaction->pattern;
+    const int fields = reaction->fields;
+    Expr *jacobian = ALLOCATE(Expr, fields + pattern->count, graph->failure);
+    if (jacobian == NULL) {
+        return;
+    }
+    Expr along[2 * MAX_FIELDS] = {0}, bordered[3 * MAX_FIELDS] = {0};
+    Expr *entries = jacobian + fields;
+    for (int i = 0; i < fields; i++) {
+        jacobian[i] = along[i] = bordered[i] = terms[i];
+        for (int k = pattern->starts[i]; k < pattern->starts[i + 1]; k++) {
+            entries[k] = expr_derivative(graph, terms[i], VARIABLE_FIELD + pattern->columns[k]);
+            const Expr direction = expr_variable(graph, VARIABLE_UPDATE + pattern->columns[k]);
+            along[fields + i] = expr_add_product(graph, along[fields + i], entries[k], direction);
+        }
+        bordered[fields + i] = i > 0 ? entries[pattern->diagonals[i]] : EXPR_ZERO;
+        bordered[2 * fields + i] = pattern->columns[pattern->starts[i]] == 0 ? entries[pattern->starts[i]] : EXPR_ZERO;
+    }
+    reaction->programs->jacobian = compile_for_points(graph, jacobian, fields + pattern->count);
+    reaction->programs->along = compile_for_points(graph, along, 2 * fields);
+    reaction->programs->diagonal = compile_for_points(graph, bordered, 2 * fields);
+    reaction->programs->bordered = compile_for_points(graph, bordered, 3 * fields);
+    free(jacobian);
+}
+
+void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, Reaction *reaction) {
+    *reaction = (Reaction){.fields = fields, .pattern = pattern, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
     ReactionPrograms *programs = reaction->programs;
     if (programs == NULL) {
         return;
@@ -87,11 +131,7 @@ void reaction_compile(Graph *graph, const Expr *terms, int fields, Reaction *rea
     Expr outputs[MAX_OUTPUTS];
     COPY(outputs, terms, fields);
     programs->values = compile_for_points(graph, outputs, fields);
-
-    for (int i = 0; i < fields * fields; i++) {
-        outputs[fields + i] = expr_derivative(graph, terms[i / fields], VARIABLE_FIELD + i % fields);
-    }
-    programs->jacobian = compile_for_points(graph, outputs, fields + fields * fields);
+    compile_derivatives(graph, terms, reaction);
 
     Expr updates[MAX_FIELDS];
     for (int i = 0; i < fields; i++) {
@@ -112,6 +152,9 @@ void reaction_release(Reaction *reaction) {
     if (programs != NULL) {
         program_destroy(programs->values);
         program_destroy(programs->jacobian);
+        program_destroy(programs->along);
+        program_destroy(programs->diagonal);
+        program_destroy(programs->bordered);
         program_destroy(programs->remainder);
         program_destroy(programs->variation);
         free(programs->in_time);
@@ -136,8 +179,30 @@ void reaction_jacobian(const Reaction *reaction, const Points *points, const dou
                        double *jacobian) {
     Batch batch;
     start(&batch, reaction, points, state, values);
-    batch_output(&batch, reaction->fields * reaction->fields, jacobian);
-    batch_run(&batch, reaction->programs->jacobian);
+    double *outputs[reaction->fields + reaction->pattern->count];
+    COPY(outputs, batch.outputs, reaction->fields);
+    for (int k = 0; k < reaction->pattern->count; k++) {
+        outputs[reaction->fields + k] = jacobian + (long)k * points->count;
+    }
+    program_run(reaction->programs->jacobian, points->count, batch.inputs, outputs);
+}
+
+void reaction_along(const Reaction *reaction, const Points *points, const double *state, const double *direction,
+                    double *values, double *product) {
+    Batch batch;
+    start(&batch, reaction, points, state, values);
+    batch_input(&batch, VARIABLE_UPDATE, reaction->fields, direction);
+    batch_output(&batch, reaction->fields, product);
+    batch_run(&batch, reaction->programs->along);
+}
+
+void reaction_diagonal(const Reaction *reaction, const Points *points, const double *state, double *values,
+                       double *diagonal, double *by_voltage) {
+    Batch batch;
+    start(&batch, reaction, points, state, values);
+    batch_output(&batch, reaction->fields, diagonal);
+    batch_output(&batch, reaction->fields, by_voltage);
+    batch_run(&batch, by_voltage != NULL ? reaction->programs->bordered : reaction->programs->diagonal);
 }
 
 void reaction_over_step(const Reaction *reaction, const Points *points, const ReactionStep *step) {

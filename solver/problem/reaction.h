@@ -3,7 +3,7 @@
  * Field 0 is u, or f; field i is state i, or g_i. An array marked [a][count] holds `a` rows of points->count values. */
 #pragma once
 
-#include "solver/base/limits.h"
+#include "solver/problem/pattern.h"
 
 #include <stdbool.h>
 
@@ -28,15 +28,24 @@ typedef struct {
     bool uses_time;
     bool is_cubic; /* one state, and f and g are `cubic`, with constant coefficients */
     CubicTerm cubic[2];
+    const JacobianPattern *pattern; /* the problem's, which serves all its materials */
     ReactionPrograms *programs; /* owned */
 } Reaction;
 
 /* state, values: [fields][count]. */
 void reaction_values(const Reaction *reaction, const Points *points, const double *state, double *values);
 
-/* jacobian: [fields × fields][count], with ∂(term i)/∂(field j) in row i·fields + j. */
+/* jacobian: [pattern->count][count]. */
 void reaction_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
                        double *jacobian);
+
+/* The Jacobian times a direction. All are [fields][count]. */
+void reaction_along(const Reaction *reaction, const Points *points, const double *state, const double *direction,
+                    double *values, double *product);
+
+/* diagonal: ∂g_j/∂w_j in row j, and zero in row 0. by_voltage, unless NULL: ∂(term j)/∂u. All are [fields][count]. */
+void reaction_diagonal(const Reaction *reaction, const Points *points, const double *state, double *values,
+                       double *diagonal, double *by_voltage);
 
 /* What the indicators need of a step that ends at points->t. */
 typedef struct {

@@ -8,7 +8,7 @@ typedef struct {
 } Source;
 
 typedef struct {
-    const char *key; /* in lower case */
+    const char *key; /* in lower case, unless it holds a point */
     Source value;
 } Setting;
 
@@ -20,7 +20,7 @@ typedef struct {
 
 /* The keys of these sections depend on the model, so problem_create checks them. Absent sections are empty. */
 typedef struct {
-    Section model, initial, exact, stimulus, tissue;
+    Section model, initial, exact, stimulus, tissue, membrane;
     int region_count;
     const Section *regions; /* [region_count] the [tissue N] and [tissue name] sections */
 } ProblemSpec;

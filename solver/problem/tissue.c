@@ -3,6 +3,7 @@
 #include "solver/base/memory.h"
 #include "solver/formula/constant.h"
 #include "solver/formula/spelling.h"
+#include "solver/problem/membrane.h"
 
 #include <stdio.h>
 
@@ -47,10 +48,10 @@ static Triple read_triple(Model *model, const char *key, Source source, int fewe
     Graph *graph = model->scope.graph;
     Failure *failure = graph->failure;
     Triple triple = {0};
-    Expr *items = formula_parse_list(&model->scope, source.text, source.place, &triple.count);
+    Quantity *items = formula_parse_list(&model->scope, source.text, source.place, &triple.count);
     for (int i = 0; i < triple.count && i < MAX_DIMENSION; i++) {
-        triple.x[i] = items[i];
-        if (!expr_uses_only(graph, items[i], USES_POSITION)) {
+        triple.x[i] = key == keys[0] ? membrane_diffusivity(model, items[i], source.place) : items[i].expr;
+        if (!expr_uses_only(graph, items[i].expr, USES_POSITION)) {
             failure_record(failure, FAILURE_INPUT, "%s: %s may depend on x, y and z only", source.place, key);
         }
     }

@@ -33,7 +33,7 @@ static inline Program *compile_for_points(Graph *graph, const Expr *outputs, int
     return program_compile(graph, outputs, count, variable_range(VARIABLE_T, VARIABLE_COUNT - VARIABLE_T));
 }
 
-enum { MAX_OUTPUTS = MAX_FIELDS + MAX_FIELDS * MAX_FIELDS };
+enum { MAX_OUTPUTS = 3 * MAX_FIELDS };
 
 /* Begin with batch_start, which leaves the rest unset: clearing it would cost as much as a short batch. */
 typedef struct {

@@ -15,11 +15,11 @@ static void evaluate(const Problem *problem, const Mesh *mesh) {
     const Points points = {COUNT, {x, x, NULL}, 0.5};
     double state[ROWS];
     double values[ROWS];
-    double more[MAX_FIELDS * ROWS];
+    double more[ROWS];
     double variation[COUNT];
     problem_initial(problem, &points, state);
     problem_conductivity(problem, mesh, 0, &points, more, values);
-    reaction_jacobian(&problem->materials[0].reaction, &points, state, values, more);
+    reaction_along(&problem->materials[0].reaction, &points, state, state, values, more);
     reaction_over_step(&problem->materials[0].reaction, &points,
                        &(ReactionStep){0.5, state, state, state, values, more, variation});
 }

@@ -53,7 +53,7 @@ static void place_probe(const Elements *elements, Point at, Probe *probe) {
     for (int element = 0; element < elements->count; element++) {
         const Rectangle *rectangle = &elements->rectangles[element];
         const double distance =
-            point_distance_squared(at, bounds_nearest(*rectangle, at));
+            point_distance_squared(at, bounds_nearest((Bounds){rectangle->lower, rectangle->upper}, at));
         if (distance < least) {
             least = distance;
             probe->first_point = element * elements->shapes;

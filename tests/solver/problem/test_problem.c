@@ -112,7 +112,11 @@ START_TEST(jacobians_match_differences) {
         reaction_values(reaction, &HERE, state, below);
         state[j] += 1e-6;
         for (int i = 0; i < fields; i++) {
-            ck_assert_double_eq_tol(jacobian[i * fields + j], (above[i] - below[i]) / 2e-6, 1e-8);
+            double entry = 0;
+            for (int k = reaction->pattern->starts[i]; k < reaction->pattern->starts[i + 1]; k++) {
+                entry += reaction->pattern->columns[k] == j ? jacobian[k] : 0;
+            }
+            ck_assert_double_eq_tol(entry, (above[i] - below[i]) / 2e-6, 1e-8);
         }
     }
 }
@@ -307,7 +311,6 @@ static const struct {
     {2, MODEL "k = 1,5", "text:3: column 2"},
     {2, "[model]\nf = u*w", "the state w needs its equation: give g_w"},
     {2, "[model]\nstates = a, b\nf = u\ng_a = 1\ng_c = 1", "give g_b"},
-    {2, "[model]\nstates = a,b,c,d,e,h,i,j,k\nf = u", "text:2: a model has at most 8 states"},
     {2, "[model]\nstates = h\nf = g*h\ng = 2", "give g_h"},
     {2, "[model]\nstates = g\nf = u", "give g_g"},
     {2, "[model]\nstates = ,\nf = u", "names no state"},
