@@ -1,5 +1,6 @@
 #include "plots/plot.h"
 
+#include "results/tables/answer.h"
 #include "results/tables/tables.h"
 #include "results/text/escape.h"
 #include "solver/base/file.h"
@@ -164,6 +165,11 @@ static void write_study(const Page *page, const char *study, int number, Failure
     put(page, "<header><h2>", study, "</h2> ");
     write_status(page, study, failure);
     fputs("</header>\n", page->stream);
+    Summary summary;
+    if (summary_load(page->store, study, &summary, failure)) {
+        put(page, "<p class=\"answer\">", answer_of(&summary).text, "</p>\n");
+    }
+    summary_free(&summary);
     write_description(page, text, failure);
     write_problem(page, study, failure);
     fputs("<h3>Tables</h3>\n", page->stream);

@@ -3,7 +3,7 @@
 #include "solver/base/memory.h"
 
 /* `work` is [2][fine nodes], and backs the reference's stretch. */
-static void stretch_field(const Pairing *pairing, const Interval *interval, int field, double *work,
+static void stretch_field(const Pairing *pairing, const SharedTime *interval, int field, double *work,
                           Stretch stretches[SIDES]) {
     const int offset = field * pairing->coupling.mass->rows;
     window_combine(&pairing->window, field, pairing->levels[field], work);
@@ -14,13 +14,13 @@ static void stretch_field(const Pairing *pairing, const Interval *interval, int 
                                     interval->length[SIDE_RUN]};
 }
 
-static DifferenceNorms field_norms(const Pairing *pairing, const Interval *interval, int field, double *work) {
+static DifferenceNorms field_norms(const Pairing *pairing, const SharedTime *interval, int field, double *work) {
     Stretch stretches[SIDES];
     stretch_field(pairing, interval, field, work, stretches);
     return overlap_difference(pairing->overlap, stretches);
 }
 
-static bool dual_square(Pairing *pairing, const Interval *interval, double *work, double *square, Failure *failure) {
+static bool dual_square(Pairing *pairing, const SharedTime *interval, double *work, double *square, Failure *failure) {
     const int nodes = pairing->window.nodes;
     double *loads = work + nodes;
     window_combine(&pairing->window, 0, pairing_change(pairing, interval, 0), work);
@@ -34,7 +34,7 @@ static bool dual_square(Pairing *pairing, const Interval *interval, double *work
     return true;
 }
 
-static bool interval_error(Pairing *pairing, const Interval *interval, ErrorParts parts, double *work,
+static bool interval_error(Pairing *pairing, const SharedTime *interval, ErrorParts parts, double *work,
                            ErrorSquares *error, Failure *failure) {
     const double length = interval->end - interval->start;
     *error = (ErrorSquares){0};
@@ -57,7 +57,7 @@ static bool interval_error(Pairing *pairing, const Interval *interval, ErrorPart
 bool direct_error(Pairing *pairing, ErrorParts parts, ErrorSquares *error, Failure *failure) {
     double *work = ALLOCATE(double, 2 * pairing->window.nodes, failure);
     ErrorSquares total = {0}, more;
-    Interval interval = {.end = pairing->start};
+    SharedTime interval = {.end = pairing->start};
     while (work != NULL && pairing_interval(pairing, interval.end, &interval, failure) &&
            interval_error(pairing, &interval, parts, work, &more, failure)) {
         error_extend(&total, &more);
@@ -92,7 +92,7 @@ static void nodal_errors(const Overlap *overlap, const Locator *locator, const S
 }
 
 bool direct_local_error(Pairing *pairing, const Locator *locator, double *cells, double *nodes, Failure *failure) {
-    Interval interval;
+    SharedTime interval;
     if (!pairing_interval(pairing, pairing->end, &interval, failure)) {
         return false;
     }

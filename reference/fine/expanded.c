@@ -47,7 +47,7 @@ typedef struct {
 } Combination;
 
 /* Adds ‖a‖² − 2(a, b). */
-static void add_terms(const Pairing *pairing, const Crossed *crossed, const Interval *interval, int field, Form form,
+static void add_terms(const Pairing *pairing, const Crossed *crossed, const SharedTime *interval, int field, Form form,
                       Combination blend, Square *sum) {
     const int rank = pairing->window.field[field].rank;
     const double *gram = pairing->window.field[field].grams[form], *dots = crossed->dots[field][form];
@@ -70,8 +70,8 @@ static Square own_square(double square) {
     return (Square){square, square};
 }
 
-static void add_interval(const Pairing *pairing, const Crossed *crossed, const Interval *interval, const StepNorms *own,
-                         NoisyError *total) {
+static void add_interval(const Pairing *pairing, const Crossed *crossed, const SharedTime *interval,
+                         const StepNorms *own, NoisyError *total) {
     const double length = interval->end - interval->start;
     /* Simpson's rule is exact, and the L2 norm, being convex, is largest at an end. */
     for (int point = 0; point < 3; point++) {
@@ -123,7 +123,7 @@ bool expanded_error(Pairing *pairing, const Step *step, const ErrorSquares *so_f
                     Failure *failure) {
     const StepNorms own = step_norms(step);
     Crossed crossed = {.first_step = -1};
-    Interval interval = {.end = pairing->start};
+    SharedTime interval = {.end = pairing->start};
     *result = (NoisyError){0};
     do {
         if (!pairing_interval(pairing, interval.end, &interval, failure) || !cross(pairing, &crossed, failure)) {

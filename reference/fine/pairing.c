@@ -102,7 +102,7 @@ static bool use_fine_step(Pairing *pairing, int index, Failure *failure) {
     return true;
 }
 
-bool pairing_interval(Pairing *pairing, double t, Interval *interval, Failure *failure) {
+bool pairing_interval(Pairing *pairing, double t, SharedTime *interval, Failure *failure) {
     const MarchSettings *march = &pairing->cache->setup->march;
     const int last = pairing->cache->last_steps[pairing->cache->window_count - 1] - 1;
     const double tau = pairing->end - pairing->start,
@@ -117,11 +117,11 @@ bool pairing_interval(Pairing *pairing, double t, Interval *interval, Failure *f
     }
     const double end = index == last || fine_end >= pairing->end - slack ? pairing->end : fine_end;
     const double fine_tau = fine_end - fine_start, run_tau = tau > 0 ? tau : 1;
-    *interval = (Interval){.start = t,
-                           .end = end,
-                           .step = pairing->level_step,
-                           .from = {(t - fine_start) / fine_tau, (t - pairing->start) / run_tau},
-                           .length = {(end - t) / fine_tau, (end - t) / run_tau},
-                           .taus = {fine_tau, run_tau}};
+    *interval = (SharedTime){.start = t,
+                             .end = end,
+                             .step = pairing->level_step,
+                             .from = {(t - fine_start) / fine_tau, (t - pairing->start) / run_tau},
+                             .length = {(end - t) / fine_tau, (end - t) / run_tau},
+                             .taus = {fine_tau, run_tau}};
     return true;
 }

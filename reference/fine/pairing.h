@@ -40,12 +40,12 @@ typedef struct {
     int step;                          /* of the window */
     double from[SIDES], length[SIDES]; /* as shares of each side's step */
     double taus[SIDES];                /* the lengths of those steps */
-} Interval;
+} SharedTime;
 
 /* The interval that starts at t, with its window and levels in place. At the end of the step it has no length. */
-bool pairing_interval(Pairing *pairing, double t, Interval *interval, Failure *failure);
+bool pairing_interval(Pairing *pairing, double t, SharedTime *interval, Failure *failure);
 
 /* The coefficients of the reference's change over the interval's step. */
-static inline const double *pairing_change(const Pairing *pairing, const Interval *interval, int field) {
+static inline const double *pairing_change(const Pairing *pairing, const SharedTime *interval, int field) {
     return pairing->window.field[field].changes + interval->step * pairing->window.field[field].rank;
 }

@@ -1,5 +1,7 @@
 #include "results/analysis/quantity.h"
 
+#include "results/store/store.h"
+
 #include <string.h>
 
 /* SQLite stores NaN as NULL, so only the condition tells a failed value from one that does not apply. */
@@ -7,9 +9,11 @@
 #define ALWAYS(value) "ifnull(" value ", 'NaN')"
 #define MEASURED(value) WHEN("r.reference IS NOT NULL", value)
 #define ESTIMATED(value) WHEN("p.step IS NOT NULL", value)
-#define RATIO(estimate, error) WHEN("r.reference IS NOT NULL AND " error " IS NOT 0", estimate " / " error)
+#define RATIO(estimate, error)                                                                                         \
+    WHEN("r.reference IS NOT NULL AND v.step IS NOT NULL AND " error " IS NOT 0", estimate " / " error)
 
 #define STEPS(aggregate) "(SELECT " aggregate " FROM step WHERE result = r.result)"
+#define U_RELATIVE RELATIVE("e.u_linf_l2", STEPS("max(u_l2)"))
 #define PASSES(aggregate) "(SELECT " aggregate " FROM pass WHERE result = r.result GROUP BY result)"
 #define INTEGRAL(indicator) "total(tau * " indicator " * " indicator ")"
 #define CUMULATIVE(indicator) STEPS("sqrt(" INTEGRAL(indicator) ")")
@@ -38,8 +42,12 @@ static const char NAN_STEP[] =
 static const char WARNING[] =
     "(SELECT group_concat(words, '; ') FROM (SELECT 'target missed' AS words WHERE r.missed_target "
     "UNION ALL SELECT 'reference too coarse' WHERE r.reference_too_coarse "
-    "UNION ALL SELECT 'too coarse for ' || estimator FROM estimator WHERE result = r.result AND too_coarse "
-    "UNION ALL SELECT 'Newton stagnated' WHERE " STEPS("sum(outcome IS 'stagnated')") "))";
+    "UNION ALL SELECT iif(estimator IN (SELECT estimator FROM estimate WHERE (result, step) = (r.result, r.steps)), "
+    "'too coarse for ' || estimator, estimator || ' gave up') FROM estimator WHERE result = r.result AND too_coarse "
+    "UNION ALL SELECT 'Newton cycled' WHERE " STEPS(
+        "sum(outcome IS 'cycled')") " "
+                                    "UNION ALL SELECT 'Newton stagnated' WHERE " STEPS(
+                                        "sum(outcome IS 'stagnated')") "))";
 
 static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_H] = {"h", ROLE_INPUT, "r.h"},
@@ -70,9 +78,12 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_UT_L2_DUAL] = {"ut_l2_dual", ROLE_GATED, MEASURED("e.ut_l2_dual")},
     [Q_W_LINF_L2] = {"w_linf_l2", ROLE_GATED, MEASURED("e.w_linf_l2")},
     [Q_WT_L2L2] = {"wt_l2l2", ROLE_GATED, MEASURED("e.wt_l2l2")},
+    [Q_U_RELATIVE] = {"u_relative", ROLE_FREE, U_RELATIVE},
+    [Q_W_RELATIVE] = {"w_relative", ROLE_FREE, RELATIVE("e.w_linf_l2", STEPS("max(w_l2)"))},
     [Q_NEWTON_ITERATIONS] = {"newton_iterations", ROLE_FREE, STEPS("total(newton_iterations) / r.steps")},
     [Q_LINEAR_ITERATIONS] = {"linear_iterations", ROLE_FREE, STEPS("total(linear_iterations) / r.steps")},
     [Q_STAGNATED_STEPS] = {"stagnated_steps", ROLE_FREE, STEPS("sum(outcome IS 'stagnated')")},
+    [Q_CYCLED_STEPS] = {"cycled_steps", ROLE_FREE, STEPS("sum(outcome IS 'cycled')")},
     [Q_U_MIN] = {"u_min", ROLE_FREE, STEPS("min(u_min)")},
     [Q_U_MAX] = {"u_max", ROLE_FREE, STEPS("max(u_max)")},
     [Q_W_MIN] = {"w_min", ROLE_FREE, STEPS("min(w_min)")},
@@ -85,8 +96,10 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_PASS_ESTIMATE] = {"pass_estimate", ROLE_GATED,
                          "(SELECT " ALWAYS(
                              "estimate") " FROM pass WHERE result = r.result ORDER BY pass DESC LIMIT 1)"},
-    [Q_ERROR_OVER_TARGET] = {"error_over_target", ROLE_FREE, "e.error / r.target"},
+    [Q_ERROR_OVER_TARGET] = {"error_over_target", ROLE_FREE,
+                             "iif(r.relative_target, " U_RELATIVE ", e.error) / r.target"},
     [Q_MISSED_TARGET] = {"missed_target", ROLE_INTERNAL, "iif(r.target IS NULL, NULL, r.missed_target)"},
+    [Q_IS_TARGET_RELATIVE] = {"relative_target", ROLE_INTERNAL, "r.relative_target"},
     [Q_REFERENCE_ACCURACY] = {"reference_accuracy", ROLE_FREE, "r.reference_accuracy"},
     [Q_REFERENCE_TOO_COARSE] = {"reference_too_coarse", ROLE_FREE, "r.reference_too_coarse"},
     [Q_SECONDS] = {"seconds", ROLE_FREE, "r.seconds"},
@@ -95,7 +108,7 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_NAN_STEP] = {"nan_step", ROLE_INTERNAL, NAN_STEP},
     [Q_WARNING] = {"warning", ROLE_INTERNAL, WARNING},
 
-    [Q_ESTIMATE] = {"estimate", ROLE_GATED, ALWAYS("v.estimate")},
+    [Q_ESTIMATE] = {"estimate", ROLE_GATED, WHEN("v.step IS NOT NULL", "v.estimate")},
     [Q_EFFECTIVITY] = {"effectivity", ROLE_GATED, RATIO("v.estimate", "e.error")},
     [Q_EFFECTIVITY_ENERGY] = {"effectivity_energy", ROLE_GATED, RATIO("ifnull(p.energy, v.estimate)", "e.energy")},
     [Q_EFFECTIVITY_MIN] = {"effectivity_min", ROLE_FREE, HISTORY("min(ratio)", "error")},
@@ -115,6 +128,8 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_TOO_COARSE] = {"too_coarse", ROLE_GATED, "iif(k.too_coarse OR member = 'transport', k.too_coarse, NULL)"},
     [Q_CORRELATION] = {"correlation", ROLE_FREE, "k.correlation"},
     [Q_COST] = {"cost", ROLE_FREE, "k.seconds / r.solve_seconds"},
+    [Q_ESTIMATED_U_RELATIVE] = {"estimated_u_relative", ROLE_GATED, RELATIVE("p.u_linf_l2", STEPS("max(u_l2)"))},
+    [Q_DOUBT] = {"doubt", ROLE_FREE, "k.doubt"},
     [Q_WEAKEST_STEP] = {"weakest_step", ROLE_INTERNAL, HISTORY("step", "error")},
     [Q_WEAKEST_STEP_ENERGY] = {"weakest_step_energy", ROLE_INTERNAL, HISTORY("step", "energy")},
     [Q_IS_LOCAL] = {"local", ROLE_INTERNAL, "k.local"},
@@ -124,10 +139,13 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_ACTIVATION_TIME] = {"activation_time", ROLE_GATED, PROBED("value", "activation_time")},
     [Q_APD] = {"apd", ROLE_GATED, PROBED("value", "apd")},
     [Q_VELOCITY] = {"velocity", ROLE_GATED, PROBED("value", "velocity")},
-    [Q_CORRECTED_ACTIVATION_TIME] = {"corrected_activation_time", ROLE_GATED,
-                                     PROBED("value + error", "activation_time")},
-    [Q_CORRECTED_APD] = {"corrected_apd", ROLE_GATED, PROBED("value + error", "apd")},
-    [Q_CORRECTED_VELOCITY] = {"corrected_velocity", ROLE_GATED, PROBED("value + error", "velocity")},
+    [Q_CORRECTED_ACTIVATION_TIME] = {"corrected_activation_time", ROLE_GATED, PROBED("corrected", "activation_time")},
+    [Q_CORRECTED_APD] = {"corrected_apd", ROLE_GATED, PROBED("corrected", "apd")},
+    [Q_CORRECTED_VELOCITY] = {"corrected_velocity", ROLE_GATED, PROBED("corrected", "velocity")},
+    [Q_UNCERTAINTY_ACTIVATION_TIME] = {"uncertainty_activation_time", ROLE_FREE,
+                                       PROBED("uncertainty", "activation_time")},
+    [Q_UNCERTAINTY_APD] = {"uncertainty_apd", ROLE_FREE, PROBED("uncertainty", "apd")},
+    [Q_UNCERTAINTY_VELOCITY] = {"uncertainty_velocity", ROLE_FREE, PROBED("uncertainty", "velocity")},
 };
 
 const QuantityKind *quantity_kind(Quantity quantity) {

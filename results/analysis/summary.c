@@ -88,6 +88,15 @@ const char *summary_member(const Summary *summary, QuantityScope scope, int memb
     return rows_text(&summary->scopes[scope], member * summary->row_count, COLUMN_MEMBER);
 }
 
+int summary_transport(const Summary *summary) {
+    int member = 0;
+    while (member < summary_member_count(summary, SCOPE_ESTIMATOR) &&
+           strcmp(summary_member(summary, SCOPE_ESTIMATOR, member), "transport") != 0) {
+        member++;
+    }
+    return member;
+}
+
 Value summary_value(const Summary *summary, Item item, int row) {
     const QuantityScope scope = quantity_scope(item.quantity);
     const int member = scope == SCOPE_RUN ? 0 : item.member;

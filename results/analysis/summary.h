@@ -27,6 +27,9 @@ int summary_finest_row(const Summary *summary);
 int summary_member_count(const Summary *summary, QuantityScope scope);
 const char *summary_member(const Summary *summary, QuantityScope scope, int member);
 
+/* The estimator that follows the error itself; past the last, where every value is NULL, without it. */
+int summary_transport(const Summary *summary);
+
 /* A quantity of one member; the run's quantities ignore the member. */
 typedef struct {
     Quantity quantity;

@@ -17,7 +17,7 @@ static void add_if_part(Rows *parts, const char *line, long start, Failure *fail
     bool is_part = false;
     for (const char *delimiter = CSV_DELIMITERS; !is_part && *delimiter != '\0'; delimiter++) {
         Rows cells;
-        is_part = csv_split(line, *delimiter, &cells, failure) && cells.count == 2 &&
+        is_part = csv_split(line, *delimiter, NULL, &cells, failure) && cells.count == 2 &&
                   strcasecmp(rows_text(&cells, 0, 0), "study") == 0;
         if (is_part) {
             rows_add(parts, VALUES(rows_value(&cells, 1, 0), as_integer(start)), failure);
@@ -29,7 +29,7 @@ static void add_if_part(Rows *parts, const char *line, long start, Failure *fail
 static Rows find_parts(char *text, Failure *failure) {
     Rows parts = {.width = PART_WIDTH};
     for (char *line = text; line != NULL && *line != '\0';) {
-        char *end = line + strcspn(line, "\n");
+        char *end = line + csv_record_length(line);
         const char ending = *end;
         *end = '\0';
         if (strncasecmp(line + strspn(line, " \t\""), "study", strlen("study")) == 0) {

@@ -7,7 +7,7 @@
 static const char DIGITS[] = "0123456789";
 
 /* Copies the cell at the cursor, which it leaves at the next delimiter, comment or end. */
-static bool copy_cell(const char **cursor, char delimiter, bool is_first, char *cell) {
+static bool copy_cell(const char **cursor, char delimiter, bool is_first, bool is_free_text, char *cell) {
     const char *at = *cursor;
     while (*at != delimiter && isblank((unsigned char)*at)) {
         at++;
@@ -24,7 +24,8 @@ static bool copy_cell(const char **cursor, char delimiter, bool is_first, char *
         at++;
     }
     /* "#N/A" in place of a value is no comment. */
-    while (*at != '\0' && *at != delimiter && *at != ';' && (*at != '#' || (at == start && !is_first))) {
+    while (*at != '\0' && *at != delimiter &&
+           (is_free_text || (*at != ';' && (*at != '#' || (at == start && !is_first))))) {
         *cell++ = *at++;
     }
     *cell = '\0';
@@ -44,13 +45,34 @@ static char *without_apostrophes(char *text) {
     return text_trim(text);
 }
 
-bool csv_split(const char *line, char delimiter, Rows *cells, Failure *failure) {
+/* After the quote that closes the one at `at`, if the cell ends there; otherwise NULL. */
+static const char *after_quoted_cell(const char *at) {
+    for (at = strchr(at + 1, '"'); at != NULL && at[1] == '"';) {
+        at = strchr(at + 2, '"');
+    }
+    return at != NULL && strchr(CSV_DELIMITERS "\n", at[1 + strspn(at + 1, " ")]) != NULL ? at + 1 : NULL;
+}
+
+size_t csv_record_length(const char *text) {
+    const char *at = text;
+    for (bool is_at_cell = true; *at != '\0' && *at != '\n';) {
+        const char *after = is_at_cell && *at == '"' ? after_quoted_cell(at) : NULL;
+        is_at_cell = strchr(CSV_DELIMITERS, *at) != NULL || (is_at_cell && *at == ' ');
+        at = after != NULL ? after : at + 1;
+    }
+    return (size_t)(at - text);
+}
+
+bool csv_split(const char *line, char delimiter, const bool *is_free_text, Rows *cells, Failure *failure) {
     *cells = (Rows){.width = 1};
     char *buffer = memory_allocate(strlen(line) + 1, 1, failure);
     bool is_closed = buffer != NULL;
     int skipped = 0;
     for (bool is_first = true; is_closed && (is_first || *line++ == delimiter); is_first = false) {
-        is_closed = copy_cell(&line, delimiter, is_first, buffer);
+        is_closed = copy_cell(&line, delimiter, is_first,
+                              is_free_text != NULL && cells->count + skipped < MAX_CSV_CELLS &&
+                                  is_free_text[cells->count + skipped],
+                              buffer);
         const char *text = is_closed ? without_apostrophes(text_trim(buffer)) : "";
         if (text[0] == '\0') {
             skipped++;

@@ -7,10 +7,13 @@
 
 enum { MAX_CSV_CELLS = 5000 };
 
-/* Splits a line into trimmed text cells, one to a row, without the empty ones at its end. Outside quotes, `#` after a
- * value or at the line's start begins a comment, and so does `;` unless it is the delimiter. False when a quote is left
- * open, and beyond MAX_CSV_CELLS. */
-bool csv_split(const char *line, char delimiter, Rows *cells, Failure *failure);
+/* Up to the first line break that is not inside a quoted cell. */
+size_t csv_record_length(const char *text);
+
+/* Splits a record into trimmed text cells, one to a row, without the empty ones at its end. Outside quotes, `#` after a
+ * value or at the line's start begins a comment, and so does `;` unless it is the delimiter; but not in the columns
+ * marked in is_free_text, [MAX_CSV_CELLS] or NULL. False when a quote is left open, and beyond MAX_CSV_CELLS. */
+bool csv_split(const char *line, char delimiter, const bool *is_free_text, Rows *cells, Failure *failure);
 
 typedef enum { MARK_UNKNOWN, MARK_POINT, MARK_COMMA } DecimalMark;
 

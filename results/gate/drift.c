@@ -14,6 +14,7 @@ static const double NEGLIGIBLE_SHARE = 1e-6;
 typedef struct {
     Judge *judge;
     const Baseline *expected, *found;
+    bool is_early;
 } Comparison;
 
 static Value cell(const Baseline *baseline, int64_t run, int column) {
@@ -110,6 +111,19 @@ static bool is_input(const char *name) {
            (quantity_find(name, &quantity, &member) && quantity_kind(quantity)->role == ROLE_INPUT);
 }
 
+/* A baseline from before doubts were measured has no relative errors. It holds a verdict by another rule, and no
+ * corrected value where the run had none to correct. */
+static bool is_beyond_baseline(const Comparison *comparison, const Verdict *verdict) {
+    Quantity quantity = Q_ERROR;
+    const char *member = NULL;
+    if (!comparison->is_early || !quantity_find(verdict->quantity, &quantity, &member)) {
+        return false;
+    }
+    const bool is_corrected = quantity >= Q_CORRECTED_ACTIVATION_TIME && quantity <= Q_CORRECTED_VELOCITY;
+    return quantity == Q_ESTIMATED_U_RELATIVE || (is_corrected && verdict->expected.kind == VALUE_NULL) ||
+           (quantity == Q_TOO_COARSE && value_number(verdict->expected) + value_number(verdict->found) == 1);
+}
+
 static void compare_column(const Comparison *comparison, const char *name) {
     Judge *judge = comparison->judge;
     const int expected = baseline_column(comparison->expected, name);
@@ -128,7 +142,7 @@ static void compare_column(const Comparison *comparison, const char *name) {
                                  .found = cell(comparison->found, run, found)};
         if (is_input(name)) {
             judge_input(judge, verdict);
-        } else {
+        } else if (!is_beyond_baseline(comparison, &verdict)) {
             judge_result(judge, verdict, row);
         }
     }
@@ -157,7 +171,10 @@ static void compare_columns(const Comparison *comparison, bool are_inputs) {
 
 /* Causes come before their effects. */
 void judge_drift(Judge *judge, const Baseline *expected, const Baseline *found) {
-    const Comparison comparison = {judge, expected, found};
+    Comparison comparison = {judge, expected, found, .is_early = true};
+    for (int column = 0; column < expected->names.count; column++) {
+        comparison.is_early &= strstr(rows_text(&expected->names, column, 0), "estimated_u_relative") == NULL;
+    }
     compare_rows(judge, expected, found, "missing row: the baseline has it, and the study does not");
     compare_rows(judge, found, expected, "extra row: the study has it, and the baseline does not");
     compare_columns(&comparison, true);

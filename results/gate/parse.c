@@ -8,11 +8,12 @@
 
 typedef struct {
     const char *name;
-    char *rest; /* the text after the current line; NULL at the end */
-    int line;
+    char *rest;       /* the text after the current line; NULL at the end */
+    int line, breaks; /* where the current record begins, and how many quoted line breaks it holds */
     char delimiter;
-    int width;                   /* of the header */
-    int columns[MAX_CSV_CELLS];  /* each cell's column in the baseline; -1 for one of the user's own */
+    int width;                  /* of the header */
+    int columns[MAX_CSV_CELLS]; /* each cell's column in the baseline; -1 for one of the user's own */
+    bool is_own[MAX_CSV_CELLS];
     int lines[MAX_SUMMARY_ROWS]; /* where each row stands */
     Baseline *baseline;
     Failure *failure;
@@ -26,23 +27,36 @@ static const char *next_line(BaselineParser *parser) {
     if (line == NULL || failed(parser->failure)) {
         return NULL;
     }
-    parser->rest = strchr(line, '\n');
-    if (parser->rest != NULL) {
-        *parser->rest++ = '\0';
+    const size_t length = csv_record_length(line);
+    parser->rest = line[length] != '\0' ? line + length + 1 : NULL;
+    line[length] = '\0';
+    parser->line += 1 + parser->breaks;
+    parser->breaks = 0;
+    for (size_t i = 0; i < length; i++) {
+        parser->breaks += line[i] == '\n';
     }
-    parser->line++;
     return line;
 }
 
 /* A spreadsheet that expects another delimiter keeps each line in one cell, and may quote it whole. */
-static bool split_line(const BaselineParser *parser, const char *line, Rows *cells) {
-    bool is_split = csv_split(line, parser->delimiter, cells, parser->failure);
+static bool split_line(const BaselineParser *parser, const char *line, const bool *is_free_text, Rows *cells) {
+    bool is_split = csv_split(line, parser->delimiter, is_free_text, cells, parser->failure);
     if (is_split && cells->count == 1 && line[0] == '"') {
         Rows whole = *cells;
-        is_split = csv_split(rows_text(&whole, 0, 0), parser->delimiter, cells, parser->failure);
+        is_split = csv_split(rows_text(&whole, 0, 0), parser->delimiter, is_free_text, cells, parser->failure);
         rows_free(&whole);
     }
     return is_split;
+}
+
+/* In the user's own columns `#` and `;` are text, unless the line fits the header only with a comment. */
+static bool split_row(const BaselineParser *parser, const char *line, Rows *cells) {
+    if (split_line(parser, line, parser->is_own, cells) && cells->count <= parser->width &&
+        2 * cells->count > parser->width) {
+        return true;
+    }
+    rows_free(cells);
+    return split_line(parser, line, NULL, cells);
 }
 
 static bool has_cell(const Rows *cells, const char *text) {
@@ -59,6 +73,30 @@ static bool is_ours(const char *name) {
     Quantity quantity = Q_H;
     const char *member = NULL;
     return strcmp(name, "run") == 0 || baseline_is_parameter(name) || quantity_find(name, &quantity, &member);
+}
+
+static int count_ours(const Rows *cells) {
+    int count = 0;
+    for (int i = 0; i < cells->count; i++) {
+        count += is_ours(baseline_plain_name(rows_text(cells, i, 0)).text);
+    }
+    return count;
+}
+
+/* Likewise in a heading, if more of our columns follow. A line that begins with one of them is a comment. */
+static bool split_header(const BaselineParser *parser, const char *line, Rows *cells) {
+    bool is_free_text[MAX_CSV_CELLS];
+    memset(is_free_text, true, sizeof is_free_text);
+    Rows literal = {0};
+    const bool is_split = split_line(parser, line, NULL, cells);
+    if (is_split && cells->count > 0 && split_line(parser, line, is_free_text, &literal) &&
+        count_ours(&literal) > count_ours(cells) + 1) {
+        const Rows commented = *cells;
+        *cells = literal;
+        literal = commented;
+    }
+    rows_free(&literal);
+    return is_split;
 }
 
 static void take_header(BaselineParser *parser, const Rows *cells) {
@@ -78,6 +116,7 @@ static void take_header(BaselineParser *parser, const Rows *cells) {
             parser->columns[i] = baseline->names.count;
             baseline_add_name(baseline, name.text, parser->failure);
         }
+        parser->is_own[i] = parser->columns[i] < 0;
     }
 }
 
@@ -88,7 +127,7 @@ static bool find_header(BaselineParser *parser) {
         for (const char *delimiter = CSV_DELIMITERS; *delimiter != '\0'; delimiter++) {
             Rows cells;
             parser->delimiter = *delimiter;
-            const bool is_header = split_line(parser, line, &cells) && cells.count > 1 && has_cell(&cells, "run");
+            const bool is_header = split_header(parser, line, &cells) && cells.count > 1 && has_cell(&cells, "run");
             if (is_header) {
                 take_header(parser, &cells);
             }
@@ -126,7 +165,7 @@ static bool take_row(BaselineParser *parser, const Rows *cells, Rows *texts) {
 static bool read_rows(BaselineParser *parser, Rows *texts) {
     for (const char *line = next_line(parser); line != NULL; line = next_line(parser)) {
         Rows cells;
-        if (!split_line(parser, line, &cells)) {
+        if (!split_row(parser, line, &cells)) {
             (void)REFUSE(parser, parser->line, "a quote is not closed, or the line has over %d values", MAX_CSV_CELLS);
         } else if (cells.count > 0) {
             take_row(parser, &cells, texts);

@@ -27,8 +27,10 @@ static void add_norms(const Target *target, const char *estimator, int step, dou
 }
 
 static void add_steps(const Target *target, const RunRecord *run) {
-    static const char *const OUTCOMES[] = {
-        [OUTCOME_CONVERGED] = "converged", [OUTCOME_COUNTED] = "counted", [OUTCOME_STAGNATED] = "stagnated"};
+    static const char *const OUTCOMES[] = {[OUTCOME_CONVERGED] = "converged",
+                                           [OUTCOME_COUNTED] = "counted",
+                                           [OUTCOME_STAGNATED] = "stagnated",
+                                           [OUTCOME_CYCLED] = "cycled"};
     for (int n = 0; n < run->step_count; n++) {
         const StepRecord *step = &run->steps[n];
         add(target, "step",
@@ -61,8 +63,8 @@ static void add_estimators(const Target *target, const RunRecord *run) {
             VALUES(as_integer(i), name, as_real(estimator->seconds), as_real(estimator->correlation),
                    as_real(estimator->space), as_real(estimator->time), as_real(estimator->linearisation),
                    as_integer(estimator->is_too_coarse), as_text(estimator->verdict), as_text(estimator->advice),
-                   as_integer(estimator->is_local)));
-        for (int n = 0; n < run->step_count; n++) {
+                   as_integer(estimator->is_local), as_real(estimator->doubt)));
+        for (int n = 0; n < run->step_count && !estimator->estimates[n].is_absent; n++) {
             const double t = run->steps[n].t;
             add(target, "estimate", VALUES(name, as_integer(n), as_real(t), as_real(estimator->estimates[n].estimate)));
             if (estimator->has_parts) {
@@ -101,7 +103,8 @@ static void add_measurements(const Target *target, const RunRecord *run) {
         const MeasurementRecord *measured = &run->measurements[i];
         add(target, "measurement",
             VALUES(as_integer(i), as_text(NAMES[measured->quantity]), as_text(measured->probe),
-                   as_real(measured->value), as_real(measured->error)));
+                   as_real(measured->value), as_real(measured->corrected - measured->value),
+                   as_real(measured->uncertainty), as_real(measured->corrected)));
     }
 }
 
@@ -140,6 +143,16 @@ static void add_passes(const Target *target, const RunRecord *run) {
     }
 }
 
+static void add_fields_and_warnings(const Target *target, const RunRecord *run) {
+    for (int i = 0; i < run->field_count; i++) {
+        const FieldRecord *field = &run->fields[i];
+        add(target, "field", VALUES(as_integer(i), as_text(field->name), as_real(field->size), as_real(field->error)));
+    }
+    for (int i = 0; i < run->warning_count; i++) {
+        add(target, "warning", VALUES(as_integer(i), as_text(run->warnings[i].text)));
+    }
+}
+
 void details_add(Store *store, int64_t result, const RunRecord *run, Failure *failure) {
     const Target *target = &(Target){store, result, failure};
     add_steps(target, run);
@@ -151,4 +164,5 @@ void details_add(Store *store, int64_t result, const RunRecord *run, Failure *fa
     add_measurements(target, run);
     add_snapshots(target, run);
     add_passes(target, run);
+    add_fields_and_warnings(target, run);
 }

@@ -16,7 +16,7 @@ static const struct {
     {"estimates", "SELECT estimate FROM estimate WHERE result = ? ORDER BY estimator, step"},
     {"errors", "SELECT u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error FROM step_error "
                "WHERE result = ? ORDER BY step"},
-    {"measurements", "SELECT value, error FROM measurement WHERE result = ? ORDER BY position"},
+    {"measurements", "SELECT value, corrected FROM measurement WHERE result = ? ORDER BY position"},
 };
 
 /* Nodes of one cluster may use different vector instructions, which round differently. */

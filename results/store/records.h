@@ -33,7 +33,7 @@ typedef struct {
     double u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2;
 } NormsRecord;
 
-typedef enum { OUTCOME_NONE, OUTCOME_CONVERGED, OUTCOME_COUNTED, OUTCOME_STAGNATED } StepOutcome;
+typedef enum { OUTCOME_NONE, OUTCOME_CONVERGED, OUTCOME_COUNTED, OUTCOME_STAGNATED, OUTCOME_CYCLED } StepOutcome;
 
 typedef struct {
     double t, tau;
@@ -55,6 +55,7 @@ typedef struct {
 } IterateRecord;
 
 typedef struct {
+    bool is_absent; /* the estimator has given up */
     double estimate;
     NormsRecord parts; /* read only when the estimator has parts */
 } EstimateRecord;
@@ -70,7 +71,21 @@ typedef struct {
     bool is_too_coarse;                /* it does not trust itself on this run */
     const char *verdict;               /* why or why not, in words */
     const char *advice;
+    double doubt; /* relative: the true error should be within this of the estimate */
 } EstimatorRecord;
+
+/* Each is the largest L2 norm over time. */
+typedef struct {
+    const char *name;
+    double size;  /* of the computed field */
+    double error; /* as `transport` estimates it */
+} FieldRecord;
+
+typedef struct {
+    char text[512];
+} WarningRecord;
+
+enum { MAX_RUN_WARNINGS = 8 };
 
 typedef struct {
     const char *name;
@@ -93,9 +108,10 @@ typedef enum { MEASURED_ACTIVATION, MEASURED_DURATION, MEASURED_VELOCITY } Measu
 
 typedef struct {
     Measured quantity;
-    const char *probe; /* for a velocity, the name of the pair */
-    double value;      /* NaN when the wave did not come or go */
-    double error;      /* estimated, true − computed; the corrected value is their sum */
+    const char *probe;  /* for a velocity, the name of the pair */
+    double value;       /* NaN when the wave did not come or go */
+    double corrected;   /* what the true solution should give; NaN when it gives none, or that is not known */
+    double uncertainty; /* of that; 0 if the true solution surely gives none, and NaN if it may or may not */
 } MeasurementRecord;
 
 /* The solution on a line or in a plane; in 3D, a slice. The cells give the mesh's edges. */
@@ -142,9 +158,10 @@ typedef struct {
     uint64_t key; /* stands for the build and for every input that determines what is stored here */
     int dimension;
     double h, tau;
-    double tol, sigma;  /* NaN unless Newton stops by it */
-    int iterations;     /* 0 unless Newton stops by it */
-    double target;      /* NaN unless adaptive */
+    double tol, sigma; /* NaN unless Newton stops by it */
+    int iterations;    /* 0 unless Newton stops by it */
+    double target;     /* NaN unless adaptive */
+    bool is_target_relative;
     bool missed_target; /* such a run is shown, but never reused and never passes the gate */
     int nodes, cells;
     int64_t space_time_nodes;
@@ -155,7 +172,7 @@ typedef struct {
 
     int step_count; /* step 0 included */
     int iterate_count, estimator_count, phase_count, probe_count, measurement_count, snapshot_count, pass_count,
-        rejection_count;
+        rejection_count, field_count, warning_count;
     const StepRecord *steps;
     const IterateRecord *iterates;
     const EstimatorRecord *estimators; /* the first leads the convergence table */
@@ -165,4 +182,6 @@ typedef struct {
     const SnapshotRecord *snapshots;
     const PassRecord *passes;
     const RejectionRecord *rejections;
+    const FieldRecord *fields;
+    WarningRecord warnings[MAX_RUN_WARNINGS];
 } RunRecord;

@@ -11,6 +11,12 @@
 #define NORMS "u_l2h1 REAL, u_linf_l2 REAL, ut_l2_dual REAL, w_linf_l2 REAL, wt_l2l2 REAL, energy REAL, error REAL"
 #define NORM_NAMES "u_l2h1, u_linf_l2, ut_l2_dual, w_linf_l2, wt_l2l2, energy, error"
 #define ITERATE "iteration INTEGER, update_norm REAL, gamma REAL, error REAL, linear_iterations INTEGER"
+#define RUN_COLUMNS                                                                                                    \
+    "h, tau, tol, nodes, cells, steps, space_time_nodes, seconds, sigma, iterations, target, missed_target, "          \
+    "dimension, solve_seconds, w_bound, reference, reference_description, reference_accuracy, "                        \
+    "reference_too_coarse, execution, key"
+#define ESTIMATOR_COLUMNS                                                                                              \
+    "estimator, position, seconds, correlation, space, time, linearisation, too_coarse, verdict, advice, local"
 #define SETTINGS(id) "(SELECT group_concat(name || quote(value)) FROM parameter WHERE execution = " id ")"
 #define KEYED(columns) ", PRIMARY KEY (result, " columns ")) WITHOUT ROWID"
 /* CROSS makes SQLite choose the runs first, and not scan the steps of every study. */
@@ -72,11 +78,7 @@ static const char *const VERSION_1[] = {
     "FROM shown JOIN execution s ON s.id = shown.execution JOIN verdict ON verdict.execution = (SELECT max(e.id) "
     "FROM execution e JOIN plan p ON p.id = e.plan WHERE p.study = shown.study AND e.build IS s.build "
     "AND e.id IN (SELECT execution FROM verdict) AND " SETTINGS("e.id") " IS " SETTINGS("s.id") ")",
-    VIEW("runs",
-         "h, tau, tol, nodes, cells, steps, space_time_nodes, seconds, sigma, iterations, target, missed_target, "
-         "dimension, solve_seconds, w_bound, reference, reference_description, reference_accuracy, "
-         "reference_too_coarse, execution, key",
-         "result"),
+    VIEW("runs", RUN_COLUMNS, "result"),
     VIEW("steps",
          "step, t, tau, nodes, newton_iterations, u_l2, w_l2, eta, eta_cell, eta_face, eta_ode, theta, gamma, "
          "outcome, linear_iterations, u_min, u_max, w_min, w_max",
@@ -84,9 +86,7 @@ static const char *const VERSION_1[] = {
     VIEW("estimates", "estimator, step, t, estimate", "estimate"),
     VIEW("errors", "step, t, " NORM_NAMES, "step_error"),
     VIEW("estimated_errors", "estimator, step, t, " NORM_NAMES, "estimated_error"),
-    VIEW("estimators",
-         "estimator, position, seconds, correlation, space, time, linearisation, too_coarse, verdict, advice, local",
-         "estimator"),
+    VIEW("estimators", ESTIMATOR_COLUMNS, "estimator"),
     VIEW("newton", "step, t, iteration, update_norm, gamma, error, linear_iterations", "iterate"),
     "CREATE VIEW reference_newton AS SELECT study, t, iteration, update_norm, gamma, error, linear_iterations "
     "FROM (SELECT study, min(run), result FROM shown_run WHERE result IN (SELECT result FROM reference_iterate) "
@@ -104,14 +104,36 @@ static const char *const VERSION_1[] = {
     VIEW("rejections", "pass, t, tau, nodes, cause", "rejection"),
     NULL,
 };
+
+static const char *const VERSION_2[] = {
+    "ALTER TABLE result ADD relative_target INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE estimator ADD doubt REAL",
+    "ALTER TABLE measurement ADD uncertainty REAL",
+    "ALTER TABLE measurement ADD corrected REAL",
+    "UPDATE measurement SET corrected = value + error",
+    "CREATE TABLE field (" OF_RESULT "position INTEGER, field TEXT, size REAL, error REAL" KEYED("position"),
+    "CREATE TABLE warning (" OF_RESULT "position INTEGER, message TEXT" KEYED("position"),
+
+    "DROP VIEW runs",
+    "DROP VIEW estimators",
+    "DROP VIEW measurements",
+    VIEW("runs", RUN_COLUMNS ", relative_target", "result"),
+    VIEW("estimators", ESTIMATOR_COLUMNS ", doubt", "estimator"),
+    VIEW("measurements",
+         "quantity, probe, value, error, corrected, CASE WHEN corrected NOTNULL THEN uncertainty END AS uncertainty",
+         "measurement"),
+    VIEW("relative_errors", "field, position, size, error, " RELATIVE("error", "size") " AS relative", "field"),
+    VIEW("warnings", "message", "warning"),
+    NULL,
+};
 // NOLINTEND(bugprone-suspicious-missing-comma)
 
-static const char *const *const MIGRATIONS[] = {VERSION_1};
+static const char *const *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 
 static const char *const RESULT_TABLES[] = {
     "step",  "step_error", "iterate", "reference_iterate", "estimator", "estimate", "estimated_error",
     "phase", "probe",      "sample",  "measurement",       "snapshot",  "pass",     "rejection",
-    NULL,
+    "field", "warning",    NULL,
 };
 
 const Schema SCHEMA = {MIGRATIONS, COUNT_OF(MIGRATIONS), RESULT_TABLES};

@@ -100,17 +100,17 @@ static int64_t add_result(Store *store, const RunRecord *run, Failure *failure) 
     const int64_t replaced =
         database_integer(store, "SELECT result FROM result WHERE key = ?", VALUES(as_text(key.text)), failure);
     database_execute(store, "DELETE FROM result WHERE result = ?", VALUES(as_integer(replaced)), failure);
-    return database_insert(store, "result", replaced != 0 ? as_integer(replaced) : NO_VALUE,
-                           VALUES(as_integer(store->execution), as_text(key.text), as_integer(run->dimension),
-                                  as_real(run->h), as_real(run->tau), as_real(run->tol), as_real(run->sigma),
-                                  run->iterations > 0 ? as_integer(run->iterations) : NO_VALUE, as_real(run->target),
-                                  as_integer(run->missed_target), as_integer(run->nodes), as_integer(run->cells),
-                                  as_integer(run->step_count - 1), as_integer(run->space_time_nodes),
-                                  as_real(run->seconds), as_real(run->solve_seconds), as_real(run->w_bound),
-                                  as_text(reference->kind), as_text(reference->description),
-                                  has_reference ? as_real(reference->accuracy) : NO_VALUE,
-                                  has_reference ? as_integer(reference->is_too_coarse) : NO_VALUE),
-                           failure);
+    return database_insert(
+        store, "result", replaced != 0 ? as_integer(replaced) : NO_VALUE,
+        VALUES(as_integer(store->execution), as_text(key.text), as_integer(run->dimension), as_real(run->h),
+               as_real(run->tau), as_real(run->tol), as_real(run->sigma),
+               run->iterations > 0 ? as_integer(run->iterations) : NO_VALUE, as_real(run->target),
+               as_integer(run->missed_target), as_integer(run->nodes), as_integer(run->cells),
+               as_integer(run->step_count - 1), as_integer(run->space_time_nodes), as_real(run->seconds),
+               as_real(run->solve_seconds), as_real(run->w_bound), as_text(reference->kind),
+               as_text(reference->description), has_reference ? as_real(reference->accuracy) : NO_VALUE,
+               has_reference ? as_integer(reference->is_too_coarse) : NO_VALUE, as_integer(run->is_target_relative)),
+        failure);
 }
 
 bool store_add_run(Store *store, const RunRecord *run, Failure *failure) {

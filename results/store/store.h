@@ -5,6 +5,9 @@
 #include "results/base/rows.h"
 #include "results/store/records.h"
 
+/* In SQL, an error over the size of what was computed. Where that stayed at zero, it is off by all of it. */
+#define RELATIVE(error, size) "CASE WHEN " error " = 0 THEN 0.0 ELSE " error " / max(" error ", " size ") END"
+
 typedef struct Store Store;
 
 typedef enum {

@@ -34,7 +34,8 @@ void builder_inputs(const TableBuilder *builder, int row) {
 void builder_columns(const TableBuilder *builder, const Field *fields, bool are_shown) {
     for (const Field *field = fields; field->quantity != QUANTITY_COUNT; field++) {
         const char *key = field->key != NULL ? field->key : quantity_kind(field->quantity)->name;
-        table_add_column(builder->table, COLUMN(key, field->style, are_shown ? field->heading : NULL));
+        table_add_column(builder->table,
+                         (Column){key, are_shown ? field->heading : NULL, field->style, .bar_of = field->bar_of});
     }
 }
 

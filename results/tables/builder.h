@@ -19,13 +19,15 @@ typedef struct {
     const char *heading; /* NULL keeps it from people */
     const char *key;     /* NULL for the quantity's name */
     bool is_order;       /* it shows the quantity's observed order */
+    const char *bar_of;  /* as in a Column */
 } Field;
 
 // clang-format off
-#define FIELD(quantity, style, heading) {quantity, style, heading, NULL, false}
-#define KEYED_FIELD(quantity, style, heading, key) {quantity, style, heading, key, false}
-#define ORDER_FIELD(quantity, key) {quantity, STYLE_ORDER, "order", key, true}
-#define LAST_FIELD {QUANTITY_COUNT, STYLE_TEXT, NULL, NULL, false} /* ends every list */
+#define FIELD(quantity, style, heading) {quantity, style, heading, NULL, false, NULL}
+#define KEYED_FIELD(quantity, style, heading, key) {quantity, style, heading, key, false, NULL}
+#define ORDER_FIELD(quantity, key) {quantity, STYLE_ORDER, "order", key, true, NULL}
+#define BAR_FIELD(quantity, of) {quantity, STYLE_PERCENT, NULL, NULL, false, of}
+#define LAST_FIELD {QUANTITY_COUNT, STYLE_TEXT, NULL, NULL, false, NULL} /* ends every list */
 // clang-format on
 
 /* The row's number and its inputs. People see Newton's rule only where `shows_rule` is set or the rule varies. */
@@ -52,6 +54,7 @@ void build_convergence(const TableBuilder *builder);
 void build_errors(const TableBuilder *builder);
 void build_range(const TableBuilder *builder);
 void build_estimated(const TableBuilder *builder);
+void build_relative(const TableBuilder *builder);
 void build_split(const TableBuilder *builder);
 void build_compare(const TableBuilder *builder);
 void build_probes(const TableBuilder *builder);

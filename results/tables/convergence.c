@@ -23,6 +23,14 @@ static void note_runs(const TableBuilder *builder) {
             "Warning: Newton stagnated on steps of %s: its updates fell to rounding, but not as far as its rule asks.",
             stagnated.text);
     }
+    const Label cycled = builder_rows_with(builder, (Item){Q_CYCLED_STEPS, 0});
+    if (cycled.text[0] != '\0') {
+        table_note(
+            builder->table, builder->failure,
+            "Newton cycled round a jump of the model on steps of %s, and did not converge there. Its best iterate "
+            "was kept, and γ counts what that leaves.",
+            cycled.text);
+    }
     const Label missed = builder_rows_with(builder, (Item){Q_MISSED_TARGET, 0});
     if (missed.text[0] != '\0') {
         table_note(builder->table, builder->failure, "Warning: %s missed the target.", missed.text);
@@ -35,9 +43,10 @@ static void note_runs(const TableBuilder *builder) {
 }
 
 static void note_stored_warnings(const TableBuilder *builder) {
-    Rows warnings =
-        store_select(builder->store, "SELECT value FROM parameters WHERE study = ? AND name LIKE 'warning.%'",
-                     VALUES(as_text(builder->summary->study)), builder->failure);
+    Rows warnings = store_select(builder->store,
+                                 "SELECT value FROM parameters WHERE study = ?1 AND name LIKE 'warning.%' UNION ALL "
+                                 "SELECT 'on row ' || run || ' ' || message FROM warnings WHERE study = ?1",
+                                 VALUES(as_text(builder->summary->study)), builder->failure);
     for (int i = 0; i < warnings.count; i++) {
         table_note(builder->table, builder->failure, "Warning: %s.", rows_text(&warnings, i, 0));
     }
@@ -54,6 +63,17 @@ static void note_columns(const TableBuilder *builder, bool is_adaptive) {
                summary_has(summary, (Item){Q_ERROR, 0})
                    ? " Effectivity: estimate / error, in the full and the energy norm."
                    : "");
+    for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
+        if (summary_has(summary, (Item){Q_SPACE, i})) {
+            table_note(
+                builder->table, builder->failure,
+                "To choose what to refine, follow the table of causes, not the shares of η and ϑ: those miss how "
+                "errors accumulate.");
+        }
+    }
+    if (summary_number(summary, (Item){Q_IS_TARGET_RELATIVE, 0}, 0) > 0) {
+        table_note(builder->table, builder->failure, "The target is the relative error of u: 0.02 stands for 2%%.");
+    }
     if (is_adaptive) {
         table_note(builder->table, builder->failure,
                    "h and τ are starting values. Reached: the error of the last pass, as transport estimates it. "
@@ -88,6 +108,8 @@ void build_convergence(const TableBuilder *builder) {
     };
     static const Field ENDING[] = {FIELD(Q_SECONDS, STYLE_ORDER, "seconds"), FIELD(Q_WARNING, STYLE_TEXT, "warning"),
                                    LAST_FIELD};
+    static const Field LATER[] = {BAR_FIELD(Q_DOUBT, "estimate"), FIELD(Q_U_RELATIVE, STYLE_PERCENT, "u off by"),
+                                  LAST_FIELD};
     static const Quantity FITTED[] = {Q_ERROR, Q_ENERGY, Q_U_L2H1, Q_U_LINF_L2, Q_ESTIMATE};
     const Summary *summary = builder->summary;
     const bool is_adaptive = summary_has(summary, (Item){Q_TARGET, 0});
@@ -96,12 +118,14 @@ void build_convergence(const TableBuilder *builder) {
     builder_columns(builder, ADAPTIVITY, is_adaptive);
     builder_columns(builder, ENDING, true);
     table_add_column(builder->table, COLUMN("estimator", STYLE_TEXT, NULL));
+    builder_columns(builder, LATER, true);
     for (int row = 0; row < summary->row_count; row++) {
         builder_inputs(builder, row);
         builder_fields(builder, ACCURACY, 0, row);
         builder_fields(builder, ADAPTIVITY, 0, row);
         builder_fields(builder, ENDING, 0, row);
         builder_values(builder, VALUES(as_text(summary_member(summary, SCOPE_ESTIMATOR, 0))));
+        builder_fields(builder, LATER, 0, row);
     }
     add_orders(builder, FITTED, COUNT_OF(FITTED));
     note_columns(builder, is_adaptive);
@@ -139,6 +163,8 @@ void build_errors(const TableBuilder *builder) {
         ORDER_FIELD(Q_ERROR, "order_error"),
         FIELD(Q_REFERENCE_ACCURACY, STYLE_MAGNITUDE, NULL),
         FIELD(Q_WARNING, STYLE_TEXT, "warning"),
+        FIELD(Q_U_RELATIVE, STYLE_PERCENT, "u off by"),
+        FIELD(Q_W_RELATIVE, STYLE_PERCENT, "w off by"),
         LAST_FIELD,
     };
     static const Quantity FITTED[] = {Q_U_L2H1, Q_U_LINF_L2, Q_UT_L2_DUAL, Q_W_LINF_L2, Q_WT_L2L2, Q_ENERGY, Q_ERROR};

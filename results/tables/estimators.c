@@ -29,6 +29,8 @@ void build_estimated(const TableBuilder *builder) {
         FIELD(Q_EFFECTIVITY, STYLE_RATIO, "effectivity"),
         FIELD(Q_TOO_COARSE, STYLE_FLAG, "too coarse"),
         FIELD(Q_VERDICT, STYLE_TEXT, NULL),
+        BAR_FIELD(Q_DOUBT, "error"),
+        KEYED_FIELD(Q_ESTIMATED_U_RELATIVE, STYLE_PERCENT, "u off by", "u_relative"),
         LAST_FIELD,
     };
     add_estimators(builder, FIELDS);
@@ -42,6 +44,7 @@ void build_split(const TableBuilder *builder) {
         FIELD(Q_ESTIMATE, STYLE_MAGNITUDE, "together"),
         FIELD(Q_TOO_COARSE, STYLE_FLAG, "too coarse"),
         FIELD(Q_ADVICE, STYLE_TEXT, NULL),
+        BAR_FIELD(Q_DOUBT, "estimate"),
         LAST_FIELD,
     };
     const Summary *summary = builder->summary;
@@ -107,9 +110,10 @@ void build_compare(const TableBuilder *builder) {
         FIELD(Q_EFFECTIVITY_ENERGY_MAX, STYLE_RATIO, NULL),
         LAST_FIELD,
     };
-    static const Field ENDING[] = {FIELD(Q_COST, STYLE_ORDER, "cost"), FIELD(Q_CORRELATION, STYLE_ORDER, "correlation"),
-                                   FIELD(Q_TOO_COARSE, STYLE_FLAG, NULL),
-                                   FIELD(Q_REFERENCE_TOO_COARSE, STYLE_FLAG, NULL), LAST_FIELD};
+    static const Field ENDING[] = {
+        FIELD(Q_COST, STYLE_ORDER, "cost"),    FIELD(Q_CORRELATION, STYLE_ORDER, "correlation"),
+        FIELD(Q_TOO_COARSE, STYLE_FLAG, NULL), FIELD(Q_REFERENCE_TOO_COARSE, STYLE_FLAG, NULL),
+        BAR_FIELD(Q_DOUBT, "estimate"),        LAST_FIELD};
     const Summary *summary = builder->summary;
     const int estimator_count = summary_member_count(summary, SCOPE_ESTIMATOR);
     table_add_column(builder->table, GROUP_COLUMN("estimator", STYLE_TEXT, "estimator"));

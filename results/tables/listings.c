@@ -33,6 +33,18 @@ void build_passes(const TableBuilder *builder) {
               "USING (study, run) WHERE study = ? ORDER BY run, pass");
 }
 
+void build_relative(const TableBuilder *builder) {
+    const Column columns[] = {
+        GROUP_COLUMN("field", STYLE_TEXT, "field"),  COLUMN("run", STYLE_COUNT, "row"),
+        COLUMN("size", STYLE_MAGNITUDE, "size"),     COLUMN("error", STYLE_MAGNITUDE, "estimated error"),
+        COLUMN("relative", STYLE_PERCENT, "off by"),
+    };
+    add_query(builder, columns, COUNT_OF(columns),
+              "SELECT field, run, size, error, relative FROM relative_errors WHERE study = ? ORDER BY position, run");
+    table_note(builder->table, builder->failure,
+               "Size and error are the largest L2 norms over time. Their ratio does not depend on units.");
+}
+
 void build_phases(const TableBuilder *builder) {
     const Column columns[] = {
         COLUMN("run", STYLE_COUNT, "row"),         COLUMN("phase", STYLE_TEXT, "phase"),

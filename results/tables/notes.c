@@ -34,7 +34,10 @@ void note_verdicts(const TableBuilder *builder, int estimator) {
     const Summary *summary = builder->summary;
     for (int row = 0; row < summary->row_count; row++) {
         const char *verdict = summary_text(summary, (Item){Q_VERDICT, estimator}, row);
-        if (summary_number(summary, (Item){Q_TOO_COARSE, estimator}, row) > 0) {
+        if (summary_value(summary, (Item){Q_ESTIMATE, estimator}, row).kind == VALUE_NULL && verdict[0] != '\0') {
+            table_note(builder->table, builder->failure, "Warning: %s gave up on row %d, and has no estimate: %s.",
+                       summary_member(summary, SCOPE_ESTIMATOR, estimator), summary_run(summary, row), verdict);
+        } else if (summary_number(summary, (Item){Q_TOO_COARSE, estimator}, row) > 0) {
             table_note(builder->table, builder->failure,
                        "Warning: row %d is too coarse for the %s estimate to be trusted%s%s%s.",
                        summary_run(summary, row), summary_member(summary, SCOPE_ESTIMATOR, estimator),

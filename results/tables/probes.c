@@ -1,22 +1,36 @@
 /* The measurements at probes, extrapolated along each series of the sweep. */
 #include "results/tables/builder.h"
 
+/* NULL where the run and the true solution both have the measurement, as far as is known. */
+static const char *occurrence(double value, double corrected, double uncertainty, bool is_judged) {
+    if (is_judged && isnan(uncertainty)) {
+        return isnan(value) ? "did not occur, but may in the true solution" : "may not occur in the true solution";
+    }
+    if (isnan(value)) {
+        return isnan(corrected) ? "did not occur" : "occurs only in the true solution";
+    }
+    return is_judged && isnan(corrected) ? "does not occur in the true solution" : NULL;
+}
+
 /* `series` is NULL for a row that belongs to none. */
 static void add_line(const TableBuilder *builder, Item item, int row, const Series *series, int position) {
     const Summary *summary = builder->summary;
-    const Item corrected_item = {item.quantity + (Q_CORRECTED_ACTIVATION_TIME - Q_ACTIVATION_TIME), item.member};
     const double value = summary_number(summary, item, row);
-    const double corrected = summary_number(summary, corrected_item, row);
+    const double corrected = summary_number(summary, (Item){quantity_corrected(item.quantity), item.member}, row);
+    const double uncertainty = summary_number(summary, (Item){quantity_uncertainty(item.quantity), item.member}, row);
+    const bool is_judged = !isnan(summary_number(summary, (Item){Q_DOUBT, summary_transport(summary)}, row));
     const Extrapolation trend =
         series != NULL ? series_extrapolate(series, summary, item, position) : richardson(NULL, NULL, 0);
-    const char *remark = isnan(value) ? "did not occur" : trend_remark(trend.trend);
+    const char *remark = occurrence(value, corrected, uncertainty, is_judged);
+    remark = remark != NULL ? remark : trend_remark(trend.trend);
     const Label name = summary_item_name(summary, item);
     builder_values(builder, VALUES(as_text(name.text), as_text(quantity_kind(item.quantity)->name),
                                    as_text(summary_member(summary, SCOPE_PROBE, item.member))));
     builder_inputs(builder, row);
     builder_values(builder, VALUES(as_real(value), as_real(corrected - value), as_real(corrected),
                                    as_text(series != NULL ? quantity_kind(series->against)->name : NULL),
-                                   as_real(trend.order), as_real(trend.limit), as_real(trend.index), as_text(remark)));
+                                   as_real(trend.order), as_real(trend.limit), as_real(trend.index), as_text(remark),
+                                   isnan(corrected) ? NO_VALUE : as_real(uncertainty)));
     if (trend.trend == TREND_ASYMPTOTIC) {
         table_note(builder->table, builder->failure,
                    "Order, limit and grid convergence index (GCI, relative) come from a row and the two before it.");
@@ -49,8 +63,10 @@ static void note_probes(const TableBuilder *builder) {
     for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
         is_corrected |= summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe});
         if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
-            table_note(builder->table, builder->failure, "The wave did not reach the probe %s.",
-                       summary_member(summary, SCOPE_PROBE, probe));
+            table_note(builder->table, builder->failure, "The wave did not reach the probe %s%s.",
+                       summary_member(summary, SCOPE_PROBE, probe),
+                       summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe}) ? ", but the true wave does"
+                                                                                        : "");
         }
     }
     for (int i = 0; is_corrected && i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
@@ -79,9 +95,11 @@ void build_probes(const TableBuilder *builder) {
     table_add_column(table, COLUMN("limit", STYLE_PRECISE, "limit"));
     table_add_column(table, COLUMN("gci", STYLE_MAGNITUDE, "GCI"));
     table_add_column(table, COLUMN("remark", STYLE_TEXT, "remark"));
+    table_add_column(table, BAR_COLUMN("uncertainty", STYLE_BAR, "corrected"));
     for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
         for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
-            if (summary_has(summary, (Item){quantity, probe})) {
+            if (quantity == Q_ACTIVATION_TIME || summary_has(summary, (Item){quantity, probe}) ||
+                summary_has(summary, (Item){quantity_corrected(quantity), probe})) {
                 add_item(builder, (Item){quantity, probe});
             }
         }

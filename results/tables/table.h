@@ -2,6 +2,7 @@
 #pragma once
 
 #include "results/base/rows.h"
+#include "solver/base/text.h"
 
 #include <stdio.h>
 
@@ -17,6 +18,8 @@ typedef enum {
     STYLE_RATIO,     /* 0.845 */
     STYLE_ORDER,     /* 0.92 */
     STYLE_SHARE,     /* 12% */
+    STYLE_PERCENT,   /* 0.42% */
+    STYLE_BAR,       /* 0.0021 */
     STYLE_FLAG,      /* yes, no */
 } ColumnStyle;
 
@@ -24,11 +27,13 @@ typedef struct {
     const char *key;     /* for CSV and JSON */
     const char *heading; /* for people; NULL keeps the column from them */
     ColumnStyle style;
-    bool is_of_group; /* one value for all rows with the same first column, which people are shown once */
+    bool is_of_group;   /* one value for all rows with the same first column, which people are shown once */
+    const char *bar_of; /* the key of the column after whose values people are shown this one, as "± 0.02"; or NULL */
 } Column;
 
-#define COLUMN(key, style, heading) ((Column){key, heading, style, false})
-#define GROUP_COLUMN(key, style, heading) ((Column){key, heading, style, true})
+#define COLUMN(key, style, heading) ((Column){key, heading, style, false, NULL})
+#define GROUP_COLUMN(key, style, heading) ((Column){key, heading, style, true, NULL})
+#define BAR_COLUMN(key, style, of) ((Column){key, NULL, style, false, of})
 
 enum { MAX_COLUMNS = 48 };
 enum { ORDER_QUANTITY, ORDER_AGAINST, ORDER_RUNS, ORDER_VALUE, ORDER_WIDTH };
@@ -53,6 +58,12 @@ void table_note(Table *table, Failure *failure, const char *format, ...) __attri
 /* People are not shown columns that are empty throughout. CSV has no place for the notes and orders. HTML is a
  * <table> with a <caption>, followed by a <p class="note"> for each note. */
 void table_write(const Table *table, TableFormat format, FILE *stream);
+
+/* A paragraph like a note, in a format for people. */
+void table_write_paragraph(const char *text, TableFormat format, FILE *stream);
+
+/* As people are shown it. */
+Digits table_number(double number, ColumnStyle style);
 
 bool table_format_find(const char *name, TableFormat *format, Failure *failure);
 

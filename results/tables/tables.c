@@ -1,5 +1,6 @@
 #include "results/tables/tables.h"
 
+#include "results/tables/answer.h"
 #include "results/tables/builder.h"
 #include "solver/base/text.h"
 
@@ -16,9 +17,10 @@ static const TableKind KINDS[] = {
     {"convergence", "convergence", build_convergence, false, "a run"},
     {"errors", "the parts of the error", build_errors, false, "a [reference]"},
     {"estimated", "estimated errors", build_estimated, true, "the transport estimator"},
+    {"relative", "relative errors", build_relative, true, "the transport estimator"},
     {"split", "the causes of the error", build_split, true, "the transport estimator's split"},
     {"passes", "adaptive passes", build_passes, true, "an [adapt] section"},
-    {"probes", "measurements", build_probes, true, "[probes] that the wave reaches"},
+    {"probes", "measurements", build_probes, true, "[probes]"},
     {"range", "the range of the solution", build_range, false, "a run"},
     {"compare", "estimators side by side", build_compare, false, "an estimator"},
     {"phases", "time by phase", build_phases, false, "a run"},
@@ -89,6 +91,10 @@ bool tables_print(Store *store, const char *study, const char *name, TableFormat
     const TableKind *kind = name == NULL ? &KINDS[0] : find_kind(name, failure);
     Summary summary = {0};
     if (kind != NULL && summary_load(store, study, &summary, failure)) {
+        if (name == NULL && (format == FORMAT_TEXT || format == FORMAT_MARKDOWN)) {
+            table_write_paragraph(answer_of(&summary).text, format, stream);
+            fputc('\n', stream);
+        }
         print_table(store, &summary, kind, true, format, stream, failure);
         for (int i = 0; name == NULL && format != FORMAT_CSV && format != FORMAT_JSON && i < COUNT_OF(KINDS); i++) {
             if (KINDS[i].follows_convergence) {

@@ -58,14 +58,20 @@ typedef struct {
 
 enum { HEADING_ROW = -1 };
 
-static void format_number(double x, ColumnStyle style, Digits *digits) {
-    char *text = digits->text;
-    const size_t size = sizeof digits->text;
+Digits table_number(double number, ColumnStyle style) {
+    Digits digits;
+    char *text = digits.text;
+    const size_t size = sizeof digits.text;
+    const double x = number;
     const bool is_moderate = x == 0 || (fabs(x) >= 0.001 && fabs(x) < 1e6);
     if (style == STYLE_FLAG) {
         snprintf(text, size, "%s", x != 0 ? "yes" : "no");
     } else if (style == STYLE_SHARE) {
         snprintf(text, size, x > 0 && x < 0.005 ? "<1%%" : "%.0f%%", 100 * x);
+    } else if (style == STYLE_PERCENT) {
+        snprintf(text, size, x >= 0.0995 ? "%.0f%%" : x == 0 ? "0%%" : "%#.2g%%", 100 * x);
+    } else if (style == STYLE_BAR) {
+        snprintf(text, size, x >= 9.95 && x < 1e6 ? "%.0f" : x == 0 ? "0" : "%#.2g", x);
     } else if (style == STYLE_MAGNITUDE) {
         snprintf(text, size, x == 0 ? "0" : "%.3e", x);
     } else if (style == STYLE_RATIO) {
@@ -75,9 +81,14 @@ static void format_number(double x, ColumnStyle style, Digits *digits) {
     } else {
         snprintf(text, size, style == STYLE_COUNT ? "%.0f" : style == STYLE_PRECISE ? "%#.7g" : "%g", x);
     }
+    return digits;
 }
 
-static const char *cell_text(const Table *table, int row, int column, Digits *digits) {
+typedef struct {
+    char text[2 * sizeof(Digits) + sizeof " ± "];
+} CellText;
+
+static const char *cell_text(const Table *table, int row, int column, CellText *cell) {
     const Column *kind = &table->columns[column];
     if (row == HEADING_ROW) {
         return kind->heading;
@@ -90,8 +101,15 @@ static const char *cell_text(const Table *table, int row, int column, Digits *di
     if (isnan(number)) {
         return rows_text(rows, row, column);
     }
-    format_number(number, kind->style, digits);
-    return digits->text;
+    snprintf(cell->text, sizeof cell->text, "%s", table_number(number, kind->style).text);
+    for (int other = column + 1; other < rows->width; other++) {
+        const Column *bar = &table->columns[other];
+        if (bar->bar_of != NULL && strcmp(bar->bar_of, kind->key) == 0 && !isnan(rows_number(rows, row, other))) {
+            text_append(cell->text, sizeof cell->text, " ± ", "%s",
+                        table_number(rows_number(rows, row, other), bar->style).text);
+        }
+    }
+    return cell->text;
 }
 
 static void choose_columns(Layout *layout) {
@@ -100,7 +118,7 @@ static void choose_columns(Layout *layout) {
         const char *heading = table->columns[column].heading;
         int width = 0;
         for (int row = 0; heading != NULL && row < table->rows.count; row++) {
-            Digits digits;
+            CellText digits;
             const int cell = text_width(cell_text(table, row, column, &digits));
             width = cell > width ? cell : width;
         }
@@ -123,7 +141,7 @@ static void write_row(const Layout *layout, int row) {
     int blanks = 0; /* held back, so that no line of text ends in them */
     fputs(brackets->open, stream);
     for (int i = 0; i < layout->count; i++) {
-        Digits digits;
+        CellText digits;
         const char *text = cell_text(layout->table, row, layout->columns[i], &digits);
         const int padding = layout->markup->is_padded ? layout->widths[i] - text_width(text) : 0;
         const char *between = i > 0 ? brackets->between : "";
@@ -190,8 +208,7 @@ static void write_orders(const Layout *layout) {
     char list[1024] = "";
     for (int i = 0; i < orders->count; i++) {
         const char *runs = rows_text(orders, i, ORDER_RUNS);
-        Digits digits;
-        format_number(rows_number(orders, i, ORDER_VALUE), STYLE_ORDER, &digits);
+        const Digits digits = table_number(rows_number(orders, i, ORDER_VALUE), STYLE_ORDER);
         text_append(list, sizeof list, ", ", "%s %s", rows_text(orders, i, ORDER_QUANTITY), digits.text);
         if (strcmp(runs, rows_text(orders, i + 1, ORDER_RUNS)) != 0) {
             char sentence[sizeof list + 512];
@@ -221,6 +238,10 @@ static void write_for_people(const Table *table, TableFormat format, FILE *strea
     for (int i = 0; i < table->notes.count; i++) {
         write_note(&layout, rows_text(&table->notes, i, 0));
     }
+}
+
+void table_write_paragraph(const char *text, TableFormat format, FILE *stream) {
+    write_note(&(Layout){.format = format, .markup = &MARKUP[format], .stream = stream}, text);
 }
 
 void table_write(const Table *table, TableFormat format, FILE *stream) {

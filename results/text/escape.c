@@ -23,6 +23,7 @@ static const Replacement LATEX[] = {
     {U'≤', "$\\le$"},
     {U'≥', "$\\ge$"},
     {U'≈', "$\\approx$"},
+    {U'±', "$\\pm$"},
     {U'×', "$\\times$"},
     {U'−', "$-$"},
     {TEXT_INVALID, "?"},

@@ -15,6 +15,7 @@
 typedef struct {
     MarchSettings march; /* tau is the first pass's step */
     double target;       /* the error wanted, in the full norm */
+    bool is_relative;    /* then it is the relative error of u instead */
     int max_nodes;       /* in any mesh that a step is solved on */
     double min_tau;
     int max_passes;

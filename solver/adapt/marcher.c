@@ -88,6 +88,7 @@ static bool prepare_attempt(Marcher *marcher, Failure *failure) {
 
 bool marcher_attempt(Marcher *marcher, StepTask task, Failure *failure) {
     const double start = clock_seconds();
+    marcher->task = (StepTask){0};
     if (!prepare_attempt(marcher, failure)) {
         return false;
     }

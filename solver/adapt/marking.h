@@ -3,7 +3,7 @@
  * cells that tie are treated alike, however they are rounded. */
 #pragma once
 
-#include "solver/adapt/forest.h"
+#include "solver/mesh/forest.h"
 
 /* A number of bisections, from one mesh to the next. */
 enum { MAX_BISECTIONS = 4 };

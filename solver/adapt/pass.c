@@ -3,12 +3,16 @@
 #include "solver/adapt/remesh.h"
 #include "solver/base/memory.h"
 #include "solver/base/monitor.h"
+#include "solver/march/runaway.h"
 
 /* A step is made again when it is over twice as long as ϑ allows. */
 static const double REJECTED_LENGTH = 2;
 
 /* How often one step may be made again for its mesh: the first, from the roots, and any other. */
 enum { FIRST_MESH_TRIES = 16, MESH_TRIES = 4 };
+
+/* Where this many shorter steps have not ended a cycle of Newton's, none will. */
+enum { CYCLE_TRIES = 3 };
 
 struct TrajectoryState {
     PassContext *context;
@@ -62,16 +66,20 @@ static double ideal_length(const TrajectoryState *pass, double tau) {
 /* Solves the step, shortening it until Newton and ϑ accept it. */
 static bool solve_in_time(TrajectoryState *pass, Attempt *attempt, Failure *failure) {
     const PassContext *context = pass->context;
-    for (;;) {
+    for (int tries = 0;; tries++) {
         const StepSpan span = schedule_span(&pass->schedule, context->landings);
         const bool traced = is_traced(&context->settings.march, &span, pass->marcher.step.index == 0);
         Failure cause = {0};
-        const bool is_solved =
-            marcher_attempt(&pass->marcher, (StepTask){.t = span.t, .tau = span.tau, .traced = traced}, &cause);
+        const bool refuses_cycles = tries < CYCLE_TRIES && span.tau > 2 * context->settings.min_tau;
+        const StepTask task = {.t = span.t, .tau = span.tau, .refuses_cycles = refuses_cycles, .traced = traced};
+        const bool is_solved = marcher_attempt(&pass->marcher, task, &cause);
         *attempt = (Attempt){span, .ideal_tau = is_solved ? ideal_length(pass, span.tau) : span.tau / 4};
         const bool is_too_long = REJECTED_LENGTH * attempt->ideal_tau < span.tau;
         if (!is_too_long || (!is_solved && cause.kind != FAILURE_COMPUTE) ||
             !schedule_shorten(&pass->schedule, context->landings, attempt->ideal_tau)) {
+            if (cause.kind == FAILURE_COMPUTE && pass->marcher.task.previous != NULL) {
+                runaway_explain(pass->marcher.solved->space, &context->settings.march, &pass->marcher.task, &cause);
+            }
             return is_solved ||
                    FAIL(failure, cause.kind, "pass %d, step %d (t = %g, tau = %g%s): %s", context->number,
                         pass->marcher.step.index + 1, span.t, span.tau,

@@ -19,6 +19,8 @@ typedef struct {
     Mesh *roots;
     const Problem *problem;
     AdaptSettings settings;
+    double target; /* in the full norm; a relative one is converted anew after each pass */
+    int gradings;  /* how often the roots have been refined towards rough data */
     Landing *landings;
     int number; /* of the pass that is due, from 1 */
     PassTally tally;

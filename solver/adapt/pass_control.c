@@ -45,7 +45,7 @@ static void prepare_final_pass(PassControl *control, PassContext *context, Toler
 void pass_control_start(PassControl *control, PassContext *context) {
     const AdaptSettings *settings = &context->settings;
     const bool is_trial = settings->max_passes > 1;
-    control->aim = AIM * settings->target;
+    control->aim = AIM * context->target;
     control->halfway = INFINITY;
     prepare_pass(context, (Tolerances){INFINITY, INFINITY, INFINITY, settings->march.tau}, is_trial, is_trial);
 }
@@ -80,9 +80,16 @@ static void note_shortfall(PassControl *control, const PassContext *context) {
     if (!tally->summary.is_trusted) {
         snprintf(doubt, sizeof doubt, " (in doubt: %s)", tally->report.reason);
     }
+    const char *unit = settings->is_relative ? "%" : "";
+    char reached[32] = "unknown";
+    if (!tally->report.is_lost) {
+        snprintf(reached, sizeof reached, "%.3g%s",
+                 settings->is_relative ? 100 * transport_relative_error(&tally->report, 0) : tally->summary.estimate,
+                 unit);
+    }
     snprintf(control->shortfall, sizeof control->shortfall,
-             "the target %g is not met: the error reached is %.3g%s, and %s", settings->target, tally->summary.estimate,
-             doubt, limit);
+             "the target %g%s is not met: the error reached is %s%s, and %s",
+             settings->is_relative ? 100 * settings->target : settings->target, unit, reached, doubt, limit);
     control->verdict = ADAPT_MISSED;
 }
 
@@ -137,7 +144,7 @@ static void approach(PassControl *control, PassContext *context) {
 static void settle(PassControl *control, PassContext *context) {
     const PassOutcome *outcome = &context->tally.outcome;
     control->verdict = ADAPT_MET;
-    if (outcome->error >= WASTEFUL * context->settings.target || control->is_final ||
+    if (outcome->error >= WASTEFUL * context->target || control->is_final ||
         context->settings.max_passes - context->number < 2) {
         return;
     }
@@ -163,6 +170,17 @@ static double reckoned_error(PassControl *control, const PassTally *tally) {
     return isnormal(estimate) ? estimate : LONGEST_STRIDE * LONGEST_STRIDE * control->aim;
 }
 
+/* The relative error of u is taken to keep its ratio to the full norm. */
+static void convert_target(PassControl *control, PassContext *context) {
+    const PassTally *tally = &context->tally;
+    const double target =
+        context->settings.target * tally->summary.estimate / transport_relative_error(&tally->report, 0);
+    if (isnormal(target)) {
+        control->aim *= target / context->target;
+        context->target = target;
+    }
+}
+
 void pass_control_continue(PassControl *control, PassContext *context) {
     PassTally *tally = &context->tally;
     const double error = tally->outcome.error = reckoned_error(control, tally);
@@ -170,10 +188,13 @@ void pass_control_continue(PassControl *control, PassContext *context) {
     const bool is_trial = tally->summary.is_trial;
     /* A limit that is met only briefly, as in an initial layer, need not stop the run. */
     const bool is_stuck = (tally->met_node_limit || tally->met_tau_limit) && error > control->halfway;
-    if (tally->wants_split) {
+    if (context->settings.is_relative) {
+        convert_target(control, context);
+    }
+    if (tally->wants_split && !tally->report.is_lost) {
         control->model = error_model_fit(&tally->outcome, tally->summary.estimate, &tally->report.split);
     }
-    if (!is_trial && control->knows_error && error <= context->settings.target) {
+    if (!is_trial && control->knows_error && error <= context->target) {
         settle(control, context);
     } else if (control->is_final || passes_left == 0 || (is_stuck && !is_trial && !control->has_spare)) {
         note_shortfall(control, context);

@@ -16,7 +16,7 @@ typedef struct {
     Tolerances spare;
     AdaptVerdict verdict;
     char forecast[128]; /* why the target is hopeless, or empty */
-    char shortfall[512];
+    char shortfall[640];
 } PassControl;
 
 /* Prepares the context for the first pass, which keeps the starting mesh and step. */

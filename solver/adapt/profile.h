@@ -1,7 +1,7 @@
 /* Histograms of a pass's η_K and ϑ over time, which forecast the cells and steps that other tolerances need. */
 #pragma once
 
-#include "solver/adapt/forest.h"
+#include "solver/mesh/forest.h"
 
 typedef struct {
     double space;    /* on τ^½ η_K */

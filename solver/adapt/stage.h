@@ -1,8 +1,8 @@
 /* A forest with all that is set up to compute on it. */
 #pragma once
 
-#include "solver/adapt/forest.h"
 #include "solver/march/scheme.h"
+#include "solver/mesh/forest.h"
 
 /* Everything is owned or retained. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Moves P1 functions between a forest and a refinement of it. Values are laid out as [node][field]. */
 #pragma once
 
-#include "solver/adapt/forest.h"
+#include "solver/mesh/forest.h"
 
 /* The same function on the fine mesh. */
 bool transfer_prolong(const Forest *coarse, const Forest *fine, int fields, const double *coarse_values,

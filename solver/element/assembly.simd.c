@@ -15,7 +15,8 @@ static void add_points(const Assembly *assembly, CellPack cells, const Quadratur
     const int corners = assembly->space->blocks->corners;
     const Reaction *reaction = &assembly->space->blocks->blocks[cells.block].material->reaction;
     const int fields = reaction->fields;
-    Pack at[GROUP_VALUES], along[GROUP_VALUES], values[GROUP_VALUES], product[GROUP_VALUES], positions[MAX_DIMENSION * GROUP];
+    Pack at[GROUP_VALUES], along[GROUP_VALUES], values[GROUP_VALUES], product[GROUP_VALUES],
+        positions[MAX_DIMENSION * GROUP];
     const Points points = reaction_points(assembly->space, corners, cells, rule, count, assembly->t, positions);
     corners_interpolate(state, corners, fields, rule, count, at);
     if (assembly->kind == LOAD_VALUE) {

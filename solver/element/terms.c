@@ -9,6 +9,7 @@ Terms terms_of(const Problem *problem) {
     for (int i = 0; i < problem->material_count; i++) {
         const Reaction *reaction = &problem->materials[i].reaction;
         terms.is_cubic &= reaction->is_cubic;
+        terms.has_branches |= reaction->has_branches;
         terms.uses_time |= reaction->uses_time;
         is_polynomial &= reaction->degree >= 0 && !reaction->uses_position;
         degree = reaction->degree > degree ? reaction->degree : degree;

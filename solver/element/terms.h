@@ -8,6 +8,7 @@
 typedef struct {
     bool is_cubic;
     bool uses_time;
+    bool has_branches;
     int scheme_degree;    /* of the quadrature that integrates (f, φ) and its Jacobian */
     int indicator_degree; /* of that for ‖f‖² */
 } Terms;

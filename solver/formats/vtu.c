@@ -129,6 +129,16 @@ static void write_fields(Base64 *code, const VtuField *fields, int field_count, 
     }
 }
 
+/* VTK keeps one of two arrays with the same name. No state's name holds a space, so "state NAME" is always free. */
+static bool is_taken(const VtuField *fields, int field_count, const char *name) {
+    for (int i = 0; i < field_count; i++) {
+        if (fields[i].values != NULL && !fields[i].is_on_cells && strcmp(fields[i].name, name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void begin_file(FILE *file, const char *type) {
     fprintf(file,
             "<?xml version=\"1.0\"?>\n"
@@ -145,7 +155,10 @@ void vtu_write(FILE *file, const Step *step, const VtuField *fields, int field_c
     write_mesh(&code, mesh);
     fputs("<PointData Scalars=\"u\">\n", file);
     for (int field = 0; field < step_fields(step); field++) {
-        write_reals(&code, problem->field_names[field], step->current + field, mesh->node_count, step_fields(step));
+        char name[sizeof problem->field_names[field] + sizeof "state "];
+        snprintf(name, sizeof name, "%s%s", is_taken(fields, field_count, problem->field_names[field]) ? "state " : "",
+                 problem->field_names[field]);
+        write_reals(&code, name, step->current + field, mesh->node_count, step_fields(step));
     }
     write_fields(&code, fields, field_count, false, mesh->node_count);
     fputs("</PointData>\n<CellData>\n", file);

@@ -61,7 +61,7 @@ double *formula_quantities(const char *text, Unit unit, int *count, Failure *fai
     *count = 0;
     Scope scope = {.graph = formula_check_commas(text, failure) ? graph_create(failure) : NULL};
     int found = 0;
-    Quantity *items = scope.graph != NULL ? formula_parse_list(&scope, text, NULL, &found) : NULL;
+    Operand *items = scope.graph != NULL ? formula_parse_list(&scope, text, NULL, &found) : NULL;
     for (int i = 0; unit_is_known(unit) && i < found; i++) {
         dimension_check(items[i].dimension, unit, "it", failure);
     }

@@ -1,5 +1,5 @@
-/* Follows units through a formula, to refuse a wrong one. Only what has a written unit is ever refused. A number without
- * one is a pure factor in a product, and takes the other side's unit in a sum or a comparison. */
+/* Follows units through a formula, to refuse a wrong one. Only what has a written unit is ever refused. A number
+ * without one is a pure factor in a product, and takes the other side's unit in a sum or a comparison. */
 #pragma once
 
 #include "solver/formula/units.h"

@@ -24,6 +24,10 @@ static inline bool interval_holds(Interval a, double value) {
     return a.low <= value && value <= a.high;
 }
 
+static inline double interval_width(Interval a) {
+    return a.high - a.low;
+}
+
 /* The largest absolute value. */
 static inline double interval_size(Interval a) {
     return -a.low > a.high ? -a.low : a.high;

@@ -20,14 +20,14 @@ typedef struct {
     const char *text;
     const char *place;
     int nesting;
-    Token token; /* the next one */
+    Token token;       /* the next one */
     Failure *mismatch; /* of units, until it is given its place */
 } Parser;
 
-static Quantity parse_conditional(Parser *parser);
+static Operand parse_conditional(Parser *parser);
 static void read_definition(Scope *scope, Definition *definition, int nesting);
 
-__attribute__((format(printf, 3, 4))) static Quantity refuse(const Parser *parser, Token at, const char *format, ...) {
+__attribute__((format(printf, 3, 4))) static Operand refuse(const Parser *parser, Token at, const char *format, ...) {
     char cause[512];
     va_list arguments;
     va_start(arguments, format);
@@ -38,14 +38,14 @@ __attribute__((format(printf, 3, 4))) static Quantity refuse(const Parser *parse
     failure_record(parser->graph->failure, FAILURE_INPUT, "%s%scolumn %d of \"%.*s%s\": %s",
                    is_placed ? parser->place : "", is_placed ? ": " : "", (int)(at.start - parser->text) + 1,
                    is_long ? QUOTED : 2 * QUOTED, parser->text, is_long ? "..." : "", cause);
-    return (Quantity){0};
+    return (Operand){0};
 }
 
 static int quoted_length(Token token) {
     return token.length < QUOTED ? token.length : QUOTED;
 }
 
-static Quantity refuse_token(const Parser *parser, const char *wanted) {
+static Operand refuse_token(const Parser *parser, const char *wanted) {
     const Token token = parser->token;
     if (token.kind == TOKEN_END) {
         return refuse(parser, token, "expected %s, but the formula ends", wanted);
@@ -53,7 +53,7 @@ static Quantity refuse_token(const Parser *parser, const char *wanted) {
     return refuse(parser, token, "expected %s, but found \"%.*s\"%s", wanted, quoted_length(token), token.start,
                   *token.start == '='         ? "; equality is written =="
                   : token.kind == TOKEN_COMMA ? "; a decimal comma is written as a point, as in 1.5"
-                  : token.kind == TOKEN_UNIT ? "; a unit follows a number or a bracket"
+                  : token.kind == TOKEN_UNIT  ? "; a unit follows a number or a bracket"
                   : token.kind == TOKEN_NAME || token.kind == TOKEN_OPEN ? "; a product needs its *, and a unit its [ ]"
                                                                          : "");
 }
@@ -73,12 +73,12 @@ static void expect(Parser *parser, TokenKind kind, const char *wanted) {
     }
 }
 
-static Quantity nested(Parser *parser, Quantity (*parse)(Parser *parser)) {
+static Operand nested(Parser *parser, Operand (*parse)(Parser *parser)) {
     if (parser->nesting >= MAX_FORMULA_NESTING) {
         return refuse(parser, parser->token, "nesting is deeper than the limit of %d", MAX_FORMULA_NESTING);
     }
     parser->nesting++;
-    const Quantity quantity = parse(parser);
+    const Operand quantity = parse(parser);
     parser->nesting--;
     return quantity;
 }
@@ -99,11 +99,11 @@ static Scope *scope_of(Scope *scope, const char *name) {
 }
 
 /* Refuses at `at` whatever the rules for units have just objected to. */
-static Quantity checked(const Parser *parser, Token at, Expr expr, Dimension dimension) {
-    return failed(parser->mismatch) ? refuse(parser, at, "%s", parser->mismatch->message) : (Quantity){expr, dimension};
+static Operand checked(const Parser *parser, Token at, Expr expr, Dimension dimension) {
+    return failed(parser->mismatch) ? refuse(parser, at, "%s", parser->mismatch->message) : (Operand){expr, dimension};
 }
 
-static Dimension power_dimension(const Parser *parser, Dimension base, Quantity exponent) {
+static Dimension power_dimension(const Parser *parser, Dimension base, Operand exponent) {
     dimension_check(exponent.dimension, UNIT_ONE, "an exponent", parser->mismatch);
     if (expr_is_constant(parser->graph, exponent.expr)) {
         return dimension_product((Dimension){0}, base, expr_value(parser->graph, exponent.expr), parser->mismatch);
@@ -119,11 +119,11 @@ static bool is_among(const char *name, const char *const *names) {
     return *names != NULL;
 }
 
-static Dimension call_dimension(const Parser *parser, const Function *function, const Quantity *arguments) {
+static Dimension call_dimension(const Parser *parser, const Function *function, const Operand *arguments) {
     const char *name = function->name;
     const Dimension first = arguments[0].dimension;
     if (function->operation == OP_SQRT || function->operation == OP_POWER) {
-        const Quantity half = {.expr = expr_constant(parser->graph, 0.5)};
+        const Operand half = {.expr = expr_constant(parser->graph, 0.5)};
         return power_dimension(parser, first, function->arity == 1 ? half : arguments[1]);
     }
     const Dimension last = arguments[function->arity - 1].dimension;
@@ -137,14 +137,15 @@ static Dimension call_dimension(const Parser *parser, const Function *function, 
     return (Dimension){0};
 }
 
-static Quantity parse_call(Parser *parser, Token at, const char *name) {
+static Operand parse_call(Parser *parser, Token at, const char *name) {
     const Function *function = function_named(name);
     if (function == NULL) {
         return scope_of(parser->scope, name) != NULL || strcasecmp(name, "pi") == 0
                    ? refuse(parser, at, "\"%s\" is not a function; a product needs its *", name)
-                   : refuse(parser, at, "unknown function \"%s\"; the nearest known is \"%s\"", name, nearest_function(name));
+                   : refuse(parser, at, "unknown function \"%s\"; the nearest known is \"%s\"", name,
+                            nearest_function(name));
     }
-    Quantity arguments[MAX_OPERANDS] = {0};
+    Operand arguments[MAX_OPERANDS] = {0};
     int count = 0;
     do {
         arguments[count++ % MAX_OPERANDS] = nested(parser, parse_conditional);
@@ -159,7 +160,7 @@ static Quantity parse_call(Parser *parser, Token at, const char *name) {
     return checked(parser, at, value, call_dimension(parser, function, arguments));
 }
 
-static Quantity look_up(Parser *parser, Token at, const char *name) {
+static Operand look_up(Parser *parser, Token at, const char *name) {
     Scope *scope = scope_of(parser->scope, name);
     if (scope != NULL) {
         Definition *definition = scope_find(scope, name);
@@ -168,10 +169,10 @@ static Quantity look_up(Parser *parser, Token at, const char *name) {
         }
         definition->is_used = true;
         read_definition(scope, definition, parser->nesting + 1);
-        return (Quantity){definition->value, definition->dimension};
+        return (Operand){definition->value, definition->dimension};
     }
     if (strcasecmp(name, "pi") == 0 || strcasecmp(name, "e") == 0) {
-        return (Quantity){.expr = expr_constant(parser->graph, name[1] != '\0' ? M_PI : M_E)};
+        return (Operand){.expr = expr_constant(parser->graph, name[1] != '\0' ? M_PI : M_E)};
     }
     if (function_named(name) != NULL) {
         return refuse(parser, at, "the function %s needs brackets around its argument", name);
@@ -187,12 +188,12 @@ static Quantity look_up(Parser *parser, Token at, const char *name) {
     }
     spelling_offer(&spelling, "pi");
     return refuse(parser, at, "%s name \"%s\"; the nearest known is \"%s\"",
-                  spelling.distance == 0 ? "letter case tells two variables apart, so it counts in the" : "unknown", name,
-                  spelling.nearest);
+                  spelling.distance == 0 ? "letter case tells two variables apart, so it counts in the" : "unknown",
+                  name, spelling.nearest);
 }
 
 /* Converts a number or a bracket that a [unit] follows. */
-static Quantity with_unit(Parser *parser, Quantity plain) {
+static Operand with_unit(Parser *parser, Operand plain) {
     const Token token = parser->token;
     Graph *graph = parser->graph;
     if (!accept(parser, TOKEN_UNIT)) {
@@ -213,14 +214,14 @@ static Quantity with_unit(Parser *parser, Quantity plain) {
     return checked(parser, token, value, dimension_product(factor, written, 1, parser->mismatch));
 }
 
-static Quantity parse_operand(Parser *parser) {
+static Operand parse_operand(Parser *parser) {
     const Token token = parser->token;
     if (accept(parser, TOKEN_NUMBER)) {
-        return isfinite(token.number) ? with_unit(parser, (Quantity){.expr = expr_constant(parser->graph, token.number)})
+        return isfinite(token.number) ? with_unit(parser, (Operand){.expr = expr_constant(parser->graph, token.number)})
                                       : refuse(parser, token, "the number is too large");
     }
     if (accept(parser, TOKEN_OPEN)) {
-        const Quantity inner = nested(parser, parse_conditional);
+        const Operand inner = nested(parser, parse_conditional);
         expect(parser, TOKEN_CLOSE, "\")\"");
         return with_unit(parser, inner);
     }
@@ -233,30 +234,30 @@ static Quantity parse_operand(Parser *parser) {
 }
 
 /* -a^b is -(a^b), and a^b^c is a^(b^c). */
-static Quantity parse_signed(Parser *parser) {
+static Operand parse_signed(Parser *parser) {
     if (accept(parser, TOKEN_MINUS)) {
-        const Quantity operand = nested(parser, parse_signed);
-        return (Quantity){expr_unary(parser->graph, OP_NEGATE, operand.expr), operand.dimension};
+        const Operand operand = nested(parser, parse_signed);
+        return (Operand){expr_unary(parser->graph, OP_NEGATE, operand.expr), operand.dimension};
     }
     if (accept(parser, TOKEN_PLUS)) {
         return nested(parser, parse_signed);
     }
-    const Quantity base = parse_operand(parser);
+    const Operand base = parse_operand(parser);
     const Token token = parser->token;
     if (!accept(parser, TOKEN_POWER)) {
         return base;
     }
-    const Quantity exponent = nested(parser, parse_signed);
+    const Operand exponent = nested(parser, parse_signed);
     const Expr power = expr_binary(parser->graph, OP_POWER, base.expr, exponent.expr);
     return checked(parser, token, power, power_dimension(parser, base.dimension, exponent));
 }
 
-static Quantity parse_product(Parser *parser) {
-    Quantity product = parse_signed(parser);
+static Operand parse_product(Parser *parser) {
+    Operand product = parse_signed(parser);
     for (Token token = parser->token; accept(parser, TOKEN_TIMES) || accept(parser, TOKEN_SLASH);
          token = parser->token) {
         const bool divides = token.kind == TOKEN_SLASH;
-        const Quantity factor = parse_signed(parser);
+        const Operand factor = parse_signed(parser);
         const Expr value = expr_binary(parser->graph, divides ? OP_DIVIDE : OP_MULTIPLY, product.expr, factor.expr);
         product = checked(parser, token, value,
                           dimension_product(product.dimension, factor.dimension, divides ? -1 : 1, parser->mismatch));
@@ -264,12 +265,13 @@ static Quantity parse_product(Parser *parser) {
     return product;
 }
 
-static Quantity parse_sum(Parser *parser) {
-    Quantity sum = parse_product(parser);
+static Operand parse_sum(Parser *parser) {
+    Operand sum = parse_product(parser);
     for (Token token = parser->token; accept(parser, TOKEN_PLUS) || accept(parser, TOKEN_MINUS);
          token = parser->token) {
-        const Quantity term = parse_product(parser);
-        const Expr value = expr_binary(parser->graph, token.kind == TOKEN_PLUS ? OP_ADD : OP_SUBTRACT, sum.expr, term.expr);
+        const Operand term = parse_product(parser);
+        const Expr value =
+            expr_binary(parser->graph, token.kind == TOKEN_PLUS ? OP_ADD : OP_SUBTRACT, sum.expr, term.expr);
         sum = checked(parser, token, value, dimension_common(sum.dimension, term.dimension, parser->mismatch));
     }
     return sum;
@@ -294,13 +296,13 @@ static Expr compare(Graph *graph, TokenKind relation, Expr a, Expr b) {
 }
 
 /* a < b < c means a < b and b < c. */
-static Quantity parse_comparison(Parser *parser) {
-    Quantity left = parse_sum(parser);
-    Quantity result = left;
+static Operand parse_comparison(Parser *parser) {
+    Operand left = parse_sum(parser);
+    Operand result = left;
     Expr all = EXPR_ONE;
     for (Token token = parser->token;
          token.kind >= TOKEN_LESS && token.kind <= TOKEN_UNEQUAL && accept(parser, token.kind); token = parser->token) {
-        const Quantity right = parse_sum(parser);
+        const Operand right = parse_sum(parser);
         dimension_common(left.dimension, right.dimension, parser->mismatch);
         all = expr_multiply(parser->graph, all, compare(parser->graph, token.kind, left.expr, right.expr));
         result = checked(parser, token, all, (Dimension){0});
@@ -309,38 +311,38 @@ static Quantity parse_comparison(Parser *parser) {
     return result;
 }
 
-static Quantity parse_negation(Parser *parser) {
-    return accept(parser, TOKEN_NOT) ? (Quantity){.expr = is_false(parser->graph, nested(parser, parse_negation).expr)}
+static Operand parse_negation(Parser *parser) {
+    return accept(parser, TOKEN_NOT) ? (Operand){.expr = is_false(parser->graph, nested(parser, parse_negation).expr)}
                                      : parse_comparison(parser);
 }
 
-static Quantity parse_both(Parser *parser) {
-    Quantity both = parse_negation(parser);
+static Operand parse_both(Parser *parser) {
+    Operand both = parse_negation(parser);
     while (accept(parser, TOKEN_AND)) {
         const Expr next = truth(parser->graph, parse_negation(parser).expr);
-        both = (Quantity){.expr = expr_select(parser->graph, both.expr, next, EXPR_ZERO)};
+        both = (Operand){.expr = expr_select(parser->graph, both.expr, next, EXPR_ZERO)};
     }
     return both;
 }
 
-static Quantity parse_either(Parser *parser) {
-    Quantity either = parse_both(parser);
+static Operand parse_either(Parser *parser) {
+    Operand either = parse_both(parser);
     while (accept(parser, TOKEN_OR)) {
         const Expr next = truth(parser->graph, parse_both(parser).expr);
-        either = (Quantity){.expr = expr_select(parser->graph, either.expr, EXPR_ONE, next)};
+        either = (Operand){.expr = expr_select(parser->graph, either.expr, EXPR_ONE, next)};
     }
     return either;
 }
 
-static Quantity parse_conditional(Parser *parser) {
-    const Quantity condition = parse_either(parser);
+static Operand parse_conditional(Parser *parser) {
+    const Operand condition = parse_either(parser);
     if (!accept(parser, TOKEN_QUESTION)) {
         return condition;
     }
-    const Quantity if_true = nested(parser, parse_conditional);
+    const Operand if_true = nested(parser, parse_conditional);
     const Token token = parser->token;
     expect(parser, TOKEN_COLON, "the \":\" of a conditional");
-    const Quantity if_false = nested(parser, parse_conditional);
+    const Operand if_false = nested(parser, parse_conditional);
     const Expr value = expr_select(parser->graph, condition.expr, if_true.expr, if_false.expr);
     return checked(parser, token, value, dimension_common(if_true.dimension, if_false.dimension, parser->mismatch));
 }
@@ -355,16 +357,16 @@ static Parser parser_start(Scope *scope, const char *text, const char *place, in
     return parser;
 }
 
-static Quantity parse_item(Parser *parser) {
+static Operand parse_item(Parser *parser) {
     const Token first = parser->token;
-    const Quantity item = nested(parser, parse_conditional);
+    const Operand item = nested(parser, parse_conditional);
     if (expr_is_constant(parser->graph, item.expr) && !isfinite(expr_value(parser->graph, item.expr))) {
         return refuse(parser, first, "the value is not a finite number");
     }
     return item;
 }
 
-static Quantity in_unit(const Parser *parser, Token at, Quantity given, const Definition *definition) {
+static Operand in_unit(const Parser *parser, Token at, Operand given, const Definition *definition) {
     const Unit unit = definition->unit;
     dimension_check(given.dimension, unit, definition->name, parser->mismatch);
     if (given.dimension.is_written) {
@@ -382,7 +384,7 @@ static void read_definition(Scope *scope, Definition *definition, int nesting) {
     Failure mismatch = {0};
     Parser parser = parser_start(scope, definition->text, definition->place, nesting, &mismatch);
     const Token first = parser.token;
-    Quantity value = parse_item(&parser);
+    Operand value = parse_item(&parser);
     expect(&parser, TOKEN_END, "an operator");
     value = unit_is_known(definition->unit) ? in_unit(&parser, first, value, definition) : value;
     definition->value = failed(scope->graph->failure) ? EXPR_ZERO : value.expr;
@@ -417,7 +419,7 @@ Expr formula_parse(Scope *scope, const char *text, const char *place) {
 }
 
 /* In 20, 7, 3 [cm] the unit would silently hold for the last item alone. */
-static void check_units_of_list(const Parser *parser, Token at, const Quantity *items, int count) {
+static void check_units_of_list(const Parser *parser, Token at, const Operand *items, int count) {
     bool has_unit = false;
     bool lacks_unit = false;
     for (int i = 0; i < count; i++) {
@@ -429,11 +431,11 @@ static void check_units_of_list(const Parser *parser, Token at, const Quantity *
     }
 }
 
-Quantity *formula_parse_list(Scope *scope, const char *text, const char *place, int *count) {
+Operand *formula_parse_list(Scope *scope, const char *text, const char *place, int *count) {
     Failure mismatch = {0};
     Parser parser = parser_start(scope, text, place, 0, &mismatch);
     const Token first = parser.token;
-    Quantity *items = NULL;
+    Operand *items = NULL;
     int capacity = 0;
     *count = 0;
     do {
@@ -453,7 +455,8 @@ Quantity *formula_parse_list(Scope *scope, const char *text, const char *place, 
 
 bool formula_keeps_case(const char *text) {
     for (Token token = token_read(text); token.kind != TOKEN_END; token = token_read(token.start + token.length)) {
-        if (token.kind == TOKEN_UNIT || (token.kind == TOKEN_NAME && memchr(token.start, '.', (size_t)token.length) != NULL)) {
+        if (token.kind == TOKEN_UNIT ||
+            (token.kind == TOKEN_NAME && memchr(token.start, '.', (size_t)token.length) != NULL)) {
             return true;
         }
     }

@@ -13,7 +13,7 @@ enum {
 typedef struct {
     Expr expr;
     Dimension dimension;
-} Quantity;
+} Operand;
 
 typedef enum { DEFINITION_UNREAD, DEFINITION_READING, DEFINITION_READ } DefinitionState;
 
@@ -23,9 +23,9 @@ typedef struct {
     const char *text;
     const char *place; /* opens messages; may be NULL */
     DefinitionState state;
-    Expr value;   /* once read; a variable starts as read */
-    bool is_used; /* by another formula */
-    Unit unit; /* of the value, to which a formula with units is converted; if unknown, the base units */
+    Expr value;          /* once read; a variable starts as read */
+    bool is_used;        /* by another formula */
+    Unit unit;           /* of the value, to which a formula with units is converted; if unknown, the base units */
     Dimension dimension; /* once read */
 } Definition;
 
@@ -45,10 +45,11 @@ Expr scope_value(Scope *scope, Definition *definition);
 Expr formula_parse(Scope *scope, const char *text, const char *place);
 
 /* A comma-separated list, for the caller to free; NULL on failure. If one item has a unit, all but zeros need one. */
-Quantity *formula_parse_list(Scope *scope, const char *text, const char *place, int *count);
+Operand *formula_parse_list(Scope *scope, const char *text, const char *place, int *count);
 
 /* It holds a name with a point, or a unit. Letter case counts in these, and in nothing else. */
 bool formula_keeps_case(const char *text);
 
-/* Parts of a letter or _, then letters, digits or _, joined by points; no longer than MAX_NAME_LENGTH, and no word of the grammar. */
+/* Parts of a letter or _, then letters, digits or _, joined by points; no longer than MAX_NAME_LENGTH, and no word of
+ * the grammar. */
 bool formula_is_name(const char *text);

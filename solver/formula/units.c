@@ -59,13 +59,13 @@ typedef struct {
 } Prefix;
 
 static const Prefix prefixes[] = {
-    {"", {""}, 0},        {"deci", {"d"}, -1},    {"centi", {"c"}, -2},
-    {"milli", {"m"}, -3}, {"nano", {"n"}, -9},    {"micro", {"u", "\u00b5", "\u03bc"}, -6},
-    {"pico", {"p"}, -12}, {"femto", {"f"}, -15},  {"atto", {NULL}, -18},
-    {"kilo", {"k"}, 3},   {"zepto", {NULL}, -21}, {"yocto", {NULL}, -24},
-    {"mega", {"M"}, 6},   {"giga", {"G"}, 9},     {"deka", {NULL}, 1},
-    {"deca", {NULL}, 1},  {"hecto", {NULL}, 2},   {"tera", {NULL}, 12},
-    {"peta", {NULL}, 15}, {"exa", {NULL}, 18},    {"zetta", {NULL}, 21},
+    {"", {""}, 0},         {"deci", {"d"}, -1},    {"centi", {"c"}, -2},
+    {"milli", {"m"}, -3},  {"nano", {"n"}, -9},    {"micro", {"u", "\u00b5", "\u03bc"}, -6},
+    {"pico", {"p"}, -12},  {"femto", {"f"}, -15},  {"atto", {NULL}, -18},
+    {"kilo", {"k"}, 3},    {"zepto", {NULL}, -21}, {"yocto", {NULL}, -24},
+    {"mega", {"M"}, 6},    {"giga", {"G"}, 9},     {"deka", {NULL}, 1},
+    {"deca", {NULL}, 1},   {"hecto", {NULL}, 2},   {"tera", {NULL}, 12},
+    {"peta", {NULL}, 15},  {"exa", {NULL}, 18},    {"zetta", {NULL}, 21},
     {"yotta", {NULL}, 24},
 };
 
@@ -160,7 +160,8 @@ static bool read_symbol(const char **text, Unit *unit, Failure *failure) {
 
 /* As ^-2, or as papers print it: -2, ⁻². */
 static bool read_exponent(const char **text, int *exponent, Failure *failure) {
-    static const char *const digits[][MAX_SPELLINGS] = {{"1", "\u00b9"}, {"2", "\u00b2"}, {"3", "\u00b3"}, {"4", "\u2074"}};
+    static const char *const digits[][MAX_SPELLINGS] = {
+        {"1", "\u00b9"}, {"2", "\u00b2"}, {"3", "\u00b3"}, {"4", "\u2074"}};
     const char *start = *text;
     const bool has_bracket = take_any(text, (const char *[]){"^", "**", NULL}) && take(text, "(");
     const int sign = take_any(text, (const char *[]){"-", "\u207b", "\u2212"}) ? -1 : 1;
@@ -215,8 +216,8 @@ const char *unit_read(const char *text, Unit *unit, Failure *failure) {
 
 static void append_power(UnitName *name, const char *separator, const char *symbol, double power) {
     const size_t used = strlen(name->text);
-    snprintf(name->text + used, sizeof name->text - used, same_power(power, 1) ? "%s%s" : "%s%s^%.3g", separator, symbol,
-             power);
+    snprintf(name->text + used, sizeof name->text - used, same_power(power, 1) ? "%s%s" : "%s%s^%.3g", separator,
+             symbol, power);
 }
 
 /* Takes a derived unit out of `unit` where that leaves none of the base that marks it. */

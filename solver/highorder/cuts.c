@@ -1,7 +1,9 @@
 #include "solver/highorder/cuts.h"
 
 #include "solver/base/memory.h"
+#include "solver/element/charge.h"
 #include "solver/element/terms.h"
+#include "solver/element/unseen.h"
 
 #include <math.h>
 
@@ -14,6 +16,9 @@ enum {
  * a jump only costs time. */
 #define ROUGH 0.1
 #define SMALLEST_JUMP 1e-9
+
+/* Where equal parts would miss more than this share of the charge, the parts follow the stimulus. */
+#define NARROW 0.01
 
 /* Corners are probed this far inside, so that an edge along a face cuts neither cell. */
 #define INSET 1e-6
@@ -89,18 +94,27 @@ static int probe_points(const GaussPoints *gauss, QuadraturePoint *points) {
     return gauss->points + corners;
 }
 
+static void find_sides(Cut *cut, double t, const QuadraturePoint *points, int count) {
+    double low = INFINITY, high = -INFINITY;
+    for (int first = 0; first < count; first += BATCH) {
+        const int batch = count - first < BATCH ? count - first : BATCH;
+        double f[BATCH];
+        evaluate(&cut->probe, t, points + first, batch, f);
+        for (int q = 0; q < batch; q++) {
+            cut->sides[0] = f[q] < low ? points[first + q] : cut->sides[0];
+            cut->sides[1] = f[q] > high ? points[first + q] : cut->sides[1];
+            low = fmin(low, f[q]);
+            high = fmax(high, f[q]);
+        }
+    }
+    cut->jump = high - low;
+}
+
 static bool is_cut(Cut *cut, double t, const QuadraturePoint *points, int count) {
     const GaussPoints *gauss = cut->probe.enriched->gauss;
     double f[BATCH], misfit = 0;
+    find_sides(cut, t, points, count);
     evaluate(&cut->probe, t, points, count, f);
-    int low = 0, high = 0;
-    for (int q = 1; q < count; q++) {
-        low = f[q] < f[low] ? q : low;
-        high = f[q] > f[high] ? q : high;
-    }
-    cut->sides[0] = points[low];
-    cut->sides[1] = points[high];
-    cut->jump = f[high] - f[low];
     for (int corner = 0; corner < count - gauss->points && cut->jump > SMALLEST_JUMP; corner++) {
         double gap = f[gauss->points + corner];
         for (int q = 0; q < gauss->points; q++) {
@@ -143,19 +157,59 @@ static Quadrature *composite_rule(int dimension, const Quadrature *rule, Failure
     return composite;
 }
 
-static bool integrate_cuts(Cuts *cuts, const Enriched *enriched, Failure *failure) {
-    const int dimension = enriched->mesh->dimension;
-    Quadrature *rules[DEGREE_COUNT] = {
-        [LINEAR] = quadrature_create(dimension, terms_of(enriched->problem).scheme_degree, failure),
-        [QUADRATIC] = composite_rule(dimension, enriched->gauss->rule, failure)};
-    for (int degree = 0; degree < DEGREE_COUNT; degree++) {
-        for (Cut *cut = cuts->cuts; cut < cuts->cuts + cuts->count && !failed(failure); cut++) {
-            integrate(&cut->probe, cuts->t, rules[degree], 1, cut->loads[degree]);
-            integrate(&cut->probe, cuts->t, enriched->gauss->rule, -1, cut->loads[degree]);
-        }
-        free(rules[degree]);
+/* Decides whether the stimulus is narrow. */
+static bool prepare(Cuts *cuts, const Enriched *enriched, Failure *failure) {
+    const Problem *problem = enriched->problem;
+    const Mesh *mesh = enriched->mesh;
+    cuts->rules[LINEAR] = quadrature_create(mesh->dimension, terms_of(problem).scheme_degree, failure);
+    cuts->rules[QUADRATIC] = composite_rule(mesh->dimension, enriched->gauss->rule, failure);
+    const Charge charge =
+        failed(failure) ? (Charge){0} : stimulus_charge(problem, mesh, cuts->rules[QUADRATIC], failure);
+    if (fabs(charge.error) + charge.between_corners > NARROW) {
+        cuts->is_narrow = ALLOCATE(unsigned char, mesh->cell_count, failure);
+        unseen_find(problem, mesh, 1U << DATUM_STIMULUS, cuts->is_narrow, failure);
+    }
+    for (int cell = 0; cuts->is_narrow != NULL && cell < mesh->cell_count; cell++) {
+        cuts->narrow_count += cuts->is_narrow[cell];
     }
     return !failed(failure);
+}
+
+static void add_cut(Cuts *cuts, Cut cut, double t, const Quadrature *accurate, Failure *failure) {
+    const Quadrature *rules[DEGREE_COUNT] = {[LINEAR] = cuts->rules[LINEAR], [QUADRATIC] = accurate};
+    for (int degree = 0; degree < DEGREE_COUNT; degree++) {
+        integrate(&cut.probe, t, rules[degree], 1, cut.loads[degree]);
+        integrate(&cut.probe, t, cut.probe.enriched->gauss->rule, -1, cut.loads[degree]);
+    }
+    if (RESERVE(cuts->cuts, cuts->capacity, cuts->count + 1, failure)) {
+        cuts->cuts[cuts->count++] = cut;
+    }
+}
+
+static void examine_narrow(Cuts *cuts, Cut cut, double t, Failure *failure) {
+    const Enriched *enriched = cut.probe.enriched;
+    Quadrature *rule = stimulus_rule(enriched->problem, enriched->mesh, cut.probe.cell, enriched->gauss->rule,
+                                     cuts->narrow_count, failure);
+    if (!failed(failure)) {
+        find_sides(&cut, t, rule->points, rule->count);
+    }
+    if (cut.jump > SMALLEST_JUMP) {
+        add_cut(cuts, cut, t, rule, failure);
+    }
+    free(rule);
+}
+
+/* A pulse that rises smoothly is looked at where it is strongest. */
+static double telling_time(const Cuts *cuts, const Problem *problem) {
+    double t = cuts->t, widest = 0;
+    for (const Datum *datum = problem->spatial; datum < problem->spatial + problem->spatial_count; datum++) {
+        if (datum->role == DATUM_STIMULUS && datum->fades && !datum->moves && cuts_hold(cuts, problem, datum->t) &&
+            interval_width(datum->range) > widest) {
+            widest = interval_width(datum->range);
+            t = datum->t;
+        }
+    }
+    return t;
 }
 
 bool cuts_find(Cuts *cuts, const Enriched *enriched, double t, Failure *failure) {
@@ -165,19 +219,27 @@ bool cuts_find(Cuts *cuts, const Enriched *enriched, double t, Failure *failure)
     const int count = probe_points(enriched->gauss, points);
     cuts->t = t;
     cuts->count = 0;
-    for (int cell = 0; cell < mesh->cell_count && !problem->has_exact; cell++) {
-        if (!problem_material(problem, mesh->regions[cell])->reaction.uses_position) {
+    t = telling_time(cuts, problem);
+    for (int cell = 0; cell < mesh->cell_count && !problem->has_exact && !failed(failure); cell++) {
+        if (!problem_material(problem, mesh->regions[cell])->reaction.uses_position ||
+            (cuts->rules[LINEAR] == NULL && !prepare(cuts, enriched, failure))) {
             continue;
         }
         Cut cut = {.probe = probe_of(enriched, cell)};
-        if (is_cut(&cut, t, points, count)) {
-            if (!RESERVE(cuts->cuts, cuts->capacity, cuts->count + 1, failure)) {
-                return false;
-            }
-            cuts->cuts[cuts->count++] = cut;
+        if (cuts->is_narrow != NULL && cuts->is_narrow[cell]) {
+            examine_narrow(cuts, cut, t, failure);
+        } else if (is_cut(&cut, t, points, count)) {
+            add_cut(cuts, cut, t, cuts->rules[QUADRATIC], failure);
         }
     }
-    return cuts->count == 0 || integrate_cuts(cuts, enriched, failure);
+    return !failed(failure);
+}
+
+void cuts_release(Cuts *cuts) {
+    free(cuts->cuts);
+    free(cuts->is_narrow);
+    free(cuts->rules[LINEAR]);
+    free(cuts->rules[QUADRATIC]);
 }
 
 bool cuts_hold(const Cuts *cuts, const Problem *problem, double t) {

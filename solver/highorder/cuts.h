@@ -7,12 +7,17 @@
 
 typedef struct Cut Cut;
 
-/* Zeroed, it has none. */
+/* Zeroed, it has none. Its arrays are owned. */
 typedef struct {
     double t; /* at which they were found; 0 when they are to be found again */
     int count, capacity;
-    Cut *cuts; /* owned */
+    Cut *cuts;
+    Quadrature *rules[DEGREE_COUNT]; /* the run's, and one on equal parts of a cell */
+    unsigned char *is_narrow;        /* [cell_count] or NULL: these need parts that follow the stimulus */
+    int narrow_count;
 } Cuts;
+
+void cuts_release(Cuts *cuts);
 
 bool cuts_find(Cuts *cuts, const Enriched *enriched, double t, Failure *failure);
 

@@ -54,7 +54,7 @@ void stepper_destroy(Stepper *stepper) {
     for (int i = 0; i < STAGES; i++) {
         free(stepper->stages[i]);
     }
-    free(stepper->cuts.cuts);
+    cuts_release(&stepper->cuts);
     free(stepper->point);
     free(stepper->work);
     enriched_destroy(stepper->enriched);

@@ -3,6 +3,8 @@
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 #include "solver/base/monitor.h"
+#include "solver/element/terms.h"
+#include "solver/march/cycle.h"
 #include "solver/march/forcing.h"
 #include "solver/march/predictor.h"
 #include "solver/march/scheme.h"
@@ -37,6 +39,7 @@ struct SchemeState {
     double *increment;     /* the first update is solved for in place */
     double *second_update; /* of the last step, then of this one */
     double *later_update;
+    double *before_best; /* the increment that led to the least residual; NULL unless the model may jump */
     /* [node] the rounding error of u, carried over as in compensated summation: in H1 it exceeds the paper's tol. */
     double *carry;
     double *traced[MAX_NEWTON_ITERATIONS]; /* the updates of a traced step */
@@ -59,6 +62,7 @@ static void newton_destroy(Newton *newton) {
     free(newton->increment);
     free(newton->second_update);
     free(newton->later_update);
+    free(newton->before_best);
     free(newton->carry);
     free(newton);
 }
@@ -76,6 +80,7 @@ static Newton *newton_create(const Space *space, const MarchSettings *settings, 
     newton->increment = ALLOCATE(double, space->size, failure);
     newton->second_update = ALLOCATE(double, space->size, failure);
     newton->later_update = ALLOCATE(double, space->size, failure);
+    newton->before_best = terms_of(space->problem).has_branches ? ALLOCATE(double, space->size, failure) : NULL;
     newton->carry = ALLOCATE(double, space->mesh->node_count, failure);
     if (failed(failure)) {
         newton_destroy(newton);
@@ -91,6 +96,7 @@ typedef struct {
     double *current;
     double clock;
     bool is_conclusive; /* the last solve was close enough for its update to show convergence */
+    double least_residual;
 } NewtonStep;
 
 static void charge(NewtonStep *progress, Phase phase) {
@@ -162,6 +168,10 @@ static bool iterate(Newton *newton, NewtonStep *progress, Failure *failure) {
         return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite value in Newton iteration %d",
                     index + 1);
     }
+    if (newton->before_best != NULL && index >= FIRST_CYCLING_ITERATION && residual < progress->least_residual) {
+        progress->least_residual = residual;
+        vector_combine(newton->space->size, 1, newton->increment, -1, update, newton->before_best);
+    }
     const double target = forcing_target(forcing, index, has_guess, residual);
     progress->is_conclusive = !has_guess || !forcing->is_inexact || fmin(target, residual) <= forcing->enough;
     const int linear =
@@ -227,15 +237,26 @@ static bool is_finished(const Newton *newton, const NewtonStep *progress, Failur
         history->outcome = NEWTON_CONVERGED;
     } else if (has_stagnated(newton, progress)) {
         history->outcome = NEWTON_STAGNATED;
+    } else if (newton->before_best != NULL && !progress->task->refuses_cycles && cycle_is_narrow(history) &&
+               (history->count == MAX_NEWTON_ITERATIONS || cycle_is_closed(history))) {
+        history->outcome = NEWTON_CYCLED;
     } else if (history->count == MAX_NEWTON_ITERATIONS) {
-        failure_record(failure, FAILURE_COMPUTE,
-                       "Newton did not converge: its update is %.3g after %d iterations. Reduce tau; if the model "
-                       "jumps with u, smooth the jump or set `iterations`",
+        failure_record(failure, FAILURE_COMPUTE, "Newton did not converge: its update is %.3g after %d iterations",
                        last, history->count);
     } else {
         return false;
     }
     return true;
+}
+
+/* Makes the best iterate again, in place of the last. Its system is solved to rounding, so that γ is all it leaves. */
+static void return_to_best(Newton *newton, NewtonStep *progress, Failure *failure) {
+    free_traced(newton);
+    progress->result->history.count--;
+    COPY(newton->increment, newton->before_best, newton->space->size);
+    apply_update(newton, progress, newton->increment);
+    newton->memory.forcing.is_inexact = false;
+    iterate(newton, progress, failure);
 }
 
 /* The distance of an iterate to the last is the sum of the later updates, which has no cancellation. */
@@ -268,7 +289,7 @@ static bool finish_step(Newton *newton, NewtonStep *progress, bool has_indicator
     CLEAR(newton->second_update, result->history.count == 1 ? newton->space->size : 0);
     predictor_learn(&newton->predictor, newton->increment, failure);
     charge(progress, PHASE_LINEAR_SOLVE);
-    if (progress->task->traced) {
+    if (progress->task->traced && result->history.outcome != NEWTON_CYCLED) {
         trace_errors(newton, &result->history);
     }
     if (!progress->task->wants_indicators) {
@@ -285,7 +306,7 @@ static bool finish_step(Newton *newton, NewtonStep *progress, bool has_indicator
 
 static bool newton_step(Newton *newton, const StepTask *task, StepResult *result, Failure *failure) {
     const int buffer = task->previous == newton->buffers[0];
-    NewtonStep progress = {task, result, newton->buffers[buffer], clock_seconds(), false};
+    NewtonStep progress = {task, result, newton->buffers[buffer], clock_seconds(), false, INFINITY};
     *result = (StepResult){.current = progress.current};
     const bool indicates_each = task->traced || newton->settings.rule == STOP_INDICATOR;
     recall(newton, task);
@@ -306,7 +327,11 @@ static bool newton_step(Newton *newton, const StepTask *task, StepResult *result
             break;
         }
     }
-    if (!failed(failure) && finish_step(newton, &progress, indicates_each, failure)) {
+    const bool has_cycled = !failed(failure) && result->history.outcome == NEWTON_CYCLED;
+    if (has_cycled) {
+        return_to_best(newton, &progress, failure);
+    }
+    if (!failed(failure) && finish_step(newton, &progress, indicates_each && !has_cycled, failure)) {
         newton->memory.latest = buffer;
         newton->memory.t = task->t;
         newton->memory.tau = task->tau;

@@ -21,6 +21,7 @@ typedef enum {
     NEWTON_CONVERGED, /* the rule on tol or σ was met */
     NEWTON_COUNTED,   /* the fixed number of iterations was made */
     NEWTON_STAGNATED, /* the updates are rounding, and the rule cannot be met */
+    NEWTON_CYCLED,    /* it goes round a jump of the model; the iterate with the least residual is kept */
 } NewtonOutcome;
 
 typedef struct {

@@ -37,6 +37,7 @@ static void evaluate(const Space *space, const Reaction *reaction, int first, in
     const int fields = reaction->fields;
     const JacobianPattern *pattern = reaction->pattern;
     double at[fields * count], values[fields * count], entries[pattern->count * count], positions[MAX_DIMENSION][BATCH];
+    at[0] = 0; /* gcc cannot tell that the loops run */
     for (int field = 0; field < fields; field++) {
         for (int n = 0; n < count; n++) {
             at[field * count + n] = state[(long)(first + n) * fields + field];

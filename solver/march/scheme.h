@@ -25,7 +25,8 @@ typedef struct {
     double tau;
     const double *previous; /* nodal values at t − tau */
     bool wants_indicators;
-    bool traced; /* solve every linear system to rounding, and record γ and the error of every iterate */
+    bool refuses_cycles; /* fail where Newton cycles: the caller has a shorter step to try */
+    bool traced;         /* solve every linear system to rounding, and record γ and the error of every iterate */
 } StepTask;
 
 /* Its arrays belong to the stepper and hold until its next step. */

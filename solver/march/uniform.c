@@ -2,6 +2,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/base/monitor.h"
+#include "solver/march/runaway.h"
 
 #include <math.h>
 
@@ -62,6 +63,7 @@ static const Step *next_step(TrajectoryState *state, Failure *failure) {
                            .traced = is_traced(settings, index)};
     StepResult *result = &state->result;
     if (!scheme_step(state->stepper, &task, result, failure)) {
+        runaway_explain(state->space, settings, &task, failure);
         failure_prefix(failure, "step %d (t = %g)", index, t);
         return NULL;
     }

@@ -68,7 +68,8 @@ Corrected corrected_measure(const CorrectedProbes *corrected, ProbeQuantity quan
     Corrected result = {probes_measure(corrected->sets[SOLUTION_BEST], quantity, probe), 0};
     for (int set = 0; set < SET_COUNT; set++) {
         const double other = probes_measure(corrected->sets[set], quantity, probe);
-        result.uncertainty += isnan(other) && isnan(result.value) ? 0 : corrected->weights[set] * fabs(other - result.value);
+        result.uncertainty +=
+            isnan(other) && isnan(result.value) ? 0 : corrected->weights[set] * fabs(other - result.value);
     }
     return result;
 }

@@ -3,26 +3,14 @@
 #include "solver/problem/models.h"
 
 static const NamedFormula fields[] = {
-    {"u", "-84.624", "mV"},
-    {"gate.m", "0.011", "1"},
-    {"gate.h", "0.988", "1"},
-    {"gate.j", "0.975", "1"},
-    {"Ca_i", "1e-4", "mM"},
-    {"gate.d", "0.003", "1"},
-    {"gate.f", "0.994", "1"},
-    {"gate.x1", "1e-4", "1"},
-    {0},
+    {"u", "-84.624", "mV"},   {"gate.m", "0.011", "1"}, {"gate.h", "0.988", "1"},
+    {"gate.j", "0.975", "1"}, {"Ca_i", "1e-4", "mM"},   {"gate.d", "0.003", "1"},
+    {"gate.f", "0.994", "1"}, {"gate.x1", "1e-4", "1"}, {0},
 };
 
 static const NamedFormula constants[] = {
-    {"C_m", "0.01", "uF/mm^2"},
-    {"g_Na", "0.04", "mS/mm^2"},
-    {"g_NaC", "3e-5", "mS/mm^2"},
-    {"E_Na", "50", "mV"},
-    {"g_s", "9e-4", "mS/mm^2"},
-    {"A_x1", "0.008", "uA/mm^2"},
-    {"A_K1", "0.0035", "uA/mm^2"},
-    {0},
+    {"C_m", "0.01", "uF/mm^2"}, {"g_Na", "0.04", "mS/mm^2"},  {"g_NaC", "3e-5", "mS/mm^2"},  {"E_Na", "50", "mV"},
+    {"g_s", "9e-4", "mS/mm^2"}, {"A_x1", "0.008", "uA/mm^2"}, {"A_K1", "0.0035", "uA/mm^2"}, {0},
 };
 
 static const NamedFormula terms[] = {
@@ -31,7 +19,8 @@ static const NamedFormula terms[] = {
     {"I_Na", .text = "(g_Na*gate.m^3*gate.h*gate.j + g_NaC)*(u - E_Na)"},
     {"I_s", .text = "g_s*gate.d*gate.f*(u + 82.3 + 13.0287*log(Ca_i/1000))"},
     {"I_x1", .text = "A_x1*gate.x1*expm1(0.04*(u + 77))/exp(0.04*(u + 35))"},
-    {"I_K1", .text = "A_K1*(4*expm1(0.04*(u + 85))/(exp(0.08*(u + 53)) + exp(0.04*(u + 53))) - 0.2*(u + 23)/expm1(-0.04*(u + 23)))"},
+    {"I_K1", .text = "A_K1*(4*expm1(0.04*(u + 85))/(exp(0.08*(u + 53)) + exp(0.04*(u + 53))) - 0.2*(u + "
+                     "23)/expm1(-0.04*(u + 23)))"},
     {"g_Ca_i", .text = "0.01*I_s + 0.07*(Ca_i - 1e-4)"},
     /* Gates */
     {"alpha_m", .text = "-(u + 47)/expm1(-0.1*(u + 47))"},

@@ -77,7 +77,7 @@ static void read_section(Model *model, const Section *section, const Wanted *wan
         Definition *definition = &scope.definitions[i];
         values[i] = scope_value(&scope, definition);
         if (!wanted->are_fields) {
-            values[i] = membrane_rate(model, (Quantity){values[i], definition->dimension}, definition->place);
+            values[i] = membrane_rate(model, (Operand){values[i], definition->dimension}, definition->place);
         }
         if (expr_uses(graph, values[i], USES_FIELDS)) {
             failure_record(failure, FAILURE_INPUT,

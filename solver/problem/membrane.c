@@ -46,7 +46,7 @@ double membrane_read(Model *model, const Section *section) {
 }
 
 /* `unit` is that of the quotient. */
-static Expr divided(const Model *model, Quantity given, Unit unit, const char *key, const char *place) {
+static Expr divided(const Model *model, Operand given, Unit unit, const char *key, const char *place) {
     Graph *graph = model->scope.graph;
     const bool has_membrane = model->membrane > 0;
     const Unit undivided = unit_product(unit, UNIT(-3, 1, -1, 1), 1);
@@ -61,11 +61,11 @@ static Expr divided(const Model *model, Quantity given, Unit unit, const char *k
     return has_membrane ? expr_divide(graph, given.expr, expr_constant(graph, model->membrane)) : given.expr;
 }
 
-Expr membrane_diffusivity(const Model *model, Quantity conductivity, const char *place) {
+Expr membrane_diffusivity(const Model *model, Operand conductivity, const char *place) {
     return divided(model, conductivity, UNIT(2, -1), "conductivity", place);
 }
 
-Expr membrane_rate(const Model *model, Quantity current, const char *place) {
+Expr membrane_rate(const Model *model, Operand current, const char *place) {
     const Unit voltage = model->units[0];
     if (!unit_is_known(voltage)) {
         current.dimension.unknown |= 1U << BASE_VOLTAGE;

@@ -7,5 +7,5 @@
 double membrane_read(Model *model, const Section *section);
 
 /* Each checks the dimension of its unit, and divides by model->membrane if there is one. */
-Expr membrane_diffusivity(const Model *model, Quantity conductivity, const char *place);
-Expr membrane_rate(const Model *model, Quantity current, const char *place);
+Expr membrane_diffusivity(const Model *model, Operand conductivity, const char *place);
+Expr membrane_rate(const Model *model, Operand current, const char *place);

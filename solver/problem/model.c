@@ -56,12 +56,14 @@ static void define(Model *model, const char *name, Source source, Unit unit) {
 
 static bool check_new_name(const Model *model, const char *name, const char *place, Failure *failure) {
     if (!formula_is_name(name)) {
-        return FAIL(failure, FAILURE_INPUT,
-                    "%s: \"%.60s\" cannot be a name: use up to %d letters, digits, _ and points, starting with a letter",
-                    place, name, MAX_NAME_LENGTH);
+        return FAIL(
+            failure, FAILURE_INPUT,
+            "%s: \"%.60s\" cannot be a name: use up to %d letters, digits, _ and points, starting with a letter", place,
+            name, MAX_NAME_LENGTH);
     }
     if (is_tissue_key(name)) {
-        return FAIL(failure, FAILURE_INPUT, "%s: the name \"%s\" already has a meaning, as a key of [tissue]", place, name);
+        return FAIL(failure, FAILURE_INPUT, "%s: the name \"%s\" already has a meaning, as a key of [tissue]", place,
+                    name);
     }
     const Definition *known = scope_find(&model->scope, name);
     if ((known != NULL && strcmp(known->name, name) == 0) || strcmp(name, "pi") == 0) {
@@ -109,9 +111,11 @@ static int scaled_field(const Model *model, const char *key) {
     return -1;
 }
 
-static bool refuse_key(const Model *model, int first_settable, const Setting *setting, bool is_region, Failure *failure) {
+static bool refuse_key(const Model *model, int first_settable, const Setting *setting, bool is_region,
+                       Failure *failure) {
     const Definition *definition = scope_find(&model->scope, setting->key);
-    if (definition != NULL && definition->text == NULL && expr_uses(model->scope.graph, definition->value, USES_FIELDS)) {
+    if (definition != NULL && definition->text == NULL &&
+        expr_uses(model->scope.graph, definition->value, USES_FIELDS)) {
         return FAIL(failure, FAILURE_INPUT, "%s: %s is no constant; its initial value belongs in [initial]",
                     setting->value.place, setting->key);
     }
@@ -151,7 +155,8 @@ static bool override(Model *model, int first_settable, const Section *section, b
                             setting->key, section->settings[k].key, definition->place);
             }
         }
-        *definition = (Definition){definition->name, setting->value.text, setting->value.place, .unit = definition->unit};
+        *definition =
+            (Definition){definition->name, setting->value.text, setting->value.place, .unit = definition->unit};
     }
     return true;
 }
@@ -257,6 +262,7 @@ static Expr read_state_term(Model *model, const Section *section, int field, Fai
         term = plain;
     }
     if (term != NULL && term->text != NULL) {
+        term->is_used = true;
         return scope_value(&model->scope, term);
     }
     if (section_value(section, "states").text != NULL || scope_find(&model->scope, "w")->is_used) {
@@ -291,7 +297,9 @@ static void read_terms(Model *model, const Section *section, Failure *failure) {
         scope_value(&model->scope, definition);
         model->hash += definition->text != NULL ? setting_hash("model", definition->name, definition->text) : 0;
     }
-    model->terms[0] = scope_find(&model->scope, "f")->value;
+    Definition *current = scope_find(&model->scope, "f");
+    current->is_used = true;
+    model->terms[0] = current->value;
     for (int field = 1; field < model->fields; field++) {
         model->terms[field] = read_state_term(model, section, field, failure);
         model->hash = hash_text(model->hash, model->field_names[field]);

@@ -7,13 +7,18 @@
 #include "solver/problem/regions.h"
 #include "solver/problem/sample.h"
 #include "solver/problem/scales.h"
+#include "solver/problem/spatial.h"
 #include "solver/problem/switches.h"
 #include "solver/problem/terms.h"
 #include "solver/problem/tissue.h"
+#include "solver/problem/warnings.h"
 
 #include <xxhash.h>
 
 enum { WANTS_VALUES = 1, WANTS_RATES = 2, WANTS_GRADIENT = 4, WANTS_ALL = 7 };
+
+/* Below this a stimulus is the far tail of one that lies elsewhere. */
+static const double NO_CURRENT = 1e-12;
 
 /* All are owned. */
 struct ProblemData {
@@ -28,6 +33,7 @@ typedef struct {
     Sampling everywhere;
     ExactSolution exact;
     Switches switches;
+    Expr initial[MAX_FIELDS];
 } Builder;
 
 static uint64_t section_hash(const char *title, const Section *section) {
@@ -89,7 +95,7 @@ static void build_data(Builder *builder, Model *model) {
     Graph *graph = builder->graph;
     problem->fields = model->fields;
     COPY(problem->field_names, model->field_names, MAX_FIELDS);
-    Expr initial[MAX_FIELDS];
+    Expr *initial = builder->initial;
     if (problem->has_exact) {
         refuse_beside_exact(&spec->initial, "initial", "which sets the initial data", graph->failure);
         refuse_beside_exact(&spec->stimulus, "stimulus", "whose sources would cancel it", graph->failure);
@@ -153,28 +159,30 @@ static void add_sources(Builder *builder, Model *model, const Sampling *sampling
     }
 }
 
-static void build_terms(Builder *builder, Model *model, Material *material, const Expr *tensor) {
+/* What is read of one material before any is checked. */
+typedef struct {
+    Model *model; /* owned */
+    TissueFormulas tissue;
+    Expr current;
+} ProblemDraft;
+
+static void build_terms(Builder *builder, ProblemDraft *draft, Material *material) {
+    Model *model = draft->model;
     Graph *graph = builder->graph;
     Sampling sampling = builder->everywhere;
     sampling.material = material;
     Expr terms[MAX_FIELDS];
     COPY(terms, model->terms, MAX_FIELDS);
     if (builder->problem->has_exact) {
-        add_sources(builder, model, &sampling, tensor, terms);
+        add_sources(builder, model, &sampling, draft->tissue.tensor, terms);
     } else {
-        const Expr current = read_stimulus(model, &builder->spec->stimulus);
-        check_finite(builder, &sampling, &current, 1, &builder->spec->stimulus, "the stimulus");
-        terms[0] = expr_subtract(graph, terms[0], current);
+        draft->current = read_stimulus(model, &builder->spec->stimulus);
+        check_finite(builder, &sampling, &draft->current, 1, &builder->spec->stimulus, "the stimulus");
+        terms[0] = expr_subtract(graph, terms[0], draft->current);
     }
     reaction_compile(graph, terms, model->fields, &builder->problem->pattern, &material->reaction);
     switches_find(graph, terms, model->fields, sampling.end_time, &builder->switches);
 }
-
-/* What is read of one material before any is checked. */
-typedef struct {
-    Model *model; /* owned */
-    Expr tensor[MAX_DIMENSION * MAX_DIMENSION];
-} ProblemDraft;
 
 static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     Problem *problem = builder->problem;
@@ -191,9 +199,9 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     }
     draft->model->membrane = problem->membrane;
     material->conductivity =
-        conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, draft->tensor);
+        conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, &draft->tissue);
     for (int i = 0; i < problem->dimension * problem->dimension; i++) {
-        material->varies_in_cell |= expr_uses(builder->graph, draft->tensor[i], USES_POSITION);
+        material->varies_in_cell |= expr_uses(builder->graph, draft->tissue.tensor[i], USES_POSITION);
     }
     const uint64_t parts[] = {draft->model->hash, section_hash("tissue", region != NULL ? region : &spec->tissue),
                               (uint64_t)material->region, index > 0, (uint64_t)problem->dimension};
@@ -211,6 +219,43 @@ static void find_pattern(Builder *builder, const ProblemDraft *drafts) {
     pattern_find(uses, problem->fields, &problem->pattern);
 }
 
+static void gather_spatial_data(Builder *builder, const ProblemDraft *drafts) {
+    Problem *problem = builder->problem;
+    Graph *graph = builder->graph;
+    Gathering gathering = {problem, graph, builder->everywhere.mesh, builder->everywhere.end_time, .material = -1};
+    for (int field = 0; field < problem->fields; field++) {
+        spatial_add(&gathering, DATUM_INITIAL, builder->initial[field]);
+    }
+    double strongest = 0;
+    for (gathering.material = 0; gathering.material < problem->material_count; gathering.material++) {
+        const ProblemDraft *draft = &drafts[gathering.material];
+        for (int i = 0; i < problem->dimension; i++) {
+            spatial_add(&gathering, DATUM_CONDUCTIVITY, expr_unary(graph, OP_LOG, draft->tissue.values[i]));
+        }
+        spatial_add_terms(&gathering, draft->model->terms);
+        strongest = fmax(strongest, spatial_add(&gathering, DATUM_STIMULUS, draft->current));
+    }
+    if (problem->has_stimulus && strongest < NO_CURRENT) {
+        problem_warn(problem, graph->failure,
+                     "the stimulus is zero on the whole mesh, up to end_time; check its place and its units");
+    }
+}
+
+static void review(Builder *builder, const ProblemDraft *drafts, Failure *failure) {
+    Problem *problem = builder->problem;
+    if (!problem->has_exact) {
+        gather_spatial_data(builder, drafts);
+    }
+    Model **models = ALLOCATE(Model *, problem->material_count, failure);
+    for (int i = 0; i < problem->material_count && models != NULL; i++) {
+        models[i] = drafts[i].model;
+    }
+    if (!failed(failure)) {
+        warn_of_unused_names(problem, &builder->spec->model, models);
+    }
+    free(models);
+}
+
 static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
     Problem *problem = builder->problem;
     const ProblemSpec *spec = builder->spec;
@@ -225,7 +270,12 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
     build_data(builder, drafts[0].model);
     find_pattern(builder, drafts);
     for (int i = 0; i < problem->material_count && !failed(failure); i++) {
-        build_terms(builder, drafts[i].model, &problem->materials[i], drafts[i].tensor);
+        build_terms(builder, &drafts[i], &problem->materials[i]);
+    }
+    problem->switch_count = builder->switches.count;
+    problem->switch_times = builder->switches.times;
+    if (!failed(failure)) {
+        review(builder, drafts, failure);
     }
     if (!failed(failure) && problem->has_exact) {
         check_exact_flux(&builder->everywhere, field_place(builder, &spec->exact, 0), failure);
@@ -240,7 +290,8 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
         return NULL;
     }
     const int count = 1 + spec->region_count;
-    *problem = (Problem){.dimension = mesh->dimension, .has_exact = spec->exact.count > 0};
+    *problem = (Problem){
+        .dimension = mesh->dimension, .has_exact = spec->exact.count > 0, .has_stimulus = spec->stimulus.count > 0};
     problem->materials = ALLOCATE(Material, count, failure);
     problem->data = ALLOCATE(ProblemData, 1, failure);
     ProblemDraft *drafts = ALLOCATE(ProblemDraft, count, failure);
@@ -254,8 +305,6 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
     }
     free(drafts);
     graph_destroy(builder.graph);
-    problem->switch_count = builder.switches.count;
-    problem->switch_times = builder.switches.times;
     if (failed(failure)) {
         problem_destroy(problem);
         return NULL;
@@ -277,6 +326,8 @@ void problem_destroy(Problem *problem) {
             program_destroy(problem->data->exact[wants]);
         }
     }
+    spatial_release(problem);
+    free(problem->warnings);
     free(problem->data);
     free(problem->materials);
     free(problem->switch_times);

@@ -4,6 +4,7 @@
 
 #include "solver/formula/parse.h"
 #include "solver/mesh/mesh.h"
+#include "solver/problem/datum.h"
 #include "solver/problem/reaction.h"
 #include "solver/problem/spec.h"
 
@@ -18,6 +19,11 @@ typedef struct {
     bool varies_in_cell;        /* M depends on position through a formula */
 } Material;
 
+/* About input that is valid, but unlikely to be meant. */
+typedef struct {
+    char text[512];
+} Warning;
+
 typedef struct {
     int dimension;
     int fields; /* u and the states */
@@ -30,10 +36,15 @@ typedef struct {
     int material_count;
     Material *materials; /* [material_count], owned */
     bool has_exact;      /* then the boundary flux is M∇u·ν of the exact u; otherwise it is zero */
+    bool has_stimulus;
     int switch_count;
     double *switch_times; /* [switch_count], owned, ascending: the last instant before each jump in t of f or g */
-    uint64_t hash;        /* of all that determines the problem; stable between versions */
-    ProblemData *data;    /* owned */
+    int spatial_count;
+    Datum *spatial; /* [spatial_count], owned; none with an exact solution */
+    int warning_count;
+    Warning *warnings; /* [warning_count], owned */
+    uint64_t hash;     /* of all that determines the problem; stable between versions */
+    ProblemData *data; /* owned */
 } Problem;
 
 /* The mesh gives the dimension, the regions that exist and any fibres; any refinement of it may be used later. */
@@ -41,6 +52,13 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
 void problem_destroy(Problem *problem);
 
 const Material *problem_material(const Problem *problem, int region);
+
+static inline bool problem_datum_holds(const Problem *problem, const Datum *datum, int region) {
+    return datum->holds[problem_material(problem, region) - problem->materials];
+}
+
+/* Room to evaluate any of the spatial data. Release with free(). */
+Enclosed *problem_datum_work(const Problem *problem, Failure *failure);
 
 /* values: [fields][count]. */
 void problem_initial(const Problem *problem, const Points *points, double *values);

@@ -56,6 +56,12 @@ static void classify(Graph *graph, const Expr *terms, Reaction *reaction) {
         reaction->uses_position |= expr_uses(graph, terms[i], USES_POSITION);
         reaction->uses_time |= expr_uses(graph, terms[i], USES_TIME);
     }
+    const Walk walk = graph_walk(graph, terms, reaction->fields, NULL);
+    for (int i = 0; i < walk.count; i++) {
+        const Expr expr = walk.visits[i].expr;
+        reaction->has_branches |= operation_jumps(graph->nodes[expr].operation) && expr_uses(graph, expr, USES_FIELDS);
+    }
+    free(walk.visits);
     reaction->is_cubic = reaction->fields == 2 && uses_fields_only && reaction->degree != NOT_POLYNOMIAL &&
                          reaction->degree <= 3 && find_cubic(graph, terms[0], &reaction->cubic[0]) &&
                          find_cubic(graph, terms[1], &reaction->cubic[1]);
@@ -122,7 +128,8 @@ static void compile_derivatives(Graph *graph, const Expr *terms, const Reaction 
 }
 
 void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, Reaction *reaction) {
-    *reaction = (Reaction){.fields = fields, .pattern = pattern, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
+    *reaction =
+        (Reaction){.fields = fields, .pattern = pattern, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
     ReactionPrograms *programs = reaction->programs;
     if (programs == NULL) {
         return;

@@ -26,10 +26,11 @@ typedef struct {
     int degree; /* as a polynomial in the fields, or -1 when it is none */
     bool uses_position;
     bool uses_time;
-    bool is_cubic; /* one state, and f and g are `cubic`, with constant coefficients */
+    bool has_branches; /* a comparison or a floor of the fields, across which it may jump */
+    bool is_cubic;     /* one state, and f and g are `cubic`, with constant coefficients */
     CubicTerm cubic[2];
     const JacobianPattern *pattern; /* the problem's, which serves all its materials */
-    ReactionPrograms *programs; /* owned */
+    ReactionPrograms *programs;     /* owned */
 } Reaction;
 
 /* state, values: [fields][count]. */

@@ -3,26 +3,16 @@
 #include "solver/problem/models.h"
 
 static const NamedFormula fields[] = {
-    {"u", "-85.23", "mV"},
-    {"gate.xr1", "0.00621", "1"},
-    {"gate.xr2", "0.4712", "1"},
-    {"gate.xs", "0.0095", "1"},
-    {"gate.m", "0.00172", "1"},
-    {"gate.h", "0.7444", "1"},
-    {"gate.j", "0.7045", "1"},
-    {"gate.d", "3.373e-5", "1"},
-    {"gate.f", "0.7888", "1"},
-    {"gate.f2", "0.9755", "1"},
-    {"gate.fCass", "0.9953", "1"},
-    {"gate.s", "0.999998", "1"},
-    {"gate.r", "2.42e-8", "1"},
-    {"Ca_i", "0.000126", "mM"},
-    {"Ca_SR", "3.64", "mM"},
-    {"Ca_ss", "0.00036", "mM"},
-    {"R_prime", "0.9073", "1"},
-    {"Na_i", "8.604", "mM"},
-    {"K_i", "136.89", "mM"},
-    {0},
+    {"u", "-85.23", "mV"},         {"gate.xr1", "0.00621", "1"},
+    {"gate.xr2", "0.4712", "1"},   {"gate.xs", "0.0095", "1"},
+    {"gate.m", "0.00172", "1"},    {"gate.h", "0.7444", "1"},
+    {"gate.j", "0.7045", "1"},     {"gate.d", "3.373e-5", "1"},
+    {"gate.f", "0.7888", "1"},     {"gate.f2", "0.9755", "1"},
+    {"gate.fCass", "0.9953", "1"}, {"gate.s", "0.999998", "1"},
+    {"gate.r", "2.42e-8", "1"},    {"Ca_i", "0.000126", "mM"},
+    {"Ca_SR", "3.64", "mM"},       {"Ca_ss", "0.00036", "mM"},
+    {"R_prime", "0.9073", "1"},    {"Na_i", "8.604", "mM"},
+    {"K_i", "136.89", "mM"},       {0},
 };
 
 static const NamedFormula constants[] = {
@@ -89,7 +79,8 @@ static const NamedFormula terms[] = {
     /* Channels */
     {"I_Na", .text = "g_Na*gate.m^3*gate.h*gate.j*(u - E_Na)"},
     {"z_CaL", .text = "2/RT_F*(u - 15)"},
-    {"I_CaL", .text = "2*cell.F*g_CaL*gate.d*gate.f*gate.f2*gate.fCass*(z_CaL/expm1(z_CaL))*(0.25*Ca_ss*exp(z_CaL) - Ca_o)"},
+    {"I_CaL",
+     .text = "2*cell.F*g_CaL*gate.d*gate.f*gate.f2*gate.fCass*(z_CaL/expm1(z_CaL))*(0.25*Ca_ss*exp(z_CaL) - Ca_o)"},
     {"I_to", .text = "g_to*gate.r*gate.s*(u - E_K)"},
     {"I_Kr", .text = "g_Kr*sqrt(K_o/5.4)*gate.xr1*gate.xr2*(u - E_K)"},
     {"I_Ks", .text = "g_Ks*gate.xs^2*(u - E_Ks)"},
@@ -112,8 +103,11 @@ static const NamedFormula terms[] = {
     {"h_inf", .text = "1/(1 + exp((u + 71.55)/7.43))^2"},
     {"alpha_h", .text = "u < -40 ? 0.057*exp(-(u + 80)/6.8) : 0"},
     {"beta_h", .text = "u < -40 ? 2.7*exp(0.079*u) + 3.1e5*exp(0.3485*u) : 0.77/(0.13*(1 + exp(-(u + 10.66)/11.1)))"},
-    {"alpha_j", .text = "u < -40 ? -(25428*exp(0.2444*u) + 6.948e-6*exp(-0.04391*u))*(u + 37.78)/(1 + exp(0.311*(u + 79.23))) : 0"},
-    {"beta_j", .text = "u < -40 ? 0.02424*exp(-0.01052*u)/(1 + exp(-0.1378*(u + 40.14))) : 0.6*exp(0.057*u)/(1 + exp(-0.1*(u + 32)))"},
+    {"alpha_j",
+     .text =
+         "u < -40 ? -(25428*exp(0.2444*u) + 6.948e-6*exp(-0.04391*u))*(u + 37.78)/(1 + exp(0.311*(u + 79.23))) : 0"},
+    {"beta_j", .text = "u < -40 ? 0.02424*exp(-0.01052*u)/(1 + exp(-0.1378*(u + 40.14))) : 0.6*exp(0.057*u)/(1 + "
+                       "exp(-0.1*(u + 32)))"},
     {"g_gate.m", .text = "(gate.m - m_inf)/tau_m"},
     {"g_gate.h", .text = "(gate.h - h_inf)*(alpha_h + beta_h)"},
     {"g_gate.j", .text = "(gate.j - h_inf)*(alpha_j + beta_j)"},

@@ -48,7 +48,7 @@ static Triple read_triple(Model *model, const char *key, Source source, int fewe
     Graph *graph = model->scope.graph;
     Failure *failure = graph->failure;
     Triple triple = {0};
-    Quantity *items = formula_parse_list(&model->scope, source.text, source.place, &triple.count);
+    Operand *items = formula_parse_list(&model->scope, source.text, source.place, &triple.count);
     for (int i = 0; i < triple.count && i < MAX_DIMENSION; i++) {
         triple.x[i] = key == keys[0] ? membrane_diffusivity(model, items[i], source.place) : items[i].expr;
         if (!expr_uses_only(graph, items[i].expr, USES_POSITION)) {
@@ -183,7 +183,7 @@ static void compile(Graph *graph, int dimension, const Expr *tensor, const Expr 
 }
 
 Conductivity *conductivity_read(Model *model, const Section *section, const Section *region, const Mesh *mesh,
-                                Expr *tensor) {
+                                TissueFormulas *formulas) {
     Graph *graph = model->scope.graph;
     check_keys(model, section, graph->failure);
     TissueSources sources = {tissue_value(section, region, keys[0]), tissue_value(section, region, keys[1]),
@@ -192,10 +192,11 @@ Conductivity *conductivity_read(Model *model, const Section *section, const Sect
         sources.values = (Source){"1", "[tissue]"};
     }
     Expr parts[PART_COUNT];
-    build_tensor(model, &sources, mesh, tensor, parts);
+    build_tensor(model, &sources, mesh, formulas->tensor, parts);
+    COPY(formulas->values, parts + PART_CONDUCTIVITY, MAX_DIMENSION);
     Conductivity *conductivity = ALLOCATE(Conductivity, 1, graph->failure);
     if (conductivity != NULL) {
-        compile(graph, model->dimension, tensor, parts, conductivity);
+        compile(graph, model->dimension, formulas->tensor, parts, conductivity);
         const char *fibre_place = sources.fibre.text != NULL ? sources.fibre.place : sources.values.place;
         snprintf(conductivity->value_place, sizeof conductivity->value_place, "%s", sources.values.place);
         snprintf(conductivity->fibre_place, sizeof conductivity->fibre_place, "%s", fibre_place);

@@ -7,10 +7,14 @@
 const char *tissue_key(int index); /* NULL past the end */
 bool is_tissue_key(const char *key);
 
-/* Reads [tissue] with the overrides of `region`, which may be NULL, and gives M as tensor[dimension × dimension] too.
- * Failures go to the model's graph. */
+typedef struct {
+    Expr tensor[MAX_DIMENSION * MAX_DIMENSION]; /* M, as [dimension × dimension] */
+    Expr values[MAX_DIMENSION];                 /* σ_f, σ_s and σ_n */
+} TissueFormulas;
+
+/* Reads [tissue] with the overrides of `region`, which may be NULL. Failures go to the model's graph. */
 Conductivity *conductivity_read(Model *model, const Section *section, const Section *region, const Mesh *mesh,
-                                Expr *tensor);
+                                TissueFormulas *formulas);
 void conductivity_destroy(Conductivity *conductivity);
 
 /* Looks at the corners and the centroid of every cell for a conductivity that is not positive, a zero fibre, or a sheet

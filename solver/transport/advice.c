@@ -81,10 +81,14 @@ static Clause newton_clause(const NewtonSettings *newton, double factor) {
     return clause;
 }
 
-Advice transport_advise(const TransportReport *report, const Resolution *run, double target) {
+Advice transport_advise(const TransportReport *report, const Resolution *run, double wanted, bool is_relative) {
+    const double estimate = error_full_norm(&report->squares), relative = transport_relative_error(report, 0);
+    const double target = !is_relative ? wanted : relative > 0 ? wanted / relative * estimate : estimate;
+    char goal[32];
+    snprintf(goal, sizeof goal, is_relative ? "%.3g%% in u" : "%.3g", is_relative ? 100 * wanted : wanted);
     Advice advice = {.h_factor = 1, .tau_factor = 1, .linearisation_factor = 1};
-    if (error_full_norm(&report->squares) <= target) {
-        snprintf(advice.text, sizeof advice.text, "the error is within %.3g already", target);
+    if (estimate <= target) {
+        snprintf(advice.text, sizeof advice.text, "the error is within %s already", goal);
         return advice;
     }
     const double newton = fmin(report->split.linearisation, NEWTON_SHARE * target);
@@ -92,7 +96,7 @@ Advice transport_advise(const TransportReport *report, const Resolution *run, do
         advice.linearisation_factor = newton / report->split.linearisation;
     }
     choose_factors(report, run, target - newton, &advice);
-    snprintf(advice.text, sizeof advice.text, "for an error of %.3g, %s%s and %s", target,
+    snprintf(advice.text, sizeof advice.text, "for an error of %s, %s%s and %s", goal,
              newton_clause(&run->newton, advice.linearisation_factor).text, mesh_clause(run, advice.h_factor).text,
              step_clause(run, advice.tau_factor).text);
     return advice;

@@ -17,5 +17,6 @@ typedef struct {
     NewtonSettings newton;
 } Resolution;
 
-/* The cheapest change that reaches `target` in the full norm. The report must have its split. */
-Advice transport_advise(const TransportReport *report, const Resolution *run, double target);
+/* The cheapest change that reaches `wanted`: in the full norm, or as the relative error of u. The report must have its
+ * split. */
+Advice transport_advise(const TransportReport *report, const Resolution *run, double wanted, bool is_relative);

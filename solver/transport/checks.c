@@ -4,8 +4,6 @@
  * all the rest: there it starts only when samples of P2's own error show that it could matter. */
 #include "solver/transport/state.h"
 
-#include <stdio.h>
-
 enum {
     WINDOWS = 8,       /* of time, within which differences may cancel */
     SAMPLED_EVERY = 8, /* steps of the best march */
@@ -24,9 +22,50 @@ enum {
 /* An initial layer has large doubts about little error. Within this share of the run, doubts count in proportion. */
 #define EARLY 0.25
 
+static void note_blind(CheckTally *tally, const Unseen *unseen, const Mesh *mesh) {
+    const DatumRole role = unseen_hidden_role(unseen);
+    if (role != DATUM_ROLE_COUNT && tally->blind.text[0] == '\0') {
+        tally->blind = unseen_describe(unseen, role, mesh);
+    }
+}
+
+/* Looks at the data on a new mesh, and gives whether only the refined march can tell what they do. The best march
+ * integrates a stimulus that stays in its place rightly, and the samples measure what it misses of plain edges. */
+static bool survey_data(Transport *transport, const Step *step, Failure *failure) {
+    CheckTally *tally = &transport->checks.tally;
+    const Mesh *mesh = step->space->mesh;
+    const unsigned roles = step->index == 0 ? ALL_DATUM_ROLES : ALL_DATUM_ROLES & ~(1U << DATUM_INITIAL);
+    Unseen unseen = unseen_find(transport->problem, mesh, roles, NULL, failure);
+    bool is_needed = false;
+    tally->graded_roles = 0;
+    for (DatumRole role = 0; role < DATUM_ROLE_COUNT; role++) {
+        const RoughPlace *place = &unseen.roles[role];
+        const bool is_plain_edge = place->roughness == ROUGHNESS_STEEP && !place->moves;
+        const bool needs = place->roughness != ROUGHNESS_NONE && (!is_plain_edge || role > DATUM_INITIAL);
+        tally->graded_roles |= (unsigned)(needs || (is_plain_edge && role == DATUM_INITIAL)) << role;
+        tally->rough = needs && tally->rough.text[0] == '\0' ? unseen_describe(&unseen, role, mesh) : tally->rough;
+        is_needed |= needs;
+    }
+    const bool is_checked = transport_affords_refining(transport->problem, mesh->cell_count);
+    for (DatumRole role = 0; role < DATUM_ROLE_COUNT; role++) {
+        RoughPlace *place = &unseen.roles[role];
+        place->roughness = place->moves || !(is_checked || role == DATUM_STIMULUS) ? place->roughness : ROUGHNESS_NONE;
+    }
+    note_blind(tally, &unseen, mesh);
+    return is_needed;
+}
+
+static bool prepare_refined(Checks *checks, const Step *step, double t, const double *nodal, Failure *failure) {
+    if (!refined_prepare(&checks->refined, step->space, checks->tally.graded_roles, t, nodal, failure)) {
+        return false;
+    }
+    note_blind(&checks->tally, &checks->refined.left, step->space->mesh);
+    return true;
+}
+
 static bool open_refined(Transport *transport, const Step *step, Failure *failure) {
     Checks *checks = &transport->checks;
-    return refined_prepare(&checks->refined, step->space, step->t, step->current, failure) &&
+    return prepare_refined(checks, step, step->t, step->current, failure) &&
            workspace_host(&checks->refined.work, &checks->in_space.march, failure);
 }
 
@@ -84,13 +123,15 @@ bool checks_start(Transport *transport, const Step *step, Failure *failure) {
     check->march.selection.coarsening++;
     begin_comparison(&check->found, &transport->tally.whole, 0);
     transport->checks.tally = (CheckTally){.lowest = INFINITY, .highest = -INFINITY};
-    return step->space->mesh->dimension > 1 || start_refined(transport, step, failure);
+    const bool is_needed = survey_data(transport, step, failure) || step->space->mesh->dimension == 1;
+    return !failed(failure) && (!is_needed || start_refined(transport, step, failure));
 }
 
 bool checks_change_mesh(Transport *transport, const Step *step, Failure *failure) {
     Checks *checks = &transport->checks;
-    if (checks->tally.refined != REFINED_RUNNING || checks->in_space.found.is_lost) {
-        return true;
+    checks->tally.is_refined_due |= survey_data(transport, step, failure);
+    if (failed(failure) || checks->tally.refined != REFINED_RUNNING || checks->in_space.found.is_lost) {
+        return !failed(failure);
     }
     if (!transport_affords_refining(transport->problem, step->space->mesh->cell_count)) {
         Comparison *found = &checks->in_space.found;
@@ -101,7 +142,7 @@ bool checks_change_mesh(Transport *transport, const Step *step, Failure *failure
     }
     Refined old = checks->refined;
     HighOrderMarch *march = &checks->in_space.march;
-    const bool ok = refined_prepare(&checks->refined, step->space, old.work.run.end, step->previous, failure) &&
+    const bool ok = prepare_refined(checks, step, old.work.run.end, step->previous, failure) &&
                     workspace_move(&old.work, &checks->refined.work, 1, (Curve *[]){&march->curve}, failure);
     march->stepper = checks->refined.work.stepper;
     refined_release(&old);
@@ -175,9 +216,9 @@ static bool sample(Transport *transport, const Step *step, Failure *failure) {
     tally->sampled_time = step->t;
     tally->sampled_steps = steps;
     const double away = departure(transport);
-    if (getenv("DBG")) fprintf(stderr, "t %g steps %ld/%ld beta %.5f now %.5f dep %.3f\n", step->t, steps, transport->checks.in_time.march.selection.steps, saturation_ratio(&tally->integral), saturation_ratio(&found), away);
     const double alarm = fmax(saturation_ratio(&tally->integral) / PLAIN_SATURATION, away / PLAIN_DEPARTURE);
-    return tally->refined != REFINED_NOT_YET || step->is_last || !(lateness(transport) * alarm > 1) ||
+    tally->is_refined_due |= lateness(transport) * alarm > 1;
+    return tally->refined != REFINED_NOT_YET || step->is_last || !tally->is_refined_due ||
            start_refined(transport, step, failure);
 }
 
@@ -230,10 +271,9 @@ bool checks_follow(Transport *transport, const Step *step, Failure *failure) {
         }
     }
     const Doubts doubts = doubts_of(transport);
-    if (getenv("DBG") && (step->is_last || getenv("DBG")[0]=='2')) fprintf(stderr, "t %g E %g time %.4f recent %.4f space %.4f init %.4f coarsening %d refined %d steps %ld/%ld\n", step->t, error_full_norm(whole), doubts.time, doubts.recent_time, doubts.space, doubts.initial, transport->best.selection.coarsening, checks->tally.refined, transport->best.selection.steps, checks->in_time.march.selection.steps);
-    const bool should_shorten = lateness(transport) * doubts.recent_time > TIME_DOUBT && doubts.space < HOPELESS_DOUBT &&
-                                transport->best.selection.coarsening > FINEST_COARSENING &&
-                                !checks->in_time.found.is_lost && !step->is_last;
+    const bool should_shorten =
+        lateness(transport) * doubts.recent_time > TIME_DOUBT && doubts.space < HOPELESS_DOUBT &&
+        transport->best.selection.coarsening > FINEST_COARSENING && !checks->in_time.found.is_lost && !step->is_last;
     return !should_shorten || shorten_steps(transport, failure);
 }
 

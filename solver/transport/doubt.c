@@ -36,7 +36,8 @@ double sampled_gap(const Transport *transport) {
 
 /* A change of the estimate's square, as one of the estimate. */
 static double relative(const Transport *transport, double gap) {
-    const double estimate = hypot(error_full_norm(&transport->tally.whole), NEGLIGIBLE * transport->best.selection.size);
+    const double estimate =
+        hypot(error_full_norm(&transport->tally.whole), NEGLIGIBLE * transport->best.selection.size);
     return gap == 0 ? 0 : fmin(gap / (2 * estimate * estimate), LARGEST_DOUBT);
 }
 
@@ -98,5 +99,5 @@ double transport_solution_weight(const Transport *transport, Solution solution) 
     return solution == SOLUTION_LONG_STEPS ? TIME_WEIGHT
            : solution == SOLUTION_REFINED  ? SPACE_WEIGHT
            : solution == SOLUTION_LINEAR   ? sqrt(saturation_ratio(&transport->checks.tally.integral))
-                                         : 0;
+                                           : 0;
 }

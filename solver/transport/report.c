@@ -1,4 +1,5 @@
 /* What a Transport has found: the norms, the verdict on them, and the error as a field. */
+#include "solver/base/text.h"
 #include "solver/transport/state.h"
 
 #include <stdio.h>
@@ -19,13 +20,25 @@ static void judge(const Transport *transport, TransportReport *report) {
         largest = doubts[i].size > largest->size ? &doubts[i] : largest;
     }
     report->is_trusted = report->doubt <= TRUSTED_DOUBT;
-    if (report->doubt >= 1) {
-        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by any amount",
-                 largest->cause);
+    const CheckTally *tally = &transport->checks.tally;
+    if (tally->blind.text[0] != '\0') {
+        report->is_trusted = false;
+        report->doubt = fmax(report->doubt, 1);
+        snprintf(report->reason, sizeof report->reason, "%s is too narrow for this mesh", tally->blind.text);
     } else if (!report->is_trusted) {
-        snprintf(report->reason, sizeof report->reason, "%s: the estimate itself may be off by %.0f%%, either way",
-                 largest->cause, ceil(100 * report->doubt));
+        const char *data = largest == &doubts[0] ? tally->rough.text : "";
+        snprintf(report->reason, sizeof report->reason, "%s%s%s", largest->cause, *data != '\0' ? " for " : "", data);
     }
+    if (report->doubt >= 1) {
+        text_append(report->reason, sizeof report->reason, ": ", "the estimate itself may be off by any amount");
+    } else if (!report->is_trusted) {
+        text_append(report->reason, sizeof report->reason, ": ", "the estimate itself may be off by %.0f%%, either way",
+                    ceil(100 * report->doubt));
+    }
+}
+
+bool transport_is_lost(const Transport *transport) {
+    return transport->tally.is_lost;
 }
 
 TransportReport transport_report(const Transport *transport) {
@@ -34,22 +47,25 @@ TransportReport transport_report(const Transport *transport) {
         .squares = tally->whole,
         .split = {error_full_norm(&tally->space), error_full_norm(&tally->time),
                   hypot(error_full_norm(&tally->linearisation), sqrt(tally->negligible_gamma))},
-        .field_errors = {sqrt(tally->whole.u_linf_l2)},
         .order = transport->best.selection.order,
         .is_lost = tally->is_lost,
     };
-    for (int field = 1; field < transport->problem->fields; field++) {
-        report.field_errors[field] = sqrt(tally->state_squares[field - 1]);
+    for (int field = 0; field < transport->problem->fields; field++) {
+        report.field_errors[field] = sqrt(field == 0 ? tally->whole.u_linf_l2 : tally->state_squares[field - 1]);
+        report.field_sizes[field] = sqrt(tally->field_sizes[field]);
     }
-    if (tally->is_lost) {
-        report.doubt = 1;
-        snprintf(
-            report.reason, sizeof report.reason,
-            "the error could not be followed beyond t = %g, even with steps of tau/1024, and is counted only so far",
-            tally->t);
-    } else {
+    if (!tally->is_lost) {
         judge(transport, &report);
+        return report;
     }
+    report.squares = (ErrorSquares){NAN, NAN, NAN, NAN, NAN};
+    report.split = (ErrorSplit){NAN, NAN, NAN};
+    report.doubt = NAN;
+    for (int field = 0; field < transport->problem->fields; field++) {
+        report.field_errors[field] = NAN;
+    }
+    snprintf(report.reason, sizeof report.reason,
+             "the error could not be followed beyond t = %g, even with steps of tau/1024", tally->t);
     return report;
 }
 

@@ -93,7 +93,8 @@ static bool follow_half_steps(Transport *transport, const Step *step, Failure *f
 }
 
 bool split_follow_run(Transport *transport, const Step *step, Failure *failure) {
-    return !transport->wants_split || (is_galerkin(transport) ? follow_newton : follow_half_steps)(transport, step, failure);
+    return !transport->wants_split ||
+           (is_galerkin(transport) ? follow_newton : follow_half_steps)(transport, step, failure);
 }
 
 /* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. */

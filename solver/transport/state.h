@@ -2,6 +2,7 @@
  * compared with, and report.c reads them all. */
 #pragma once
 
+#include "solver/element/unseen.h"
 #include "solver/march/companion.h"
 #include "solver/transport/saturation.h"
 #include "solver/transport/transport.h"
@@ -14,6 +15,7 @@
 typedef struct {
     ErrorSquares whole, space, time, linearisation;
     double state_squares[MAX_FIELDS]; /* the largest of each state's error */
+    double field_sizes[MAX_FIELDS];   /* the largest squared L2 norm of each of the run's fields */
     double negligible_gamma;          /* Σ τ γ² of the steps before Newton's error was worth following */
     double initial_missed;            /* the error² that comes of the initial data that P2 cannot hold */
     bool has_changed;                 /* the mesh or τ, so that no march can be repeated */
@@ -44,10 +46,11 @@ typedef struct {
 
 typedef enum { REFINED_NOT_YET, REFINED_RUNNING, REFINED_TOO_LARGE } RefinedState;
 
-/* The run's mesh, refined once. Everything is owned. */
+/* The run's mesh, refined. Everything is owned. */
 typedef struct {
     Workspace work;
-    NodeParents *parents;
+    Location *origins; /* [node_count] in the run's mesh */
+    Unseen left;       /* what is too narrow even for it */
     Locator *locator;
     double *nodal; /* the run's values */
 } Refined;
@@ -55,6 +58,10 @@ typedef struct {
 /* A plain value. */
 typedef struct {
     RefinedState refined;
+    unsigned graded_roles; /* the data towards which the refined mesh is graded */
+    Whereabouts rough;     /* the first of those */
+    Whereabouts blind;     /* data that no march sees; or empty */
+    bool is_refined_due;
     int windows;
     Saturation integral; /* over time */
     double sampled_time;
@@ -112,7 +119,8 @@ bool checks_follow(Transport *transport, const Step *step, Failure *failure);
 bool checks_persist(Transport *transport, const Step *step, Archive *archive, Failure *failure);
 
 /* refined.c. On failure too, refined_release frees what it holds. */
-bool refined_prepare(Refined *refined, const Space *run, double t, const double *nodal, Failure *failure);
+bool refined_prepare(Refined *refined, const Space *run, unsigned graded_roles, double t, const double *nodal,
+                     Failure *failure);
 void refined_release(Refined *refined);
 void refined_continue(Refined *refined, const Step *step);
 

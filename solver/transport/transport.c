@@ -53,6 +53,18 @@ static void measure_states(Transport *transport) {
     }
 }
 
+static void measure_sizes(Transport *transport, const Step *step) {
+    const Enriched *enriched = transport->work.enriched;
+    const int fields = transport->problem->fields;
+    double *column = transport->work.stepper->work, *sizes = transport->tally.field_sizes;
+    for (int field = 0; field < fields; field++) {
+        for (int node = 0; node < enriched->mesh->node_count; node++) {
+            column[node] = step->current[node * fields + field];
+        }
+        sizes[field] = fmax(sizes[field], operator_form(enriched->operators[LINEAR].fast_mass, column));
+    }
+}
+
 static bool prepare(Transport *transport, const Step *step, Failure *failure) {
     return transport_check_memory(step->space->problem, step->space->mesh->cell_count, failure) &&
            workspace_prepare(&transport->work, step->space, step->t, step->current, failure) &&
@@ -66,6 +78,7 @@ static bool start(Transport *transport, const Step *step, Failure *failure) {
         return false;
     }
     measure_states(transport);
+    measure_sizes(transport, step);
     return checks_start(transport, step, failure);
 }
 
@@ -127,6 +140,7 @@ bool transport_observe(Transport *transport, const Step *step, Failure *failure)
     Failure attempt = {0};
     if (split_follow_run(transport, step, &attempt) && march(transport, &attempt)) {
         tally->t = step->t;
+        measure_sizes(transport, step);
         return checks_follow(transport, step, failure);
     }
     *tally = before;

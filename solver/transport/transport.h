@@ -15,15 +15,22 @@ typedef struct {
 } ErrorSplit;
 
 typedef struct {
-    ErrorSquares squares; /* over (0, t) */
-    ErrorSplit split;     /* zero unless wanted */
+    ErrorSquares squares;            /* over (0, t) */
+    ErrorSplit split;                /* zero unless wanted */
     double field_errors[MAX_FIELDS]; /* the largest L2 norm of each field's error */
-    int order;            /* in time, of the run's scheme */
-    double doubt;         /* relative: the true error should be within this of the estimate */
-    bool is_lost;         /* the march gave up: the norms count only part of the run, and there is no field e */
+    double field_sizes[MAX_FIELDS];  /* the same of the run's fields */
+    int order;                       /* in time, of the run's scheme */
+    double doubt;                    /* relative: the true error should be within this of the estimate */
+    bool is_lost;                    /* the march gave up: the errors and the doubt are NaN */
     bool is_trusted;
-    char reason[160]; /* why it is not trusted, as a clause for a table's note; or empty */
+    char reason[256]; /* why it is not trusted, as a clause for a table's note; or empty */
 } TransportReport;
+
+/* A field's error over its size, which no change of units affects. A run that stayed at zero is off by all of it. */
+static inline double transport_relative_error(const TransportReport *report, int field) {
+    const double error = report->field_errors[field];
+    return error == 0 ? 0 : error / fmax(error, report->field_sizes[field]);
+}
 
 /* Refuses a mesh of this many cells when the process may not have the memory for it. */
 bool transport_check_memory(const Problem *problem, long cells, Failure *failure);
@@ -44,6 +51,7 @@ bool transport_persist(Transport *transport, const Step *step, Archive *archive,
 
 /* The rest describe the end of the step just observed, on its mesh. */
 TransportReport transport_report(const Transport *transport);
+bool transport_is_lost(const Transport *transport);
 
 /* nodes: [node_count] e of one field; NaN once the march is lost. */
 void transport_nodal_error(const Transport *transport, const Mesh *mesh, int field, double *nodes);

@@ -52,7 +52,8 @@ bool workspace_move(const Workspace *from, const Workspace *to, int count, Curve
         values[i] = old[i].last;
         results[i] = curves[i]->last;
     }
-    const bool ok = !failed(failure) && enriched_transfer(from->enriched, to->enriched, count, values, results, failure);
+    const bool ok =
+        !failed(failure) && enriched_transfer(from->enriched, to->enriched, count, values, results, failure);
     for (int i = 0; i < count; i++) {
         curve_release(&old[i]);
     }
@@ -64,8 +65,8 @@ double workspace_value(const Workspace *work, const Curve *curve, const Location
     sum_add_curve(&sum, 1, curve, work->run.end);
     double value = 0;
     for (int i = 0; i < sum.count; i++) {
-        value +=
-            sum.weights[i] * quadratic_value(work->enriched->space, sum.vectors[i], location->cell, location->barycentric);
+        value += sum.weights[i] *
+                 quadratic_value(work->enriched->space, sum.vectors[i], location->cell, location->barycentric);
     }
     return value;
 }

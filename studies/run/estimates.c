@@ -25,6 +25,7 @@ struct ObserverState {
     int count, step_count;
     Variant variants[MAX_VARIANTS];
     EstimatorRecord records[MAX_VARIANTS];
+    FieldRecord fields[MAX_FIELDS];
 };
 
 static void destroy(ObserverState *state) {
@@ -96,12 +97,12 @@ static bool observe_variant(Variant *variant, Sight *sight, double *local, Estim
         estimate.parts = &summary->report.squares;
         estimate.estimate = error_full_norm(estimate.parts);
     }
-    *record = (EstimateRecord){.estimate = estimate.estimate};
+    *record = (EstimateRecord){.is_absent = summary->report.is_lost, .estimate = estimate.estimate};
     if (estimate.parts != NULL) {
         summary->has_parts = true;
         record->parts = norms_record(estimate.parts);
     }
-    if (local != NULL && estimate.cells != NULL) {
+    if (local != NULL && estimate.cells != NULL && !record->is_absent) {
         correlation_add(&summary->correlation, cell_count, estimate.cells, local);
     }
     return true;
@@ -141,11 +142,25 @@ static void add_split(const RunTask *task, Variant *variant, EstimatorRecord *re
                             .tau = task->row->tau,
                             .newton = task->row->newton};
     const double wanted = study->variants.wanted_error;
-    variant->advice = transport_advise(report, &run, isnan(wanted) ? error_full_norm(&report->squares) / 2 : wanted);
+    variant->advice = transport_advise(report, &run, isnan(wanted) ? transport_relative_error(report, 0) / 2 : wanted,
+                                       isnan(wanted) || study->variants.is_relative);
     record->space = report->split.space;
     record->time = report->split.time;
     record->linearisation = report->split.linearisation;
-    record->advice = variant->advice.text;
+    /* An estimate that is in doubt cannot tell that a wish is met. */
+    const bool changes =
+        variant->advice.h_factor * variant->advice.tau_factor * variant->advice.linearisation_factor < 1;
+    record->advice = report->is_trusted || (changes && report->doubt < 1) ? variant->advice.text : NULL;
+}
+
+static void add_fields(ObserverState *state, const TransportReport *report, RunRecord *record) {
+    const Problem *problem = state->task->plan->problem;
+    for (int field = 0; field < problem->fields; field++) {
+        state->fields[field] =
+            (FieldRecord){problem->field_names[field], report->field_sizes[field], report->field_errors[field]};
+    }
+    record->field_count = problem->fields;
+    record->fields = state->fields;
 }
 
 static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
@@ -165,9 +180,13 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
                               .time = NAN,
                               .linearisation = NAN,
                               .is_too_coarse = summary->has_report && !summary->report.is_trusted,
-                              .verdict = *summary->report.reason != '\0' ? summary->report.reason : NULL};
-        if (summary->has_report && variant->estimator != NULL) {
-            add_split(state->task, variant, &state->records[i]);
+                              .verdict = *summary->report.reason != '\0' ? summary->report.reason : NULL,
+                              .doubt = summary->has_report ? summary->report.doubt : NAN};
+        if (summary->has_report && !summary->report.is_lost) {
+            add_fields(state, &summary->report, record);
+            if (variant->estimator != NULL) {
+                add_split(state->task, variant, &state->records[i]);
+            }
         }
         record->seconds += summary->seconds;
     }

@@ -34,7 +34,8 @@ static void destroy(ObserverState *history) {
 static StepRecord step_record(const Sight *sight, const Range *range) {
     static const StepOutcome outcomes[] = {[NEWTON_CONVERGED] = OUTCOME_CONVERGED,
                                            [NEWTON_COUNTED] = OUTCOME_COUNTED,
-                                           [NEWTON_STAGNATED] = OUTCOME_STAGNATED};
+                                           [NEWTON_STAGNATED] = OUTCOME_STAGNATED,
+                                           [NEWTON_CYCLED] = OUTCOME_CYCLED};
     static const Indicators unknown = {NAN, NAN, NAN, NAN, NAN, .gamma_squared = NAN};
     const Step *step = sight->step;
     const SquaredNorms norms = space_norms_of(step->space, step->current, step_fields(step));

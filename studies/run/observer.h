@@ -2,6 +2,7 @@
  * A new one is one file and one line in the table of observers.c. */
 #pragma once
 
+#include "solver/transport/transport.h"
 #include "studies/run/plan.h"
 
 typedef struct {
@@ -19,6 +20,10 @@ typedef struct {
     const Transport *transport; /* NULL without that estimator; it has observed the step */
 } Sight;
 
+static inline bool sight_has_error_field(const Sight *sight) {
+    return sight->transport != NULL && !transport_is_lost(sight->transport);
+}
+
 typedef struct ObserverState ObserverState; /* each kind defines its own */
 
 typedef struct {
@@ -33,7 +38,8 @@ typedef struct {
     bool (*finish)(ObserverState *state, RunRecord *record, Failure *failure);
 } ObserverKind;
 
-extern const ObserverKind estimates_observer, history_observer, samples_observer, pictures_observer, series_observer;
+extern const ObserverKind estimates_observer, history_observer, samples_observer, pictures_observer, series_observer,
+    warnings_observer;
 
 /* Whether the VTU files in the task's folder are those of this run. */
 bool series_is_written(const RunTask *task, Failure *failure);

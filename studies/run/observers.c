@@ -2,7 +2,7 @@
 
 /* The estimates come first, because the others show what `transport` has found. */
 static const ObserverKind *const kinds[] = {&estimates_observer, &history_observer, &samples_observer,
-                                            &pictures_observer, &series_observer};
+                                            &pictures_observer,  &series_observer,  &warnings_observer};
 
 enum { KIND_COUNT = sizeof kinds / sizeof(const ObserverKind *) };
 

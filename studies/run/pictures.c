@@ -49,7 +49,7 @@ static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
         const double t = times->values[state->count];
         Snapshot *layers = state->layers[state->count++];
         if (snapshot_of_solution(sight->step, 0, t, &state->output->slice, &layers[LAYER_U], failure) &&
-            sight->transport != NULL) {
+            sight_has_error_field(sight)) {
             take_errors(sight, &state->output->slice, layers, failure);
         }
     }

@@ -172,6 +172,25 @@ static double switch_inside_step(const Plan *plan, double tau) {
     return NAN;
 }
 
+/* It is stored with the study, and the tables repeat it. */
+static bool warn(Plan *plan, const char *topic, const char *warning, FILE *notices, Failure *failure) {
+    char name[64];
+    snprintf(name, sizeof name, "warning.%s", topic);
+    if (notices != NULL) {
+        fprintf(notices, "%s: warning: %s\n", plan->study->path, warning);
+    }
+    return parameters_add(&plan->parameters, name, warning, false, failure);
+}
+
+static bool warn_of_input(Plan *plan, FILE *notices, Failure *failure) {
+    for (int i = 0; i < plan->problem->warning_count; i++) {
+        char topic[32];
+        snprintf(topic, sizeof topic, "input%d", i + 1);
+        warn(plan, topic, plan->problem->warnings[i].text, notices, failure);
+    }
+    return !failed(failure);
+}
+
 /* A step takes its sources at its end, so a pulse between two ends is lost altogether. Adaptive steps end on them. */
 static bool warn_of_switches(Plan *plan, FILE *notices, Failure *failure) {
     const Study *study = plan->study;
@@ -185,10 +204,7 @@ static bool warn_of_switches(Plan *plan, FILE *notices, Failure *failure) {
                 "the stimulus switches at t = %g, inside a step of %stau = %g, so it acts too long, too briefly or "
                 "not at all; choose steps that end there",
                 t, i < study->row_count ? "" : "the reference's ", tau);
-            if (notices != NULL) {
-                fprintf(notices, "%s: warning: %s\n", study->path, warning);
-            }
-            return parameters_add(&plan->parameters, "warning.stimulus", warning, false, failure);
+            return warn(plan, "stimulus", warning, notices, failure);
         }
     }
     return true;
@@ -227,7 +243,8 @@ static bool prepare(Plan *plan, const PlanSettings *settings, Failure *failure) 
     }
     check_reference(plan, failure);
     return !failed(failure) && parameters_of(study, plan->mesh, &plan->parameters, failure) &&
-           plan_set_keys(plan, failure) && warn_of_switches(plan, settings->notices, failure);
+           plan_set_keys(plan, failure) && warn_of_switches(plan, settings->notices, failure) &&
+           warn_of_input(plan, settings->notices, failure);
 }
 
 Plan *plan_create(const char *path, const char *name, const PlanSettings *settings, Failure *failure) {

@@ -22,6 +22,7 @@ static RunRecord record_of_row(const Run *run) {
                        .sigma = newton->rule == STOP_INDICATOR ? newton->sigma : NAN,
                        .iterations = newton->iterations,
                        .target = task->row->target,
+                       .is_target_relative = task->plan->study->adapt.is_relative,
                        .seconds = run->effort.seconds,
                        .solve_seconds = run->effort.seconds,
                        .reference.accuracy = NAN};
@@ -114,6 +115,9 @@ bool run_store(Run *run, Store *store, Failure *failure) {
         return false;
     }
     run_forget_checkpoint(run);
+    for (int i = 0; i < record.warning_count; i++) {
+        progress_say(run->monitor->state, "run %d: warning: %s", record.run, record.warnings[i].text);
+    }
     if (record.missed_target) {
         return FAIL(failure, FAILURE_COMPUTE, "%s", report.shortfall);
     }

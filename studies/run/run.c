@@ -43,6 +43,7 @@ static Adaptive *create_adaptive(const Run *run, Failure *failure) {
     }
     const AdaptSettings settings = {.march = plan_march(task->plan, task->row),
                                     .target = task->row->target,
+                                    .is_relative = study->adapt.is_relative,
                                     .max_nodes = study->adapt.max_nodes,
                                     .min_tau = study->adapt.min_tau,
                                     .max_passes = study->adapt.max_passes,

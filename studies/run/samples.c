@@ -96,10 +96,9 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
         for (ProbeQuantity quantity = 0; quantity < PROBE_QUANTITY_COUNT; quantity++) {
             const double value = probes_measure(state->computed, quantity, i);
             const Corrected corrected = corrected_measure(state->corrected, quantity, i);
-            const double error = corrected.value - value;
             if (quantity != PROBE_VELOCITY || i > 0) {
                 state->measurements[record->measurement_count++] =
-                    (MeasurementRecord){quantities[quantity], name, value, error};
+                    (MeasurementRecord){quantities[quantity], name, value, corrected.value, corrected.uncertainty};
             }
         }
     }

@@ -111,7 +111,7 @@ static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
     }
     const Mesh *mesh = sight->step->space->mesh;
     double *eta = ALLOCATE(double, mesh->cell_count, failure);
-    double *estimated = sight->transport != NULL ? ALLOCATE(double, mesh->node_count, failure) : NULL;
+    double *estimated = sight_has_error_field(sight) ? ALLOCATE(double, mesh->node_count, failure) : NULL;
     double *actual = sight->meter != NULL ? ALLOCATE(double, mesh->node_count, failure) : NULL;
     if (!failed(failure) && RESERVE(state->times, state->capacity, state->count + 1, failure)) {
         write_frame(state, sight, eta, estimated, actual, failure);

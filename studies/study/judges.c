@@ -65,7 +65,9 @@ void read_variants(Study *study, Failure *failure) {
         names[i + 1] = estimator_name(estimator_kind(i));
     }
     Variants *variants = &study->variants;
-    variants->wanted_error = read_number(study_entry(study, "estimate", "wanted_error"), NUMBER_POSITIVE, NAN, failure);
+    Numbers wanted;
+    variants->is_relative = read_errors(study_entry(study, "estimate", "wanted_error"), 1, &wanted, failure);
+    variants->wanted_error = wanted.count > 0 ? wanted.values[0] : NAN;
     const Entry *entry = study_entry(study, "estimate", "variants");
     variants->are_listed = entry != NULL;
     const char *list = entry != NULL        ? entry->value

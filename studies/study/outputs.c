@@ -44,6 +44,7 @@ void read_probes(Study *study, Failure *failure) {
     PulseLevels *levels = &study->probes.levels;
     levels->activation = read_number(activation, NUMBER_ANY, DEFAULT_PULSE_LEVELS.activation, failure);
     levels->recovery = read_number(recovery, NUMBER_ANY, DEFAULT_PULSE_LEVELS.recovery, failure);
+    study->probes.has_default_level = activation == NULL || recovery == NULL;
     if (recovery == NULL && (levels->activation < levels->recovery || levels->activation > 1)) {
         entry_fail(activation, failure, "give recovery too: its default of %g suits a u that runs from 0 to 1",
                    levels->recovery);

@@ -47,10 +47,12 @@ typedef struct {
     bool are_listed; /* and not the default */
     bool are_all;
     double wanted_error; /* NaN for half of each row's */
+    bool is_relative;    /* it is the relative error of u */
 } Variants;
 
 typedef struct {
     bool is_on;
+    bool is_relative; /* the targets are relative errors of u */
     int max_nodes, max_passes;
     double min_tau;
 } AdaptLimits;
@@ -61,6 +63,7 @@ typedef struct {
     Point points[MAX_MARKS];
     int dimensions[MAX_MARKS]; /* how many coordinates each was given */
     PulseLevels levels;
+    bool has_default_level;
 } ProbePoints;
 
 typedef struct {

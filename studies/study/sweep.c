@@ -93,7 +93,7 @@ static void read_adapt(Study *study, SweptLists *sweep, Failure *failure) {
         return;
     }
     sweep->entries[AXIS_TARGET] = require(&study->entries, "adapt", "target", study->path, failure);
-    read_numbers(sweep->entries[AXIS_TARGET], NUMBER_POSITIVE, MAX_LIST, &sweep->lists[AXIS_TARGET], failure);
+    adapt->is_relative = read_errors(sweep->entries[AXIS_TARGET], MAX_LIST, &sweep->lists[AXIS_TARGET], failure);
     adapt->max_nodes = read_limit(study, "max_nodes", 2000000, MAX_NODES, failure);
     adapt->max_passes = read_limit(study, "max_passes", 8, MAX_PASSES, failure);
     adapt->min_tau =
@@ -139,7 +139,7 @@ static Row make_row(const Study *study, const SweptLists *sweep, bool is_product
                             .sigma = rule == STOP_INDICATOR ? values[AXIS_RULE] : 0,
                             .iterations = rule == STOP_ITERATIONS ? (int)values[AXIS_RULE] : 0},
                  .target = values[AXIS_TARGET],
-                 .choice = XXH3_64bits_withSeed(values, sizeof values, rule)};
+                 .choice = XXH3_64bits_withSeed(values, sizeof values, 2 * rule + study->adapt.is_relative)};
 }
 
 void read_sweep(Study *study, Failure *failure) {

@@ -63,6 +63,32 @@ void read_numbers(const Entry *entry, NumberKind kind, int limit, Numbers *numbe
     }
 }
 
+bool read_errors(const Entry *entry, int limit, Numbers *numbers, Failure *failure) {
+    numbers->count = 0;
+    char *text = entry != NULL ? text_copy(entry->value, failure) : NULL;
+    int signs = 0;
+    for (char *sign = text != NULL ? strchr(text, '%') : NULL; sign != NULL; sign = strchr(sign + 1, '%')) {
+        if (strchr(",", sign[1 + strspn(sign + 1, " \t")]) != NULL) {
+            *sign = ' ';
+            signs++;
+        }
+    }
+    if (text != NULL) {
+        parse_numbers(entry, text, NUMBER_POSITIVE, limit, numbers, failure);
+    }
+    if (signs > 0 && signs != numbers->count) {
+        entry_fail(entry, failure, "%s takes percentages or values of the full norm, but not both", entry->key);
+    }
+    for (int i = 0; i < numbers->count && signs > 0; i++) {
+        numbers->values[i] /= 100;
+        if (numbers->values[i] >= 1) {
+            entry_fail(entry, failure, "%s must be below 100%%", entry->key);
+        }
+    }
+    free(text);
+    return signs > 0;
+}
+
 int parse_choice(const Entry *entry, const char *word, const char *const *names, Failure *failure) {
     Spelling spelling = {.word = word};
     char known[400] = "";

@@ -27,6 +27,9 @@ double read_number(const Entry *entry, NumberKind kind, double fallback, Failure
 /* At most `limit` numbers; none when the entry is NULL or on failure. */
 void read_numbers(const Entry *entry, NumberKind kind, int limit, Numbers *numbers, Failure *failure);
 
+/* The same for positive numbers, which may all be percentages. Gives whether they are; 2% is then read as 0.02. */
+bool read_errors(const Entry *entry, int limit, Numbers *numbers, Failure *failure);
+
 /* The index of `word` among names that end with NULL, or a failure that offers them, and 0. */
 int parse_choice(const Entry *entry, const char *word, const char *const *names, Failure *failure);
 

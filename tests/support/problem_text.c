@@ -24,7 +24,8 @@ static char *trimmed(char *text) {
 static Section *find_section(Sections *sections, char *title, const char *place) {
     ProblemSpec *spec = &sections->spec;
     const char *const titles[] = {"model", "initial", "exact", "stimulus", "tissue", "membrane"};
-    Section *const known[] = {&spec->model, &spec->initial, &spec->exact, &spec->stimulus, &spec->tissue, &spec->membrane};
+    Section *const known[] = {&spec->model,    &spec->initial, &spec->exact,
+                              &spec->stimulus, &spec->tissue,  &spec->membrane};
     for (int i = 0; i < COUNT_OF(titles); i++) {
         if (strcmp(title, titles[i]) == 0) {
             return known[i];

@@ -1,7 +1,7 @@
 #include "tests/effectivity/truth/norms.h"
 
 #include "solver/base/memory.h"
-#include "solver/element/quadrature.h"
+#include "solver/mesh/quadrature.h"
 #include "tests/effectivity/truth/triplets.h"
 
 #include <math.h>
@@ -31,6 +31,17 @@ typedef struct {
     int count;
     Point corners[8];
 } Polygon;
+
+/* xᵀ A x */
+static double form(const Sparse *matrix, const double *x) {
+    double sum = 0;
+    for (int row = 0; row < matrix->rows; row++) {
+        for (int k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
+            sum += x[row] * matrix->value[k] * x[matrix->column[k]];
+        }
+    }
+    return sum;
+}
 
 /* The part where sign × (x − bound) ≥ 0. */
 static Polygon clip(const Polygon *polygon, int axis, double bound, double sign) {
@@ -180,7 +191,7 @@ static double load_field(Norms *norms, const Arc *arc, int field, const double *
         norms->computed[node] = before * last[node - run->fields * nodes] + after * last[node];
     }
     sparse_apply(norms->matrices[MIXED_MASS], norms->computed, norms->projected);
-    double sum = sparse_form(norms->matrices[RUN_MASS], norms->computed, norms->computed, 1);
+    double sum = form(norms->matrices[RUN_MASS], norms->computed);
     for (int point = 0; point < elements->points; point++) {
         const double value = norms->reference[point] = arc_combine(arc, of_arc, field * elements->points + point);
         sum += elements->weight[point] * value * (value - 2 * norms->projected[point]);
@@ -191,9 +202,9 @@ static double load_field(Norms *norms, const Arc *arc, int field, const double *
 /* ‖∇e‖² of the loaded field. */
 static double gradient_squared(Norms *norms) {
     elements_gather(norms->elements, norms->reference, norms->nodal);
-    return sparse_form(norms->elements->laplacian, norms->nodal, norms->nodal, 1) -
+    return form(norms->elements->laplacian, norms->nodal) -
            2 * sparse_form(norms->matrices[MIXED_LAPLACIAN], norms->nodal, norms->computed, 1) +
-           sparse_form(norms->matrices[RUN_LAPLACIAN], norms->computed, norms->computed, 1);
+           form(norms->matrices[RUN_LAPLACIAN], norms->computed);
 }
 
 /* ‖e‖² in the dual of H1, of the loaded field. */
@@ -249,5 +260,5 @@ double norms_error(const Norms *norms) {
 double norms_last_u(const Norms *norms) {
     const Recording *run = norms->run;
     const double *u = run->values + (long)(run->frames - 1) * run->fields * run->mesh->node_count;
-    return sqrt(sparse_form(norms->matrices[RUN_MASS], u, u, 1));
+    return sqrt(form(norms->matrices[RUN_MASS], u));
 }

@@ -1,4 +1,4 @@
-#include "solver/adapt/bisect.h"
+#include "solver/mesh/bisect.h"
 
 #include "solver/base/memory.h"
 

@@ -1,7 +1,7 @@
-#include "solver/adapt/forest.h"
+#include "solver/mesh/forest.h"
 
-#include "solver/adapt/bisect.h"
 #include "solver/base/memory.h"
+#include "solver/mesh/bisect.h"
 
 /* A forest's shape lists the wishes of its branches, depth first: HALVED, before those of the two children, or the
  * number of times that a leaf is to be bisected throughout. */

@@ -1,0 +1,141 @@
+#include "results/tables/answer.h"
+
+#include "results/tables/table.h"
+
+typedef struct {
+    const Summary *summary;
+    int row;
+    int transport; /* its place among the estimators */
+    Answer answer;
+} Speech;
+
+#define SAY(speech, ...) text_append((speech)->answer.text, sizeof(speech)->answer.text, "", __VA_ARGS__)
+
+static double number_of(const Speech *speech, Quantity quantity, int member) {
+    return summary_number(speech->summary, (Item){quantity, member}, speech->row);
+}
+
+static const char *transport_words(const Speech *speech, Quantity quantity) {
+    return summary_text(speech->summary, (Item){quantity, speech->transport}, speech->row);
+}
+
+static Digits percent(double share) {
+    return table_number(share, STYLE_PERCENT);
+}
+
+/* Relative; infinite where only one of the run and the true solution has it, and NaN where that is not known. */
+static double miss_of(const Speech *speech, Item item) {
+    const double value = number_of(speech, item.quantity, item.member);
+    const double corrected = number_of(speech, quantity_corrected(item.quantity), item.member);
+    const bool is_sure = !isnan(number_of(speech, quantity_uncertainty(item.quantity), item.member));
+    if (isnan(value) != isnan(corrected)) {
+        return is_sure || isnan(value) ? INFINITY : NAN;
+    }
+    return value == corrected ? 0 : fabs((corrected - value) / corrected);
+}
+
+static void say_measurements(Speech *speech) {
+    Item worst = {0};
+    double most = -1;
+    for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
+        for (int probe = 0; probe < summary_member_count(speech->summary, SCOPE_PROBE); probe++) {
+            const double miss = miss_of(speech, (Item){quantity, probe});
+            worst = miss > most ? (Item){quantity, probe} : worst;
+            most = fmax(most, miss);
+        }
+    }
+    if (most < 0) {
+        return;
+    }
+    const Label name = summary_item_name(speech->summary, worst);
+    const double value = number_of(speech, worst.quantity, worst.member);
+    const double corrected = number_of(speech, quantity_corrected(worst.quantity), worst.member);
+    const double bar = number_of(speech, quantity_uncertainty(worst.quantity), worst.member);
+    if (isnan(corrected)) {
+        SAY(speech, ", and %s is %.5g, but the true solution has none", name.text, value);
+        return;
+    }
+    if (isnan(value)) {
+        SAY(speech, ", and the run has no %s, which should be %.5g", name.text, corrected);
+    } else {
+        SAY(speech, ", and the measurements by up to %s: %s is %.5g, and should be %.5g", percent(most).text, name.text,
+            value, corrected);
+    }
+    if (isnan(bar)) {
+        SAY(speech, " if it occurs at all");
+    } else {
+        SAY(speech, " ± %s", table_number(bar, STYLE_BAR).text);
+    }
+}
+
+static void say_advice(Speech *speech) {
+    const char *advice = transport_words(speech, Q_ADVICE);
+    const double missed = number_of(speech, Q_MISSED_TARGET, 0);
+    if (advice[0] != '\0') {
+        SAY(speech, "; %s.", advice);
+    } else if (!isnan(missed)) {
+        SAY(speech, "; the target is %s.", missed > 0 ? "missed" : "met");
+    } else {
+        SAY(speech, "; refine %s and run again.",
+            strstr(transport_words(speech, Q_VERDICT), "tau ") != NULL ? "tau" : "h");
+    }
+}
+
+static void say_estimate(Speech *speech) {
+    const bool is_flagged = number_of(speech, Q_TOO_COARSE, speech->transport) > 0;
+    const double doubt = number_of(speech, Q_DOUBT, speech->transport);
+    SAY(speech, "u %s off by %s", is_flagged ? "seems" : "is",
+        percent(number_of(speech, Q_ESTIMATED_U_RELATIVE, speech->transport)).text);
+    say_measurements(speech);
+    if (is_flagged) {
+        SAY(speech, ". Do not rely on this estimate (%s)", transport_words(speech, Q_VERDICT));
+    } else if (isnan(doubt)) {
+        SAY(speech, ". This estimate is trusted");
+    } else {
+        SAY(speech, ". This estimate is good to %s of itself", percent(doubt).text);
+    }
+    say_advice(speech);
+}
+
+static void say_measured(Speech *speech) {
+    const double accuracy = number_of(speech, Q_REFERENCE_ACCURACY, 0);
+    SAY(speech, "u is off by %s against the %s reference", percent(number_of(speech, Q_U_RELATIVE, 0)).text,
+        summary_text(speech->summary, (Item){Q_REFERENCE, 0}, speech->row));
+    if (number_of(speech, Q_REFERENCE_TOO_COARSE, 0) > 0) {
+        SAY(speech, ", which is too coarse to be sure of that");
+    } else if (accuracy > 0) {
+        SAY(speech, ", which is good to %s of that", percent(accuracy).text);
+    }
+}
+
+Answer answer_of(const Summary *summary) {
+    Speech speech = {summary, summary_finest_row(summary), summary_transport(summary), {""}};
+    const char *verdict = transport_words(&speech, Q_VERDICT);
+    const bool is_measured = !isnan(number_of(&speech, Q_U_RELATIVE, 0));
+    const bool is_estimated = !isnan(number_of(&speech, Q_ESTIMATE, speech.transport));
+    SAY(&speech, "In %s", summary->study);
+    if (summary->planned_count > 1) {
+        SAY(&speech, ", on its finest row (%d)", summary_run(summary, speech.row));
+    }
+    SAY(&speech, ", ");
+    if (is_estimated && !(is_measured && number_of(&speech, Q_TOO_COARSE, speech.transport) > 0)) {
+        say_estimate(&speech);
+        return speech.answer;
+    }
+    if (is_measured) {
+        say_measured(&speech);
+    } else {
+        SAY(&speech, "it is not known how far u is off%s",
+            verdict[0] != '\0' ? "" : ": the estimators chosen measure only the residual");
+    }
+    if (verdict[0] != '\0') {
+        SAY(&speech, ". transport %s (%s)", is_estimated ? "is not to be relied on here" : "gave up", verdict);
+        SAY(&speech, "%s", is_measured ? "." : "; a [reference] measures the error without it.");
+    } else {
+        SAY(&speech, ". For %swhat to refine, add --set estimate.variants=transport.",
+            !is_measured                                     ? "the error itself and "
+            : summary_member_count(summary, SCOPE_PROBE) > 0 ? "corrected measurements and "
+                                                             : "");
+    }
+    return speech.answer;
+}

@@ -1,0 +1,162 @@
+#include "solver/problem/datum.h"
+
+#include "solver/base/memory.h"
+
+enum {
+    MOST_BOUNDS = 600,   /* in one search; only bounds that are too wide along a whole line use them up */
+    DEEPEST_SEARCH = 24, /* halvings of each direction */
+    EDGE_SAMPLES = 5,
+};
+
+static const double HAIR = 1e-7;
+
+/* A quadratic misses a jump by at least an eighth of it at the quarters of an edge. */
+static const double STEEP_MISFIT = 0.1;
+
+/* The surroundings are this many times as wide as the patch. */
+static const double SURROUNDINGS = 3;
+
+Point patch_centre(const Patch *patch) {
+    Point centre = {{0}};
+    for (int i = 0; i < patch->count; i++) {
+        centre = point_moved(centre, 1.0 / patch->count, patch->corners[i]);
+    }
+    return centre;
+}
+
+/* The barycentric coordinates stay. */
+static Patch scaled(Patch patch, double factor) {
+    const Point centre = patch_centre(&patch);
+    for (int i = 0; i < patch.count; i++) {
+        patch.corners[i] = point_moved(centre, factor, point_difference(patch.corners[i], centre));
+    }
+    return patch;
+}
+
+Patch patch_of_cell(const Mesh *mesh, int cell) {
+    Patch patch = {.count = mesh->dimension + 1};
+    for (int i = 0; i < patch.count; i++) {
+        patch.corners[i] = mesh->nodes[mesh_cell(mesh, cell)[i]];
+        patch.barycentric[i][i] = 1;
+    }
+    return scaled(patch, 1 - HAIR);
+}
+
+Patch patch_half(const Patch *patch, int side) {
+    int ends[2] = {0, 1};
+    double longest = 0;
+    for (int a = 0; a < patch->count; a++) {
+        for (int b = a + 1; b < patch->count; b++) {
+            const double length = point_distance_squared(patch->corners[a], patch->corners[b]);
+            if (length > 1.001 * longest) { /* rounding must not decide between equal edges */
+                longest = length;
+                ends[0] = a;
+                ends[1] = b;
+            }
+        }
+    }
+    Patch half = *patch;
+    half.halvings++;
+    half.corners[ends[side]] = point_midway(patch->corners[ends[0]], patch->corners[ends[1]]);
+    for (int i = 0; i < patch->count; i++) {
+        half.barycentric[ends[side]][i] = (patch->barycentric[ends[0]][i] + patch->barycentric[ends[1]][i]) / 2;
+    }
+    return half;
+}
+
+Interval datum_bounds(const Datum *datum, const Patch *patch, Enclosed *work) {
+    Hull hull;
+    hull.count = patch->count;
+    hull.other = WHOLE_LINE;
+    for (int i = 0; i < patch->count; i++) {
+        COPY(hull.points[i], patch->corners[i].x, HULL_AXES);
+    }
+    return enclosure_range(datum->formula, &hull, work);
+}
+
+typedef struct {
+    const Datum *datum;
+    Enclosed *work;
+    double margin;
+    Interval seen;
+    int bounds;
+    bool has_found;
+    Point at;
+} DatumSearch;
+
+/* By how much it reaches beyond what is allowed. */
+static double excess(const DatumSearch *search, Interval range) {
+    return fmax(search->seen.low - range.low, range.high - search->seen.high) -
+           fmax(search->margin, 0.01 * interval_width(search->seen));
+}
+
+/* Branch and bound, depth first. */
+static void search_patch(DatumSearch *search, const Patch *patch, Interval bounds) {
+    if (!(excess(search, bounds) > 0) || search->bounds >= MOST_BOUNDS ||
+        patch->halvings > DEEPEST_SEARCH * (patch->count - 1)) {
+        return;
+    }
+    const Point centre = patch_centre(patch);
+    const double value = enclosure_value(search->datum->formula, centre.x, search->work);
+    if (isfinite(value) && excess(search, interval_of(value)) > 0) {
+        search->seen = interval_hull(search->seen, interval_of(value));
+        search->has_found = true;
+        search->at = centre;
+    }
+    const Patch halves[2] = {patch_half(patch, 0), patch_half(patch, 1)};
+    const Interval ranges[2] = {datum_bounds(search->datum, &halves[0], search->work),
+                                datum_bounds(search->datum, &halves[1], search->work)};
+    search->bounds += 2;
+    const int first = excess(search, ranges[1]) > excess(search, ranges[0]);
+    search_patch(search, &halves[first], ranges[first]);
+    search_patch(search, &halves[1 - first], ranges[1 - first]);
+}
+
+bool datum_search(const Datum *datum, const Patch *patch, double margin, Interval *seen, Point *at, Enclosed *work) {
+    DatumSearch search = {datum, work, margin, *seen, .at = *at};
+    search_patch(&search, patch, datum_bounds(datum, patch, work));
+    *seen = search.seen;
+    *at = search.at;
+    return search.has_found;
+}
+
+typedef struct {
+    Interval seen;
+    double misfit; /* of the quadratics through the ends and the middle of each edge */
+} EdgeSurvey;
+
+static EdgeSurvey survey_edges(const Datum *datum, const Patch *patch, Enclosed *work) {
+    EdgeSurvey survey = {{INFINITY, -INFINITY}, 0};
+    for (int a = 0; a < patch->count; a++) {
+        for (int b = a + 1; b < patch->count; b++) {
+            const Point edge = point_difference(patch->corners[b], patch->corners[a]);
+            double v[EDGE_SAMPLES];
+            for (int i = 0; i < EDGE_SAMPLES; i++) {
+                v[i] = enclosure_value(datum->formula, point_moved(patch->corners[a], i / 4.0, edge).x, work);
+                survey.seen = (Interval){fmin(survey.seen.low, v[i]), fmax(survey.seen.high, v[i])};
+            }
+            survey.misfit = fmax(survey.misfit, fmax(fabs(v[1] - (3 * v[0] + 6 * v[2] - v[4]) / 8),
+                                                     fabs(v[3] - (3 * v[4] + 6 * v[2] - v[0]) / 8)));
+        }
+    }
+    return survey;
+}
+
+Roughness datum_roughness(const Datum *datum, const Patch *patch, Point *at, Enclosed *work) {
+    const double resolution = datum_resolution(datum);
+    *at = patch_centre(patch);
+    if (!(interval_width(datum_bounds(datum, patch, work)) > resolution) || resolution == 0) {
+        return ROUGHNESS_NONE;
+    }
+    const EdgeSurvey own = survey_edges(datum, patch, work);
+    const double width = interval_width(own.seen);
+    Interval found = own.seen;
+    if (!datum_search(datum, patch, fmax(width, 2 * resolution), &found, at, work)) {
+        return own.misfit > fmax(STEEP_MISFIT * width, resolution / 2) ? ROUGHNESS_STEEP : ROUGHNESS_NONE;
+    }
+    /* The corner of a broad region may reach into a cell between its samples. */
+    const Patch wider = scaled(*patch, SURROUNDINGS);
+    const Interval around = interval_hull(own.seen, survey_edges(datum, &wider, work).seen);
+    const double unseen = fmax(around.low - found.low, found.high - around.high);
+    return unseen > interval_width(found) / 4 ? ROUGHNESS_HIDDEN : ROUGHNESS_STEEP;
+}
