@@ -215,7 +215,8 @@ Trajectory pass_trajectory(PassContext *context, Failure *failure) {
         pass->schedule = schedule_start(context->landings, march->end_time, march->tau, context->settings.min_tau,
                                         context->tally.outcome.tolerances.max_tau);
         pass->control.scale = 1;
-        pass->context->transport = transport_create(context->problem, march, context->tally.wants_split, failure);
+        const TransportWishes wishes = {context->tally.wants_split, context->tally.summary.is_trial};
+        pass->context->transport = transport_create(context->problem, march, wishes, failure);
         if (pass->context->transport == NULL) {
             pass_destroy(pass);
             pass = NULL;

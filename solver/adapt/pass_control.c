@@ -191,7 +191,7 @@ void pass_control_continue(PassControl *control, PassContext *context) {
     if (context->settings.is_relative) {
         convert_target(control, context);
     }
-    if (tally->wants_split && !tally->report.is_lost) {
+    if (tally->wants_split) {
         control->model = error_model_fit(&tally->outcome, tally->summary.estimate, &tally->report.split);
     }
     if (!is_trial && control->knows_error && error <= context->target) {

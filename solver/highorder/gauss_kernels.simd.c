@@ -106,16 +106,29 @@ static void begin_sweep(Sweep *sweep, const GaussPoints *gauss, const Evaluation
     tabulate(gauss, true, &sweep->linear);
 }
 
+/* diagonal, by_voltage: [fields][points]. */
+static void form_rows(const Sweep *sweep, int index, const double *diagonal, const double *by_voltage) {
+    const int skip = sweep->gauss->points * LANES, size = sweep->gauss->states * skip;
+    const double scale = sweep->at->scale;
+    float *damping = sweep->at->rows->damping + index * size, *coupling = sweep->at->rows->coupling + index * size;
+    for (int i = 0; i < size; i++) {
+        const double decay = diagonal[skip + i] > 0 ? diagonal[skip + i] : 0, factor = 1 / (1 + scale * decay);
+        const double slope = fabs(by_voltage[skip + i]) < 1e30 ? by_voltage[skip + i] : 0;
+        damping[i] = (float)factor;
+        coupling[i] = (float)(factor * scale * slope);
+    }
+}
+
 /* terms: [fields][points]. */
 static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
     const GaussPoints *gauss = sweep->gauss;
     const Evaluation *at = sweep->at;
     const Reaction *reaction = gauss->blocks[index].reaction;
     const int points = gauss->points, size = gauss->states * points * LANES;
-    Lanes fields[MAX_FIELDS * MAX_GAUSS_POINTS];
+    Lanes fields[reaction->fields * points];
     interpolate(gauss, &sweep->own, index, at->u, 1, fields);
     sum_packs(&at->point, at->offset + index * size, size / PACK, (Pack *)(fields + points));
-    if (reaction->is_cubic) {
+    if (reaction->is_cubic && !at->forms_rows) {
         const Pack *u = (const Pack *)fields, *w = (const Pack *)(fields + points);
         for (int term = 0; term < 2; term++) {
             const CubicTerm c = reaction->cubic[term];
@@ -133,7 +146,13 @@ static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
         interpolate(gauss, &sweep->linear, index, &mesh->nodes[0].x[axis], MAX_DIMENSION, x[axis]);
         where.x[axis] = (const double *)x[axis];
     }
-    reaction_values(reaction, &where, (const double *)fields, (double *)terms);
+    if (!at->forms_rows) {
+        reaction_values(reaction, &where, (const double *)fields, (double *)terms);
+        return;
+    }
+    Lanes diagonal[reaction->fields * points], by_voltage[reaction->fields * points];
+    reaction_diagonal(reaction, &where, (const double *)fields, (double *)terms, (double *)diagonal, (double *)by_voltage);
+    form_rows(sweep, index, (const double *)diagonal, (const double *)by_voltage);
 }
 
 /* `stage` holds the block's states of the last stage. */
@@ -143,13 +162,20 @@ static void end_block(const GaussPoints *gauss, const Evaluation *at, int index,
     const int earlier = ending.stages.count - 1, points = gauss->points;
     for (int lane = 0; lane < LANES; lane += PACK) {
         Pack means[MODES] = {0};
-        for (int row = 0, q = 0; row < gauss->states * points; row++, q = q + 1 < points ? q + 1 : 0) {
+        for (int row = 0, q = 0, state = 0; row < gauss->states * points; row++, q = q + 1 < points ? q + 1 : 0, state += q == 0) {
+            const double weight = ending.weights[state];
             const int entry = at->offset + (index * gauss->states * points + row) * LANES + lane;
             Pack sums[MODES];
             modes_at(&ending.stages, earlier, entry, sums);
             for (int m = 0; m < MODES; m++) {
                 sums[m] += ending.stages.weights[earlier][m] * PACK_AT(stage[row], lane);
-                means[m] += gauss->rule->points[q].weight * sums[m] * sums[m];
+            }
+            /* The embedded method does not damp a stiff state as the main one does, which is no error of the main. */
+            for (int i = 0; at->rows != NULL && i < PACK; i++) {
+                sums[ENDING_ERROR][i] *= at->rows->damping[entry - at->offset + i];
+            }
+            for (int m = 0; m < MODES; m++) {
+                means[m] += weight * gauss->rule->points[q].weight * sums[m] * sums[m];
             }
             if (ending.first != NULL) {
                 sums[ENDING_INCREMENT] += pack_load(ending.first + entry, 1);
@@ -170,6 +196,11 @@ SPECIALISED void prefetch(const double *values, int count) {
     }
 }
 
+/* Where the states of a stage wait for u's. The last stage has no room of its own, and borrows the bend's. */
+static double *waiting_states(const Evaluation *at, double *stage) {
+    return (at->ending != NULL ? at->ending->bend : stage) + at->offset;
+}
+
 static void react_share(const Sweep *sweep, int share, double *out, double squares[MODES][SHARES]) {
     const GaussPoints *gauss = sweep->gauss;
     const Evaluation *at = sweep->at;
@@ -178,7 +209,7 @@ static void react_share(const Sweep *sweep, int share, double *out, double squar
     Pack sums[MODES] = {0};
     for (int index = share_start(gauss->block_count, share); index < share_start(gauss->block_count, share + 1);
          index++) {
-        Lanes terms[MAX_FIELDS * MAX_GAUSS_POINTS], rest[MAX_FIELDS * MAX_GAUSS_POINTS];
+        Lanes terms[(1 + gauss->states) * gauss->points], rest[gauss->states * gauss->points];
         for (int k = 0; index + 1 < gauss->block_count && k < at->point.count; k++) {
             prefetch(at->point.vectors[k] + at->offset + (index + 1) * size, size);
         }
@@ -187,11 +218,12 @@ static void react_share(const Sweep *sweep, int share, double *out, double squar
         add_loads(gauss, &sweep->own, index, -1, terms, out);
         sum_packs(&at->rest, at->offset + index * size, size / PACK, (Pack *)rest);
         const Pack *rates = (const Pack *)(terms + gauss->points);
-        Pack *stage = at->ending != NULL ? (Pack *)rest : (Pack *)(out + at->offset + index * size);
+        const bool ends = at->ending != NULL && at->rows == NULL;
+        Pack *stage = ends ? (Pack *)rest : (Pack *)(waiting_states(at, out) + index * size);
         for (int i = 0; i < size / PACK; i++) {
             stage[i] = ((Pack *)rest)[i] - scale * rates[i];
         }
-        if (at->ending != NULL) {
+        if (ends) {
             end_block(gauss, at, index, rest, sums);
         }
     }
@@ -200,22 +232,60 @@ static void react_share(const Sweep *sweep, int share, double *out, double squar
     }
 }
 
-static void react(const GaussPoints *gauss, const Evaluation *at, double *out) {
-    Sweep sweep;
-    double squares[MODES][SHARES];
-    begin_sweep(&sweep, gauss, at);
-    CLEAR(out, gauss->space->size);
-    FOR_COLOURED_SHARES(&gauss->colouring, (long)gauss->block_count * LANES, share,
-                        react_share(&sweep, share, out, squares));
+static void sum_squares(const Evaluation *at, double squares[MODES][SHARES]) {
     for (int m = 0; at->ending != NULL && m < MODES; m++) {
         at->ending->squares[m] = shares_sum(squares[m]);
     }
 }
 
+static void react(const GaussPoints *gauss, const Evaluation *at, double *out) {
+    Sweep sweep;
+    double squares[MODES][SHARES];
+    begin_sweep(&sweep, gauss, at);
+    CLEAR(out, gauss->space->size);
+    FOR_COLOURED_SHARES(&gauss->colouring, (long)gauss->block_count * LANES * gauss->states, share,
+                        react_share(&sweep, share, out, squares));
+    sum_squares(at, squares);
+}
+
+static void couple_share(const Sweep *sweep, int share, double *stage, double squares[MODES][SHARES]) {
+    const GaussPoints *gauss = sweep->gauss;
+    const Evaluation *at = sweep->at;
+    const int count = gauss->points * LANES;
+    Pack sums[MODES] = {0};
+    for (int index = share_start(gauss->block_count, share); index < share_start(gauss->block_count, share + 1);
+         index++) {
+        Lanes voltage[MAX_GAUSS_POINTS];
+        interpolate(gauss, &sweep->own, index, stage, 1, voltage);
+        const int first = index * gauss->states * count;
+        double *states = waiting_states(at, stage) + first;
+        for (int row = 0; row < gauss->states * count; row += count) {
+            const float *damping = at->rows->damping + first + row, *coupling = at->rows->coupling + first + row;
+            for (int i = 0; i < count; i++) {
+                states[row + i] = damping[i] * states[row + i] - coupling[i] * ((const double *)voltage)[i];
+            }
+        }
+        if (at->ending != NULL) {
+            end_block(gauss, at, index, (const Lanes *)states, sums);
+        }
+    }
+    for (int m = 0; m < MODES; m++) {
+        squares[m][share] = pack_sum(sums[m]);
+    }
+}
+
+static void couple(const GaussPoints *gauss, const Evaluation *at, double *stage) {
+    Sweep sweep;
+    double squares[MODES][SHARES];
+    begin_sweep(&sweep, gauss, at);
+    FOR_SHARES(gauss->size / 8, share, couple_share(&sweep, share, stage, squares));
+    sum_squares(at, squares);
+}
+
 static void currents(const GaussPoints *gauss, const Evaluation *at, double *f) {
     Sweep sweep;
     begin_sweep(&sweep, gauss, at);
-    FOR_BLOCKS(gauss, index, Lanes terms[MAX_FIELDS * MAX_GAUSS_POINTS]; block_terms(&sweep, index, terms);
+    FOR_BLOCKS(gauss, index, Lanes terms[(1 + gauss->states) * gauss->points]; block_terms(&sweep, index, terms);
                COPY((Lanes *)f + index * gauss->points, terms, gauss->points));
 }
 
@@ -247,4 +317,4 @@ static void gather(const GaussPoints *gauss, const double *states, int state, do
                      add_loads(gauss, &shapes, index, 1, values + index * gauss->states * gauss->points, loads)));
 }
 
-const GaussKernels SIMD_NAME(gauss_kernels) = {react, currents, spread, gather};
+const GaussKernels SIMD_NAME(gauss_kernels) = {react, couple, currents, spread, gather};

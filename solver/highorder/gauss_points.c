@@ -21,16 +21,19 @@ int gauss_point_count(const Problem *problem, long cells) {
     return gauss_degree(problem, cells) == 2 ? 4 : FULL[problem->dimension - 1];
 }
 
+/* Too few points for a quadratic are fitted by a linear function, which is then written in P2's basis. */
 static void tabulate(GaussPoints *gauss) {
-    const int count = gauss->space->per_cell;
+    const int corners = gauss->space->mesh->dimension + 1, per_cell = gauss->space->per_cell;
+    const int count = gauss->points < per_cell ? corners : per_cell;
     double mass[MAX_QUADRATIC * MAX_QUADRATIC] = {0};
     for (int q = 0; q < gauss->points; q++) {
         const QuadraturePoint *point = &gauss->rule->points[q];
-        quadratic_basis(gauss->space->mesh->dimension, point->barycentric, gauss->basis[q]);
+        quadratic_basis(corners - 1, point->barycentric, gauss->basis[q]);
+        const double *shapes = count == per_cell ? gauss->basis[q] : point->barycentric;
         for (int i = 0; i < count; i++) {
-            gauss->fit[i][q] = point->weight * gauss->basis[q][i];
+            gauss->fit[i][q] = point->weight * shapes[i];
             for (int j = 0; j < count; j++) {
-                mass[i * count + j] += gauss->fit[i][q] * gauss->basis[q][j];
+                mass[i * count + j] += gauss->fit[i][q] * shapes[j];
             }
         }
     }
@@ -38,6 +41,12 @@ static void tabulate(GaussPoints *gauss) {
     gsl_matrix_view fit = gsl_matrix_view_array(&gauss->fit[0][0], (size_t)count, MAX_GAUSS_POINTS);
     gsl_linalg_cholesky_decomp1(&matrix.matrix);
     gsl_linalg_cholesky_svx_mat(&matrix.matrix, &fit.matrix);
+    for (int i = count; i < per_cell; i++) {
+        const int *ends = EDGE_CORNERS[i - corners];
+        for (int q = 0; q < gauss->points; q++) {
+            gauss->fit[i][q] = (gauss->fit[ends[0]][q] + gauss->fit[ends[1]][q]) / 2;
+        }
+    }
 }
 
 static void place_cell(GaussPoints *gauss, int cell, int slot, const Reaction *reaction) {

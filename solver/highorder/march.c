@@ -1,7 +1,6 @@
 #include "solver/highorder/march.h"
 
 #include "solver/base/memory.h"
-#include "solver/element/terms.h"
 
 #include <math.h>
 
@@ -14,6 +13,9 @@ enum {
 /* The share of the plain scheme's local error that the embedded method may commit. */
 #define SHARE 0.03
 
+/* H ∂g_j/∂w_j beyond which an explicit step is in trouble. */
+#define UNSTABLE 1.0
+
 /* The share of it that the solves may commit, within bounds on their relative tolerance. */
 #define SOLVE_SHARE 0.01
 #define TIGHTEST_SOLVE 1e-5
@@ -23,7 +25,7 @@ bool highorder_start(HighOrderMarch *march, double *missed, Failure *failure) {
     const Enriched *enriched = march->stepper->enriched;
     const StepSelection old = march->selection;
     march->selection =
-        (StepSelection){.end_time = old.end_time, .order = old.order, .coarsening = old.coarsening, .tau = old.tau};
+        (StepSelection){.end_time = old.end_time, .order = old.order, .coarsening = old.coarsening, .tau = old.tau, .manner.is_stiff = old.manner.is_stiff || enriched->problem->is_scaled};
     Curve *curve = &march->curve;
     curve->start = curve->end = 0;
     CLEAR(curve->first, enriched->size); /* they guide the first solves */
@@ -63,7 +65,11 @@ static bool sources_are_steady(const StepSelection *selection, Stepper *stepper,
     const Enriched *enriched = stepper->enriched;
     const double unit = unit_step(selection);
     const int count = (int)lround((curve->end - curve->start) / unit);
-    if (count < 2 || !terms_of(enriched->problem).uses_time) {
+    bool is_frozen = !enriched->problem->has_exact || count < 2;
+    for (int i = 1; i < count && is_frozen; i++) {
+        is_frozen = problem_is_same_at(enriched->problem, curve->start + SAME_TIME * unit, curve->start + i * unit);
+    }
+    if (is_frozen) {
         return true;
     }
     double *first = stepper->stages[0], *later = stepper->stages[1];
@@ -112,6 +118,12 @@ static void shorten(StepSelection *selection, double length, double excess) {
     selection->level = (int)fmax(fmin(floor(wanted), selection->level - 1), SHORTEST_LEVEL);
 }
 
+/* Explicit states cost a third less, and serve a small model until its shortest step is unstable. */
+static bool is_too_stiff(const HighOrderMarch *march, Failure *failure) {
+    const Curve *curve = &march->curve;
+    return (curve->end - curve->start) * stepper_decay_rate(march->stepper, curve, failure) > UNSTABLE;
+}
+
 bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
     StepSelection *selection = &march->selection;
     Stepper *stepper = march->stepper;
@@ -126,9 +138,9 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
             continue;
         }
         const double length = curve->end - curve->start;
-        selection->tolerance = slack * tolerance;
+        selection->manner.tolerance = slack * tolerance;
         Failure attempt = {0};
-        const LocalErrors errors = stepper_step(stepper, QUADRATIC, curve, selection->tolerance, &attempt)
+        const LocalErrors errors = stepper_step(stepper, QUADRATIC, curve, selection->manner, &attempt)
                                        ? local_errors(selection, stepper, curve, error)
                                        : (LocalErrors){NAN, NAN, NAN};
         if (failed(&attempt) && attempt.kind != FAILURE_COMPUTE) {
@@ -139,6 +151,10 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
                                                                        : errors.own / (slack * SHARE * errors.run);
 
         const bool is_shortest = selection->level == SHORTEST_LEVEL;
+        if (is_shortest && !(excess <= 1) && !selection->manner.is_stiff && is_too_stiff(march, failure)) {
+            selection->manner.is_stiff = true;
+            continue;
+        }
         if (excess <= 1 || (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
             selection->forced = excess <= 1 ? 0 : selection->forced + 1;
             selection->steps++;

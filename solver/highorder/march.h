@@ -16,7 +16,7 @@ typedef struct {
     long steps;
     double size;      /* bounds the magnitude of the solution: the initial one plus all increments */
     double ratio;     /* of the plain scheme's local error to the increment, in the latest step */
-    double tolerance; /* of the latest step's solves */
+    StepManner manner; /* of the latest step */
 } StepSelection;
 
 typedef struct {

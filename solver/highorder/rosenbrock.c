@@ -37,6 +37,9 @@ Stepper *stepper_create(const Space *linear, Failure *failure) {
     for (int i = 0; i < STAGES; i++) {
         stepper->stages[i] = ALLOCATE(double, i + 1 < STAGES ? enriched->size : enriched->offset, failure);
     }
+    for (int state = 0; state < enriched->gauss->states; state++) {
+        stepper->weights[state] = pow(linear->problem->scales[0] / linear->problem->scales[1 + state], 2);
+    }
     stepper->point = ALLOCATE(double, enriched->offset, failure);
     stepper->work = ALLOCATE(double, enriched->offset, failure);
     if (failed(failure)) {
@@ -55,6 +58,8 @@ void stepper_destroy(Stepper *stepper) {
         free(stepper->stages[i]);
     }
     cuts_release(&stepper->cuts);
+    free(stepper->rows.damping);
+    free(stepper->rows.coupling);
     free(stepper->point);
     free(stepper->work);
     enriched_destroy(stepper->enriched);
@@ -78,14 +83,14 @@ static ModeSum ending_sums(const Stepper *stepper) {
 }
 
 /* In P1 the stages hold u at the nodes only. */
-static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, double tolerance, Failure *failure) {
+static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, StepManner manner, Failure *failure) {
     const Tableau *tableau = &ROS34PW2;
     const Enriched *enriched = stepper->enriched;
     const SumKernels *kernels = enriched->kernels;
     const Operators *operators = &enriched->operators[degree];
     const double length = curve->end - curve->start;
     const Ending ending = {ending_sums(stepper), degree == LINEAR ? NULL : curve->first, curve->last, curve->bend,
-                           stepper->state_squares};
+                           stepper->state_squares, stepper->weights};
     Evaluation at = {.t = curve->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]),
                      .u = stepper->point,
                      .is_linear = degree == LINEAR,
@@ -93,7 +98,9 @@ static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int 
                      .point = sum_of_stages(stepper, i, 1, tableau->a[i]),
                      .rest = sum_of_stages(stepper, i, tableau->gamma, tableau->c[i]),
                      .scale = tableau->gamma * length,
-                     .ending = i + 1 == STAGES ? &ending : NULL};
+                     .ending = i + 1 == STAGES ? &ending : NULL,
+.rows = manner.is_stiff ? &stepper->rows : NULL,
+.forms_rows = manner.is_stiff && i == 0};
     sum_add(&at.point, 1, curve->first);
     double *stage = stepper->stages[i], *loads = stage;
     kernels->combine(&at.point, operators->mass->rows, stepper->point);
@@ -113,7 +120,13 @@ static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int 
         kernels->add_product(operators->fast_mass, 1, stepper->work, 1, loads);
         systems_guide(stepper->systems, stepper->stages[i - 1]);
     }
-    return systems_solve(stepper->systems, loads, stage, tolerance, failure);
+    if (!systems_solve(stepper->systems, loads, stage, manner.tolerance, failure)) {
+        return false;
+    }
+    if (manner.is_stiff) {
+        enriched->gauss_kernels->couple(enriched->gauss, &at, stage);
+    }
+    return true;
 }
 
 /* In P1 the states' increment is projected once, not at every stage: the difference is of a higher order than the
@@ -133,10 +146,18 @@ static bool finish_step(Stepper *stepper, Degree degree, const Curve *curve, Fai
     return enriched_confine_states(enriched, curve->first, curve->last, failure);
 }
 
-bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, double tolerance, Failure *failure) {
+static bool prepare_rows(Stepper *stepper, Failure *failure) {
+    const int size = stepper->enriched->gauss->size;
+    if (stepper->rows.damping == NULL) {
+        stepper->rows = (StateRows){ALLOCATE(float, size, failure), ALLOCATE(float, size, failure)};
+    }
+    return !failed(failure);
+}
+
+bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, StepManner manner, Failure *failure) {
     const Enriched *enriched = stepper->enriched;
     const double middle = (curve->start + curve->end) / 2;
-    if ((!cuts_hold(&stepper->cuts, enriched->problem, middle) &&
+    if ((manner.is_stiff && !prepare_rows(stepper, failure)) || (!cuts_hold(&stepper->cuts, enriched->problem, middle) &&
          !cuts_find(&stepper->cuts, enriched, middle, failure)) ||
         !systems_select(stepper->systems, degree, ROS34PW2.gamma * (curve->end - curve->start), failure)) {
         return false;
@@ -146,11 +167,27 @@ bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, double to
     systems_guide(stepper->systems, stepper->work);
     systems_guide(stepper->systems, curve->bend);
     for (int i = 0; i < STAGES; i++) {
-        if (!make_stage(stepper, degree, curve, i, tolerance, failure)) {
+        if (!make_stage(stepper, degree, curve, i, manner, failure)) {
             return false;
         }
     }
     return finish_step(stepper, degree, curve, failure);
+}
+
+double stepper_decay_rate(Stepper *stepper, const Curve *curve, Failure *failure) {
+    if (!prepare_rows(stepper, failure)) {
+        return 0;
+    }
+    const Enriched *enriched = stepper->enriched;
+    Evaluation at = evaluation_of(enriched, curve->start, curve->first);
+    at.rows = &stepper->rows;
+    at.forms_rows = true;
+    enriched->gauss_kernels->react(enriched->gauss, &at, stepper->stages[0]);
+    float least = 1;
+    for (int i = 0; i < enriched->gauss->size; i++) {
+        least = fminf(least, stepper->rows.damping[i]);
+    }
+    return 1 / least - 1;
 }
 
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure) {

@@ -1,6 +1,6 @@
 /* One step of ROS34PW2 (Rang and Angermann, 2005), a stiffly accurate W-method: it has order 3 with any matrix in place
- * of the Jacobian. Ours is the diffusion alone, so all four stages solve with mass + γ H stiffness, and the
- * reaction, with all its nonlinear terms, is only evaluated. */
+ * of the Jacobian. For u ours is the diffusion alone, so all four stages solve with mass + γ H stiffness, and the
+ * reaction, with all its nonlinear terms, is only evaluated. Stiff states add their StateRows, which need no solve. */
 #pragma once
 
 #include "solver/highorder/curve.h"
@@ -29,6 +29,8 @@ typedef struct {
     Cuts cuts;
     double *stages[STAGES];      /* the last is of u alone; the others are free for the caller between steps */
     double *point, *work;        /* of u alone */
+    StateRows rows;              /* made on first use */
+    double weights[MAX_STATES];  /* that make each state's square comparable with u's */
     double state_squares[MODES]; /* of the latest step's Ending */
 } Stepper;
 
@@ -36,9 +38,18 @@ typedef struct {
 Stepper *stepper_create(const Space *linear, Failure *failure);
 void stepper_destroy(Stepper *stepper);
 
+/* A plain value. */
+typedef struct {
+    double tolerance; /* of the solves, relative */
+    bool is_stiff;    /* the states are implicit */
+} StepManner;
+
 /* Fills a curve's `last` and `bend` from its `first`, within the space of this degree. What they held, from the step
- * before, guides the solves, whose relative tolerance is given. */
-bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, double tolerance, Failure *failure);
+ * before, guides the solves. */
+bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, StepManner manner, Failure *failure);
+
+/* The largest ∂g_j/∂w_j at the curve's start. Overwrites the free vectors. */
+double stepper_decay_rate(Stepper *stepper, const Curve *curve, Failure *failure);
 
 /* Saves or restores what decides the bits of later steps. */
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure);

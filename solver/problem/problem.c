@@ -343,6 +343,14 @@ const Material *problem_material(const Problem *problem, int region) {
     return &problem->materials[0];
 }
 
+bool problem_is_same_at(const Problem *problem, double t, double other) {
+    bool is_same = true;
+    for (int i = 0; i < problem->material_count && is_same; i++) {
+        is_same = reaction_is_same_at(&problem->materials[i].reaction, t, other);
+    }
+    return is_same;
+}
+
 void problem_initial(const Problem *problem, const Points *points, double *values) {
     Batch batch;
     batch_start(&batch, points);

@@ -53,6 +53,9 @@ void problem_destroy(Problem *problem);
 
 const Material *problem_material(const Problem *problem, int region);
 
+/* True only if f and g are the same functions at both times. */
+bool problem_is_same_at(const Problem *problem, double t, double other);
+
 static inline bool problem_datum_holds(const Problem *problem, const Datum *datum, int region) {
     return datum->holds[problem_material(problem, region) - problem->materials];
 }

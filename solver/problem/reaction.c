@@ -3,8 +3,11 @@
 #include "solver/base/memory.h"
 #include "solver/mesh/quadrature.h"
 
+enum { CLOCKS = 8 };
+
 /* All are owned. */
 struct ReactionPrograms {
+    Program *clocks; /* [CLOCKS] all that time acts through */
     Program *values;
     Program *jacobian;  /* the values, then the Jacobian */
     Program *along;     /* the values, then the Jacobian times the update */
@@ -127,6 +130,24 @@ static void compile_derivatives(Graph *graph, const Expr *terms, const Reaction 
     free(jacobian);
 }
 
+/* The largest parts of the terms that depend on time alone. If they are too many, time itself stands for the rest. */
+static Program *compile_clocks(Graph *graph, const Expr *terms, int fields) {
+    Expr clocks[CLOCKS] = {0};
+    int count = 0;
+    const Walk walk = graph_walk(graph, terms, fields, NULL);
+    for (int i = 0; i < fields + walk.count * MAX_OPERANDS; i++) {
+        const Expr user = i < fields ? EXPR_ZERO : walk.visits[(i - fields) / MAX_OPERANDS].expr;
+        const Expr part = i < fields ? terms[i] : graph->nodes[user].operands[(i - fields) % MAX_OPERANDS];
+        if (expr_uses(graph, part, USES_TIME) && expr_uses_only(graph, part, USES_TIME) &&
+            (i < fields || !expr_uses_only(graph, user, USES_TIME))) {
+            clocks[count] = count + 1 < CLOCKS ? part : expr_variable(graph, VARIABLE_T);
+            count += count + 1 < CLOCKS;
+        }
+    }
+    free(walk.visits);
+    return compile_for_points(graph, clocks, CLOCKS);
+}
+
 void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, Reaction *reaction) {
     *reaction =
         (Reaction){.fields = fields, .pattern = pattern, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
@@ -138,6 +159,7 @@ void reaction_compile(Graph *graph, const Expr *terms, int fields, const Jacobia
     Expr outputs[MAX_OUTPUTS];
     COPY(outputs, terms, fields);
     programs->values = compile_for_points(graph, outputs, fields);
+    programs->clocks = compile_clocks(graph, terms, fields);
     compile_derivatives(graph, terms, reaction);
 
     Expr updates[MAX_FIELDS];
@@ -158,6 +180,7 @@ void reaction_release(Reaction *reaction) {
     ReactionPrograms *programs = reaction->programs;
     if (programs != NULL) {
         program_destroy(programs->values);
+        program_destroy(programs->clocks);
         program_destroy(programs->jacobian);
         program_destroy(programs->along);
         program_destroy(programs->diagonal);
@@ -174,6 +197,22 @@ static void start(Batch *batch, const Reaction *reaction, const Points *points, 
     batch_start(batch, points);
     batch_input(batch, VARIABLE_FIELD, reaction->fields, state);
     batch_output(batch, reaction->fields, values);
+}
+
+bool reaction_is_same_at(const Reaction *reaction, double t, double other) {
+    double values[2][CLOCKS];
+    bool is_same = true;
+    for (int i = 0; i < 2 && reaction->uses_time; i++) {
+        const Points points = {.count = 1, .t = i == 0 ? t : other};
+        Batch batch;
+        batch_start(&batch, &points);
+        batch_output(&batch, CLOCKS, values[i]);
+        batch_run(&batch, reaction->programs->clocks);
+    }
+    for (int i = 0; i < CLOCKS && reaction->uses_time; i++) {
+        is_same &= values[0][i] == values[1][i];
+    }
+    return is_same;
 }
 
 void reaction_values(const Reaction *reaction, const Points *points, const double *state, double *values) {

@@ -33,6 +33,8 @@ typedef struct {
     ReactionPrograms *programs;     /* owned */
 } Reaction;
 
+bool reaction_is_same_at(const Reaction *reaction, double t, double other);
+
 /* state, values: [fields][count]. */
 void reaction_values(const Reaction *reaction, const Points *points, const double *state, double *values);
 

@@ -105,7 +105,7 @@ static bool catch_up(Transport *transport, Failure *failure) {
 static bool start_refined(Transport *transport, const Step *step, Failure *failure) {
     Checks *checks = &transport->checks;
     if (!transport_affords_refining(transport->problem, step->space->mesh->cell_count)) {
-        checks->tally.refined = REFINED_TOO_LARGE;
+        checks->tally.refined = REFINED_NEVER;
         return true;
     }
     begin_comparison(&checks->in_space.found, &transport->tally.whole, sampled_gap(transport));
@@ -115,6 +115,11 @@ static bool start_refined(Transport *transport, const Step *step, Failure *failu
 
 bool checks_start(Transport *transport, const Step *step, Failure *failure) {
     Check *check = &transport->checks.in_time;
+    transport->checks.tally = (CheckTally){.lowest = INFINITY, .highest = -INFINITY};
+    if (transport->is_trial) {
+        transport->checks.tally.refined = REFINED_NEVER;
+        return true;
+    }
     if (!workspace_host(&transport->work, &check->march, failure)) {
         return false;
     }
@@ -122,21 +127,20 @@ bool checks_start(Transport *transport, const Step *step, Failure *failure) {
     check->march.selection = transport->best.selection;
     check->march.selection.coarsening++;
     begin_comparison(&check->found, &transport->tally.whole, 0);
-    transport->checks.tally = (CheckTally){.lowest = INFINITY, .highest = -INFINITY};
     const bool is_needed = survey_data(transport, step, failure) || step->space->mesh->dimension == 1;
     return !failed(failure) && (!is_needed || start_refined(transport, step, failure));
 }
 
 bool checks_change_mesh(Transport *transport, const Step *step, Failure *failure) {
     Checks *checks = &transport->checks;
-    checks->tally.is_refined_due |= survey_data(transport, step, failure);
+    checks->tally.is_refined_due |= !transport->is_trial && survey_data(transport, step, failure);
     if (failed(failure) || checks->tally.refined != REFINED_RUNNING || checks->in_space.found.is_lost) {
         return !failed(failure);
     }
     if (!transport_affords_refining(transport->problem, step->space->mesh->cell_count)) {
         Comparison *found = &checks->in_space.found;
         begin_comparison(found, &transport->tally.whole, comparison_gap(found, &transport->tally.whole));
-        checks->tally.refined = REFINED_TOO_LARGE;
+        checks->tally.refined = REFINED_NEVER;
         close_refined(checks);
         return true;
     }
@@ -188,7 +192,7 @@ static double departure(Transport *transport) {
     double *best = work->stepper->point, *linear = work->stepper->work;
     Sum sums[2] = {0};
     sum_add_curve(&sums[0], 1, &transport->best.curve, work->run.end);
-    sum_add_curve(&sums[1], 1, transport->wants_split ? &transport->split.semi : &work->run, work->run.end);
+    sum_add_curve(&sums[1], 1, transport->tally.has_split ? &transport->split.semi : &work->run, work->run.end);
     work->enriched->kernels->combine(&sums[0], count, best);
     work->enriched->kernels->combine(&sums[1], count, linear);
     CheckTally *tally = &transport->checks.tally;
@@ -255,6 +259,9 @@ bool checks_follow(Transport *transport, const Step *step, Failure *failure) {
     const ErrorSquares *whole = &transport->tally.whole;
     const double error = tally_l2_error(&transport->tally);
     const bool is_refined = checks->tally.refined == REFINED_RUNNING;
+    if (transport->is_trial) {
+        return sample(transport, step, failure);
+    }
     if (is_refined && !checks->in_space.found.is_lost) {
         refined_continue(&checks->refined, step);
     }
@@ -288,6 +295,9 @@ bool checks_persist(Transport *transport, const Step *step, Archive *archive, Fa
     ARCHIVE_VALUE(archive, checks->tally);
     ARCHIVE_VALUE(archive, checks->in_time.found);
     ARCHIVE_VALUE(archive, checks->in_space.found);
+    if (transport->is_trial) {
+        return true;
+    }
     const bool is_refined = checks->tally.refined == REFINED_RUNNING && !checks->in_space.found.is_lost;
     if (archive_is_restoring(archive) && !(workspace_host(&transport->work, &checks->in_time.march, failure) &&
                                            (!is_refined || open_refined(transport, step, failure)))) {

@@ -11,7 +11,7 @@
 
 /* For doubts that are not differences: Roache's factor for an error that one grid pair gives, and for three grids. */
 #define SAMPLED_SAFETY 3.0
-#define INITIAL_SAFETY 1.25
+#define GUIDING_SAFETY 1.25
 
 /* An error below this share of the solution is rounding, and no doubt about it counts. */
 #define NEGLIGIBLE 1e-7
@@ -30,8 +30,8 @@ double sampled_gap(const Transport *transport) {
     const Tally *tally = &transport->tally;
     const double ratio = fmin(saturation_ratio(&transport->checks.tally.integral), 0.9);
     const double whole = error_full_norm(&tally->whole);
-    const double space = transport->wants_split ? error_full_norm(&tally->space) : whole;
-    return 2 * whole * SAMPLED_SAFETY * ratio / (1 - ratio) * space / SPACE_WEIGHT;
+    const double space = transport->tally.has_split ? error_full_norm(&tally->space) : whole;
+    return 2 * whole * (transport->is_trial ? GUIDING_SAFETY : SAMPLED_SAFETY) * ratio / (1 - ratio) * space / SPACE_WEIGHT;
 }
 
 /* A change of the estimate's square, as one of the estimate. */
@@ -45,12 +45,12 @@ Doubts doubts_of(const Transport *transport) {
     const Checks *checks = &transport->checks;
     const ErrorSquares *whole = &transport->tally.whole;
     const Comparison *in_time = &checks->in_time.found, *in_space = &checks->in_space.found;
-    const double time = comparison_gap(in_time, whole);
+    const double time = transport->is_trial ? 0 : comparison_gap(in_time, whole);
     const double space = checks->tally.refined == REFINED_RUNNING ? comparison_gap(in_space, whole)
                                                                   : in_space->gap + sampled_gap(transport);
     return (Doubts){.time = in_time->is_lost ? LARGEST_DOUBT : relative(transport, TIME_WEIGHT * time),
                     .space = in_space->is_lost ? LARGEST_DOUBT : relative(transport, SPACE_WEIGHT * space),
-                    .initial = relative(transport, INITIAL_SAFETY * transport->tally.initial_missed),
+                    .initial = relative(transport, GUIDING_SAFETY * transport->tally.initial_missed),
                     .recent_time = relative(transport, TIME_WEIGHT * (time - in_time->inherited))};
 }
 
@@ -58,7 +58,7 @@ Doubts doubts_of(const Transport *transport) {
  * the cell stands in. */
 static double linear_solution(const Transport *transport, const Location *location, double best) {
     const Workspace *work = &transport->work;
-    const double linear = workspace_value(work, transport->wants_split ? &transport->split.semi : &work->run, location);
+    const double linear = workspace_value(work, transport->tally.has_split ? &transport->split.semi : &work->run, location);
     const Mesh *mesh = work->enriched->mesh;
     double lowest = INFINITY, highest = -INFINITY;
     for (int corner = 0; corner <= mesh->dimension; corner++) {

@@ -54,12 +54,14 @@ TransportReport transport_report(const Transport *transport) {
         report.field_errors[field] = sqrt(field == 0 ? tally->whole.u_linf_l2 : tally->state_squares[field - 1]);
         report.field_sizes[field] = sqrt(tally->field_sizes[field]);
     }
+    if (!tally->has_split || tally->is_lost) {
+        report.split = (ErrorSplit){NAN, NAN, NAN};
+    }
     if (!tally->is_lost) {
         judge(transport, &report);
         return report;
     }
     report.squares = (ErrorSquares){NAN, NAN, NAN, NAN, NAN};
-    report.split = (ErrorSplit){NAN, NAN, NAN};
     report.doubt = NAN;
     for (int field = 0; field < transport->problem->fields; field++) {
         report.field_errors[field] = NAN;

@@ -15,7 +15,8 @@ typedef struct {
     const Enriched *enriched;
     double t;
     const double *u, *rate; /* P2 */
-    const double *currents; /* f at the Gauss points */
+    const Quadrature *rule; /* of degree 5 at least */
+    const double *currents; /* f at the Gauss points; NULL where those are too few to be the rule */
     Bubble *bubbles;        /* [edge count] */
 } Sample;
 
@@ -80,30 +81,72 @@ SPECIALISED void add_point(const Sample *sample, int corners, const Metric *metr
     }
 }
 
-SPECIALISED void add_cell(const Sample *sample, int corners, TensorReader *reader, int cell) {
+/* f: [rule->count], with the states that fit the Gauss points'. */
+static void evaluate_currents(const Sample *sample, int cell, double *f) {
     const Enriched *enriched = sample->enriched;
     const GaussPoints *gauss = enriched->gauss;
-    const int sides = edges_per_cell(corners - 1), per_cell = corners + sides, slot = gauss->slots[cell];
+    const int count = sample->rule->count;
+    double positions[MAX_DIMENSION * MAX_GAUSS_POINTS], fields[(1 + gauss->states) * count], terms[(1 + gauss->states) * count];
+    for (int q = 0; q < count; q++) {
+        fields[q] = quadratic_value(enriched->space, sample->u, cell, sample->rule->points[q].barycentric);
+    }
+    for (int state = 0; state < gauss->states; state++) {
+        const double *values = sample->u + enriched->offset + gauss_index(gauss, cell, state);
+        double corners[MAX_CORNERS] = {0};
+        for (int i = 0; i < MAX_CORNERS * gauss->points; i++) {
+            corners[i % MAX_CORNERS] += gauss->fit[i % MAX_CORNERS][i / MAX_CORNERS] * values[i / MAX_CORNERS * LANES];
+        }
+        for (int q = 0; q < count; q++) {
+            const double *at = sample->rule->points[q].barycentric;
+            fields[(1 + state) * count + q] = at[0] * corners[0] + at[1] * corners[1] + at[2] * corners[2] + at[3] * corners[3];
+        }
+    }
+    const Points points = cell_points(enriched->mesh, cell, sample->rule->points, count, sample->t, positions);
+    reaction_values(gauss->blocks[gauss->slots[cell] / LANES].reaction, &points, fields, terms);
+    COPY(f, terms, count);
+}
+
+/* ∂t u + f at the rule's points. */
+SPECIALISED void find_sinks(const Sample *sample, int per_cell, int cell, double *sinks) {
+    const Quadratic *space = sample->enriched->space;
+    const GaussPoints *gauss = sample->enriched->gauss;
+    if (sample->currents == NULL) {
+        evaluate_currents(sample, cell, sinks);
+        for (int q = 0; q < sample->rule->count; q++) {
+            sinks[q] += quadratic_value(space, sample->rate, cell, sample->rule->points[q].barycentric);
+        }
+        return;
+    }
+    const int slot = gauss->slots[cell];
+    for (int q = 0; q < gauss->points; q++) {
+        sinks[q] = sample->currents[(slot / LANES * gauss->points + q) * LANES + slot % LANES];
+        for (int i = 0; i < per_cell; i++) {
+            sinks[q] += gauss->basis[q][i] * sample->rate[space->unknowns[cell * per_cell + i]];
+        }
+    }
+}
+
+SPECIALISED void add_cell(const Sample *sample, int corners, TensorReader *reader, int cell) {
+    const Enriched *enriched = sample->enriched;
+    const int sides = edges_per_cell(corners - 1), per_cell = corners + sides;
     const int *unknowns = enriched->space->unknowns + cell * per_cell;
     const CellGeometry geometry = mesh_cell_geometry(enriched->mesh, cell);
     const bool varies = tensor_varies(reader, cell);
     Tensor tensors[MAX_GAUSS_POINTS];
-    tensors_of_cell(reader, cell, gauss->rule, tensors);
+    tensors_of_cell(reader, cell, sample->rule, tensors);
+    double sinks[MAX_GAUSS_POINTS];
+    find_sinks(sample, per_cell, cell, sinks);
     double u[MAX_QUADRATIC] = {0};
     for (int i = 0; i < per_cell; i++) {
         u[i] = sample->u[unknowns[i]] - sample->u[unknowns[0]];
     }
     Metric metric = metric_of(&tensors[0], &geometry, corners);
     Bubble means[MAX_EDGES] = {0};
-    for (int q = 0; q < gauss->points; q++) {
+    for (int q = 0; q < sample->rule->count; q++) {
         if (varies) {
             metric = metric_of(&tensors[q], &geometry, corners);
         }
-        double sink = sample->currents[(slot / LANES * gauss->points + q) * LANES + slot % LANES];
-        for (int i = 0; i < per_cell; i++) {
-            sink += gauss->basis[q][i] * sample->rate[unknowns[i]];
-        }
-        add_point(sample, corners, &metric, &gauss->rule->points[q], u, sink, means);
+        add_point(sample, corners, &metric, &sample->rule->points[q], u, sinks[q], means);
     }
     for (int side = 0; side < sides; side++) {
         add_to_edge(sample, cell, side,
@@ -169,7 +212,9 @@ bool saturation_measure(const HighOrderMarch *march, Saturation *energies, Failu
     const Enriched *enriched = stepper->enriched;
     const GaussPoints *gauss = enriched->gauss;
     const double t = (curve->start + curve->end) / 2, length = curve->end - curve->start;
-    double *currents = ALLOCATE(double, gauss->block_count * gauss->points * LANES, failure);
+    const bool is_sparse = gauss->points < enriched->space->per_cell;
+    Quadrature *rule = is_sparse ? quadrature_create(enriched->mesh->dimension, 5, failure) : NULL;
+    double *currents = is_sparse ? NULL : ALLOCATE(double, gauss->block_count * gauss->points * LANES, failure);
     Bubble *bubbles = ALLOCATE(Bubble, enriched->space->size - enriched->mesh->node_count, failure);
     if (!failed(failure)) {
         Sum middle = {0};
@@ -178,14 +223,17 @@ bool saturation_measure(const HighOrderMarch *march, Saturation *energies, Failu
         enriched->kernels->combine(&(Sum){2, {curve->last, curve->first}, {1 / length, -1 / length}},
                                    enriched->space->size, stepper->work);
         const Evaluation evaluation = evaluation_of(enriched, t, stepper->stages[0]);
-        enriched->gauss_kernels->currents(gauss, &evaluation, currents);
-        const Sample sample = {enriched, t, stepper->stages[0], stepper->work, currents, bubbles};
+        if (!is_sparse) {
+            enriched->gauss_kernels->currents(gauss, &evaluation, currents);
+        }
+        const Sample sample = {enriched, t, stepper->stages[0], stepper->work, is_sparse ? rule : gauss->rule, currents, bubbles};
         add_cells(&sample);
         add_flux(&sample);
         add_cuts(&sample, &stepper->cuts);
-        *energies = energies_of(&sample, march->selection.tolerance * length, stepper->point);
+        *energies = energies_of(&sample, march->selection.manner.tolerance * length, stepper->point);
     }
     free(bubbles);
     free(currents);
+    free(rule);
     return !failed(failure);
 }

@@ -4,6 +4,9 @@
 /* Newton's error is followed from the first step at which γ is more than this share of η and ϑ. */
 #define NEGLIGIBLE_GAMMA 1e-4
 
+/* H ∂g_j/∂w_j beyond which explicit states grow without bound. */
+#define UNSTABLE_SPLIT 3.0
+
 static const MarchSettings CONVERGED = {.newton = {.rule = STOP_UPDATE, .tol = 1e-9}};
 
 /* Then the high-order march in P1 has the scheme's own error in space. */
@@ -19,7 +22,7 @@ static bool create_companion(Transport *transport, Failure *failure) {
 
 bool split_start(Transport *transport, Failure *failure) {
     const Workspace *work = &transport->work;
-    if (transport->wants_split) {
+    if (transport->tally.has_split) {
         transport->split.semi = curve_create(work->run.end, work->enriched->size, true, failure);
         if (!failed(failure)) {
             COPY(transport->split.semi.last, work->run.last, work->enriched->size);
@@ -92,19 +95,43 @@ static bool follow_half_steps(Transport *transport, const Step *step, Failure *f
     return true;
 }
 
-bool split_follow_run(Transport *transport, const Step *step, Failure *failure) {
-    return !transport->wants_split ||
-           (is_galerkin(transport) ? follow_newton : follow_half_steps)(transport, step, failure);
+/* The estimate goes on without a split whose marches fail. */
+static bool absorb(Transport *transport, const Failure *attempt, Failure *failure) {
+    bool is_lost = false;
+    const bool ok = failure_absorb(attempt, &is_lost, failure);
+    transport->tally.has_split &= !is_lost;
+    return ok;
 }
 
-/* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. */
+bool split_follow_run(Transport *transport, const Step *step, Failure *failure) {
+    Failure attempt = {0};
+    if (transport->tally.has_split) {
+        (is_galerkin(transport) ? follow_newton : follow_half_steps)(transport, step, &attempt);
+    }
+    return absorb(transport, &attempt, failure);
+}
+
+/* The P1 curve takes the steps of the P2 curve, so that their errors in time cancel in their difference. It overshoots
+ * more, which can make its states stiff where the P2 curve's are not. */
 bool split_follow_best(Transport *transport, Failure *failure) {
-    if (!transport->wants_split || !is_galerkin(transport)) {
+    Tally *tally = &transport->tally;
+    if (!tally->has_split || !is_galerkin(transport)) {
         return true;
     }
-    const HighOrderMarch *best = &transport->best;
-    curve_continue(&transport->split.semi, best->curve.end);
-    return stepper_step(best->stepper, LINEAR, &transport->split.semi, best->selection.tolerance, failure);
+    Stepper *stepper = transport->best.stepper;
+    Curve *semi = &transport->split.semi;
+    curve_continue(semi, transport->best.curve.end);
+    StepManner manner = transport->best.selection.manner;
+    manner.is_stiff |= tally->is_split_stiff;
+    Failure attempt = {0};
+    const bool is_calm = stepper_step(stepper, LINEAR, semi, manner, &attempt) &&
+                         4 * stepper->state_squares[ENDING_ERROR] <= stepper->state_squares[ENDING_INCREMENT];
+    if (!is_calm && !manner.is_stiff && (semi->end - semi->start) * stepper_decay_rate(stepper, semi, failure) > UNSTABLE_SPLIT) {
+        manner.is_stiff = tally->is_split_stiff = true;
+        attempt = (Failure){0};
+        stepper_step(stepper, LINEAR, semi, manner, &attempt);
+    }
+    return absorb(transport, &attempt, failure) && !failed(failure);
 }
 
 /* Takes away the part that P1 cannot hold. */
@@ -121,11 +148,11 @@ bool split_confine(Transport *transport, Failure *failure) {
     Split *split = &transport->split;
     curve_release(&split->converged);
     split->converged = (Curve){0};
-    return !transport->wants_split || confine(&transport->work, split->semi.last, failure);
+    return !transport->tally.has_split || confine(&transport->work, split->semi.last, failure);
 }
 
 bool split_correct(Transport *transport, const Curve *old, Failure *failure) {
-    if (!transport->wants_split || !is_galerkin(transport)) {
+    if (!transport->tally.has_split || !is_galerkin(transport)) {
         return true;
     }
     const Workspace *work = &transport->work;
@@ -139,7 +166,7 @@ bool split_correct(Transport *transport, const Curve *old, Failure *failure) {
 
 bool split_persist(Transport *transport, const Step *step, Archive *archive, Failure *failure) {
     Split *split = &transport->split;
-    if (!transport->wants_split) {
+    if (!transport->tally.has_split) {
         return true;
     }
     bool has_companion = split->companion != NULL && !transport->tally.is_lost;

@@ -18,6 +18,7 @@ typedef struct {
     double field_sizes[MAX_FIELDS];   /* the largest squared L2 norm of each of the run's fields */
     double negligible_gamma;          /* Σ τ γ² of the steps before Newton's error was worth following */
     double initial_missed;            /* the error² that comes of the initial data that P2 cannot hold */
+    bool has_split, is_split_stiff; /* it is wanted, and its marches have not failed */
     bool has_changed;                 /* the mesh or τ, so that no march can be repeated */
     bool is_lost;                     /* the march could not go on */
     double t;                         /* how far it came */
@@ -44,7 +45,7 @@ typedef struct {
     Comparison found;
 } Check;
 
-typedef enum { REFINED_NOT_YET, REFINED_RUNNING, REFINED_TOO_LARGE } RefinedState;
+typedef enum { REFINED_NOT_YET, REFINED_RUNNING, REFINED_NEVER } RefinedState;
 
 /* The run's mesh, refined. Everything is owned. */
 typedef struct {
@@ -79,7 +80,7 @@ typedef struct {
 struct Transport {
     const Problem *problem;
     MarchSettings settings;
-    bool wants_split;
+    bool is_trial;
     Workspace work;
     HighOrderMarch best; /* u_h + e */
     Split split;
@@ -98,7 +99,7 @@ static inline bool failure_absorb(const Failure *attempt, bool *is_lost, Failure
     return !failed(attempt) || attempt->kind == FAILURE_COMPUTE || FAIL(failure, attempt->kind, "%s", attempt->message);
 }
 
-/* split.c. Without wants_split these do nothing. */
+/* split.c. Without a split these do nothing. */
 bool split_start(Transport *transport, Failure *failure);
 void split_release(Split *split);
 bool split_follow_run(Transport *transport, const Step *step, Failure *failure);

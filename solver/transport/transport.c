@@ -3,12 +3,13 @@
  * run's. */
 #include "solver/transport/state.h"
 
-Transport *transport_create(const Problem *problem, const MarchSettings *settings, bool wants_split, Failure *failure) {
+Transport *transport_create(const Problem *problem, const MarchSettings *settings, TransportWishes wishes, Failure *failure) {
     Transport *transport = ALLOCATE(Transport, 1, failure);
     if (transport != NULL) {
         transport->problem = problem;
         transport->settings = *settings;
-        transport->wants_split = wants_split;
+        transport->tally.has_split = wishes.wants_split;
+        transport->is_trial = wishes.is_trial;
         transport->best.selection =
             (StepSelection){.end_time = settings->end_time, .order = scheme_of(settings->scheme)->order};
     }
@@ -32,7 +33,7 @@ static bool measure(Transport *transport, double start, double end, Failure *fai
     const Difference differences[] = {{{best, run}, QUADRATIC, &tally->whole},
                                       {{best, semi}, QUADRATIC, &tally->space},
                                       {{semi, run, converged}, LINEAR, &tally->time}};
-    const int count = transport->wants_split ? COUNT_OF(differences) : 1;
+    const int count = transport->tally.has_split ? COUNT_OF(differences) : 1;
     return curve_norms_extend(transport->work.norms, count, differences, start, end, failure);
 }
 
@@ -86,9 +87,16 @@ static bool start(Transport *transport, const Step *step, Failure *failure) {
 static bool change_mesh(Transport *transport, const Step *step, Failure *failure) {
     Workspace old = transport->work, *work = &transport->work;
     HighOrderMarch *best = &transport->best, *coarse = &transport->checks.in_time.march;
-    Curve *const curves[] = {&best->curve, &coarse->curve, &transport->split.semi};
+    Curve *curves[3] = {&best->curve};
+    int count = 1;
+    if (!transport->is_trial) {
+        curves[count++] = &coarse->curve;
+    }
+    if (transport->tally.has_split) {
+        curves[count++] = &transport->split.semi;
+    }
     const bool ok = workspace_prepare(work, step->space, old.run.end, step->previous, failure) &&
-                    workspace_move(&old, work, transport->wants_split ? 3 : 2, curves, failure);
+                    workspace_move(&old, work, count, curves, failure);
     best->stepper = coarse->stepper = work->stepper;
     workspace_release(&old);
     transport->tally.has_changed = true;
@@ -111,6 +119,7 @@ static bool march(Transport *transport, Failure *failure) {
         t = end;
     }
     measure_states(transport);
+    transport->tally.has_split &= isfinite(error_full_norm(&transport->tally.space) + error_full_norm(&transport->tally.time));
     return isfinite(error_full_norm(&transport->tally.whole)) || FAIL(failure, FAILURE_COMPUTE, "the error overflows");
 }
 

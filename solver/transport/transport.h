@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     ErrorSquares squares;            /* over (0, t) */
-    ErrorSplit split;                /* zero unless wanted */
+    ErrorSplit split;                /* NaN unless it was wanted, and its marches held */
     double field_errors[MAX_FIELDS]; /* the largest L2 norm of each field's error */
     double field_sizes[MAX_FIELDS];  /* the same of the run's fields */
     int order;                       /* in time, of the run's scheme */
@@ -38,8 +38,13 @@ bool transport_check_memory(const Problem *problem, long cells, Failure *failure
 /* Whether the doubt in space can be measured by a march on the refined mesh; otherwise it is only sampled. */
 bool transport_affords_refining(const Problem *problem, long cells);
 
-/* `settings` are the run's. The problem must outlive it. The split costs about a third as much again. */
-Transport *transport_create(const Problem *problem, const MarchSettings *settings, bool wants_split, Failure *failure);
+typedef struct {
+    bool wants_split; /* it costs about a third as much again */
+    bool is_trial;    /* nobody will rely on the estimate: its doubt is only sampled, and no second march is made */
+} TransportWishes;
+
+/* `settings` are the run's. The problem must outlive it. */
+Transport *transport_create(const Problem *problem, const MarchSettings *settings, TransportWishes wishes, Failure *failure);
 void transport_destroy(Transport *transport);
 
 /* Takes every step in order, from step 0; mesh and step length may change. A run too coarse to be judged is no

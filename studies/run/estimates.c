@@ -184,7 +184,7 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
                               .doubt = summary->has_report ? summary->report.doubt : NAN};
         if (summary->has_report && !summary->report.is_lost) {
             add_fields(state, &summary->report, record);
-            if (variant->estimator != NULL) {
+            if (variant->estimator != NULL && !isnan(summary->report.split.space)) {
                 add_split(state->task, variant, &state->records[i]);
             }
         }

@@ -42,7 +42,7 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
                                       .theta = 4 * h,
                                       .error = norms(s)};
         made->estimates[0][n] = (EstimateRecord){.estimate = 8 * s};
-        made->estimates[1][n] = (EstimateRecord){1.01 * 9 * s, norms(1.01 * s)};
+        made->estimates[1][n] = (EstimateRecord){.estimate = 1.01 * 9 * s, .parts = norms(1.01 * s)};
     }
     made->estimators[0] = (EstimatorRecord){.name = "newton",
                                             .estimates = made->estimates[0],
@@ -51,7 +51,7 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
                                             .correlation = 0.75,
                                             .space = NAN,
                                             .time = NAN,
-                                            .linearisation = NAN};
+                                            .linearisation = NAN, .doubt = NAN};
     made->estimators[1] = (EstimatorRecord){.name = "transport",
                                             .estimates = made->estimates[1],
                                             .has_parts = true,
@@ -59,10 +59,10 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
                                             .correlation = 0.99,
                                             .space = 9 * h,
                                             .time = 9 * tau,
-                                            .advice = "halve tau"};
-    made->measurements[0] = (MeasurementRecord){MEASURED_ACTIVATION, "a", 1 + h * h, -h * h};
-    made->measurements[1] = (MeasurementRecord){MEASURED_DURATION, "a", NAN, NAN};
-    made->measurements[2] = (MeasurementRecord){MEASURED_VELOCITY, "b", 2 - h, NAN};
+                                            .advice = "halve tau", .doubt = 0.02};
+    made->measurements[0] = (MeasurementRecord){MEASURED_ACTIVATION, "a", 1 + h * h, 1, 0.002};
+    made->measurements[1] = (MeasurementRecord){MEASURED_DURATION, "a", NAN, NAN, 0};
+    made->measurements[2] = (MeasurementRecord){MEASURED_VELOCITY, "b", 2 - h, NAN, NAN};
     made->run = (RunRecord){.run = run,
                             .key = (uint64_t)(h * 1e6) << 32 | (uint64_t)(tau * 1e6),
                             .dimension = 1,

@@ -36,7 +36,7 @@ static void add_steps(const StoredStudy *study, RunRecord *run, Arrays *arrays) 
                                         .error = norms};
         arrays->samples[n] = (SampleRecord){t, study->is_zero ? 0 : sin(t), 0};
         for (int v = 0; v < ESTIMATORS; v++) {
-            arrays->estimates[v][n] = (EstimateRecord){finals[v] * t / 2, norms};
+            arrays->estimates[v][n] = (EstimateRecord){.estimate = finals[v] * t / 2, .parts = norms};
             arrays->estimators[v] = (EstimatorRecord){.name = NAMES[v],
                                                       .estimates = arrays->estimates[v],
                                                       .has_parts = v == 2,
@@ -103,7 +103,7 @@ static void add_row(Store *store, const StoredStudy *study, int row, uint64_t ke
     add_snapshots(study, &run, &arrays);
     const ProbeRecord probe = {study->probe, 0.25, 0.5, 0.75, run.step_count, arrays.samples};
     const MeasurementRecord velocity = {MEASURED_VELOCITY, study->probe, 1 + h,
-                                        study->estimator_count == 3 ? -0.9 * h : NAN};
+                                        study->estimator_count == 3 ? 1 + 0.1 * h : NAN, 0.2 * h};
     run.probes = &probe;
     run.measurements = &velocity;
     run.probe_count = run.measurement_count = study->probe != NULL;

@@ -32,12 +32,12 @@ typedef struct {
     Point corners[8];
 } Polygon;
 
-/* xᵀ A x */
-static double form(const Sparse *matrix, const double *x) {
+/* xᵀ A y */
+static double form(const Sparse *matrix, const double *x, const double *y) {
     double sum = 0;
     for (int row = 0; row < matrix->rows; row++) {
         for (int k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
-            sum += x[row] * matrix->value[k] * x[matrix->column[k]];
+            sum += x[row] * matrix->value[k] * y[matrix->column[k]];
         }
     }
     return sum;
@@ -191,7 +191,7 @@ static double load_field(Norms *norms, const Arc *arc, int field, const double *
         norms->computed[node] = before * last[node - run->fields * nodes] + after * last[node];
     }
     sparse_apply(norms->matrices[MIXED_MASS], norms->computed, norms->projected);
-    double sum = form(norms->matrices[RUN_MASS], norms->computed);
+    double sum = form(norms->matrices[RUN_MASS], norms->computed, norms->computed);
     for (int point = 0; point < elements->points; point++) {
         const double value = norms->reference[point] = arc_combine(arc, of_arc, field * elements->points + point);
         sum += elements->weight[point] * value * (value - 2 * norms->projected[point]);
@@ -202,9 +202,9 @@ static double load_field(Norms *norms, const Arc *arc, int field, const double *
 /* ‖∇e‖² of the loaded field. */
 static double gradient_squared(Norms *norms) {
     elements_gather(norms->elements, norms->reference, norms->nodal);
-    return form(norms->elements->laplacian, norms->nodal) -
-           2 * sparse_form(norms->matrices[MIXED_LAPLACIAN], norms->nodal, norms->computed, 1) +
-           form(norms->matrices[RUN_LAPLACIAN], norms->computed);
+    return form(norms->elements->laplacian, norms->nodal, norms->nodal) -
+           2 * form(norms->matrices[MIXED_LAPLACIAN], norms->nodal, norms->computed) +
+           form(norms->matrices[RUN_LAPLACIAN], norms->computed, norms->computed);
 }
 
 /* ‖e‖² in the dual of H1, of the loaded field. */
@@ -260,5 +260,5 @@ double norms_error(const Norms *norms) {
 double norms_last_u(const Norms *norms) {
     const Recording *run = norms->run;
     const double *u = run->values + (long)(run->frames - 1) * run->fields * run->mesh->node_count;
-    return sqrt(form(norms->matrices[RUN_MASS], u));
+    return sqrt(form(norms->matrices[RUN_MASS], u, u));
 }

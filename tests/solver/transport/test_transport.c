@@ -5,6 +5,8 @@
 #include "tests/support/problem_text.h"
 #include "tests/support/support.h"
 
+#include <stdio.h>
+
 #define FRONT(m) "[tissue]\nconductivity = " m "\n[model]\nname = aliev-panfilov\nepsilon = 0.01\n"
 #define BUMP "[initial]\nu = exp(-(x^2 + y^2 + z^2)/0.05)\n"
 #define FORMULAS(f, g) "[model]\nstates = w\nf = " f "\ng_w = " g "\n"
@@ -49,8 +51,11 @@ START_TEST(a_flat_solution_has_a_signed_error_in_time_alone) {
     ASSERT_RELATIVE(found.u_error, exp(-1) - pow(1.05, -20), 0.02);
     ASSERT_RELATIVE(found.w_error, exp(-2) - pow(1.1, -20), 0.02);
     ASSERT_RELATIVE(found.u_at_node, found.u_error, 1e-9);
-    ck_assert_double_le(found.report.split.space, 0.01 * found.estimate);
-    ck_assert_double_eq_tol(found.report.split.time, _i ? 0 : found.estimate, 0.01 * found.estimate);
+    if (_i == 0) {
+        ck_assert_double_le(found.report.split.space, 0.01 * found.estimate);
+        ASSERT_RELATIVE(found.report.split.time, found.estimate, 0.01);
+    }
+    ck_assert(isnan(found.report.split.time) == _i);
     ck_assert_msg(found.report.is_trusted, "%s", found.report.reason);
 }
 END_TEST
@@ -136,32 +141,60 @@ START_TEST(states_jump_between_regions) {
 }
 END_TEST
 
-START_TEST(a_stiff_state_is_followed_with_short_steps) {
+/* With short explicit steps; implicitly once those fail; and implicitly from the start, in a model with scales. */
+START_TEST(a_stiff_state_is_followed) {
+    static const char *const problems[] = {
+        FORMULAS("u", "500*(w - u)") "[initial]\nu = 1\nw = 0\n",
+        FORMULAS("u", "1e7*(w - u)") "[initial]\nu = 1\nw = 0\n",
+        FORMULAS("u", "500*(w - u)") "w.scale = 1\n[initial]\nu = 1\nw = 0\n"};
     const Estimated found =
-        estimate_run((EstimatedRun){.problem = FORMULAS("u", "500*(w - u)") "[initial]\nu = 1\nw = 0\n",
-                                    .dimension = 1,
-                                    .h = 0.5,
-                                    .tau = 0.1,
-                                    .end_time = 1});
-    ASSERT_RELATIVE(found.w + found.w_error, exp(-1) * 500 / 499, 1e-3);
-    ck_assert_msg(found.report.is_trusted, "%s", found.report.reason);
+        estimate_run((EstimatedRun){.problem = problems[_i], .dimension = 1, .h = 0.5, .tau = 0.1, .end_time = 1});
+    ASSERT_RELATIVE(found.w + found.w_error, exp(-1) * (_i == 1 ? 1 : 500.0 / 499), 1e-3);
+    ck_assert_msg(found.report.is_trusted || _i == 1, "%s", found.report.reason);
 }
 END_TEST
 
 START_TEST(what_it_cannot_judge_is_flagged) {
     const char *cases[][2] = {
         {FRONT("0.0005") BUMP, "h is too coarse"},
-        {FRONT("0.01") "[initial]\nu = x < 0.33\n", "initial data"},
-        {FORMULAS("u", "1e7*(w - u)") BUMP, "could not be followed"},
+        {FRONT("0.01") "[initial]\nu = x < 0.33\n", "too"},
+        {FRONT("abs(x - 0.51) < 0.001 ? 1e-5 : 0.01") BUMP, "the conductivity near x = 0.5"},
+        {FRONT("0.01") "a = abs(x - 0.51) < 1e-4 ? 500 : 0.15\n" BUMP, "a coefficient of the model near x = 0.5"},
+        {FRONT("0.01") "[stimulus]\ncurrent = 90*(abs(x - 0.1*t - 0.111) < 0.001)\n", "the stimulus near x = "},
+        {FRONT("0.01") "[initial]\nu = 50*(abs(x - 0.511) < 0.0005)\n", "the initial value near x = 0.511"},
     };
-    const Estimated found = estimate_run((EstimatedRun){.problem = cases[_i][0],
-                                                        .dimension = 1,
-                                                        .h = 0.05,
-                                                        .tau = 0.1,
-                                                        .end_time = 3,
-                                                        .refined_from = _i == 2 ? 5 : 0});
-    ck_assert(!found.report.is_trusted && isfinite(found.estimate) && isfinite(found.u_error));
+    const Estimated found =
+        estimate_run((EstimatedRun){.problem = cases[_i][0], .dimension = 1, .h = 0.05, .tau = 0.1, .end_time = 3});
+    ck_assert(!found.report.is_trusted);
     ASSERT_CONTAINS(found.report.reason, cases[_i][1]);
+}
+END_TEST
+
+/* u = 1/(1 − t) ends at t = 1, which the run, with one iteration in each step, does not notice. */
+START_TEST(a_march_that_gave_up_gives_no_value) {
+    const Estimated found = estimate_run((EstimatedRun){.problem = FORMULAS("-u^2", "0") "[initial]\nu = 1\n",
+                                                        .dimension = 1,
+                                                        .h = 0.5,
+                                                        .tau = 0.3,
+                                                        .end_time = 1.5,
+                                                        .iterations = 1});
+    ck_assert(found.report.is_lost && !found.report.is_trusted);
+    ck_assert(isnan(found.estimate) && isnan(found.u_error) && isnan(found.report.split.time));
+    ASSERT_CONTAINS(found.report.reason, "could not be followed beyond t = 0.9");
+}
+END_TEST
+
+/* With f = −current and fast diffusion, u ends at the charge of a ball that no quadrature point meets. */
+START_TEST(a_narrow_stimulus_injects_its_true_charge) {
+    static const double volumes[] = {0, 2e-3, M_PI * 1e-6, 4 * M_PI / 3 * 1e-9};
+    char problem[256];
+    snprintf(problem, sizeof problem,
+             FORMULAS("0", "0") "[stimulus]\ncurrent = %g*((x - 0.31)^2 + (y - %g)^2 + (z - %g)^2 < 1e-6)*(t <= 0.2)\n",
+             1 / volumes[_i], _i > 1 ? 0.43 : 0, _i > 2 ? 0.59 : 0);
+    const Estimated found =
+        estimate_run((EstimatedRun){.problem = problem, .dimension = _i, .h = 0.5, .tau = 0.1, .end_time = 1});
+    ck_assert_double_eq(found.u, 0);
+    ASSERT_RELATIVE(found.u_error, 0.2, 0.01);
 }
 END_TEST
 
@@ -180,7 +213,7 @@ END_TEST
 START_TEST(following_the_advice_reaches_the_target) {
     EstimatedRun run = {.problem = FRONT("0.01") BUMP, .dimension = 1, .h = 0.04, .tau = 0.1, .end_time = 2};
     const Estimated coarse = estimate_run(run);
-    const Advice advice = transport_advise(&coarse.report, &(Resolution){1, run.h, run.tau, {0}}, coarse.estimate / 4);
+    const Advice advice = transport_advise(&coarse.report, &(Resolution){1, run.h, run.tau, {0}}, coarse.estimate / 4, false);
     run.h *= advice.h_factor;
     run.tau *= advice.tau_factor;
     const double share = estimate_run(run).estimate / (coarse.estimate / 4);
@@ -215,7 +248,7 @@ START_TEST(advice_names_what_to_change) {
         {report_of(0.01, 0.01, 1), {2, 0.1, 0.2, once}, "raise iterations to 2,"},
         {report_of(0.01, 0.01, 0), {2, 0.1, 0.2, tol}, "within 0.1 already"},
     };
-    const Advice advice = transport_advise(&cases[_i].report, &cases[_i].run, 0.1);
+    const Advice advice = transport_advise(&cases[_i].report, &cases[_i].run, 0.1, false);
     ASSERT_CONTAINS(advice.text, cases[_i].text);
 }
 END_TEST
@@ -229,8 +262,10 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_stimulus_injects_its_true_charge, 1, 4);
     tcase_add_test(tests, long_steps_do_not_pass_over_a_brief_stimulus);
     tcase_add_test(tests, states_jump_between_regions);
-    tcase_add_test(tests, a_stiff_state_is_followed_with_short_steps);
-    tcase_add_loop_test(tests, what_it_cannot_judge_is_flagged, 0, 3);
+    tcase_add_loop_test(tests, a_stiff_state_is_followed, 0, 3);
+    tcase_add_loop_test(tests, what_it_cannot_judge_is_flagged, 0, 6);
+    tcase_add_test(tests, a_march_that_gave_up_gives_no_value);
+    tcase_add_loop_test(tests, a_narrow_stimulus_injects_its_true_charge, 1, 4);
     tcase_add_loop_test(tests, a_solution_at_rest_has_no_error, 0, 2);
     tcase_add_test(tests, following_the_advice_reaches_the_target);
     tcase_add_loop_test(tests, advice_names_what_to_change, 0, 9);
