@@ -59,7 +59,7 @@ void table_note(Table *table, Failure *failure, const char *format, ...) __attri
  * <table> with a <caption>, followed by a <p class="note"> for each note. */
 void table_write(const Table *table, TableFormat format, FILE *stream);
 
-/* A paragraph like a note, in a format for people. */
+/* In text or Markdown. */
 void table_write_paragraph(const char *text, TableFormat format, FILE *stream);
 
 /* As people are shown it. */

@@ -93,7 +93,6 @@ bool tables_print(Store *store, const char *study, const char *name, TableFormat
     if (kind != NULL && summary_load(store, study, &summary, failure)) {
         if (name == NULL && (format == FORMAT_TEXT || format == FORMAT_MARKDOWN)) {
             table_write_paragraph(answer_of(&summary).text, format, stream);
-            fputc('\n', stream);
         }
         print_table(store, &summary, kind, true, format, stream, failure);
         for (int i = 0; name == NULL && format != FORMAT_CSV && format != FORMAT_JSON && i < COUNT_OF(KINDS); i++) {

@@ -241,7 +241,9 @@ static void write_for_people(const Table *table, TableFormat format, FILE *strea
 }
 
 void table_write_paragraph(const char *text, TableFormat format, FILE *stream) {
-    write_note(&(Layout){.format = format, .markup = &MARKUP[format], .stream = stream}, text);
+    Markup markup = MARKUP[format];
+    markup.note = (Brackets){"", "", "\n\n"};
+    write_note(&(Layout){.format = format, .markup = &markup, .stream = stream}, text);
 }
 
 void table_write(const Table *table, TableFormat format, FILE *stream) {

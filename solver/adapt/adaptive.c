@@ -69,7 +69,6 @@ Adaptive *adaptive_create(Mesh *mesh, const Problem *problem, const AdaptSetting
     context->settings = *settings;
     context->settings.min_tau = fmax(settings->min_tau, settings->march.end_time / MAX_STEPS);
     context->landings = landings_create(settings, problem, failure);
-    context->target = settings->target;
     if (!failed(failure) && has_unseen_data(mesh, problem, failure)) {
         grade_roots(context, failure);
     }

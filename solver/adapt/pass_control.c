@@ -45,6 +45,7 @@ static void prepare_final_pass(PassControl *control, PassContext *context, Toler
 void pass_control_start(PassControl *control, PassContext *context) {
     const AdaptSettings *settings = &context->settings;
     const bool is_trial = settings->max_passes > 1;
+    context->target = settings->target;
     control->aim = AIM * context->target;
     control->halfway = INFINITY;
     prepare_pass(context, (Tolerances){INFINITY, INFINITY, INFINITY, settings->march.tau}, is_trial, is_trial);

@@ -169,12 +169,6 @@ static void end_block(const GaussPoints *gauss, const Evaluation *at, int index,
             modes_at(&ending.stages, earlier, entry, sums);
             for (int m = 0; m < MODES; m++) {
                 sums[m] += ending.stages.weights[earlier][m] * PACK_AT(stage[row], lane);
-            }
-            /* The embedded method does not damp a stiff state as the main one does, which is no error of the main. */
-            for (int i = 0; at->rows != NULL && i < PACK; i++) {
-                sums[ENDING_ERROR][i] *= at->rows->damping[entry - at->offset + i];
-            }
-            for (int m = 0; m < MODES; m++) {
                 means[m] += weight * gauss->rule->points[q].weight * sums[m] * sums[m];
             }
             if (ending.first != NULL) {

@@ -13,6 +13,8 @@ enum {
 /* The share of the plain scheme's local error that the embedded method may commit. */
 #define SHARE 0.03
 
+#define PRESSED 6.0
+
 /* H ∂g_j/∂w_j beyond which an explicit step is in trouble. */
 #define UNSTABLE 1.0
 
@@ -42,6 +44,12 @@ void highorder_set_tau(HighOrderMarch *march, double t, double tau) {
     selection->anchor = t;
     selection->tau = tau;
     selection->level = selection->level < 0 ? selection->level : 0;
+}
+
+void highorder_keep_up(HighOrderMarch *march, const HighOrderMarch *other) {
+    StepSelection *selection = &march->selection;
+    selection->is_pressed = selection->level <= other->selection.taken_level;
+    selection->level = selection->is_pressed ? other->selection.taken_level : selection->level;
 }
 
 /* The length of a step of level 0. */
@@ -155,9 +163,11 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
             selection->manner.is_stiff = true;
             continue;
         }
-        if (excess <= 1 || (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
+        if (excess <= (selection->is_pressed ? PRESSED : 1) || (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
             selection->forced = excess <= 1 ? 0 : selection->forced + 1;
             selection->steps++;
+            selection->taken_level = selection->level;
+            selection->is_pressed = false;
             selection->size += errors.increment;
             selection->ratio = errors.increment > 0 ? errors.run / errors.increment : 0;
             lengthen(selection, curve->end, excess);
@@ -166,6 +176,7 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
         if (is_shortest) {
             return FAIL(failure, FAILURE_COMPUTE, "no step is short enough at t = %g", curve->start);
         }
+        selection->is_pressed = false;
         shorten(selection, length, excess);
         tolerance = fmax(tolerance / 4, TIGHTEST_SOLVE); /* in case the solves were to blame */
     }

@@ -12,6 +12,8 @@ typedef struct {
     int coarsening;     /* each unit of it doubles the steps, and so multiplies the error in time by about 8 */
     double anchor, tau; /* the plain scheme's steps end at anchor + n tau */
     int level;          /* our steps have length tau · 2^(coarsening + level) */
+    int taken_level;    /* that of the latest step */
+    bool is_pressed;    /* to keep its level for one step, even if that errs a few times more than it should */
     int forced;         /* consecutive steps that were accepted only because none is shorter */
     long steps;
     double size;      /* bounds the magnitude of the solution: the initial one plus all increments */
@@ -30,6 +32,10 @@ bool highorder_start(HighOrderMarch *march, double *missed, Failure *failure);
 
 /* From t on the plain scheme's steps have this length. Comes before the first step, and with each new mesh. */
 void highorder_set_tau(HighOrderMarch *march, double t, double tau);
+
+/* Makes the next step's level at least the other's latest, unless that proves unstable. Left to itself, a march that
+ * is meant to be coarser can end up with the same steps, and their difference then shows nothing. */
+void highorder_keep_up(HighOrderMarch *march, const HighOrderMarch *other);
 
 /* Continues the curve by one accepted step. `error` is an L2 norm of which a small share may be committed over the
  * whole time, besides; or 0. A failure of kind FAILURE_COMPUTE means that no step is short enough. */

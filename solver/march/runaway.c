@@ -72,12 +72,13 @@ static void blame_solution(const Space *space, const Trial *trial, Failure *fail
         text_append(state, sizeof state, "", ", and %s runs away, from %.4g to %.4g", problem->field_names[field],
                     own.low, own.high);
     }
+    const bool is_undefined = strstr(failure->message, "NaN") != NULL;
     *failure = (Failure){0};
     failure_record(
         failure, FAILURE_COMPUTE,
-        "the solution left the model's range, and no shorter step helps: at t = %.6g, u lies between %.4g and "
+        "the solution left the model's range%s, and no shorter step helps: at t = %.6g, u lies between %.4g and "
         "%.4g%s. Check %sthe initial values, and the signs of f and g, which stand on the left: du/dt + f = 0",
-        trial->t, u.low, u.high, state,
+        is_undefined ? ", where it gives NaN" : "", trial->t, u.low, u.high, state,
         problem->has_stimulus ? "the stimulus's sign and size (a positive current raises u), " : "");
 }
 

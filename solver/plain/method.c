@@ -97,7 +97,7 @@ static double square(const Method *m, Fields x) {
 static Fields terms(const Method *m, const Site *s, double t, Fields at) {
     const Points point = space_time(s, t);
     Fields values;
-    reaction_jacobian(s->reaction, &point, at.of, values.of, m->jacobian);
+    reaction_dense_jacobian(s->reaction, &point, at.of, values.of, m->jacobian);
     return values;
 }
 

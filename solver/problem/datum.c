@@ -8,6 +8,8 @@ enum {
     EDGE_SAMPLES = 5,
 };
 
+#define EMPTY ((Interval){INFINITY, -INFINITY})
+
 static const double HAIR = 1e-7;
 
 /* A quadratic misses a jump by at least an eighth of it at the quarters of an edge. */
@@ -122,18 +124,29 @@ bool datum_search(const Datum *datum, const Patch *patch, double margin, Interva
 
 typedef struct {
     Interval seen;
+    Interval ends, quarters; /* the same at those points alone */
+    Point highest, lowest;
     double misfit; /* of the quadratics through the ends and the middle of each edge */
 } EdgeSurvey;
 
+static Interval including(Interval range, double value) {
+    return (Interval){fmin(range.low, value), fmax(range.high, value)};
+}
+
 static EdgeSurvey survey_edges(const Datum *datum, const Patch *patch, Enclosed *work) {
-    EdgeSurvey survey = {{INFINITY, -INFINITY}, 0};
+    EdgeSurvey survey = {EMPTY, EMPTY, EMPTY, .misfit = 0};
     for (int a = 0; a < patch->count; a++) {
         for (int b = a + 1; b < patch->count; b++) {
             const Point edge = point_difference(patch->corners[b], patch->corners[a]);
             double v[EDGE_SAMPLES];
             for (int i = 0; i < EDGE_SAMPLES; i++) {
-                v[i] = enclosure_value(datum->formula, point_moved(patch->corners[a], i / 4.0, edge).x, work);
-                survey.seen = (Interval){fmin(survey.seen.low, v[i]), fmax(survey.seen.high, v[i])};
+                const Point at = point_moved(patch->corners[a], i / 4.0, edge);
+                v[i] = enclosure_value(datum->formula, at.x, work);
+                survey.highest = v[i] > survey.seen.high ? at : survey.highest;
+                survey.lowest = v[i] < survey.seen.low ? at : survey.lowest;
+                survey.seen = including(survey.seen, v[i]);
+                survey.ends = i % 4 == 0 ? including(survey.ends, v[i]) : survey.ends;
+                survey.quarters = i % 2 == 1 ? including(survey.quarters, v[i]) : survey.quarters;
             }
             survey.misfit = fmax(survey.misfit, fmax(fabs(v[1] - (3 * v[0] + 6 * v[2] - v[4]) / 8),
                                                      fabs(v[3] - (3 * v[4] + 6 * v[2] - v[0]) / 8)));
@@ -151,12 +164,18 @@ Roughness datum_roughness(const Datum *datum, const Patch *patch, Point *at, Enc
     const EdgeSurvey own = survey_edges(datum, patch, work);
     const double width = interval_width(own.seen);
     Interval found = own.seen;
-    if (!datum_search(datum, patch, fmax(width, 2 * resolution), &found, at, work)) {
-        return own.misfit > fmax(STEEP_MISFIT * width, resolution / 2) ? ROUGHNESS_STEEP : ROUGHNESS_NONE;
+    const bool is_inside = datum_search(datum, patch, fmax(width, 2 * resolution), &found, at, work);
+    if (!is_inside && !(own.misfit > fmax(STEEP_MISFIT * width, resolution / 2))) {
+        return ROUGHNESS_NONE;
     }
-    /* The corner of a broad region may reach into a cell between its samples. */
+    /* The corner of a broad region may reach into a cell between its corners. An interval's middle is its own. */
     const Patch wider = scaled(*patch, SURROUNDINGS);
-    const Interval around = interval_hull(own.seen, survey_edges(datum, &wider, work).seen);
-    const double unseen = fmax(around.low - found.low, found.high - around.high);
-    return unseen > interval_width(found) / 4 ? ROUGHNESS_HIDDEN : ROUGHNESS_STEEP;
+    const EdgeSurvey outer = survey_edges(datum, &wider, work);
+    const Interval around = interval_hull(own.ends, patch->count > 2 ? outer.seen : interval_hull(outer.ends, outer.quarters));
+    const double below = around.low - found.low, above = found.high - around.high;
+    if (!(fmax(below, above) > fmax(interval_width(found) / 2, 2 * resolution))) {
+        return ROUGHNESS_STEEP;
+    }
+    *at = is_inside ? *at : below > above ? own.lowest : own.highest;
+    return ROUGHNESS_HIDDEN;
 }

@@ -51,7 +51,7 @@ bool datum_search(const Datum *datum, const Patch *patch, double margin, Interva
 typedef enum {
     ROUGHNESS_NONE,
     ROUGHNESS_STEEP,  /* no quadratic follows it along the edges, as at a jump */
-    ROUGHNESS_HIDDEN, /* the patch holds values of which its edges and its surroundings show nothing */
+    ROUGHNESS_HIDDEN, /* the patch holds values of which its corners and its surroundings show nothing */
 } Roughness;
 
 /* `at` receives the place of a hidden value, or else the patch's centre. */

@@ -221,16 +221,31 @@ void reaction_values(const Reaction *reaction, const Points *points, const doubl
     batch_run(&batch, reaction->programs->values);
 }
 
-void reaction_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
-                       double *jacobian) {
+static void run_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
+                         bool is_dense, double *jacobian) {
+    const JacobianPattern *pattern = reaction->pattern;
+    const int fields = reaction->fields;
     Batch batch;
     start(&batch, reaction, points, state, values);
-    double *outputs[reaction->fields + reaction->pattern->count];
-    COPY(outputs, batch.outputs, reaction->fields);
-    for (int k = 0; k < reaction->pattern->count; k++) {
-        outputs[reaction->fields + k] = jacobian + (long)k * points->count;
+    double *outputs[fields + pattern->count];
+    COPY(outputs, batch.outputs, fields);
+    for (int i = 0; i < fields; i++) {
+        for (int k = pattern->starts[i]; k < pattern->starts[i + 1]; k++) {
+            outputs[fields + k] = jacobian + (long)(is_dense ? i * fields + pattern->columns[k] : k) * points->count;
+        }
     }
     program_run(reaction->programs->jacobian, points->count, batch.inputs, outputs);
+}
+
+void reaction_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
+                       double *jacobian) {
+    run_jacobian(reaction, points, state, values, false, jacobian);
+}
+
+void reaction_dense_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
+                             double *jacobian) {
+    CLEAR(jacobian, reaction->fields * reaction->fields * points->count);
+    run_jacobian(reaction, points, state, values, true, jacobian);
 }
 
 void reaction_along(const Reaction *reaction, const Points *points, const double *state, const double *direction,

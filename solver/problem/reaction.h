@@ -42,6 +42,9 @@ void reaction_values(const Reaction *reaction, const Points *points, const doubl
 void reaction_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
                        double *jacobian);
 
+/* The same as [fields × fields][count], zeros included. */
+void reaction_dense_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values, double *jacobian);
+
 /* The Jacobian times a direction. All are [fields][count]. */
 void reaction_along(const Reaction *reaction, const Points *points, const double *state, const double *direction,
                     double *values, double *product);

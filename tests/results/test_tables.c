@@ -64,7 +64,8 @@ static const struct {
     {"probes", 2, "limit", 1},
     {"probes", 2, "gci", 1.25 * 0.01 / 1.01},
     {"probes", 0, "corrected", 1},
-    {"probes", 5, "limit", 2},
+    {"probes", 0, "uncertainty", 0.002},
+{"probes", 8, "limit", 2},
     {"phases", 1, "share", 0.25},
 };
 
@@ -82,9 +83,9 @@ START_TEST(text_is_aligned_and_brings_the_related_tables) {
     Store *store = made_up_sweep("out", 3);
     const Printed text = print_study(store, "s", NULL, FORMAT_TEXT);
     ASSERT_CONTAINS(text.text, "row    h    τ    tol      error  order   estimate  order    η    ϑ   γ  effectivity  "
-                               "in energy  Newton  seconds\n"
+                               "in energy  Newton  seconds  u off by\n"
                                "  1  0.4  0.4  1e-14  7.200e+00         6.400e+00         36%  64%  0%        0.889    "
-                               "  1.143    3.50     3.00\n");
+                               "  1.143    3.50     3.00      100%\n");
     ASSERT_CONTAINS(text.text, "Least-squares orders in h, rows 1-3: error 1.00, energy 1.00");
     ASSERT_CONTAINS(text.text, "s: estimated errors");
     ASSERT_CONTAINS(text.text, "Advice, from row 3: halve tau.");

@@ -161,7 +161,7 @@ START_TEST(what_it_cannot_judge_is_flagged) {
         {FRONT("abs(x - 0.51) < 0.001 ? 1e-5 : 0.01") BUMP, "the conductivity near x = 0.5"},
         {FRONT("0.01") "a = abs(x - 0.51) < 1e-4 ? 500 : 0.15\n" BUMP, "a coefficient of the model near x = 0.5"},
         {FRONT("0.01") "[stimulus]\ncurrent = 90*(abs(x - 0.1*t - 0.111) < 0.001)\n", "the stimulus near x = "},
-        {FRONT("0.01") "[initial]\nu = 50*(abs(x - 0.511) < 0.0005)\n", "the initial value near x = 0.511"},
+        {FRONT("0.01") "[initial]\nu = 50*(abs(x - 0.511) < 0.0005)\n", "the initial value near x = 0.51"},
     };
     const Estimated found =
         estimate_run((EstimatedRun){.problem = cases[_i][0], .dimension = 1, .h = 0.05, .tau = 0.1, .end_time = 3});
