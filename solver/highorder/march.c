@@ -7,12 +7,14 @@
 enum {
     SHORTEST_LEVEL = -10,
     LONGEST_LEVEL = 3,
+    SURVEYED_EVERY = 64, /* steps, for the states' decay rate */
     MOST_FORCED = 64, /* an initial layer passes in fewer; an unstable reaction does not */
 };
 
 /* The share of the plain scheme's local error that the embedded method may commit. */
 #define SHARE 0.03
 
+/* How many times its share a pressed step may commit: twice the length gives four. */
 #define PRESSED 6.0
 
 /* H ∂g_j/∂w_j beyond which an explicit step is in trouble. */
@@ -46,15 +48,27 @@ void highorder_set_tau(HighOrderMarch *march, double t, double tau) {
     selection->level = selection->level < 0 ? selection->level : 0;
 }
 
-void highorder_keep_up(HighOrderMarch *march, const HighOrderMarch *other) {
-    StepSelection *selection = &march->selection;
-    selection->is_pressed = selection->level <= other->selection.taken_level;
-    selection->level = selection->is_pressed ? other->selection.taken_level : selection->level;
-}
-
 /* The length of a step of level 0. */
 static double unit_step(const StepSelection *selection) {
     return ldexp(selection->tau, selection->coarsening);
+}
+
+bool highorder_keep_up(HighOrderMarch *march, const HighOrderMarch *other, Failure *failure) {
+    StepSelection *selection = &march->selection;
+    const int level = other->selection.taken_level;
+    selection->is_pressed = false;
+    if (selection->level > level) {
+        return true;
+    }
+    if (!selection->manner.is_stiff && selection->steps >= selection->next_survey) {
+        selection->next_survey = selection->steps + SURVEYED_EVERY;
+        selection->decay_rate = stepper_decay_rate(march->stepper, march->curve.end, march->curve.last, failure);
+    }
+    if (selection->manner.is_stiff || ldexp(unit_step(selection), level) * selection->decay_rate < UNSTABLE) {
+        selection->is_pressed = true;
+        selection->level = level;
+    }
+    return !failed(failure);
 }
 
 static double step_end(const StepSelection *selection, const Problem *problem, double t) {
@@ -129,7 +143,7 @@ static void shorten(StepSelection *selection, double length, double excess) {
 /* Explicit states cost a third less, and serve a small model until its shortest step is unstable. */
 static bool is_too_stiff(const HighOrderMarch *march, Failure *failure) {
     const Curve *curve = &march->curve;
-    return (curve->end - curve->start) * stepper_decay_rate(march->stepper, curve, failure) > UNSTABLE;
+    return (curve->end - curve->start) * stepper_decay_rate(march->stepper, curve->start, curve->first, failure) > UNSTABLE;
 }
 
 bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {

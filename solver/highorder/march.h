@@ -15,7 +15,8 @@ typedef struct {
     int taken_level;    /* that of the latest step */
     bool is_pressed;    /* to keep its level for one step, even if that errs a few times more than it should */
     int forced;         /* consecutive steps that were accepted only because none is shorter */
-    long steps;
+    long steps, next_survey;
+    double decay_rate; /* of the fastest state, at the latest survey */
     double size;      /* bounds the magnitude of the solution: the initial one plus all increments */
     double ratio;     /* of the plain scheme's local error to the increment, in the latest step */
     StepManner manner; /* of the latest step */
@@ -33,9 +34,9 @@ bool highorder_start(HighOrderMarch *march, double *missed, Failure *failure);
 /* From t on the plain scheme's steps have this length. Comes before the first step, and with each new mesh. */
 void highorder_set_tau(HighOrderMarch *march, double t, double tau);
 
-/* Makes the next step's level at least the other's latest, unless that proves unstable. Left to itself, a march that
+/* Makes the next step's level at least the other's latest, unless that would be unstable. Left to itself, a march that
  * is meant to be coarser can end up with the same steps, and their difference then shows nothing. */
-void highorder_keep_up(HighOrderMarch *march, const HighOrderMarch *other);
+bool highorder_keep_up(HighOrderMarch *march, const HighOrderMarch *other, Failure *failure);
 
 /* Continues the curve by one accepted step. `error` is an L2 norm of which a small share may be committed over the
  * whole time, besides; or 0. A failure of kind FAILURE_COMPUTE means that no step is short enough. */

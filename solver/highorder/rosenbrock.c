@@ -174,12 +174,12 @@ bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, StepManne
     return finish_step(stepper, degree, curve, failure);
 }
 
-double stepper_decay_rate(Stepper *stepper, const Curve *curve, Failure *failure) {
+double stepper_decay_rate(Stepper *stepper, double t, const double *vector, Failure *failure) {
     if (!prepare_rows(stepper, failure)) {
         return 0;
     }
     const Enriched *enriched = stepper->enriched;
-    Evaluation at = evaluation_of(enriched, curve->start, curve->first);
+    Evaluation at = evaluation_of(enriched, t, vector);
     at.rows = &stepper->rows;
     at.forms_rows = true;
     enriched->gauss_kernels->react(enriched->gauss, &at, stepper->stages[0]);

@@ -48,8 +48,8 @@ typedef struct {
  * before, guides the solves. */
 bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, StepManner manner, Failure *failure);
 
-/* The largest ∂g_j/∂w_j at the curve's start. Overwrites the free vectors. */
-double stepper_decay_rate(Stepper *stepper, const Curve *curve, Failure *failure);
+/* The largest ∂g_j/∂w_j at one vector. Overwrites the free vectors. */
+double stepper_decay_rate(Stepper *stepper, double t, const double *vector, Failure *failure);
 
 /* Saves or restores what decides the bits of later steps. */
 bool stepper_persist(Stepper *stepper, Archive *archive, Failure *failure);

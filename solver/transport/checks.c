@@ -176,26 +176,6 @@ static bool compare(const Workspace *work, Check *check, double error, Failure *
     return failure_absorb(&attempt, &check->found.is_lost, failure);
 }
 
-/* Steps that were pressed on it can leave a sensitive model's range. It then starts again, and chooses its own. */
-static bool compare_in_time(Transport *transport, double error, Failure *failure) {
-    Check *check = &transport->checks.in_time;
-    bool *is_free = &transport->checks.tally.is_time_check_free;
-    if (!*is_free) {
-        highorder_keep_up(&check->march, &transport->best);
-    }
-    if (!compare(&transport->work, check, error, failure)) {
-        return false;
-    }
-    if (!check->found.is_lost || *is_free || transport->tally.has_changed) {
-        return true;
-    }
-    Failure attempt = {0};
-    *is_free = true;
-    check->found.is_lost = false;
-    highorder_repeat(&check->march, transport->work.run.start, &attempt);
-    return failure_absorb(&attempt, &check->found.is_lost, failure) && compare(&transport->work, check, error, failure);
-}
-
 static void close_window(Comparison *found, const ErrorSquares *whole) {
     found->gap = comparison_gap(found, whole);
     found->excess = error_excess(&found->squares, whole);
@@ -285,7 +265,8 @@ bool checks_follow(Transport *transport, const Step *step, Failure *failure) {
     if (is_refined && !checks->in_space.found.is_lost) {
         refined_continue(&checks->refined, step);
     }
-    if (!compare_in_time(transport, error, failure) ||
+    if (!highorder_keep_up(&checks->in_time.march, &transport->best, failure) ||
+        !compare(&transport->work, &checks->in_time, error, failure) ||
         !(is_refined ? compare(&checks->refined.work, &checks->in_space, error, failure)
                      : sample(transport, step, failure))) {
         return false;

@@ -62,7 +62,7 @@ typedef struct {
     unsigned graded_roles; /* the data towards which the refined mesh is graded */
     Whereabouts rough;     /* the first of those */
     Whereabouts blind;     /* data that no march sees; or empty */
-    bool is_refined_due, is_time_check_free;
+    bool is_refined_due;
     int windows;
     Saturation integral; /* over time */
     double sampled_time;

@@ -1,6 +1,6 @@
 # make effectivity    every estimator against the true error, on the benchmark's rows and on seeded random problems,
 # and `transport`'s verdict and error bars on the battery of hard problems.
-# It rewrites the tables in docs/transport.md and results/effectivity, and fails if `transport` leaves its bands.
+# It rewrites the tables in results/effectivity, and fails if `transport` leaves its bands.
 # PART=rows, seeded, cost or battery runs one part.
 PART ?= rows seeded cost battery
 
@@ -24,8 +24,7 @@ battery = python3 tests/effectivity/battery/judge.py $(1) --solver $(TRUTH) --ca
 
 .PHONY: effectivity battery
 effectivity: $(PROGRAM) $(TRUTH)
-	$(Q)tests/effectivity/run.sh $(PROGRAM) results/out/effectivity results/effectivity docs/transport.md \
-		$(filter-out battery,$(PART))
+	$(Q)tests/effectivity/run.sh $(PROGRAM) results/out/effectivity results/effectivity $(filter-out battery,$(PART))
 	$(if $(filter battery,$(PART)),$(Q)$(call battery,$(PROGRAM),$(REPORTED_SEED)) --publish results/effectivity)
 
 battery: $(JUDGED) $(TRUTH)

@@ -1,8 +1,8 @@
 #!/bin/bash
-# run.sh PROGRAM WORK_FOLDER FIGURE_FOLDER PAGE PART...; see effectivity.mk. Rows that this build has stored are kept.
+# run.sh PROGRAM WORK_FOLDER PUBLISHED_FOLDER PART...; see effectivity.mk. Rows that this build has stored are kept.
 set -eu
-program=$1 work=$2 published=$3 page=$4
-shift 4
+program=$1 work=$2 published=$3
+shift 3
 here=$(dirname "$0")
 variants='newton, converged, faces, weighted, recovery, hierarchical, richardson, transport'
 mkdir -p "$published"
@@ -94,7 +94,7 @@ for part; do
     *) echo "PART is rows, seeded or cost, not $part" >&2 && exit 2 ;;
     esac
     cat "$work/$part/table.md"
-    sed -i -e "/^<!-- $part -->/,/^<!-- end -->/{/^|/d}" -e "/^<!-- $part -->/r $work/$part/table.md" "$page"
+    cp "$work/$part/table.md" "$published/$part.md"
     [ "$part" != cost ] || continue
     misses=$(query "SELECT printf('MISS %s, row %d: %.4f', study, run, transport) FROM misses")
     [ -z "$misses" ] || { echo "$misses" && status=1; }

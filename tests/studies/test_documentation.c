@@ -55,15 +55,18 @@ static bool starts_alike(const char *output, const char *shown) {
     return true;
 }
 
-/* Each line must be in the output, but for the last column of a table that ends with `seconds`. */
+/* Each line must be in the output, but for the columns from `seconds` on, which is the last but one where it occurs. */
 static void assert_shown(const char *output, const char *shown) {
     for (bool is_timed = false; *shown != '\0'; shown = strchr(shown, '\n') + 1) {
         char line[512];
         snprintf(line, sizeof line, "%.*s", (int)strcspn(shown, "\n"), shown);
-        char *last = strrchr(line, ' ');
-        is_timed = last != NULL && (is_timed || strcmp(last, " seconds") == 0);
-        if (is_timed) {
-            *last = '\0';
+        const bool is_heading = strstr(line, " seconds ") != NULL;
+        is_timed = line[0] != '\0' && (is_timed || is_heading);
+        for (int words = is_timed && !is_heading ? 2 : 0; words > 0; words--) {
+            char *blank = strrchr(line, ' ');
+            for (*blank = '\0'; blank > line && blank[-1] == ' '; blank--) {
+                blank[-1] = '\0';
+            }
         }
         const char *candidate = output;
         while (*candidate != '\0' && !starts_alike(candidate, line)) {
