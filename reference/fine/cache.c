@@ -40,7 +40,8 @@ static MarchSettings keyed_settings(const ReferenceSetup *setup, double compress
                            march->trace_count,
                            march->trace_times,
                            (SchemeId)keyed(key, "scheme", (int)march->scheme),
-                           (Mass)keyed(key, "mass", (int)march->mass)};
+                           (Mass)keyed(key, "mass", (int)march->mass),
+                           false /* hides_states */};
 }
 
 Cache cache_for(const ReferenceSetup *setup) {

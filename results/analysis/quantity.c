@@ -16,7 +16,9 @@
 #define U_RELATIVE RELATIVE("e.u_linf_l2", STEPS("max(u_l2)"))
 #define PASSES(aggregate) "(SELECT " aggregate " FROM pass WHERE result = r.result GROUP BY result)"
 #define INTEGRAL(indicator) "total(tau * " indicator " * " indicator ")"
-#define CUMULATIVE(indicator) STEPS("sqrt(" INTEGRAL(indicator) ")")
+#define IS_GALERKIN "r.scheme = 'newton'"
+#define OF_NEWTON(value) "CASE WHEN " IS_GALERKIN " THEN " value " END"
+#define CUMULATIVE(indicator) OF_NEWTON(STEPS("sqrt(" INTEGRAL(indicator) ")"))
 #define SHARE(part) STEPS(INTEGRAL(part) " / (" INTEGRAL("eta") " + " INTEGRAL("theta") " + " INTEGRAL("gamma") ")")
 #define EXCURSION(field, bound)                                                                                        \
     WHEN("r.w_bound IS NOT NULL",                                                                                      \
@@ -35,7 +37,8 @@
 
 static const char NAN_STEP[] =
     "(SELECT min(step) FROM ("
-    "SELECT step FROM step WHERE result = r.result AND step > 0 AND (u_l2 + w_l2 + eta + theta + gamma) * 0 IS NULL "
+    "SELECT step FROM step WHERE result = r.result AND step > 0 AND "
+    "(u_l2 + iif(" IS_GALERKIN ", w_l2 + eta + theta + gamma, 0)) * 0 IS NULL "
     "UNION ALL SELECT step FROM estimate WHERE result = r.result AND estimate * 0 IS NULL "
     "UNION ALL SELECT step FROM step_error WHERE result = r.result AND error * 0 IS NULL))";
 
@@ -56,6 +59,9 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_SIGMA] = {"sigma", ROLE_INPUT, "r.sigma"},
     [Q_ITERATIONS] = {"iterations", ROLE_INPUT, "r.iterations"},
     [Q_TARGET] = {"target", ROLE_INPUT, "r.target"},
+    /* Baselines name only the other schemes, so those of the paper's stay as they are. */
+    [Q_SCHEME] = {"scheme", ROLE_INPUT, "nullif(r.scheme, 'newton')"},
+    [Q_MASS] = {"mass", ROLE_INPUT, "iif(" IS_GALERKIN ", NULL, r.mass)"},
     [Q_NODES] = {"nodes", ROLE_GATED, "r.nodes"},
     [Q_CELLS] = {"cells", ROLE_GATED, "r.cells"},
     [Q_STEPS] = {"steps", ROLE_GATED, "r.steps"},
@@ -80,8 +86,8 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_WT_L2L2] = {"wt_l2l2", ROLE_GATED, MEASURED("e.wt_l2l2")},
     [Q_U_RELATIVE] = {"u_relative", ROLE_FREE, U_RELATIVE},
     [Q_W_RELATIVE] = {"w_relative", ROLE_FREE, RELATIVE("e.w_linf_l2", STEPS("max(w_l2)"))},
-    [Q_NEWTON_ITERATIONS] = {"newton_iterations", ROLE_FREE, STEPS("total(newton_iterations) / r.steps")},
-    [Q_LINEAR_ITERATIONS] = {"linear_iterations", ROLE_FREE, STEPS("total(linear_iterations) / r.steps")},
+    [Q_NEWTON_ITERATIONS] = {"newton_iterations", ROLE_FREE, OF_NEWTON(STEPS("total(newton_iterations) / r.steps"))},
+    [Q_LINEAR_ITERATIONS] = {"linear_iterations", ROLE_FREE, OF_NEWTON(STEPS("total(linear_iterations) / r.steps"))},
     [Q_STAGNATED_STEPS] = {"stagnated_steps", ROLE_FREE, STEPS("sum(outcome IS 'stagnated')")},
     [Q_CYCLED_STEPS] = {"cycled_steps", ROLE_FREE, STEPS("sum(outcome IS 'cycled')")},
     [Q_U_MIN] = {"u_min", ROLE_FREE, STEPS("min(u_min)")},
@@ -105,6 +111,8 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
     [Q_SECONDS] = {"seconds", ROLE_FREE, "r.seconds"},
     [Q_REFERENCE] = {"reference", ROLE_INTERNAL, "r.reference"},
     [Q_REFERENCE_DESCRIPTION] = {"reference_description", ROLE_INTERNAL, "r.reference_description"},
+    [Q_SCHEME_NAME] = {"scheme", ROLE_INTERNAL, "r.scheme"},
+    [Q_MASS_NAME] = {"mass", ROLE_INTERNAL, "r.mass"},
     [Q_NAN_STEP] = {"nan_step", ROLE_INTERNAL, NAN_STEP},
     [Q_WARNING] = {"warning", ROLE_INTERNAL, WARNING},
 

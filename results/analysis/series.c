@@ -9,7 +9,13 @@ enum {
     SAME_RULE = 1 << Q_TOL | 1 << Q_SIGMA | 1 << Q_ITERATIONS,
 };
 
+/* A series has one scheme and one mass. */
 static bool rows_agree(const Summary *summary, int a, int b, unsigned inputs) {
+    for (Quantity input = Q_SCHEME; input <= Q_MASS; input++) {
+        if (strcmp(summary_text(summary, (Item){input, 0}, a), summary_text(summary, (Item){input, 0}, b)) != 0) {
+            return false;
+        }
+    }
     for (Quantity input = Q_H; input <= Q_TARGET; input++) {
         const double x = summary_number(summary, (Item){input, 0}, a);
         const double y = summary_number(summary, (Item){input, 0}, b);

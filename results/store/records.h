@@ -157,6 +157,7 @@ typedef struct {
     int run;      /* from 1, in sweep order */
     uint64_t key; /* stands for the build and for every input that determines what is stored here */
     int dimension;
+    const char *scheme, *mass; /* NULL for the paper's */
     double h, tau;
     double tol, sigma; /* NaN unless Newton stops by it */
     int iterations;    /* 0 unless Newton stops by it */

@@ -106,6 +106,8 @@ static const char *const VERSION_1[] = {
 };
 
 static const char *const VERSION_2[] = {
+    "ALTER TABLE result ADD scheme TEXT NOT NULL DEFAULT 'newton'",
+    "ALTER TABLE result ADD mass TEXT NOT NULL DEFAULT 'consistent'",
     "ALTER TABLE result ADD relative_target INTEGER NOT NULL DEFAULT 0",
     "ALTER TABLE estimator ADD doubt REAL",
     "ALTER TABLE measurement ADD uncertainty REAL",
@@ -117,7 +119,7 @@ static const char *const VERSION_2[] = {
     "DROP VIEW runs",
     "DROP VIEW estimators",
     "DROP VIEW measurements",
-    VIEW("runs", RUN_COLUMNS ", relative_target", "result"),
+    VIEW("runs", RUN_COLUMNS ", scheme, mass, relative_target", "result"),
     VIEW("estimators", ESTIMATOR_COLUMNS ", doubt", "estimator"),
     VIEW("measurements",
          "quantity, probe, value, error, corrected, CASE WHEN corrected NOTNULL THEN uncertainty END AS uncertainty",

@@ -19,13 +19,16 @@ static bool rule_varies(const Summary *summary) {
 
 void builder_input_columns(const TableBuilder *builder, bool shows_rule) {
     table_add_column(builder->table, COLUMN("run", STYLE_COUNT, "row"));
+    const bool is_split = summary_has(builder->summary, (Item){Q_SCHEME, 0});
+    table_add_column(builder->table, (Column){"scheme", is_split ? "scheme" : NULL, STYLE_TEXT, .is_late = true});
+    table_add_column(builder->table, (Column){"mass", is_split ? "mass" : NULL, STYLE_TEXT, .is_late = true});
     builder_columns(builder, SIZES, true);
     builder_columns(builder, RULE, shows_rule || rule_varies(builder->summary));
     builder_columns(builder, TARGET, true);
 }
 
 void builder_inputs(const TableBuilder *builder, int row) {
-    builder_values(builder, VALUES(as_integer(summary_run(builder->summary, row))));
+    builder_values(builder, VALUES(as_integer(summary_run(builder->summary, row)), summary_value(builder->summary, (Item){Q_SCHEME_NAME, 0}, row), summary_value(builder->summary, (Item){Q_MASS_NAME, 0}, row)));
     builder_fields(builder, SIZES, 0, row);
     builder_fields(builder, RULE, 0, row);
     builder_fields(builder, TARGET, 0, row);

@@ -44,27 +44,29 @@ static void note_runs(const TableBuilder *builder) {
 
 static void note_stored_warnings(const TableBuilder *builder) {
     Rows warnings = store_select(builder->store,
-                                 "SELECT value FROM parameters WHERE study = ?1 AND name LIKE 'warning.%' UNION ALL "
-                                 "SELECT 'on row ' || run || ' ' || message FROM warnings WHERE study = ?1",
+                                 "SELECT iif(name LIKE 'note.%', 'Note: ', 'Warning: ') || value FROM parameters WHERE study = ?1 AND "
+"(name LIKE 'warning.%' OR name LIKE 'note.%') UNION ALL "
+                                 "SELECT 'Warning: on row ' || run || ' ' || message FROM warnings WHERE study = ?1",
                                  VALUES(as_text(builder->summary->study)), builder->failure);
     for (int i = 0; i < warnings.count; i++) {
-        table_note(builder->table, builder->failure, "Warning: %s.", rows_text(&warnings, i, 0));
+        table_note(builder->table, builder->failure, "%s.", rows_text(&warnings, i, 0));
     }
     rows_free(&warnings);
 }
 
 static void note_columns(const TableBuilder *builder, bool is_adaptive) {
     const Summary *summary = builder->summary;
-    table_note(builder->table, builder->failure,
-               "The estimate is that of %s%s. η, ϑ, γ: the shares of space, time and linearisation in the squared "
-               "indicators.%s Newton: iterations per step.",
-               summary_member(summary, SCOPE_ESTIMATOR, 0),
-               summary_member_count(summary, SCOPE_ESTIMATOR) > 1 ? "; compare shows the others" : "",
-               summary_has(summary, (Item){Q_ERROR, 0})
-                   ? " Effectivity: estimate / error, in the full and the energy norm."
-                   : "");
+    const int estimators = summary_member_count(summary, SCOPE_ESTIMATOR);
+    const bool has_indicators = summary_has(summary, (Item){Q_ETA, 0});
+    if (estimators > 0) {
+        table_note(builder->table, builder->failure, "The estimate is that of %s%s.%s%s%s",
+                   summary_member(summary, SCOPE_ESTIMATOR, 0), estimators > 1 ? "; compare shows the others" : "",
+                   has_indicators ? " η, ϑ, γ: the shares of space, time and linearisation in the squared indicators." : "",
+                   summary_has(summary, (Item){Q_ERROR, 0}) ? " Effectivity: estimate / error, in the full and the energy norm." : "",
+                   has_indicators ? " Newton: iterations per step." : "");
+    }
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
-        if (summary_has(summary, (Item){Q_SPACE, i})) {
+        if (has_indicators && summary_has(summary, (Item){Q_SPACE, i})) {
             table_note(
                 builder->table, builder->failure,
                 "To choose what to refine, follow the table of causes, not the shares of η and ϑ: those miss how "

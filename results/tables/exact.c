@@ -24,12 +24,28 @@ void csv_write_row(Values values, FILE *stream) {
     }
 }
 
-void table_write_csv(const Table *table, FILE *stream) {
-    for (int i = 0; i < table->rows.width; i++) {
-        fprintf(stream, "%s%c", table->columns[i].key, i + 1 < table->rows.width ? ',' : '\n');
+/* The column that programs get in this place. */
+static int column_at(const Column *columns, int width, int place) {
+    for (int i = 0; i < 2 * width && columns != NULL; i++) {
+        if (columns[i % width].is_late == (i >= width) && place-- == 0) {
+            return i % width;
+        }
     }
-    for (int row = 0; row < table->rows.count; row++) {
-        csv_write_row(rows_row(&table->rows, row), stream);
+    return place;
+}
+
+void table_write_csv(const Table *table, FILE *stream) {
+    const int width = table->rows.width;
+    for (int row = -1; row < table->rows.count; row++) {
+        for (int i = 0; i < width; i++) {
+            const int column = column_at(table->columns, width, i);
+            if (row < 0) {
+                fputs(table->columns[column].key, stream);
+            } else {
+                write_value(rows_value(&table->rows, row, column), ESCAPE_CSV, stream);
+            }
+            fputc(i + 1 < width ? ',' : '\n', stream);
+        }
     }
 }
 
@@ -39,10 +55,11 @@ static void write_array(const char *name, const Rows *rows, const Column *column
     for (int row = 0; row < rows->count; row++) {
         fputs(row > 0 ? ",\n    " : "\n    ", stream);
         for (int i = 0; i < rows->width; i++) {
+            const int column = column_at(columns, rows->width, i);
             if (columns != NULL) {
-                fprintf(stream, "%s\"%s\": ", i > 0 ? ", " : "{", columns[i].key);
+                fprintf(stream, "%s\"%s\": ", i > 0 ? ", " : "{", columns[column].key);
             }
-            write_value(rows_value(rows, row, i), ESCAPE_JSON, stream);
+            write_value(rows_value(rows, row, column), ESCAPE_JSON, stream);
         }
         fputs(columns != NULL ? "}" : "", stream);
     }

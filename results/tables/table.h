@@ -29,11 +29,12 @@ typedef struct {
     ColumnStyle style;
     bool is_of_group;   /* one value for all rows with the same first column, which people are shown once */
     const char *bar_of; /* the key of the column after whose values people are shown this one, as "± 0.02"; or NULL */
+    bool is_late; /* programs get it after all others, which were there before it */
 } Column;
 
-#define COLUMN(key, style, heading) ((Column){key, heading, style, false, NULL})
-#define GROUP_COLUMN(key, style, heading) ((Column){key, heading, style, true, NULL})
-#define BAR_COLUMN(key, style, of) ((Column){key, NULL, style, false, of})
+#define COLUMN(key, style, heading) ((Column){key, heading, style, false, NULL, false})
+#define GROUP_COLUMN(key, style, heading) ((Column){key, heading, style, true, NULL, false})
+#define BAR_COLUMN(key, style, of) ((Column){key, NULL, style, false, of, false})
 
 enum { MAX_COLUMNS = 48 };
 enum { ORDER_QUANTITY, ORDER_AGAINST, ORDER_RUNS, ORDER_VALUE, ORDER_WIDTH };

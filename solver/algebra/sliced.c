@@ -1,5 +1,6 @@
 #include "solver/algebra/sliced.h"
 
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 
 #include <math.h>
@@ -219,4 +220,10 @@ Sliced *sliced_create(const Sparse *source, SlicedKind kind, Failure *failure) {
     free(matrix->values);
     matrix->values = aligned;
     return matrix;
+}
+
+double sliced_form(const Sliced *matrix, const double *x) {
+    double parts[SHARES];
+    FOR_SHARES(matrix->rows, share, parts[share] = matrix->kernels->form(matrix, share, x, 1));
+    return shares_sum(parts);
 }

@@ -59,3 +59,6 @@ struct SlicedKernels {
 };
 
 SIMD_DECLARE(const SlicedKernels, sliced_kernels);
+
+/* xᵀ A x, for a symmetric matrix. */
+double sliced_form(const Sliced *matrix, const double *x);

@@ -9,6 +9,9 @@
 
 static const double LEAST_ENERGY = 1e-290; /* below it, squares underflow */
 
+/* Below it multigrid is faster. */
+static const double LEAST_FOR_CHEBYSHEV = 0.02;
+
 enum { MAX_SOLVE_ITERATIONS = 1000, MAX_REDUCE_ITERATIONS = 40, MAX_DEGREE = 4 };
 
 /* Chebyshev's polynomial, as weighted Jacobi steps. */
@@ -21,6 +24,7 @@ typedef struct {
 struct SpdSolver {
     Sliced *matrix;
     bool is_mass;
+    double lowest; /* of spd_create_bounded, where Chebyshev's iteration serves alone; otherwise 0 */
     Cholesky *cholesky;
     Smoother smoothers[MAX_DEGREE + 1]; /* by degree */
     int degree;                         /* of the one that a cycle uses */
@@ -58,13 +62,18 @@ static bool is_worth_factorising(int rows, int dimension, SpdUse use) {
     return dimension == 1 || (use != SPD_MASS && rows <= (dimension == 2 ? limit_2d : limit_3d));
 }
 
+/* The reciprocal of root i of Chebyshev's polynomial of this degree on [lowest, 1]. */
+static double chebyshev_weight(double lowest, int degree, int i) {
+    return 2 / (1 + lowest + (1 - lowest) * cos(M_PI * (i + 0.5) / degree));
+}
+
 /* Scaled by its rows' norms, a matrix has eigenvalues up to 1. The smoother damps those from `lowest` on. */
 static void set_smoother(SpdSolver *solver, int degree, double lowest) {
     solver->degree = degree;
     for (int k = 1; k <= degree; k++) {
         solver->smoothers[k].rate = 1 / cosh(k * acosh((1 + lowest) / (1 - lowest)));
         for (int i = 0; i < k; i++) {
-            solver->smoothers[k].weights[i] = 2 / (1 + lowest + (1 - lowest) * cos(M_PI * (i + 0.5) / k));
+            solver->smoothers[k].weights[i] = chebyshev_weight(lowest, k, i);
         }
     }
 }
@@ -150,6 +159,15 @@ SpdSolver *spd_create_over(const Sparse *matrix, const Subspace *subspace, int d
 
 SpdSolver *spd_create(const Sparse *matrix, int dimension, SpdUse use, Failure *failure) {
     return spd_create_over(matrix, NULL, dimension, use, failure);
+}
+
+SpdSolver *spd_create_bounded(const Sparse *matrix, int dimension, double lowest, Failure *failure) {
+    const bool is_mild = lowest >= LEAST_FOR_CHEBYSHEV && dimension > 1;
+    SpdSolver *solver = spd_create(matrix, dimension, is_mild ? SPD_MASS : SPD_MANY_SOLVES, failure);
+    if (solver != NULL && is_mild) {
+        solver->lowest = fmin(lowest, 0.999);
+    }
+    return solver;
 }
 
 static void transfer(const Sliced *matrix, const double *x, double *y, bool adds) {
@@ -257,6 +275,31 @@ bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, 
     return outcome == CG_CONVERGED ||
            FAIL(failure, FAILURE_COMPUTE, "conjugate gradients %s on %d unknowns",
                 outcome == CG_UNFINISHED ? "did not converge" : "met a value that is not finite", solver->matrix->rows);
+}
+
+/* The roots are taken from both ends in turn, which keeps the partial products, and so the rounding, small. */
+static void iterate_chebyshev(const SpdSolver *solver, const double *b, double *x, double reduction, double *work) {
+    const Sliced *matrix = solver->matrix;
+    const double lowest = solver->lowest;
+    const int degree = 2 * (int)ceil(acosh(1 / reduction) / acosh((1 + lowest) / (1 - lowest)) / 2);
+    for (int step = 0; step < degree; step++) {
+        const double weight = chebyshev_weight(lowest, degree, step % 2 == 0 ? step / 2 : degree - 1 - step / 2);
+        const double *from = step % 2 == 0 ? x : work;
+        double *to = step % 2 == 0 ? work : x;
+        FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
+    }
+}
+
+bool spd_improve(SpdSolver *solver, const double *b, double *x, double reduction, double *work, Failure *failure) {
+    const Sliced *matrix = solver->matrix;
+    if (solver->lowest > 0) {
+        iterate_chebyshev(solver, b, x, reduction, work);
+        return true;
+    }
+    FOR_SHARES(matrix->rows, share, matrix->kernels->residual(matrix, share, b, x, work));
+    const bool ok = spd_solve(solver, work, work + matrix->rows, reduction, failure);
+    vector_add(matrix->rows, 1, work + matrix->rows, x);
+    return ok;
 }
 
 double spd_energy(SpdSolver *solver, const double *b, double *work, double tolerance, Failure *failure) {

@@ -35,6 +35,13 @@ int spd_reduce(SpdSolver *solver, const double *shift, const double *b, double *
 /* x = A⁻¹ b by conjugate gradients from zero, to a relative error of about `tolerance` in the energy norm. */
 bool spd_solve(SpdSolver *solver, const double *b, double *x, double tolerance, Failure *failure);
 
+/* For a matrix whose eigenvalues, with its rows scaled by their norms, are at least `lowest`. Where that is not small,
+ * Chebyshev's iteration needs neither a coarse level nor an inner product. */
+SpdSolver *spd_create_bounded(const Sparse *matrix, int dimension, double lowest, Failure *failure);
+
+/* Reduces the error of x as the solution of A x = b by a factor. work: [2 × rows]. */
+bool spd_improve(SpdSolver *solver, const double *b, double *x, double reduction, double *work, Failure *failure);
+
 /* bᵀ A⁻¹ b, to a relative error of about tolerance². work: [rows]. */
 double spd_energy(SpdSolver *solver, const double *b, double *work, double tolerance, Failure *failure);
 

@@ -98,7 +98,9 @@ static void share_norms(const Space *space, const double *values, int fields, in
     *norms = (SquaredNorms){.u = kernels->form(space->sliced.mass, share, values, fields),
                             .gradient = kernels->form(space->sliced.laplacian, share, values, fields)};
     for (int field = 1; field < fields; field++) {
-        norms->w += kernels->form(space->sliced.mass, share, values + field, fields);
+        const double square = kernels->form(space->sliced.mass, share, values + field, fields);
+        norms->w += square;
+        norms->scaled_w += square / (space->problem->scales[field] * space->problem->scales[field]);
     }
 }
 
@@ -109,6 +111,7 @@ SquaredNorms space_norms_of(const Space *space, const double *values, int fields
     for (int share = 0; share < SHARES; share++) {
         norms.u += partial[share].u;
         norms.w += partial[share].w;
+        norms.scaled_w += partial[share].scaled_w;
         norms.gradient += partial[share].gradient;
     }
     norms.gradient = norms.gradient < 0 ? 0 : norms.gradient; /* by rounding, on obtuse cells */

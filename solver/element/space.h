@@ -40,6 +40,7 @@ InitialError *space_initial_errors(const Space *space, const double *values, int
 typedef struct {
     double u, w; /* squared L2 norms; w sums over the states */
     double gradient;
+    double scaled_w; /* with each state over its scale */
 } SquaredNorms;
 
 /* values: [node][fields], which may be u alone. */

@@ -64,7 +64,7 @@ static bool local(EstimatorState *state, const Step *step, StepSquares *squares,
         state->bubbles[i] = state->residual[i] / enriched_diagonal(enriched, i, step->tau);
     }
     squares->square =
-        operator_form(operators->fast_mass, state->bubbles) + operator_form(operators->fast_laplacian, state->bubbles);
+        sliced_form(operators->fast_mass, state->bubbles) + sliced_form(operators->fast_laplacian, state->bubbles);
     if (squares->cells != NULL) {
         enriched_cell_squares(enriched, state->bubbles, squares->cells);
     }

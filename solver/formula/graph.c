@@ -98,6 +98,36 @@ Expr expr_variable(Graph *graph, int variable) {
     return intern(graph, (Node){.operation = OP_VARIABLE, .value = variable, .uses = variable_range(variable, 1)});
 }
 
+Graph *graph_extract(const Graph *graph, Expr *roots, int root_count, Failure *failure) {
+    Graph *copy = graph_create(failure);
+    Expr *numbers = ALLOCATE(Expr, graph->count, failure); /* first only whether a node is needed */
+    for (int i = 0; i < root_count && !failed(failure); i++) {
+        numbers[roots[i]] = true;
+    }
+    for (Expr expr = graph->count - 1; expr > EXPR_ONE && !failed(failure); expr--) {
+        for (int k = 0; k < MAX_OPERANDS && numbers[expr]; k++) {
+            numbers[graph->nodes[expr].operands[k]] = true;
+        }
+    }
+    for (Expr expr = 0; expr < graph->count && !failed(failure); expr++) {
+        const Node *node = &graph->nodes[expr];
+        const Expr *from = node->operands;
+        numbers[expr] = !numbers[expr]                    ? EXPR_ZERO
+                        : node->operation == OP_CONSTANT ? expr_constant(copy, node->value)
+                        : node->operation == OP_VARIABLE ? expr_variable(copy, (int)node->value)
+                                                         : expr_apply(copy, node->operation, numbers[from[0]], numbers[from[1]], numbers[from[2]]);
+    }
+    for (int i = 0; i < root_count && !failed(failure); i++) {
+        roots[i] = numbers[roots[i]];
+    }
+    free(numbers);
+    if (failed(failure)) {
+        graph_destroy(copy);
+        return NULL;
+    }
+    return copy;
+}
+
 /* Products keep a polynomial recognisable, and are faster than pow. */
 static Expr whole_power(Graph *graph, Expr base, int exponent) {
     if (exponent < 0) {

@@ -34,6 +34,9 @@ typedef struct {
 Graph *graph_create(Failure *failure);
 void graph_destroy(Graph *graph);
 
+/* A new graph of the roots alone, which are replaced by their numbers in it. It only reads the old one. */
+Graph *graph_extract(const Graph *graph, Expr *roots, int root_count, Failure *failure);
+
 Expr expr_constant(Graph *graph, double value);
 Expr expr_variable(Graph *graph, int variable);
 

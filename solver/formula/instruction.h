@@ -4,6 +4,8 @@
 #include "solver/base/simd.h"
 #include "solver/formula/program.h"
 
+#include <stddef.h>
+
 /* Both live on the stack. Programs with many registers run in shorter chunks, down to LANES points. */
 enum {
     MAX_REGISTERS = 8192,
@@ -48,6 +50,20 @@ struct Program {
     int chunk; /* points; a multiple of LANES */
     int scalar_count, scalar_capacity;
     ScalarStep *scalars; /* [scalar_count], owned */
+    double *fixed;       /* [scalar_count], owned: their values; NULL where they vary */
     int count, capacity;
     Instruction *instructions; /* [count], owned */
 };
+
+static inline void scalars_compute(const Program *program, const double *const *inputs, double *scalars) {
+    for (int i = 0; i < program->scalar_count; i++) {
+        const ScalarStep *step = &program->scalars[i];
+        if (step->operation == OP_CONSTANT) {
+            scalars[i] = step->value;
+        } else if (step->operation != OP_VARIABLE) {
+            scalars[i] = operation_value(step->operation, scalars[step->s[0]], scalars[step->s[1]], scalars[step->s[2]]);
+        } else if (inputs != NULL) {
+            scalars[i] = *inputs[(int)step->value];
+        }
+    }
+}

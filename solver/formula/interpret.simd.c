@@ -5,7 +5,7 @@
 #define HAS_VECTOR_FORM __attribute__((simd("notinbranch")))
 HAS_VECTOR_FORM double exp(double), log(double), sin(double), cos(double), pow(double, double);
 #if __GLIBC_PREREQ(2, 35)
-HAS_VECTOR_FORM double tanh(double);
+HAS_VECTOR_FORM double tanh(double), expm1(double);
 #endif
 #endif
 
@@ -25,6 +25,36 @@ typedef struct {
             out[i] = (value);                                                                                          \
         }                                                                                                              \
     }
+
+/* Below this size Taylor's polynomial of degree 6 gives (eᶻ − 1)/z to rounding, and above it the quotient does. */
+#define SMALL_EXPONENT (1.0 / 32)
+
+static inline double exprel_series(double z) {
+    return 1 + z * (1.0 / 2 + z * (1.0 / 6 + z * (1.0 / 24 + z * (1.0 / 120 + z * (1.0 / 720 + z * (1.0 / 5040))))));
+}
+
+/* Most states are slow beside the step, and then no exponential is needed. */
+static inline void exprel(int count, const double *r0, double *out) {
+    const double *r1 = r0, *r2 = r0;
+    long is_large = 0;
+#pragma omp simd reduction(| : is_large)
+    for (int i = 0; i < (count + LANES - 1) / LANES * LANES; i++) {
+        is_large |= -(long)(fabs(r0[i]) >= SMALL_EXPONENT);
+    }
+    if (is_large == 0) {
+        FOR_POINTS(exprel_series(a))
+        return;
+    }
+    _Alignas(64) double quotients[LONGEST_CHUNK], series[LONGEST_CHUNK], *result = out;
+    out = quotients;
+    FOR_POINTS((exp(a) - 1) / a)
+    out = series;
+    FOR_POINTS(exprel_series(a))
+    out = result;
+    r1 = quotients;
+    r2 = series;
+    FOR_POINTS(fabs(a) >= SMALL_EXPONENT ? b : c)
+}
 
 static inline void apply(Operation operation, int count, const double *r0, const double *r1, const double *r2,
                          double *out) {
@@ -99,7 +129,7 @@ static inline void execute(const Instruction *instruction, const Chunk *chunk, c
         FOR_POINTS(c - a * b)
         break;
     default:
-        apply(instruction->operation, count, r0, r1, r2, out);
+        instruction->operation == OP_EXPREL ? exprel(count, r0, out) : apply(instruction->operation, count, r0, r1, r2, out);
         break;
     }
     values[instruction->out] = out;
@@ -107,21 +137,14 @@ static inline void execute(const Instruction *instruction, const Chunk *chunk, c
 
 void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs,
                                   double *const *outputs) {
-    double scalars[MAX_SCALARS];
+    double varying[MAX_SCALARS];
     _Alignas(64) double registers[REGISTER_DOUBLES];
     const double *values[MAX_REGISTERS];
     values[0] = registers;
-    for (int i = 0; i < program->scalar_count; i++) {
-        const ScalarStep *step = &program->scalars[i];
-        if (step->operation == OP_CONSTANT) {
-            scalars[i] = step->value;
-        } else if (step->operation == OP_VARIABLE) {
-            scalars[i] = *inputs[(int)step->value];
-        } else {
-            scalars[i] =
-                operation_value(step->operation, scalars[step->s[0]], scalars[step->s[1]], scalars[step->s[2]]);
-        }
+    if (program->fixed == NULL) {
+        scalars_compute(program, inputs, varying);
     }
+    const double *scalars = program->fixed != NULL ? program->fixed : varying;
     for (int first = 0; first < count; first += program->chunk) {
         const int left = count - first;
         const Chunk chunk = {left < program->chunk ? left : program->chunk, first, inputs, outputs};

@@ -16,6 +16,7 @@ enum { MAX_OPERANDS = 3 };
     X(OP_SQRT, 1, sqrt(a))                                                                                             \
     X(OP_EXP, 1, exp(a))                                                                                               \
     X(OP_EXPM1, 1, expm1(a))                                                                                           \
+    X(OP_EXPREL, 1, a == 0 ? 1 : expm1(a) / a) /* for finished formulas: it has no derivative here */ \
     X(OP_LOG1P, 1, log1p(a))                                                                                           \
     X(OP_LOG, 1, log(a))                                                                                               \
     X(OP_SIN, 1, sin(a))                                                                                               \

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     Graph *graph;
     VariableSet uniform;
+    bool stores_last;
     Walk walk;
     Home *homes; /* [walk.count] */
     Program *program;
@@ -170,7 +171,7 @@ static void lower_all(Compiler *compiler, const int *places, int output_count) {
         } else if (place > 0 && !homes[place].is_fused) {
             homes[place].vector = emit(compiler, lower(compiler, place));
         }
-        for (; stored < output_count && places[stored] <= place; stored++) {
+        for (; stored < output_count && (compiler->stores_last ? place + 1 == compiler->walk.count : places[stored] <= place); stored++) {
             emit(compiler, (Instruction){CODE_STORE, .index = stored, .r = {in_register(compiler, places[stored])}});
         }
     }
@@ -229,16 +230,30 @@ static void place_registers(Program *program, Failure *failure) {
     program->chunk = needed * LONGEST_CHUNK <= REGISTER_DOUBLES ? LONGEST_CHUNK : MAX_REGISTERS / needed * LANES;
 }
 
-Program *program_compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform) {
+/* Without a uniform variable they are computed once, now. */
+static void fix_scalars(Program *program, Failure *failure) {
+    for (int i = 0; i < program->scalar_count; i++) {
+        if (program->scalars[i].operation == OP_VARIABLE) {
+            return;
+        }
+    }
+    program->fixed = failed(failure) ? NULL : ALLOCATE(double, program->scalar_count, failure);
+    if (program->fixed != NULL) {
+        scalars_compute(program, NULL, program->fixed);
+    }
+}
+
+static Program *compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform, bool stores_last) {
     Failure *failure = graph->failure;
     int *places = ALLOCATE(int, output_count, failure);
-    Compiler compiler = {graph, uniform, .walk = graph_walk(graph, outputs, output_count, places)};
+    Compiler compiler = {graph, uniform, stores_last, .walk = graph_walk(graph, outputs, output_count, places)};
     compiler.homes = ALLOCATE(Home, compiler.walk.count, failure);
     compiler.program = ALLOCATE(Program, 1, failure);
     if (!failed(failure)) {
         compiler.program->interpret = SIMD_PICK(formula_interpret);
         lower_all(&compiler, places, output_count);
         place_registers(compiler.program, failure);
+        fix_scalars(compiler.program, failure);
     }
     free(places);
     free(compiler.walk.visits);
@@ -250,8 +265,17 @@ Program *program_compile(Graph *graph, const Expr *outputs, int output_count, Va
     return compiler.program;
 }
 
+Program *program_compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform) {
+    return compile(graph, outputs, output_count, uniform, false);
+}
+
+Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform) {
+    return compile(graph, outputs, output_count, uniform, true);
+}
+
 void program_destroy(Program *program) {
     if (program != NULL) {
+        free(program->fixed);
         free(program->scalars);
         free(program->instructions);
         free(program);

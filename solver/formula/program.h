@@ -9,6 +9,8 @@ typedef struct Program Program;
 /* The `uniform` variables have one value for a whole batch; what depends on them alone is computed once.
  * Failures go to the graph, which the program does not need afterwards. */
 Program *program_compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform);
+/* The same, for outputs that overwrite inputs. It needs more registers. */
+Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform);
 void program_destroy(Program *program);
 
 /* inputs[variable] is [count], or one value if it is uniform, and is read only if the expressions use it.

@@ -140,7 +140,7 @@ double enriched_magnitude(const Enriched *enriched, const double *vector) {
     const ModeSum sum = {1, {vector}, {{1}}};
     Gram states;
     enriched->kernels->state_grams(enriched->gauss, 1, &sum, enriched->offset, &states);
-    return sqrt(operator_form(enriched->operators[QUADRATIC].fast_mass, vector) + states.products[0][0]);
+    return sqrt(sliced_form(enriched->operators[QUADRATIC].fast_mass, vector) + states.products[0][0]);
 }
 
 static double cell_square(const Enriched *enriched, const double *vector, int cell) {
@@ -173,10 +173,4 @@ void enriched_cell_squares(const Enriched *enriched, const double *vector, doubl
         count, share, for (int cell = share_start(count, share); cell < share_start(count, share + 1); cell++) {
             cells[cell] = cell_square(enriched, vector, cell);
         });
-}
-
-double operator_form(const Sliced *matrix, const double *x) {
-    double parts[SHARES];
-    FOR_SHARES(matrix->rows, share, parts[share] = matrix->kernels->form(matrix, share, x, 1));
-    return shares_sum(parts);
 }

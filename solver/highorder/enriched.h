@@ -81,6 +81,3 @@ static inline double enriched_diagonal(const Enriched *enriched, int i, double t
     const Sparse *stiffness = enriched->operators[QUADRATIC].stiffness;
     return stiffness->value[sparse_find(stiffness, i, i)] + enriched->mass_diagonal[i] / time;
 }
-
-/* xᵀ A x. */
-double operator_form(const Sliced *matrix, const double *x);

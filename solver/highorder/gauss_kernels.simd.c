@@ -147,11 +147,11 @@ static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
         where.x[axis] = (const double *)x[axis];
     }
     if (!at->forms_rows) {
-        reaction_values(reaction, &where, (const double *)fields, (double *)terms);
+        reaction_quickly(reaction, &where, (const double *)fields, (double *)terms, NULL, NULL);
         return;
     }
     Lanes diagonal[reaction->fields * points], by_voltage[reaction->fields * points];
-    reaction_diagonal(reaction, &where, (const double *)fields, (double *)terms, (double *)diagonal, (double *)by_voltage);
+    reaction_quickly(reaction, &where, (const double *)fields, (double *)terms, (double *)diagonal, (double *)by_voltage);
     form_rows(sweep, index, (const double *)diagonal, (const double *)by_voltage);
 }
 

@@ -107,7 +107,8 @@ static void charge(NewtonStep *progress, Phase phase) {
 
 static double update_norm(const Space *space, const double *values) {
     const SquaredNorms norms = space_norms(space, values);
-    return sqrt(norms.u + norms.gradient + norms.w);
+    const double scale = space->problem->scales[0];
+    return sqrt((norms.u + norms.gradient) / (scale * scale) + norms.scaled_w);
 }
 
 /* Drops the predictor and the carry unless this step continues the last. */
@@ -349,4 +350,4 @@ static bool newton_persist(Newton *newton, Archive *archive, Failure *failure) {
     return predictor_persist(&newton->predictor, archive, failure);
 }
 
-const Scheme newton_scheme = {"newton", 1, true, newton_create, newton_destroy, newton_step, newton_persist};
+const Scheme newton_scheme = {"newton", 1, true, newton_create, newton_destroy, NULL, newton_step, newton_persist};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/element/space.h"
+#include "solver/march/elimination.h"
 
 /* All arrays are owned. */
 typedef struct {
@@ -10,11 +11,12 @@ typedef struct {
     double *load;      /* of the reaction; zero between uses */
     double *diffusion; /* [node] K uⁿ⁻¹ − boundary flux */
     double *masses;    /* [node] the mass matrix's row sums */
-    double *scales;    /* [node] times field_scales[field > 0] scales a row */
-    double field_scales[2];
+    double *scales;    /* [node] times field_scales[field] scales a row */
+    double field_scales[MAX_FIELDS];
     bool lifts_rough_modes; /* mass/τ + K is about as large as the lumped mass/τ, or larger */
-    /* [fields × fields][node] the reaction's Jacobian at the nodes, plus 1/τ for the states, with the states exchanged
-     * (see nodal.h). Entry 0 is multiplied by the node's mass. */
+    Elimination elimination;
+    /* [entry][node] the reaction's Jacobian at the nodes, plus 1/τ for the states, with the states eliminated (see
+     * nodal.h). Entry 0 is multiplied by the node's mass. */
     double *couplings;
     double *parts;    /* [fields][node] the right-hand sides of the fields' own systems */
     double *unknowns; /* [fields][node] their solutions */

@@ -45,7 +45,7 @@ SPECIALISED void apply_rows(const JacobianRows *rows, int fields, RowRange range
         if (field == 0 && sign < 0) {
             sums[0] += *padded(rows, rows->diffusion, 0, range);
         }
-        sums[field] *= sign * rows->field_scales[field > 0] * *padded(rows, rows->scales, 0, range);
+        sums[field] *= sign * rows->field_scales[field] * *padded(rows, rows->scales, 0, range);
         *squares += sums[field] * sums[field];
     }
     rows_store(range, sums, fields, y);
@@ -63,18 +63,40 @@ static double apply(const JacobianRows *rows, int share, const double *x, double
     return pack_sum(squares);
 }
 
+/* With one state the plan is known when this is compiled. */
+SPECIALISED Pivot pivot_at(const JacobianRows *rows, int fields, int index) {
+    return fields == 2 ? (Pivot){1, 3, 0, 1, 2} : rows->elimination.pivots[index];
+}
+
+SPECIALISED Link link_at(const JacobianRows *rows, int fields, int index) {
+    return fields == 2 ? (Link){0, 1 + index} : rows->elimination.links[index];
+}
+
+/* Forward substitution. */
+SPECIALISED void eliminate_states(const JacobianRows *rows, int fields, RowRange range, Pack *sides) {
+    for (int i = 0; i + 1 < fields; i++) {
+        const Pivot pivot = pivot_at(rows, fields, i);
+        for (int k = pivot.column; k < pivot.row; k++) {
+            const Link link = link_at(rows, fields, k);
+            sides[link.field] -= *padded(rows, rows->couplings, link.entry, range) * sides[pivot.field];
+        }
+    }
+}
+
 SPECIALISED void split_rows(const JacobianRows *rows, int fields, RowRange range, const double *b, Pack *squares) {
     const Pack root_mass = 1 / *padded(rows, rows->scales, 0, range);
-    Pack own = rows_load(range, b, fields);
+    Pack sides[MAX_FIELDS];
+    sides[0] = rows_load(range, b, fields) * (1 / rows->field_scales[0]);
     for (int field = 1; field < fields; field++) {
-        Pack part = rows_load(range, b + field, fields);
+        const Pack part = rows_load(range, b + field, fields);
         squares[field] += part * part;
-        part *= 1 / rows->field_scales[1];
-        own -= rows->field_scales[0] * *padded(rows, rows->couplings, field, range) * part;
-        *padded(rows, rows->parts, field, range) = part * root_mass;
+        sides[field] = part * (1 / rows->field_scales[field]);
+        *padded(rows, rows->parts, field, range) = sides[field] * root_mass;
     }
+    eliminate_states(rows, fields, range, sides);
+    const Pack own = sides[0] * rows->field_scales[0];
     squares[0] += own * own;
-    *padded(rows, rows->parts, 0, range) = own * root_mass * (1 / rows->field_scales[0]);
+    *padded(rows, rows->parts, 0, range) = sides[0] * root_mass;
 }
 
 static void split(const JacobianRows *rows, int share, const double *b, double *squares) {
@@ -92,17 +114,20 @@ static void split(const JacobianRows *rows, int share, const double *b, double *
 SPECIALISED void join_rows(const JacobianRows *rows, int fields, RowRange range, double *x, bool adds) {
     Pack update[MAX_FIELDS];
     for (int field = 0; field < fields; field++) {
-        update[field] = (Pack){0};
-        if (adds) {
-            update[field] = rows_load(range, x + field, fields);
+        update[field] = *padded(rows, rows->unknowns, field, range);
+    }
+    eliminate_states(rows, fields, range, update);
+    update[0] = *padded(rows, rows->unknowns, 0, range);
+    for (int i = fields - 2; i >= 0; i--) {
+        const Pivot pivot = pivot_at(rows, fields, i);
+        update[pivot.field] *= *padded(rows, rows->couplings, pivot.diagonal, range);
+        for (int k = pivot.row; k < pivot.end; k++) {
+            const Link link = link_at(rows, fields, k);
+            update[pivot.field] += *padded(rows, rows->couplings, link.entry, range) * update[link.field];
         }
     }
-    update[0] += *padded(rows, rows->unknowns, 0, range);
-    for (int field = 1; field < fields; field++) {
-        for (int by = 0; by < fields; by++) {
-            update[field] +=
-                *padded(rows, rows->couplings, field * fields + by, range) * *padded(rows, rows->unknowns, by, range);
-        }
+    for (int field = 0; field < fields && adds; field++) {
+        update[field] += rows_load(range, x + field, fields);
     }
     rows_store(range, update, fields, x);
 }

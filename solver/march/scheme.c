@@ -2,10 +2,10 @@
 
 #include <stddef.h>
 
-extern const Scheme newton_scheme;
+extern const Scheme newton_scheme, godunov_scheme, strang_scheme;
 
 const Scheme *scheme_of(SchemeId id) {
-    static const Scheme *const schemes[SCHEME_COUNT] = {[SCHEME_NEWTON] = &newton_scheme};
+    static const Scheme *const schemes[SCHEME_COUNT] = {[SCHEME_NEWTON] = &newton_scheme, [SCHEME_GODUNOV] = &godunov_scheme, [SCHEME_STRANG] = &strang_scheme};
     return schemes[id];
 }
 

@@ -4,10 +4,14 @@
 #include "solver/base/archive.h"
 #include "solver/march/step.h"
 
-typedef enum { SCHEME_NEWTON, SCHEME_COUNT } SchemeId;
+typedef enum { SCHEME_NEWTON, SCHEME_GODUNOV, SCHEME_STRANG, SCHEME_COUNT } SchemeId;
 
 /* Of the scheme's equations. Norms always have the consistent one, which is the space's. */
 typedef enum { MASS_CONSISTENT, MASS_LUMPED } Mass;
+
+static inline const char *mass_name(Mass mass) {
+    return mass == MASS_LUMPED ? "lumped" : "consistent";
+}
 
 typedef struct {
     double end_time;
@@ -18,6 +22,7 @@ typedef struct {
     const double *trace_times; /* [trace_count], not owned: the first step that ends at or after each is traced */
     SchemeId scheme;
     Mass mass;
+    bool hides_states; /* a split scheme keeps them to itself, and its nodal values are u alone */
 } MarchSettings;
 
 typedef struct {
@@ -25,6 +30,7 @@ typedef struct {
     double tau;
     const double *previous; /* nodal values at t − tau */
     bool wants_indicators;
+    bool wants_summary;  /* of hidden states */
     bool refuses_cycles; /* fail where Newton cycles: the caller has a shorter step to try */
     bool traced;         /* solve every linear system to rounding, and record γ and the error of every iterate */
 } StepTask;
@@ -35,6 +41,7 @@ typedef struct {
     const double *update; /* Newton's last */
     NewtonHistory history;
     Indicators indicators; /* zero unless wanted */
+    StateSummary states;   /* likewise */
     int linear_iterations;
     double seconds[PHASE_COUNT];
 } StepResult;
@@ -47,6 +54,8 @@ typedef struct {
     bool has_indicators; /* it is the paper's Galerkin scheme, so η, ϑ, γ and Newton's history exist */
     SchemeState *(*create)(const Space *space, const MarchSettings *settings, Failure *failure);
     void (*destroy)(SchemeState *state);
+    /* Sets the initial nodal values, and what of `result` they have. NULL for their L2 projection. */
+    void (*start)(SchemeState *state, double *values, StepResult *result);
     bool (*step)(SchemeState *state, const StepTask *task, StepResult *result, Failure *failure);
     bool (*persist)(SchemeState *state, Archive *archive, Failure *failure);
 } Scheme;

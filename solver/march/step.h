@@ -10,6 +10,12 @@ static inline const char *phase_name(Phase phase) {
     return (const char *const[PHASE_COUNT]){"setup", "assembly", "linear_solve", "indicators"}[phase];
 }
 
+/* What is recorded of states that a step does not hold. */
+typedef struct {
+    double square; /* of their L2 norm */
+    double lowest, highest;
+} StateSummary;
+
 /* The solution is linear in time from `previous` at t − tau to `current` at t. Both are exactly P1 functions of
  * `space`: when the mesh changes, its mesh refines both of theirs. All pointers hold until the next step, so a reader
  * that keeps work for a mesh retains the mesh and compares addresses.
@@ -22,6 +28,7 @@ typedef struct {
     int solved_nodes; /* of the mesh that the step was solved on */
     const Space *space;
     bool lacks_states;            /* only u is known */
+    const StateSummary *summary;  /* then, on some steps; otherwise NULL */
     const double *previous;       /* [node][step_fields] */
     const double *current;        /* [node][step_fields] */
     double initial_error;         /* ‖u0 − u_h⁰‖² + ‖w0 − w_h⁰‖² */

@@ -103,6 +103,7 @@ void system_destroy(NewtonSystem *system) {
     free(system->rows.diffusion);
     free(system->rows.masses);
     free(system->rows.scales);
+    elimination_release(&system->rows.elimination);
     free(system->rows.couplings);
     free(system->rows.parts);
     free(system->rows.unknowns);
@@ -145,9 +146,10 @@ NewtonSystem *system_create(const Space *space, Failure *failure) {
                                   .diffusion = ALLOCATE(double, pitch, failure),
                                   .masses = ALLOCATE(double, pitch, failure),
                                   .scales = ALLOCATE(double, pitch, failure),
-                                  .couplings = ALLOCATE(double, (pitch * fields * fields), failure),
                                   .parts = ALLOCATE(double, (pitch * fields), failure),
                                   .unknowns = ALLOCATE(double, (pitch * fields), failure)};
+    elimination_plan(&system->rows.elimination, &space->problem->pattern, fields, failure);
+    system->rows.couplings = ALLOCATE(double, (pitch * system->rows.elimination.count), failure);
     system->kernels = SIMD_PICK(row_kernels);
     system->couple = SIMD_PICK(couple_nodes);
     system->assemble = SIMD_PICK(assemble);
@@ -177,8 +179,11 @@ bool system_prepare(NewtonSystem *system, double tau, Failure *failure) {
     }
     rows->tau = tau;
     /* A mode with −Δ = λ and load r moves by √(1 + λ) r/(1/τ + mλ) ≤ √(τ² + τ/4m) r in H1. */
-    rows->field_scales[0] = sqrt(tau * tau + tau / (4 * system->least_conductivity));
-    rows->field_scales[1] = tau;
+    const Problem *problem = rows->space->problem;
+    rows->field_scales[0] = sqrt(tau * tau + tau / (4 * system->least_conductivity)) / problem->scales[0];
+    for (int field = 1; field < problem->fields; field++) {
+        rows->field_scales[field] = tau / problem->scales[field];
+    }
     rows->lifts_rough_modes = tau * system->least_rate > 2;
     spd_destroy(system->diffusion_solver);
     Sparse *matrix = sparse_sum(1 / tau, rows->space->mass, 1, rows->space->stiffness, failure);
@@ -252,9 +257,8 @@ int system_solve(NewtonSystem *system, double *update, double target, bool may_t
 }
 
 void system_persist(NewtonSystem *system, Archive *archive) {
-    const long fields = system->rows.space->problem->fields;
     ARCHIVE_VALUE(archive, system->contraction);
     ARCHIVE_VALUE(archive, system->staleness);
     ARCHIVE_VALUE(archive, system->coupled_tau);
-    ARCHIVE_ARRAY(archive, system->rows.couplings, fields * fields * row_pitch(system->rows.space));
+    ARCHIVE_ARRAY(archive, system->rows.couplings, system->rows.elimination.count * row_pitch(system->rows.space));
 }

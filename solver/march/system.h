@@ -1,7 +1,7 @@
 /* The equations of one implicit Euler step, in the increment d = (u, w)ⁿ − (u, w)ⁿ⁻¹,
  *     F(d) = mass d/τ + K (uⁿ⁻¹ + d_u) − boundary flux + reaction load = 0,
  * and the solver of their linearisation F(d) + F′(d) δ = 0. Rows are scaled so that the Euclidean norm of a residual is
- * about a bound on the H1 × L2 norm of the update that it causes. */
+ * about a bound on the H1 × L2 norm of the update that it causes, with each field over its scale. */
 #pragma once
 
 #include "solver/base/archive.h"

@@ -9,6 +9,8 @@
 /* Times that differ by less than this share of a step are one. */
 static const double SAME_TIME = 1e-6;
 
+enum { SUMMARY_INTERVAL = 100 }; /* steps; a summary of hidden states costs about as much as one */
+
 struct TrajectoryState {
     MarchSettings settings;
     Space *space;
@@ -39,7 +41,10 @@ static bool is_traced(const MarchSettings *settings, int index) {
 static const Step *first_step(TrajectoryState *state, Failure *failure) {
     Step *step = &state->step;
     const double began = clock_seconds();
-    if (!space_project_initial(state->space, state->start, &step->initial_error, failure)) {
+    if (state->stepper.scheme->start != NULL) {
+        state->stepper.scheme->start(state->stepper.state, state->start, &state->result);
+        step->summary = step->lacks_states ? &state->result.states : NULL;
+    } else if (!space_project_initial(state->space, state->start, &step->initial_error, failure)) {
         return NULL;
     }
     step->index = 0;
@@ -56,7 +61,9 @@ static const Step *next_step(TrajectoryState *state, Failure *failure) {
     const int index = step->index + 1;
     const double t = uniform_time(settings->end_time, settings->tau, index);
     const bool is_whole = fabs(t - index * settings->tau) <= 1e-12 * t;
+    const bool is_last = index >= uniform_step_count(settings->end_time, settings->tau);
     const StepTask task = {.t = t,
+.wants_summary = settings->hides_states && (is_last || index % SUMMARY_INTERVAL == 0),
                            .tau = is_whole ? settings->tau : t - step->t,
                            .previous = step->current,
                            .wants_indicators = !settings->skips_indicators,
@@ -70,7 +77,8 @@ static const Step *next_step(TrajectoryState *state, Failure *failure) {
     step->index = index;
     step->t = t;
     step->tau = task.tau;
-    step->is_last = index >= uniform_step_count(settings->end_time, settings->tau);
+    step->is_last = is_last;
+    step->summary = task.wants_summary ? &result->states : NULL;
     step->previous = task.previous;
     step->current = result->current;
     step->linear_iterations = result->linear_iterations;
@@ -85,7 +93,7 @@ static const Step *persist(TrajectoryState *state, Archive *archive, Failure *fa
     ARCHIVE_VALUE(archive, step->tau);
     ARCHIVE_VALUE(archive, step->is_last);
     ARCHIVE_VALUE(archive, step->initial_error);
-    ARCHIVE_ARRAY(archive, archive_is_restoring(archive) ? state->start : (double *)step->current, state->space->size);
+    ARCHIVE_ARRAY(archive, archive_is_restoring(archive) ? state->start : (double *)step->current, state->space->mesh->node_count * step_fields(step));
     return scheme_persist(state->stepper, archive, failure) ? step : NULL;
 }
 
@@ -107,7 +115,7 @@ Trajectory uniform_trajectory(Mesh *mesh, const Problem *problem, const MarchSet
     state->space = space_create(mesh, problem, failure);
     if (state->space != NULL) {
         scheme_create(&state->stepper, state->space, settings, failure);
-        state->start = ALLOCATE(double, state->space->size, failure);
+        state->start = ALLOCATE(double, settings->hides_states ? mesh->node_count : state->space->size, failure);
     }
     if (failed(failure)) {
         destroy(state);
@@ -117,6 +125,7 @@ Trajectory uniform_trajectory(Mesh *mesh, const Problem *problem, const MarchSet
     state->step = (Step){.index = -1,
                          .solved_nodes = mesh->node_count,
                          .space = state->space,
+.lacks_states = settings->hides_states,
                          .previous = state->start,
                          .current = state->start,
                          .indicators = is_galerkin && !settings->skips_indicators ? &state->result.indicators : NULL,

@@ -9,15 +9,23 @@ static Range range_union(Range a, Range b) {
                    b.w_min < a.w_min ? b.w_min : a.w_min, b.w_max > a.w_max ? b.w_max : a.w_max};
 }
 
-/* Without a state, w counts as zero. */
 static Range share_range(const Step *step, int share, Range range) {
     const int fields = step_fields(step);
     const int end = share_start(step->space->mesh->node_count, share + 1);
+    if (step->lacks_states) {
+        double lowest = range.u_min, highest = range.u_max;
+#pragma omp simd reduction(min : lowest) reduction(max : highest)
+        for (int node = share_start(step->space->mesh->node_count, share); node < end; node++) {
+            lowest = step->current[node] < lowest ? step->current[node] : lowest;
+            highest = step->current[node] > highest ? step->current[node] : highest;
+        }
+        const StateSummary states = step->summary != NULL ? *step->summary : (StateSummary){0, INFINITY, -INFINITY};
+        return range_union(range, (Range){lowest, highest, states.lowest, states.highest});
+    }
     for (int node = share_start(step->space->mesh->node_count, share); node < end; node++) {
         const double *values = step->current + node * fields;
-        for (int field = fields > 1; field < fields; field++) {
-            const double w = field > 0 ? values[field] : 0;
-            range = range_union(range, (Range){values[0], values[0], w, w});
+        for (int field = 1; field < fields; field++) {
+            range = range_union(range, (Range){values[0], values[0], values[field], values[field]});
         }
     }
     return range;

@@ -41,6 +41,10 @@ static void define_section(Scope *scope, const Model *model, const Section *sect
     for (int i = 0; i < section->count; i++) {
         const Setting *setting = &section->settings[i];
         Definition *known = scope_find(scope, setting->key);
+        if (known == NULL && wanted->are_fields && model->cell != NULL && strcasecmp(setting->key, model->cell->fields[0].name) == 0) {
+            known = scope->definitions; /* u under the file's name, and in the file's unit */
+            known->unit.multiplier *= model->cell->fields[0].factor;
+        }
         if (known != NULL && known < scope->definitions + wanted->count) {
             if (known->place != NULL) {
                 failure_record(scope->graph->failure, FAILURE_INPUT, "%s: %s is set already, at %s",
@@ -76,6 +80,9 @@ static void read_section(Model *model, const Section *section, const Wanted *wan
     for (int i = 0; i < wanted->count; i++) {
         Definition *definition = &scope.definitions[i];
         values[i] = scope_value(&scope, definition);
+        if (wanted->are_fields && definition->unit.multiplier != model->units[i].multiplier) {
+            values[i] = expr_multiply(graph, values[i], expr_constant(graph, model->cell->fields[0].factor));
+        }
         if (!wanted->are_fields) {
             values[i] = membrane_rate(model, (Operand){values[i], definition->dimension}, definition->place);
         }

@@ -111,9 +111,37 @@ static int scaled_field(const Model *model, const char *key) {
     return -1;
 }
 
+static bool chooses_model(const Model *model, const char *key) {
+    return model->cell == NULL ? strcmp(key, "name") == 0
+                               : strcmp(key, "cellml") == 0 || strcmp(key, "voltage") == 0 || strcmp(key, "stimulus") == 0;
+}
+
+/* A file's formulas follow the variables in the scope. NULL for any other definition. */
+static const CellFormula *cell_formula(const Model *model, const Definition *definition) {
+    const long index = definition != NULL ? definition - model->scope.definitions - (MAX_DIMENSION + 1 + model->fields) : -1;
+    return model->cell != NULL && index >= 0 && index < model->cell->formula_count ? &model->cell->formulas[index] : NULL;
+}
+
+/* A variable is set where it is defined, under the name of any that is connected to it in the same units. */
+static Definition *source_of(const Model *model, Definition *definition) {
+    const CellFormula *formula = cell_formula(model, definition);
+    Definition *source = formula != NULL && formula->is_alias ? scope_find(&model->scope, formula->text) : NULL;
+    return source != NULL ? source : definition;
+}
+
+static bool is_settable(const Model *model, int first_settable, const Definition *definition) {
+    const CellFormula *formula = cell_formula(model, definition);
+    return formula != NULL ? formula->is_settable : definition - model->scope.definitions >= first_settable;
+}
+
 static bool refuse_key(const Model *model, int first_settable, const Setting *setting, bool is_region,
                        Failure *failure) {
-    const Definition *definition = scope_find(&model->scope, setting->key);
+    const Definition *definition = source_of(model, scope_find(&model->scope, setting->key));
+    const CellFormula *formula = cell_formula(model, definition);
+    if (formula != NULL) {
+        return FAIL(failure, FAILURE_INPUT, "%s: %s cannot be set: it is %.200s%s", setting->value.place, setting->key, formula->text,
+                    formula->is_alias ? "; set that variable, in its own units" : "; initial values belong in [initial]");
+    }
     if (definition != NULL && definition->text == NULL &&
         expr_uses(model->scope.graph, definition->value, USES_FIELDS)) {
         return FAIL(failure, FAILURE_INPUT, "%s: %s is no constant; its initial value belongs in [initial]",
@@ -130,23 +158,23 @@ static bool refuse_key(const Model *model, int first_settable, const Setting *se
     for (int k = 0; is_region && tissue_key(k) != NULL; k++) {
         spelling_offer(&spelling, tissue_key(k));
     }
-    return FAIL(failure, FAILURE_INPUT, "%s: unknown key \"%s\" in [%s]; the nearest known is \"%s\"",
-                setting->value.place, setting->key, is_region ? "tissue" : "model", spelling.nearest);
+    return FAIL(failure, FAILURE_INPUT, "%s: %s key \"%s\" in [%s]; the nearest known is \"%s\"",
+                setting->value.place, spelling.distance == 0 ? "letter case tells two variables apart, so it counts in the" : "unknown", setting->key, is_region ? "tissue" : "model", spelling.nearest);
 }
 
 /* Only the definitions from `first_settable` on may be set. */
 static bool override(Model *model, int first_settable, const Section *section, bool is_region, Failure *failure) {
     for (int i = 0; i < section->count; i++) {
         const Setting *setting = &section->settings[i];
-        if (is_region ? is_tissue_key(setting->key) : strcmp(setting->key, "name") == 0) {
+        if (is_region ? is_tissue_key(setting->key) : chooses_model(model, setting->key)) {
             continue;
         }
-        Definition *definition = scope_find(&model->scope, setting->key);
+        Definition *definition = source_of(model, scope_find(&model->scope, setting->key));
         if (definition == NULL && !is_region && scaled_field(model, setting->key) >= 0) {
             define(model, setting->key, setting->value, (Unit){0});
             continue;
         }
-        if (definition == NULL || definition - model->scope.definitions < first_settable) {
+        if (definition == NULL || !is_settable(model, first_settable, definition)) {
             return refuse_key(model, first_settable, setting, is_region, failure);
         }
         for (int k = 0; k < i; k++) {
@@ -228,9 +256,38 @@ static bool define_built_in(Model *model, const Section *section, int *first_set
     return override(model, *first_settable, section, false, failure);
 }
 
+static CellChoice choice_of(const Section *section, const char *key) {
+    const Source source = section_value(section, key);
+    return (CellChoice){source.text, source.place};
+}
+
+static bool define_from_file(Model *model, const Section *section, int *first_settable, Failure *failure) {
+    const Source path = section_value(section, "cellml");
+    if (section_value(section, "name").text != NULL) {
+        return FAIL(failure, FAILURE_INPUT, "%s: give a name or a cellml file, not both", path.place);
+    }
+    const CellRequest request = {path.text, choice_of(section, "voltage"), choice_of(section, "stimulus"), model->dimension == 0};
+    const CellModel *cell = model->cell = cellml_read(&request, failure);
+    if (cell == NULL || !open_scope(model, section, cell->formula_count, failure)) {
+        return false;
+    }
+    for (const CellField *field = cell->fields; field < cell->fields + cell->field_count; field++) {
+        define_field(model, field == cell->fields ? "u" : field->name, field->unit, field->initial);
+        model->hash += setting_hash("start", field->name, field->initial);
+    }
+    if (cell->field_count == 1) {
+        define_field(model, "w", (Unit){0}, NULL);
+    }
+    *first_settable = model->scope.count;
+    for (const CellFormula *formula = cell->formulas; formula < cell->formulas + cell->formula_count; formula++) {
+        define(model, formula->name, (Source){formula->text, formula->place}, formula->unit);
+    }
+    return override(model, *first_settable, section, false, failure);
+}
+
 static bool define_own(Model *model, const Section *section, int *first_settable, Failure *failure) {
     if (section_value(section, "f").text == NULL) {
-        return FAIL(failure, FAILURE_INPUT, "%s: [model] needs a name, such as %s, or a formula f", place_of(section),
+        return FAIL(failure, FAILURE_INPUT, "%s: [model] needs a name, such as %s, a cellml file or a formula f", place_of(section),
                     built_in_model(0)->name);
     }
     if (!open_scope(model, section, 0, failure)) {
@@ -316,7 +373,7 @@ Model *model_read(Graph *graph, const Section *section, const Section *region, i
     model->scope.graph = graph;
     int first_settable = 0;
     const bool is_built_in = section_value(section, "name").text != NULL;
-    if ((is_built_in ? define_built_in : define_own)(model, section, &first_settable, failure) &&
+    if ((model_is_cellml(section) ? define_from_file : is_built_in ? define_built_in : define_own)(model, section, &first_settable, failure) &&
         (region == NULL || override(model, first_settable, region, true, failure))) {
         read_scales(model, failure);
         read_terms(model, section, failure);
@@ -330,6 +387,7 @@ Model *model_read(Graph *graph, const Section *section, const Section *region, i
 
 void model_destroy(Model *model) {
     if (model != NULL) {
+        cellml_destroy(model->cell);
         free(model->scope.definitions);
         free(model);
     }

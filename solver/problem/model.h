@@ -1,6 +1,7 @@
 /* Reads [model], with one region's overrides, into the terms f and g and the names that other sections may use. */
 #pragma once
 
+#include "solver/cellml/cellml.h"
 #include "solver/formula/parse.h"
 #include "solver/problem/spec.h"
 #include "solver/problem/variables.h"
@@ -15,11 +16,18 @@ typedef struct {
     Unit units[MAX_FIELDS];          /* unknown in a typed model */
     double scales[MAX_FIELDS];       /* 0 unless the study gives one */
     bool is_scaled;
+    CellModel *cell; /* owned; NULL unless it was read from CellML */
     double membrane; /* χ C, or 0; the caller's to set */
     uint64_t hash;   /* of the formulas in force, defaults included */
 } Model;
 
-/* `region` is a [tissue N] section, or NULL. Failures go to the graph. */
+/* A typed model may have a constant of that name. */
+static inline bool model_is_cellml(const Section *section) {
+    return section_value(section, "cellml").text != NULL && section_value(section, "f").text == NULL;
+}
+
+/* `region` is a [tissue N] section, or NULL. With a dimension of 0 the model is only described, and a CellML file needs
+ * no voltage. Failures go to the graph. */
 Model *model_read(Graph *graph, const Section *section, const Section *region, int dimension);
 void model_destroy(Model *model);
 

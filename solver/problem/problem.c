@@ -22,6 +22,8 @@ static const double NO_CURRENT = 1e-12;
 
 /* All are owned. */
 struct ProblemData {
+    Graph *graph;    /* of `formulas` alone, and only read */
+    Expr *formulas;  /* [material_count][fields + 1] as problem_formulas gives them */
     Program *initial;
     Program *exact[WANTS_ALL + 1]; /* one for each choice of outputs, which then share their subexpressions */
 };
@@ -121,6 +123,11 @@ static void build_data(Builder *builder, Model *model) {
     if (model->is_scaled && !failed(graph->failure)) {
         scales_find(model, &at_start, initial, problem->scales);
     }
+    problem->is_in_millivolts = unit_is_known(model->units[0]) && unit_same_dimension(model->units[0], UNIT_MV);
+    problem->cellml_hash = model->cell != NULL ? model->hash : 0;
+    problem->rest = model->initial[0] != NULL ? expr_value(graph, formula_parse(&model->scope, model->initial[0], NULL)) : 0;
+    const double size = fmax(problem->scales[0], sample_extreme(graph, &at_start, initial, 1).size);
+    problem->reach = problem->is_in_millivolts ? 128 : 2 * exp2(round(log2(size)));
 }
 
 static void check_needs_no_source(const Builder *builder, const Sampling *sampling, const Expr *residuals,
@@ -178,9 +185,13 @@ static void build_terms(Builder *builder, ProblemDraft *draft, Material *materia
     } else {
         draft->current = read_stimulus(model, &builder->spec->stimulus);
         check_finite(builder, &sampling, &draft->current, 1, &builder->spec->stimulus, "the stimulus");
-        terms[0] = expr_subtract(graph, terms[0], draft->current);
     }
-    reaction_compile(graph, terms, model->fields, &builder->problem->pattern, &material->reaction);
+    Problem *problem = builder->problem;
+    Expr *kept = problem->data->formulas + (material - problem->materials) * (problem->fields + 1);
+    COPY(kept, terms, problem->fields);
+    kept[problem->fields] = draft->current;
+    terms[0] = expr_subtract(graph, terms[0], draft->current);
+    reaction_compile(graph, terms, model->fields, &problem->pattern, problem->is_scaled ? problem->reach : 0, &material->reaction);
     switches_find(graph, terms, model->fields, sampling.end_time, &builder->switches);
 }
 
@@ -202,6 +213,10 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
         conductivity_read(draft->model, &spec->tissue, region, builder->everywhere.mesh, &draft->tissue);
     for (int i = 0; i < problem->dimension * problem->dimension; i++) {
         material->varies_in_cell |= expr_uses(builder->graph, draft->tissue.tensor[i], USES_POSITION);
+    }
+    for (int i = 0; i < MAX_DIMENSION; i++) {
+        const Expr value = draft->tissue.values[i];
+        material->diffusivities[i] = expr_is_constant(builder->graph, value) ? expr_value(builder->graph, value) : NAN;
     }
     const uint64_t parts[] = {draft->model->hash, section_hash("tissue", region != NULL ? region : &spec->tissue),
                               (uint64_t)material->region, index > 0, (uint64_t)problem->dimension};
@@ -250,7 +265,7 @@ static void review(Builder *builder, const ProblemDraft *drafts, Failure *failur
     for (int i = 0; i < problem->material_count && models != NULL; i++) {
         models[i] = drafts[i].model;
     }
-    if (!failed(failure)) {
+    if (!failed(failure) && section_value(&builder->spec->model, "f").text != NULL) {
         warn_of_unused_names(problem, &builder->spec->model, models);
     }
     free(models);
@@ -269,6 +284,8 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
     }
     build_data(builder, drafts[0].model);
     find_pattern(builder, drafts);
+    const int formula_count = problem->material_count * (problem->fields + 1);
+    problem->data->formulas = ALLOCATE(Expr, formula_count, failure);
     for (int i = 0; i < problem->material_count && !failed(failure); i++) {
         build_terms(builder, &drafts[i], &problem->materials[i]);
     }
@@ -276,6 +293,7 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
     problem->switch_times = builder->switches.times;
     if (!failed(failure)) {
         review(builder, drafts, failure);
+        problem->data->graph = graph_extract(builder->graph, problem->data->formulas, formula_count, failure);
     }
     if (!failed(failure) && problem->has_exact) {
         check_exact_flux(&builder->everywhere, field_place(builder, &spec->exact, 0), failure);
@@ -321,6 +339,8 @@ void problem_destroy(Problem *problem) {
         conductivity_destroy(problem->materials[i].conductivity);
     }
     if (problem->data != NULL) {
+        graph_destroy(problem->data->graph);
+        free(problem->data->formulas);
         program_destroy(problem->data->initial);
         for (int wants = 1; wants <= WANTS_ALL; wants++) {
             program_destroy(problem->data->exact[wants]);
@@ -341,6 +361,11 @@ const Material *problem_material(const Problem *problem, int region) {
         }
     }
     return &problem->materials[0];
+}
+
+Graph *problem_formulas(const Problem *problem, int material, Expr *formulas, Failure *failure) {
+    COPY(formulas, problem->data->formulas + material * (problem->fields + 1), problem->fields + 1);
+    return graph_extract(problem->data->graph, formulas, problem->fields + 1, failure);
 }
 
 bool problem_is_same_at(const Problem *problem, double t, double other) {

@@ -17,6 +17,7 @@ typedef struct {
     Reaction reaction;
     Conductivity *conductivity; /* owned */
     bool varies_in_cell;        /* M depends on position through a formula */
+    double diffusivities[MAX_DIMENSION]; /* along the fibre, the sheet and the normal; NaN where one varies */
 } Material;
 
 /* About input that is valid, but unlikely to be meant. */
@@ -31,6 +32,10 @@ typedef struct {
     /* The size that each field reaches. All are 1 unless `is_scaled`, which a small model without units is not. */
     double scales[MAX_FIELDS];
     bool is_scaled;
+    bool is_in_millivolts;
+    double rest;  /* u in the model's own initial state */
+    double reach; /* a bound on |u| that seldom fails */
+    uint64_t cellml_hash; /* of the equations in force; 0 without a CellML file */
     JacobianPattern pattern;
     double membrane; /* χ C in µF/mm³, by which conductivities and currents have been divided; 0 without [membrane] */
     int material_count;
@@ -52,6 +57,10 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
 void problem_destroy(Problem *problem);
 
 const Material *problem_material(const Problem *problem, int region);
+
+/* For schemes that compile steps of their own: one material's terms without the stimulus, [fields], and then its
+ * current, in a new graph. */
+Graph *problem_formulas(const Problem *problem, int material, Expr *formulas, Failure *failure);
 
 /* True only if f and g are the same functions at both times. */
 bool problem_is_same_at(const Problem *problem, double t, double other);

@@ -11,10 +11,10 @@ struct ReactionPrograms {
     Program *values;
     Program *jacobian;  /* the values, then the Jacobian */
     Program *along;     /* the values, then the Jacobian times the update */
-    Program *diagonal;  /* the values, then the diagonal */
     Program *bordered;  /* the values, the diagonal, then the column of u */
     Program *remainder; /* the values, then the remainders */
     Program *variation; /* adds one Gauss point in time to the sum */
+    Tabulated *quick_values, *quick_bordered; /* NULL unless the model has scales */
     Quadrature *in_time;
 };
 
@@ -104,7 +104,7 @@ void pattern_find(const VariableSet *uses, int fields, JacobianPattern *pattern)
     }
 }
 
-static void compile_derivatives(Graph *graph, const Expr *terms, const Reaction *reaction) {
+static void compile_derivatives(Graph *graph, const Expr *terms, double reach, const Reaction *reaction) {
     const JacobianPattern *pattern = reaction->pattern;
     const int fields = reaction->fields;
     Expr *jacobian = ALLOCATE(Expr, fields + pattern->count, graph->failure);
@@ -125,7 +125,10 @@ static void compile_derivatives(Graph *graph, const Expr *terms, const Reaction 
     }
     reaction->programs->jacobian = compile_for_points(graph, jacobian, fields + pattern->count);
     reaction->programs->along = compile_for_points(graph, along, 2 * fields);
-    reaction->programs->diagonal = compile_for_points(graph, bordered, 2 * fields);
+    if (reach > 0) {
+        reaction->programs->quick_values = compile_with_tables(graph, terms, fields, reach, false);
+        reaction->programs->quick_bordered = compile_with_tables(graph, bordered, 3 * fields, reach, false);
+    }
     reaction->programs->bordered = compile_for_points(graph, bordered, 3 * fields);
     free(jacobian);
 }
@@ -148,7 +151,7 @@ static Program *compile_clocks(Graph *graph, const Expr *terms, int fields) {
     return compile_for_points(graph, clocks, CLOCKS);
 }
 
-void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, Reaction *reaction) {
+void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, double reach, Reaction *reaction) {
     *reaction =
         (Reaction){.fields = fields, .pattern = pattern, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
     ReactionPrograms *programs = reaction->programs;
@@ -160,7 +163,7 @@ void reaction_compile(Graph *graph, const Expr *terms, int fields, const Jacobia
     COPY(outputs, terms, fields);
     programs->values = compile_for_points(graph, outputs, fields);
     programs->clocks = compile_clocks(graph, terms, fields);
-    compile_derivatives(graph, terms, reaction);
+    compile_derivatives(graph, terms, reach, reaction);
 
     Expr updates[MAX_FIELDS];
     for (int i = 0; i < fields; i++) {
@@ -183,7 +186,8 @@ void reaction_release(Reaction *reaction) {
         program_destroy(programs->clocks);
         program_destroy(programs->jacobian);
         program_destroy(programs->along);
-        program_destroy(programs->diagonal);
+        tabulated_destroy(programs->quick_values);
+        tabulated_destroy(programs->quick_bordered);
         program_destroy(programs->bordered);
         program_destroy(programs->remainder);
         program_destroy(programs->variation);
@@ -257,13 +261,18 @@ void reaction_along(const Reaction *reaction, const Points *points, const double
     batch_run(&batch, reaction->programs->along);
 }
 
-void reaction_diagonal(const Reaction *reaction, const Points *points, const double *state, double *values,
-                       double *diagonal, double *by_voltage) {
+void reaction_quickly(const Reaction *reaction, const Points *points, const double *state, double *values,
+                      double *diagonal, double *by_voltage) {
+    const ReactionPrograms *programs = reaction->programs;
     Batch batch;
     start(&batch, reaction, points, state, values);
     batch_output(&batch, reaction->fields, diagonal);
     batch_output(&batch, reaction->fields, by_voltage);
-    batch_run(&batch, by_voltage != NULL ? reaction->programs->bordered : reaction->programs->diagonal);
+    if (programs->quick_values != NULL) {
+        tabulated_run(diagonal != NULL ? programs->quick_bordered : programs->quick_values, batch.count, batch.inputs, batch.outputs);
+    } else {
+        batch_run(&batch, diagonal != NULL ? programs->bordered : programs->values);
+    }
 }
 
 void reaction_over_step(const Reaction *reaction, const Points *points, const ReactionStep *step) {

@@ -49,9 +49,10 @@ void reaction_dense_jacobian(const Reaction *reaction, const Points *points, con
 void reaction_along(const Reaction *reaction, const Points *points, const double *state, const double *direction,
                     double *values, double *product);
 
-/* diagonal: ∂g_j/∂w_j in row j, and zero in row 0. by_voltage, unless NULL: ∂(term j)/∂u. All are [fields][count]. */
-void reaction_diagonal(const Reaction *reaction, const Points *points, const double *state, double *values,
-                       double *diagonal, double *by_voltage);
+/* The values; in a model with scales, to the accuracy of its tables in u. Unless both are NULL, `diagonal` receives
+ * ∂g_j/∂w_j in row j and zero in row 0, and `by_voltage` ∂(term j)/∂u. All are [fields][count]. */
+void reaction_quickly(const Reaction *reaction, const Points *points, const double *state, double *values,
+                      double *diagonal, double *by_voltage);
 
 /* What the indicators need of a step that ends at points->t. */
 typedef struct {

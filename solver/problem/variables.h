@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/formula/calculus.h"
-#include "solver/formula/program.h"
+#include "solver/formula/tabulated.h"
 #include "solver/problem/reaction.h"
 
 #include <stddef.h>
@@ -31,6 +31,12 @@ _Static_assert((int)VARIABLE_COUNT <= (int)FIRST_RESERVED_VARIABLE, "too many va
 
 static inline Program *compile_for_points(Graph *graph, const Expr *outputs, int count) {
     return program_compile(graph, outputs, count, variable_range(VARIABLE_T, VARIABLE_COUNT - VARIABLE_T));
+}
+
+/* With tables in u, from −reach to reach. */
+static inline Tabulated *compile_with_tables(Graph *graph, const Expr *outputs, int count, double reach, bool is_in_place) {
+    return tabulated_compile(graph, outputs, count,
+                             (TablePlan){VARIABLE_FIELD, reach, VARIABLE_TERM, MAX_FIELDS, VARIABLE_T, is_in_place});
 }
 
 enum { MAX_OUTPUTS = 3 * MAX_FIELDS };

@@ -100,7 +100,7 @@ static void extend(CurveNorms *norms, const Difference *difference, const ModeSu
     }
     for (int m = 0; m < MODES; m++) {
         squares->u_l2h1 += length *
-                           (u.products[m][m] + fmax(operator_form(operators->fast_laplacian, norms->modes[m]), 0)) /
+                           (u.products[m][m] + fmax(sliced_form(operators->fast_laplacian, norms->modes[m]), 0)) /
                            (2 * m + 1);
     }
     squares->wt_l2l2 += 4 / length * (w.products[1][1] + 3 * w.products[2][2]);

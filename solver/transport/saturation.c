@@ -202,7 +202,7 @@ static Saturation energies_of(const Sample *sample, double noise_time, double *s
     quadratic_prolong(enriched->space, sample->u, 1, surplus);
     vector_add(size, -1, sample->u, surplus);
     quadratic +=
-        operator_form(operators->fast_stiffness, surplus) + operator_form(operators->fast_mass, surplus) / sample->t;
+        sliced_form(operators->fast_stiffness, surplus) + sliced_form(operators->fast_mass, surplus) / sample->t;
     return (Saturation){cubic, quadratic};
 }
 

@@ -62,7 +62,7 @@ static void measure_sizes(Transport *transport, const Step *step) {
         for (int node = 0; node < enriched->mesh->node_count; node++) {
             column[node] = step->current[node * fields + field];
         }
-        sizes[field] = fmax(sizes[field], operator_form(enriched->operators[LINEAR].fast_mass, column));
+        sizes[field] = fmax(sizes[field], sliced_form(enriched->operators[LINEAR].fast_mass, column));
     }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
 } Findings;
 
 typedef struct {
+    const EstimatorKind *kind;
     Estimator *estimator; /* NULL for the transport that an adaptive pass brings with it */
     Findings summary;
     int capacity;
@@ -44,11 +45,12 @@ static ObserverState *create(const RunTask *task, Failure *failure) {
     const Study *study = task->plan->study;
     const EstimatorSetup setup = plan_estimator_setup(task->plan, task->row);
     state->task = task;
-    state->count = study->variants.count;
-    for (int i = 0; i < state->count && !failed(failure); i++) {
+    for (int i = 0; i < study->variants.count && !failed(failure); i++) {
         const EstimatorKind *kind = study->variants.kinds[i];
-        if (!study->adapt.is_on || kind != estimator_find("transport")) {
-            state->variants[i].estimator = estimator_create(kind, &setup, failure);
+        if (plan_estimator_applies(task->row, kind)) {
+            const bool is_brought = study->adapt.is_on && kind == estimator_find("transport");
+            state->variants[state->count].kind = kind;
+            state->variants[state->count++].estimator = is_brought ? NULL : estimator_create(kind, &setup, failure);
         }
     }
     if (failed(failure)) {
@@ -165,14 +167,13 @@ static void add_fields(ObserverState *state, const TransportReport *report, RunR
 
 static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     (void)failure;
-    const EstimatorKind *const *kinds = state->task->plan->study->variants.kinds;
     for (int i = 0; i < state->count; i++) {
         Variant *variant = &state->variants[i];
         const Findings *summary = &variant->summary;
         state->records[i] =
-            (EstimatorRecord){.name = estimator_name(kinds[i]),
+            (EstimatorRecord){.name = estimator_name(variant->kind),
                               .estimates = variant->estimates,
-                              .is_local = estimator_is_local(kinds[i]),
+                              .is_local = estimator_is_local(variant->kind),
                               .has_parts = summary->has_parts,
                               .seconds = variant->estimator != NULL ? summary->seconds : NAN,
                               .correlation = correlation_value(&summary->correlation),

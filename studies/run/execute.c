@@ -142,6 +142,17 @@ static void compute_rows(Sweeper *sweep, const int *rows, int count, Failure *fa
     }
 }
 
+/* Before any row or reference is computed. */
+static void check_memory(const Plan *plan, int index, Failure *failure) {
+    const Variants *variants = &plan->study->variants;
+    for (int i = 0; i < variants->count; i++) {
+        const long cells = (long)plan_cell_count(plan, plan->study->rows[index].mesh);
+        if (variants->kinds[i] == estimator_find("transport") && !transport_check_memory(plan->problem, cells, failure)) {
+            failure_prefix(failure, "%s, run %d", plan->name, index + 1);
+        }
+    }
+}
+
 static void complete(Sweeper *sweep, Failure *failure) {
     bool is_stored[MAX_ROWS] = {false};
     if (!execute_begin(sweep->plan, sweep->execution, sweep->store, is_stored, failure)) {
@@ -160,6 +171,9 @@ static void complete(Sweeper *sweep, Failure *failure) {
     if (skipped > 0) {
         progress_say(sweep->monitor->state, "skipping %d of %d runs, already stored", skipped,
                      sweep->plan->study->row_count);
+    }
+    for (int i = 0; i < count && !failed(failure); i++) {
+        check_memory(sweep->plan, missing[i], failure);
     }
     if (!failed(failure)) {
         compute_rows(sweep, missing, count, failure);

@@ -5,6 +5,8 @@
 #include "solver/mesh/refine.h"
 #include "studies/study/spec.h"
 
+enum { FEW_FIELDS = 5, FEW_NODES = 2000 };
+
 Mesh *plan_mesh(const Plan *plan, Fineness fineness, Failure *failure) {
     const Domain *domain = &plan->study->domain;
     if (domain_is_box(domain)) {
@@ -47,9 +49,37 @@ double plan_node_count(const Plan *plan, Fineness fineness) {
     return fmax(mesh->node_count, refined_cell_count(mesh, fineness.refine) / cells_per_node[mesh->dimension]);
 }
 
+double plan_cell_count(const Plan *plan, Fineness fineness) {
+    const Box *box = &plan->study->domain.box;
+    if (!domain_is_box(&plan->study->domain)) {
+        return refined_cell_count(plan->mesh, fineness.refine);
+    }
+    double cells = box->dimension == 1 ? 1 : box->dimension == 3 ? 6 : box->pattern == PATTERN_CROSSED ? 4 : 2;
+    for (int axis = 0; axis < box->dimension; axis++) {
+        cells *= box_divisions(box, axis, fineness.h);
+    }
+    return cells;
+}
+
+bool plan_estimator_applies(const Row *row, const EstimatorKind *kind) {
+    return estimator_misses(kind, scheme_of(row->scheme)->has_indicators, true) == NULL;
+}
+
+static int plan_estimator_count(const Plan *plan, const Row *row) {
+    int count = 0;
+    for (int i = 0; i < plan->study->variants.count; i++) {
+        count += plan_estimator_applies(row, plan->study->variants.kinds[i]);
+    }
+    return count;
+}
+
 MarchSettings plan_march(const Plan *plan, const Row *row) {
     const Study *study = plan->study;
+    /* Handing on many states would cost a split scheme as much as computing them. */
+    const bool is_watched = plan_estimator_count(plan, row) > 0 || study->reference.kind != NULL || row->has_vtu;
+    const bool is_heavy = plan->problem->fields > FEW_FIELDS && plan_node_count(plan, row->mesh) > FEW_NODES;
     return (MarchSettings){.end_time = study->end_time,
+.scheme = row->scheme, .mass = row->mass, .hides_states = !scheme_of(row->scheme)->has_indicators && is_heavy && !is_watched,
                            .tau = row->tau,
                            .newton = row->newton,
                            .trace_count = study->reference.is_fine ? 0 : study->output.newton.count,
@@ -73,6 +103,7 @@ ReferenceSetup plan_reference_setup(const Plan *plan) {
                             .mesh = plan->reference_mesh,
                             .march = {.end_time = study->end_time,
                                       .tau = study->reference.tau,
+.scheme = study->reference.scheme, .mass = study->reference.mass,
                                       .newton = {.rule = STOP_UPDATE, .tol = study->reference.tol},
                                       .skips_indicators = true,
                                       .trace_count = study->output.newton.count,
@@ -160,56 +191,6 @@ static void check_probes(const Plan *plan, Failure *failure) {
     }
 }
 
-/* The first time at which f or g jumps inside a step of this length, or NaN. */
-static double switch_inside_step(const Plan *plan, double tau) {
-    const double end_time = plan->study->end_time;
-    for (int i = 0; i < plan->problem->switch_count; i++) {
-        const double t = plan->problem->switch_times[i];
-        if (fmin(fabs(remainder(t, tau)), end_time - t) > 1e-6 * tau) {
-            return t;
-        }
-    }
-    return NAN;
-}
-
-/* It is stored with the study, and the tables repeat it. */
-static bool warn(Plan *plan, const char *topic, const char *warning, FILE *notices, Failure *failure) {
-    char name[64];
-    snprintf(name, sizeof name, "warning.%s", topic);
-    if (notices != NULL) {
-        fprintf(notices, "%s: warning: %s\n", plan->study->path, warning);
-    }
-    return parameters_add(&plan->parameters, name, warning, false, failure);
-}
-
-static bool warn_of_input(Plan *plan, FILE *notices, Failure *failure) {
-    for (int i = 0; i < plan->problem->warning_count; i++) {
-        char topic[32];
-        snprintf(topic, sizeof topic, "input%d", i + 1);
-        warn(plan, topic, plan->problem->warnings[i].text, notices, failure);
-    }
-    return !failed(failure);
-}
-
-/* A step takes its sources at its end, so a pulse between two ends is lost altogether. Adaptive steps end on them. */
-static bool warn_of_switches(Plan *plan, FILE *notices, Failure *failure) {
-    const Study *study = plan->study;
-    for (int i = study->adapt.is_on ? study->row_count : 0; i < study->row_count + study->reference.is_fine; i++) {
-        const double tau = i < study->row_count ? study->rows[i].tau : study->reference.tau;
-        const double t = switch_inside_step(plan, tau);
-        if (!isnan(t)) {
-            char warning[256];
-            snprintf(
-                warning, sizeof warning,
-                "the stimulus switches at t = %g, inside a step of %stau = %g, so it acts too long, too briefly or "
-                "not at all; choose steps that end there",
-                t, i < study->row_count ? "" : "the reference's ", tau);
-            return warn(plan, "stimulus", warning, notices, failure);
-        }
-    }
-    return true;
-}
-
 static void check_reference(Plan *plan, Failure *failure) {
     const ReferenceChoice *choice = &plan->study->reference;
     if (choice->is_fine) {
@@ -238,13 +219,12 @@ static bool prepare(Plan *plan, const PlanSettings *settings, Failure *failure) 
     check_slice(plan, failure);
     check_probes(plan, failure);
     plan->problem = failed(failure) ? NULL : study_problem(study, plan->mesh, failure);
-    if (plan->problem == NULL) {
+    if (plan->problem == NULL || !study_settle_levels(study, plan->problem, failure)) {
         return false;
     }
     check_reference(plan, failure);
-    return !failed(failure) && parameters_of(study, plan->mesh, &plan->parameters, failure) &&
-           plan_set_keys(plan, failure) && warn_of_switches(plan, settings->notices, failure) &&
-           warn_of_input(plan, settings->notices, failure);
+    return !failed(failure) && parameters_of(study, plan->mesh, plan->problem, &plan->parameters, failure) &&
+           plan_set_keys(plan, failure) && plan_remark(plan, settings->notices, failure);
 }
 
 Plan *plan_create(const char *path, const char *name, const PlanSettings *settings, Failure *failure) {

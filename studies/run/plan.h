@@ -39,6 +39,13 @@ double plan_h(const Plan *plan, Fineness fineness);
 /* Exact on a box, and roughly right on a mesh file. */
 double plan_node_count(const Plan *plan, Fineness fineness);
 
+double plan_cell_count(const Plan *plan, Fineness fineness);
+
+bool plan_estimator_applies(const Row *row, const EstimatorKind *kind);
+
+/* Prints notes and warnings unless `notices` is NULL, and adds them to the parameters. */
+bool plan_remark(Plan *plan, FILE *notices, Failure *failure);
+
 MarchSettings plan_march(const Plan *plan, const Row *row);
 EstimatorSetup plan_estimator_setup(const Plan *plan, const Row *row);
 

@@ -13,12 +13,14 @@ typedef struct {
 static RunRecord record_of_row(const Run *run) {
     const RunTask *task = run->task;
     const NewtonSettings *newton = &task->row->newton;
+    const Scheme *scheme = scheme_of(task->row->scheme);
     return (RunRecord){.run = task->index + 1,
                        .key = task->plan->run_keys[task->index],
                        .dimension = run->mesh->dimension,
                        .h = plan_h(task->plan, task->row->mesh),
                        .tau = task->row->tau,
-                       .tol = newton->rule == STOP_UPDATE ? newton->tol : NAN,
+                       .scheme = scheme->name, .mass = mass_name(task->row->mass),
+.tol = newton->rule == STOP_UPDATE && scheme->has_indicators ? newton->tol : NAN,
                        .sigma = newton->rule == STOP_INDICATOR ? newton->sigma : NAN,
                        .iterations = newton->iterations,
                        .target = task->row->target,

@@ -40,7 +40,7 @@ static ObserverState *create(const RunTask *task, Failure *failure) {
 
 static double first_state_at(const Step *step, const Location *location) {
     const Mesh *mesh = step->space->mesh;
-    const int fields = step->space->problem->fields;
+    const int fields = step_fields(step);
     if (fields == 1) {
         return NAN;
     }

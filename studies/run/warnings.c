@@ -41,7 +41,7 @@ static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
         state->found.hidden = unseen_describe(&unseen, unseen_hidden_role(&unseen), mesh);
     }
     Quadrature *rule = quadrature_create(mesh->dimension, terms_of(problem).scheme_degree, failure);
-    if (!failed(failure)) {
+    if (!failed(failure) && scheme_of(state->task->row->scheme)->has_indicators) { /* the others' charge is exact */
         state->found.charge = stimulus_charge(problem, mesh, rule, failure);
         unseen.roles[DATUM_STIMULUS].at = state->found.charge.at;
         state->found.charge_place = unseen_describe(&unseen, DATUM_STIMULUS, mesh);
@@ -59,7 +59,7 @@ static bool persist(ObserverState *state, const Step *step, Archive *archive, Fa
 #define WARN(record, ...)                                                                                              \
     snprintf((record)->warnings[(record)->warning_count++].text, sizeof(WarningRecord), __VA_ARGS__)
 
-/* The defaults suit a u that rests at 0 and rises to 1. One that stays low has only failed to fire. */
+/* A u that stays low has only failed to fire. */
 static void check_levels(const RunTask *task, RunRecord *record) {
     const ProbePoints *probes = &task->plan->study->probes;
     double low = INFINITY, high = -INFINITY;
@@ -67,7 +67,10 @@ static void check_levels(const RunTask *task, RunRecord *record) {
         low = fmin(low, record->steps[i].u_min);
         high = fmax(high, record->steps[i].u_max);
     }
-    const bool fits = high < 2 && low < probes->levels.activation && low > -fmax(high / 2, 0.02);
+    const PulseLevels *levels = &probes->levels;
+    const bool fits = task->plan->problem->is_in_millivolts
+                          ? low < levels->recovery && (high > levels->activation || high < (levels->activation + levels->recovery) / 2)
+                          : high < 2 && low < levels->activation && low > -fmax(high / 2, 0.02);
     if (probes->has_default_level && (probes->count > 0 || task->row->has_vtu) && !fits) {
         WARN(record,
              "u runs from %.3g to %.3g, which the default levels do not fit (activation = %g, recovery = %g); set both "

@@ -43,15 +43,27 @@ static void read_box(Study *study, const Entry *shape, Failure *failure) {
     }
 }
 
+/* Relative to the study file. */
+static void resolve_path(const Study *study, const Entry *entry, char path[PATH_MAX], Failure *failure) {
+    const char *slash = strrchr(study->path, '/');
+    const int folder = slash == NULL || entry->value[0] == '/' ? 0 : (int)(slash + 1 - study->path);
+    if (snprintf(path, PATH_MAX, "%.*s%s", folder, study->path, entry->value) >= PATH_MAX) {
+        entry_fail(entry, failure, "the path of the %s is too long", entry->key);
+    }
+}
+
 static void read_mesh_path(Study *study, const Entry *mesh, Failure *failure) {
     Domain *domain = &study->domain;
     refuse_key(study, "domain", "size", "is for a shape; a mesh file takes scale", failure);
     refuse_key(study, "domain", "pattern", "is for a shape, not for a mesh file", failure);
     domain->scale = read_number(study_entry(study, "domain", "scale"), NUMBER_POSITIVE, 1, failure);
-    const char *slash = strrchr(study->path, '/');
-    const int folder = slash == NULL || mesh->value[0] == '/' ? 0 : (int)(slash + 1 - study->path);
-    if (snprintf(domain->mesh_path, PATH_MAX, "%.*s%s", folder, study->path, mesh->value) >= PATH_MAX) {
-        entry_fail(mesh, failure, "the path of the mesh is too long");
+    resolve_path(study, mesh, domain->mesh_path, failure);
+}
+
+void read_cellml_path(Study *study, Failure *failure) {
+    const Entry *cellml = study_entry(study, "model", "cellml");
+    if (cellml != NULL && study_entry(study, "model", "f") == NULL) {
+        resolve_path(study, cellml, study->cellml_path, failure);
     }
 }
 

@@ -56,6 +56,11 @@ const Entry *entries_find(const Entries *entries, const char *section, const cha
     return NULL;
 }
 
+/* CellML's names, which hold a point, differ by letter case. */
+static bool keeps_case(const char *section, const char *key) {
+    return strchr(key, '.') != NULL && strcasecmp(section, "expect") != 0 && strcasecmp(section, "tolerance") != 0;
+}
+
 static Entry *append(Entries *entries, const char *section, const char *region, const char *key, const char *value,
                      const char *place, Failure *failure) {
     if (entries->count == MAX_ENTRIES) {
@@ -75,15 +80,21 @@ static Entry *append(Entries *entries, const char *section, const char *region, 
         return NULL;
     }
     text_lower(entry->section);
-    text_lower(entry->key);
+    if (!keeps_case(entry->section, entry->key)) {
+        text_lower(entry->key);
+    }
     entries->count++;
     return entry;
+}
+
+bool entries_add(Entries *entries, const char *section, const char *key, const char *value, const char *place, Failure *failure) {
+    return append(entries, section, "", key, value, place, failure) != NULL;
 }
 
 static int index_of(const Entries *entries, const char *section, const char *region, const char *key) {
     for (int i = 0; i < entries->count; i++) {
         const Entry *entry = &entries->items[i];
-        if (strcasecmp(entry->key, key) == 0 && strcasecmp(entry->section, section) == 0 &&
+        if ((keeps_case(section, key) ? strcmp : strcasecmp)(entry->key, key) == 0 && strcasecmp(entry->section, section) == 0 &&
             strcasecmp(entry->region, region) == 0) {
             return i;
         }
@@ -139,7 +150,7 @@ static bool is_semicolon_list(const char *value, const char *sign) {
 }
 
 static bool clean_value(Entry *entry, Failure *failure) {
-    if (entry_is(entry, "domain", "mesh")) {
+    if (entry_is(entry, "domain", "mesh") || entry_is(entry, "model", "cellml")) {
         return clean_path(entry, failure);
     }
     char *comment = entry->value + strcspn(entry->value, ";#");

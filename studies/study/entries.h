@@ -9,7 +9,7 @@ enum { MAX_STUDY_BYTES = 1000000, MAX_ENTRIES = 2000 };
 typedef struct {
     char *section; /* in lower case, without the region */
     char *region;  /* of [tissue scar], as written; empty in other sections */
-    char *key;     /* in lower case; empty for the heading itself */
+    char *key;     /* in lower case, unless it is a name with a point; empty for the heading itself */
     char *value;
     char *place;      /* "heart.ini:12", or "--set sweep.h" */
     bool is_override; /* it comes from --set */
@@ -22,6 +22,9 @@ typedef struct {
 
 /* Adds the lines of UTF-8 text whose lines end in \n. `path` only names places. */
 bool entries_parse(Entries *entries, const char *path, const char *text, Failure *failure);
+
+/* Takes the value as it is. */
+bool entries_add(Entries *entries, const char *section, const char *key, const char *value, const char *place, Failure *failure);
 
 /* Applies "section.key=value"; an empty value removes the key. */
 bool entries_override(Entries *entries, const char *assignment, Failure *failure);

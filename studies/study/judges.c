@@ -17,6 +17,12 @@ static void read_fine(Study *study, Failure *failure) {
         reference->mesh = fineness_of(&study->domain, mesh.values[0]);
         reference->tau = tau.values[0];
     }
+    Numbers choice = {.values = {study_has_cellml(study) ? SCHEME_STRANG : SCHEME_NEWTON}};
+    read_schemes(study_entry(study, "reference", "scheme"), 1, &choice, failure);
+    reference->scheme = (SchemeId)choice.values[0];
+    choice.values[0] = MASS_CONSISTENT;
+    read_masses(study_entry(study, "reference", "mass"), 1, &choice, failure);
+    reference->mass = scheme_of(reference->scheme)->has_indicators ? MASS_CONSISTENT : (Mass)choice.values[0];
 }
 
 void read_reference(Study *study, Failure *failure) {

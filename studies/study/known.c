@@ -3,7 +3,7 @@
 #include "solver/base/memory.h"
 #include "solver/formula/spelling.h"
 
-enum { MAX_KEYS = 10 };
+enum { MAX_KEYS = 12 };
 
 typedef struct {
     const char *name;
@@ -17,8 +17,9 @@ static const KnownSection sections[] = {
     {"initial", {NULL}},
     {"exact", {NULL}},
     {"stimulus", {NULL}},
-    {"sweep", {"end_time", "h", "refine", "tau", "tol", "iterations", "sigma", "stop", "combine"}},
-    {"reference", {"kind", "h", "refine", "tau", "tol", "accuracy"}},
+    {"membrane", {"surface_to_volume", "capacitance"}},
+    {"sweep", {"end_time", "h", "refine", "tau", "tol", "iterations", "sigma", "stop", "combine", "scheme", "mass"}},
+    {"reference", {"kind", "h", "refine", "tau", "tol", "accuracy", "scheme", "mass"}},
     {"estimate", {"variants", "wanted_error"}},
     {"adapt", {"target", "max_nodes", "min_tau", "max_passes"}},
     {"probes", {NULL}},

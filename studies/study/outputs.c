@@ -39,18 +39,31 @@ void read_probes(Study *study, Failure *failure) {
             read_probe(&study->probes, entry, failure);
         }
     }
+}
+
+/* In mV, the levels of the field's benchmarks; or for a cell that does not rest well below them, by its rest. */
+static PulseLevels default_levels(const Problem *problem) {
+    return !problem->is_in_millivolts ? DEFAULT_PULSE_LEVELS
+           : problem->rest < -65      ? (PulseLevels){0, -60}
+                                      : (PulseLevels){round(problem->rest) + 45, round(problem->rest) + 15};
+}
+
+bool study_settle_levels(Study *study, const Problem *problem, Failure *failure) {
     const Entry *activation = study_entry(study, "measure", "activation");
     const Entry *recovery = study_entry(study, "measure", "recovery");
     PulseLevels *levels = &study->probes.levels;
-    levels->activation = read_number(activation, NUMBER_ANY, DEFAULT_PULSE_LEVELS.activation, failure);
-    levels->recovery = read_number(recovery, NUMBER_ANY, DEFAULT_PULSE_LEVELS.recovery, failure);
+    levels->activation = read_number(activation, NUMBER_ANY, default_levels(problem).activation, failure);
+    levels->recovery = read_number(recovery, NUMBER_ANY, default_levels(problem).recovery, failure);
     study->probes.has_default_level = activation == NULL || recovery == NULL;
-    if (recovery == NULL && (levels->activation < levels->recovery || levels->activation > 1)) {
+    if (recovery == NULL && problem->is_in_millivolts) {
+        levels->recovery = fmin(levels->recovery, levels->activation);
+    } else if (recovery == NULL && (levels->activation < levels->recovery || levels->activation > 1)) {
         entry_fail(activation, failure, "give recovery too: its default of %g suits a u that runs from 0 to 1",
                    levels->recovery);
     } else if (levels->recovery > levels->activation) {
         entry_fail(recovery, failure, "recovery = %g lies above activation = %g", levels->recovery, levels->activation);
     }
+    return !failed(failure);
 }
 
 static bool says(const Entry *entry, const char *word) {

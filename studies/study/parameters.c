@@ -53,8 +53,13 @@ static char *spell_history_rows(const Study *study, Failure *failure) {
     return spell_numbers(rows.values, rows.count, failure);
 }
 
+/* A file counts by its checksum. */
+static bool is_path(const Study *study, const Entry *entry) {
+    return entry_is(entry, "domain", "mesh") || (study_has_cellml(study) && entry_is(entry, "model", "cellml"));
+}
+
 static char *spell(const Study *study, const Entry *entry, Failure *failure) {
-    if (entry_is(entry, "domain", "mesh")) {
+    if (is_path(study, entry)) {
         return text_copy(entry->value, failure);
     }
     if (entry_is(entry, "output", "history_rows")) {
@@ -75,7 +80,7 @@ static char *spell(const Study *study, const Entry *entry, Failure *failure) {
 /* A baseline holds the sweep row by row, so that it can name a row that is missing or extra. */
 static bool belongs_in_baseline(const Entry *entry) {
     static const char *const others[][2] = {
-        {"domain", "mesh"}, {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
+        {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
         {"output", ""},     {"expect", ""}, {"tolerance", ""}};
     for (int i = 0; i < COUNT_OF(others); i++) {
         if (entry_is(entry, others[i][0], others[i][1])) {
@@ -103,21 +108,35 @@ static void add_entry(Parameters *parameters, const Study *study, const Entry *e
     char *value = !failed(failure) ? spell(study, entry, failure) : NULL;
     if (name != NULL && value != NULL) {
         text_lower(name);
-        parameters_add(parameters, name, value, belongs_in_baseline(entry), failure);
+        /* Baselines ignore letter case, and two of CellML's names may differ by nothing else. */
+        for (int i = 0; i < parameters->count && name != NULL; i++) {
+            if (strcmp(parameters->items[i].name, name) == 0) {
+                char *longer = text_format(failure, "%s_", name);
+                free(name);
+                name = longer;
+            }
+        }
+    }
+    if (name != NULL && value != NULL) {
+        parameters_add(parameters, name, value, belongs_in_baseline(entry) && !is_path(study, entry), failure);
     }
     free(name);
     free(value);
 }
 
-bool parameters_of(const Study *study, const Mesh *mesh, Parameters *parameters, Failure *failure) {
+bool parameters_of(const Study *study, const Mesh *mesh, const Problem *problem, Parameters *parameters, Failure *failure) {
     *parameters = (Parameters){0};
     for (int i = 0; i < study->entries.count && !failed(failure); i++) {
         if (*study->entries.items[i].key != '\0') {
             add_entry(parameters, study, &study->entries.items[i], failure);
         }
     }
+    char checksum[32];
+    if (!failed(failure) && study_has_cellml(study)) {
+        snprintf(checksum, sizeof checksum, "xxh %016" PRIx64, problem->cellml_hash);
+        parameters_add(parameters, "model.cellml_checksum", checksum, true, failure);
+    }
     if (!failed(failure) && !domain_is_box(&study->domain)) {
-        char checksum[32];
         snprintf(checksum, sizeof checksum, "xxh %016" PRIx64, mesh_hash(mesh));
         parameters_add(parameters, "domain.mesh_checksum", checksum, true, failure);
     }

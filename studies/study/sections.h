@@ -3,6 +3,7 @@
 
 #include "studies/study/study.h"
 
+void read_cellml_path(Study *study, Failure *failure);
 void read_domain(Study *study, Failure *failure);
 void read_sweep(Study *study, Failure *failure);
 void read_reference(Study *study, Failure *failure);
@@ -23,3 +24,7 @@ void read_time_steps(const Study *study, const char *section, int limit, Numbers
 /* Fails on the first unknown section or key, and names the nearest known. Keys that depend on the model are
  * problem_create's. */
 bool check_known(const Entries *entries, Failure *failure);
+
+/* Of one word, or with `limit` above 1 of a list, as indices in `numbers`; none when the key is absent. */
+void read_schemes(const Entry *entry, int limit, Numbers *numbers, Failure *failure);
+void read_masses(const Entry *entry, int limit, Numbers *numbers, Failure *failure);

@@ -32,35 +32,45 @@ static bool is_new_region(const ProblemSpec *spec, const char *region) {
     return *region != '\0';
 }
 
-static Section gather_plain(const Study *study, const char *name, Setting **next) {
-    Section section = gather(&study->entries, name, "", next);
-    if (section.heading.place == NULL) {
-        section.heading.place = study->path;
-    }
+static Section gather_plain(const Entries *entries, const char *path, const char *name, Setting **next) {
+    Section section = gather(entries, name, "", next);
+    section.heading.place = section.heading.place != NULL ? section.heading.place : path;
     return section;
 }
 
-Problem *study_problem(const Study *study, const Mesh *mesh, Failure *failure) {
-    const Entries *entries = &study->entries;
-    Setting *settings = ALLOCATE(Setting, entries->count, failure);
-    Section *regions = ALLOCATE(Section, entries->count, failure);
-    Problem *problem = NULL;
-    if (!failed(failure)) {
-        Setting *next = settings;
-        ProblemSpec spec = {.regions = regions};
-        spec.model = gather_plain(study, "model", &next);
-        spec.initial = gather_plain(study, "initial", &next);
-        spec.exact = gather_plain(study, "exact", &next);
-        spec.stimulus = gather_plain(study, "stimulus", &next);
-        spec.tissue = gather_plain(study, "tissue", &next);
-        for (int i = 0; i < entries->count; i++) {
-            if (is_new_region(&spec, entries->items[i].region)) {
-                regions[spec.region_count++] = gather(entries, "tissue", entries->items[i].region, &next);
-            }
-        }
-        problem = problem_create(&spec, mesh, study->end_time, failure);
+GatheredSpec spec_gather(const Entries *entries, const char *path, const char *cellml_path, Failure *failure) {
+    GatheredSpec gathered = {.settings = ALLOCATE(Setting, entries->count, failure), .regions = ALLOCATE(Section, entries->count, failure)};
+    if (failed(failure)) {
+        return gathered;
     }
-    free(settings);
-    free(regions);
+    ProblemSpec *spec = &gathered.spec;
+    Setting *next = gathered.settings;
+    spec->model = gather_plain(entries, path, "model", &next);
+    for (Setting *setting = gathered.settings; setting < next && cellml_path != NULL; setting++) {
+        setting->value.text = strcmp(setting->key, "cellml") == 0 ? cellml_path : setting->value.text;
+    }
+    spec->initial = gather_plain(entries, path, "initial", &next);
+    spec->exact = gather_plain(entries, path, "exact", &next);
+    spec->stimulus = gather_plain(entries, path, "stimulus", &next);
+    spec->tissue = gather_plain(entries, path, "tissue", &next);
+    spec->membrane = gather_plain(entries, path, "membrane", &next);
+    spec->regions = gathered.regions;
+    for (int i = 0; i < entries->count; i++) {
+        if (is_new_region(spec, entries->items[i].region)) {
+            gathered.regions[spec->region_count++] = gather(entries, "tissue", entries->items[i].region, &next);
+        }
+    }
+    return gathered;
+}
+
+void spec_release(GatheredSpec *gathered) {
+    free(gathered->settings);
+    free(gathered->regions);
+}
+
+Problem *study_problem(const Study *study, const Mesh *mesh, Failure *failure) {
+    GatheredSpec gathered = spec_gather(&study->entries, study->path, study_has_cellml(study) ? study->cellml_path : NULL, failure);
+    Problem *problem = failed(failure) ? NULL : problem_create(&gathered.spec, mesh, study->end_time, failure);
+    spec_release(&gathered);
     return problem;
 }

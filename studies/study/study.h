@@ -26,6 +26,8 @@ typedef struct {
 
 typedef struct {
     Fineness mesh;
+    SchemeId scheme;
+    Mass mass;
     double tau;
     NewtonSettings newton;
     double target;   /* NaN unless adaptive */
@@ -38,6 +40,8 @@ typedef struct {
     const ReferenceKind *kind; /* NULL without a reference */
     bool is_fine;
     Fineness mesh;
+    SchemeId scheme;
+    Mass mass;
     double tau, tol, accuracy;
 } ReferenceChoice;
 
@@ -83,6 +87,7 @@ typedef struct {
     char *text;
     Entries entries;
     Domain domain;
+    char cellml_path[PATH_MAX]; /* as the program can open it; empty without one */
     double end_time;
     int row_count;
     Row *rows;                    /* [row_count] */
@@ -107,6 +112,9 @@ Study *study_parse(const char *path, const void *bytes, size_t size, Overrides o
 
 void study_destroy(Study *study);
 
+/* Gives [measure]'s absent levels the defaults that suit the model, and checks the two. */
+bool study_settle_levels(Study *study, const Problem *problem, Failure *failure);
+
 /* Appends every estimator that is not yet among them. */
 void variants_add_all(Variants *variants);
 
@@ -115,6 +123,10 @@ void study_summary(const char *text, char *summary, size_t size);
 
 static inline bool domain_is_box(const Domain *domain) {
     return domain->box.dimension > 0;
+}
+
+static inline bool study_has_cellml(const Study *study) {
+    return study->cellml_path[0] != '\0';
 }
 
 static inline const Entry *study_entry(const Study *study, const char *section, const char *key) {

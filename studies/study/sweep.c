@@ -6,7 +6,7 @@
 #include <xxhash.h>
 
 /* From the slowest to the fastest in a product. */
-typedef enum { AXIS_MESH, AXIS_TAU, AXIS_RULE, AXIS_TARGET, AXIS_COUNT } Axis;
+typedef enum { AXIS_SCHEME, AXIS_MASS, AXIS_MESH, AXIS_TAU, AXIS_RULE, AXIS_TARGET, AXIS_COUNT } Axis;
 _Static_assert((int)AXIS_COUNT <= (int)MAX_AXES, "Study.swept holds every axis");
 
 typedef struct {
@@ -76,6 +76,43 @@ static void read_rules_of_newton(const Study *study, SweptLists *sweep, Failure 
     }
 }
 
+static void read_words(const Entry *entry, const char *const *names, int limit, Numbers *numbers, Failure *failure) {
+    numbers->count = 0;
+    for (const char *list = entry != NULL ? entry->value : NULL; list != NULL && !failed(failure); numbers->count++) {
+        char item[MAX_WORD];
+        next_item(entry, &list, item, failure);
+        if (numbers->count == limit) {
+            entry_fail(entry, failure, "%s takes at most %d", entry->key, limit);
+            return;
+        }
+        numbers->values[numbers->count] = parse_choice(entry, item, names, failure);
+    }
+}
+
+void read_schemes(const Entry *entry, int limit, Numbers *numbers, Failure *failure) {
+    const char *names[SCHEME_COUNT + 1] = {0};
+    for (SchemeId id = 0; id < SCHEME_COUNT; id++) {
+        names[id] = scheme_of(id)->name;
+    }
+    read_words(entry, names, limit, numbers, failure);
+}
+
+void read_masses(const Entry *entry, int limit, Numbers *numbers, Failure *failure) {
+    read_words(entry, (const char *[]){mass_name(MASS_CONSISTENT), mass_name(MASS_LUMPED), NULL}, limit, numbers, failure);
+}
+
+static void read_methods(const Study *study, SweptLists *sweep, Failure *failure) {
+    Numbers *schemes = &sweep->lists[AXIS_SCHEME];
+    schemes->values[0] = study_has_cellml(study) && !study->adapt.is_on ? SCHEME_GODUNOV : SCHEME_NEWTON;
+    read_schemes(sweep->entries[AXIS_SCHEME], MAX_LIST, schemes, failure);
+    read_masses(sweep->entries[AXIS_MASS], MAX_LIST, &sweep->lists[AXIS_MASS], failure);
+    for (int i = 0; i < schemes->count && study->adapt.is_on; i++) {
+        if (!scheme_of((SchemeId)schemes->values[i])->has_indicators) {
+            entry_fail(sweep->entries[AXIS_SCHEME], failure, "[adapt] follows the paper's indicators, which only the scheme newton has");
+        }
+    }
+}
+
 static int read_limit(const Study *study, const char *key, int fallback, int most, Failure *failure) {
     const Entry *entry = study_entry(study, "adapt", key);
     const int limit = (int)read_number(entry, NUMBER_COUNT, fallback, failure);
@@ -122,7 +159,8 @@ static int count_rows(const SweptLists *sweep, bool is_product, Failure *failure
     return failed(failure) ? 0 : (int)count;
 }
 
-static Row make_row(const Study *study, const SweptLists *sweep, bool is_product, int index) {
+/* The mass is only for split schemes and the rule only for Newton, so a product repeats some rows. */
+static Row make_row(const Study *study, const SweptLists *sweep, bool is_product, int index, bool *is_repeat) {
     int at[AXIS_COUNT];
     double values[AXIS_COUNT];
     for (int axis = AXIS_COUNT - 1; axis >= 0; axis--) {
@@ -131,8 +169,12 @@ static Row make_row(const Study *study, const SweptLists *sweep, bool is_product
         values[axis] = list->values[at[axis]];
         index /= is_product ? list->count : 1;
     }
-    const StopRule rule = sweep->rules[at[AXIS_RULE]];
+    const bool is_galerkin = scheme_of((SchemeId)values[AXIS_SCHEME])->has_indicators;
+    const StopRule rule = is_galerkin ? sweep->rules[at[AXIS_RULE]] : STOP_UPDATE;
+    *is_repeat = is_product && at[is_galerkin ? AXIS_MASS : AXIS_RULE] > 0;
+    values[is_galerkin ? AXIS_MASS : AXIS_RULE] = 0;
     return (Row){.mesh = fineness_of(&study->domain, values[AXIS_MESH]),
+.scheme = (SchemeId)values[AXIS_SCHEME], .mass = (Mass)values[AXIS_MASS],
                  .tau = values[AXIS_TAU],
                  .newton = {.rule = rule,
                             .tol = rule == STOP_UPDATE ? values[AXIS_RULE] : 0,
@@ -146,11 +188,12 @@ void read_sweep(Study *study, Failure *failure) {
     static const char *const combinations[] = {"zip", "product", NULL};
     const Entry *end_time = require(&study->entries, "sweep", "end_time", study->path, failure);
     study->end_time = read_number(end_time, NUMBER_POSITIVE, 1, failure);
-    SweptLists sweep = {.entries = {study_entry(study, "sweep", domain_is_box(&study->domain) ? "h" : "refine"),
+    SweptLists sweep = {.entries = {study_entry(study, "sweep", "scheme"), study_entry(study, "sweep", "mass"), study_entry(study, "sweep", domain_is_box(&study->domain) ? "h" : "refine"),
                                     study_entry(study, "sweep", "tau")}};
     read_meshes(study, "sweep", MAX_LIST, &sweep.lists[AXIS_MESH], failure);
     read_time_steps(study, "sweep", MAX_LIST, &sweep.lists[AXIS_TAU], failure);
     read_adapt(study, &sweep, failure);
+    read_methods(study, &sweep, failure);
     read_rules_of_newton(study, &sweep, failure);
     const bool is_product = read_choice(study_entry(study, "sweep", "combine"), combinations, failure) == 1;
     if (failed(failure)) {
@@ -162,7 +205,9 @@ void read_sweep(Study *study, Failure *failure) {
     }
     const int count = count_rows(&sweep, is_product, failure);
     study->rows = ALLOCATE(Row, count, failure);
-    for (; !failed(failure) && study->row_count < count; study->row_count++) {
-        study->rows[study->row_count] = make_row(study, &sweep, is_product, study->row_count);
+    for (int index = 0; index < count && !failed(failure); index++) {
+        bool is_repeat = false;
+        study->rows[study->row_count] = make_row(study, &sweep, is_product, index, &is_repeat);
+        study->row_count += !is_repeat;
     }
 }

@@ -20,6 +20,20 @@ static bool check_kind(const Entry *entry, double value, NumberKind kind, Failur
     return wanted == NULL || entry_fail(entry, failure, "%s must be %s, not %g", entry->key, wanted, value);
 }
 
+/* The dimension that a key's numbers must have, if they are given with a unit. */
+static Unit unit_of_key(const Entry *entry) {
+    static const char *const lengths[] = {"size", "h", "scale", "slice"};
+    static const char *const times[] = {"end_time", "tau", "min_tau", "snapshots", "newton_times", "vtu"};
+    Unit unit = entry_is(entry, "probes", "") ? UNIT_MM : entry_is(entry, "measure", "") ? UNIT_MV : UNIT_ONE;
+    for (int i = 0; i < COUNT_OF(times) && !entry_is(entry, "probes", ""); i++) {
+        unit = strcmp(entry->key, times[i]) == 0 ? UNIT_MS : unit;
+    }
+    for (int i = 0; i < COUNT_OF(lengths); i++) {
+        unit = strcmp(entry->key, lengths[i]) == 0 ? UNIT_MM : unit;
+    }
+    return unit;
+}
+
 static void parse_numbers(const Entry *entry, const char *text, NumberKind kind, int limit, Numbers *numbers,
                           Failure *failure) {
     numbers->count = 0;
@@ -27,7 +41,7 @@ static void parse_numbers(const Entry *entry, const char *text, NumberKind kind,
         return;
     }
     int count = 0;
-    double *values = formula_numbers(text, &count, failure);
+    double *values = formula_quantities(text, unit_of_key(entry), &count, failure);
     if (values == NULL) {
         failure_prefix(failure, "%s: %.60s", entry->place, entry->key);
         return;

@@ -104,7 +104,7 @@ static void describe(const void *bytes, size_t size, char description[1024]) {
     Study *study = study_parse("s.ini", bytes, size, (Overrides){0}, &failure);
     ASSERT_OK(failure);
     Parameters parameters;
-    ck_assert(parameters_of(study, NULL, &parameters, &failure));
+    ck_assert(parameters_of(study, NULL, NULL, &parameters, &failure));
     int used = 0;
     for (int i = 0; i < parameters.count; i++) {
         used += sprintf(description + used, "%s=%s|", parameters.items[i].name, parameters.items[i].value);

@@ -1,0 +1,18 @@
+/* Values of some functions at equal distances, between which they are interpolated by parabolas. */
+#pragma once
+
+#include "solver/base/simd.h"
+#include "solver/formula/tabulated.h"
+
+enum { TABLE_ROWS = 8193 };
+
+typedef struct {
+    double reach;
+    int width;      /* columns, padded to whole Lanes */
+    double *values; /* [TABLE_ROWS][width], owned */
+    bool is_sound[TABLE_ROWS]; /* for the points that are nearest to this row */
+} LookupTable;
+
+/* x: [TABLE_BATCH]; columns: [width][TABLE_BATCH]. Gives how many points it could not serve, and lists them. */
+typedef int Lookup(const LookupTable *table, const double *x, double *columns, int *missed);
+SIMD_DECLARE(Lookup, table_look_up);

@@ -1,0 +1,24 @@
+/* One material's reaction over one step, compiled. For y′ = F(y), with b the diagonal of ∂F/∂y (0 for u) and
+ * φ(z) = (eᶻ − 1)/z, a stage of length k gives
+ *     y + k φ(k b̄) (F(ȳ) + b̄ (y − ȳ)).
+ * With ȳ = y that is of order 1, and for a gate it is Rush and Larsen's method. With ȳ from such a stage of length k/2
+ * it is of order 2. */
+#pragma once
+
+#include "solver/problem/problem.h"
+#include "solver/formula/tabulated.h"
+
+enum { CELL_BATCH = TABLE_BATCH };
+
+typedef struct {
+    int fields;
+    Tabulated *plain;  /* the stage with ȳ = y */
+    Tabulated *second; /* NULL at order 1 */
+} CellStep;
+
+/* Release it also after a failure. */
+bool cell_step_compile(CellStep *step, const Problem *problem, int material, int order, double length, Failure *failure);
+void cell_step_release(CellStep *step);
+
+/* Advances CELL_BATCH cells in place. points->t is the middle of the step. states: [fields − 1][CELL_BATCH]. */
+void cell_step_run(const CellStep *step, const Points *points, const double *currents, double *u, double *states);
