@@ -11,10 +11,14 @@ static Expr stage_of(Graph *graph, Expr term, int field, Expr base, double lengt
     if (field == 0) {
         return expr_add_product(graph, base, backwards, expr_subtract(graph, term, expr_variable(graph, VARIABLE_CURRENT)));
     }
-    const Expr slope = expr_derivative(graph, term, variable);
-    const Expr weight = expr_multiply(graph, backwards, expr_unary(graph, OP_EXPREL, expr_multiply(graph, backwards, slope)));
     const VariableSet voltage = variable_range(VARIABLE_FIELD, 1), own = variable_range(variable, 1);
-    if (expr_uses_only(graph, term, variable_union(voltage, own)) && expr_degree(graph, term, own, 1) != NOT_POLYNOMIAL) {
+    const bool is_linear = expr_degree(graph, term, own, 1) != NOT_POLYNOMIAL;
+    Expr slope = expr_derivative(graph, term, variable);
+    if (!is_linear) {
+        slope = expr_select(graph, expr_binary(graph, OP_LESS, slope, EXPR_ZERO), EXPR_ZERO, slope);
+    }
+    const Expr weight = expr_multiply(graph, backwards, expr_unary(graph, OP_EXPREL, expr_multiply(graph, backwards, slope)));
+    if (is_linear && expr_uses_only(graph, term, variable_union(voltage, own))) {
         /* A gate has g = g(0) + slope × w, so its stage is y + A + B y, with A and B in u alone. */
         const Expr at_zero = expr_substitute(graph, term, variable, 1, &(Expr){EXPR_ZERO});
         const Expr keep = expr_add(graph, base, expr_multiply(graph, weight, at_zero));

@@ -2,7 +2,9 @@
  * φ(z) = (eᶻ − 1)/z, a stage of length k gives
  *     y + k φ(k b̄) (F(ȳ) + b̄ (y − ȳ)).
  * With ȳ = y that is of order 1, and for a gate it is Rush and Larsen's method. With ȳ from such a stage of length k/2
- * it is of order 2. */
+ * it is of order 2.
+ * A positive b counts as 0 unless F is linear in the state. Buffered calcium has one while it rises, but only for part
+ * of a step, and the exponential would overshoot. */
 #pragma once
 
 #include "solver/problem/problem.h"

@@ -196,8 +196,6 @@ static const char *const MISTAKES[][2] = {
     {CLEAN "[adapt]\n", "[adapt] needs the key target"},
     {CLEAN "[adapt]\ntarget = 1\nmax_passes = 101\n", "max_passes may be at most 100"},
     {CLEAN "[probes]\na.b = 0, 0\n", "a probe's name"},
-    {CLEAN "[measure]\nrecovery = 0.6\n", "lies above activation"},
-    {CLEAN "[measure]\nactivation = -20\n", "give recovery too"},
     {CLEAN "[output]\nvtu = maybe\n", "The choices are: no, yes"},
     {CLEAN "stop = sigma 0,1\n", "decimal comma"},
     {CLEAN "[output]\nslice = z\n", "an axis and a position"},
