@@ -18,6 +18,10 @@ Unseen unseen_find(const Problem *problem, const Mesh *mesh, unsigned roles, uns
          datum++) {
         RoughPlace *roughest = &unseen.roles[datum->role];
         for (int cell = 0; (roles >> datum->role & 1) != 0 && cell < mesh->cell_count; cell++) {
+            if (interval_width(bounds_over_run(datum->formula, mesh, cell, work)) == 0) {
+                cell += CELL_RUN - 1;
+                continue;
+            }
             if (!problem_datum_holds(problem, datum, mesh->regions[cell])) {
                 continue;
             }

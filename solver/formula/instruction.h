@@ -5,6 +5,7 @@
 #include "solver/formula/program.h"
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* Both live on the stack. Programs with many registers run in shorter chunks, down to LANES points. */
 enum {
@@ -14,25 +15,26 @@ enum {
     LONGEST_CHUNK = 128, /* keeps the registers of a usual model in the first-level cache */
 };
 
-/* r are registers and s scalars. */
+enum { MAX_FACTORS = 3, MAX_ADDENDS = 2, NO_OUTPUT = -1 };
+enum { SCALE, OFFSET, FIRST_WEIGHT }; /* among a polynomial's scalars */
+
+/* r are registers and s scalars. Moving the operands costs more than the arithmetic, so one instruction does much. */
 typedef enum {
-    CODE_LOAD,         /* out = input number `index` */
-    CODE_STORE,        /* output number `index` = r0 */
-    CODE_FILL,         /* out = s0 */
-    CODE_AFFINE,       /* out = s0 r0 + s1 */
-    CODE_SCALED,       /* out = s0 r0 + r1 */
-    CODE_PRODUCT,      /* out = r0 r1 + r2 */
-    CODE_LESS_PRODUCT, /* out = r2 − r0 r1 */
-    CODE_APPLY,        /* out = operation(r0, r1, r2) */
+    CODE_LOAD,       /* an input; before a program is finished */
+    CODE_FILL,       /* s0 */
+    CODE_POLYNOMIAL, /* s0 × (the first `factors` registers) + s1 + s2 × (the next) + s3 × (the next) */
+    CODE_QUOTIENT,   /* s2 r1/(s0 r0 + s1); without r1 if it reads one register */
+    CODE_APPLY,      /* operation(r0, r1, r2) */
 } Code;
 
+/* Narrow, since a cell model's program shares the first-level cache with its registers. */
 typedef struct {
-    Code code;
-    Operation operation;
-    int index;
-    int out;
-    int r[MAX_OPERANDS];
-    int s[2];
+    uint8_t code, operation; /* a Code and an Operation */
+    uint8_t factors, reads;  /* numbers of registers */
+    uint16_t out;            /* the register that takes the result */
+    uint16_t r[MAX_FACTORS + MAX_ADDENDS];
+    uint16_t s[FIRST_WEIGHT + MAX_ADDENDS];
+    int output; /* the output that takes it instead, or NO_OUTPUT */
 } Instruction;
 
 /* Gives the scalar of its own number: a constant, a uniform variable, or an operation on earlier scalars. */
@@ -51,8 +53,10 @@ struct Program {
     int scalar_count, scalar_capacity;
     ScalarStep *scalars; /* [scalar_count], owned */
     double *fixed;       /* [scalar_count], owned: their values; NULL where they vary */
-    int count, capacity;
+    int count;
     Instruction *instructions; /* [count], owned */
+    int first_input, input_count; /* the last registers hold inputs */
+    int *inputs;                  /* [input_count], owned: their variables */
 };
 
 static inline void scalars_compute(const Program *program, const double *const *inputs, double *scalars) {

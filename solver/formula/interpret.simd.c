@@ -1,3 +1,4 @@
+#include "solver/base/pack.h"
 #include "solver/formula/instruction.h"
 
 /* glibc has vector forms of these, accurate to 4 ulp, but declares them only under -ffast-math. */
@@ -12,7 +13,6 @@ HAS_VECTOR_FORM double tanh(double), expm1(double);
 typedef struct {
     int count; /* points; the registers are padded to whole vectors */
     int first;
-    const double *const *inputs;
     double *const *outputs;
 } Chunk;
 
@@ -81,58 +81,77 @@ static inline const double *load(const double *input, int count, double *padded)
     return padded;
 }
 
-static inline void store(const double *r0, int count, double *out) {
-    int done = 0;
-    for (; done + LANES <= count; done += LANES) {
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++) {
-            out[(long)done + lane] = r0[(long)done + lane];
-        }
+SPECIALISED void polynomial(int factors, int addends, int count, const Instruction *instruction, const double *scalars,
+                            const double *const *values, double *out) {
+    const double *r[MAX_FACTORS + MAX_ADDENDS];
+    double s[FIRST_WEIGHT + MAX_ADDENDS];
+    for (int k = 0; k < factors + addends; k++) {
+        r[k] = values[instruction->r[k]];
     }
-    for (; done < count; done++) {
-        out[done] = r0[done];
+    for (int k = 0; k < FIRST_WEIGHT + addends; k++) {
+        s[k] = scalars[instruction->s[k]];
+    }
+    for (long block = 0; block < count; block += LANES) {
+#pragma GCC unroll 4
+        for (long i = block; i < block + LANES; i += PACK) {
+            Pack value = PACK_AT(*r[0], i);
+            for (int k = 1; k < factors; k++) {
+                value *= PACK_AT(*r[k], i);
+            }
+            value = s[SCALE] * value + s[OFFSET];
+            for (int k = 0; k < addends; k++) {
+                value += s[FIRST_WEIGHT + k] * PACK_AT(*r[factors + k], i);
+            }
+            *(Pack *)(out + i) = value;
+        }
     }
 }
 
-/* `out` is the storage of the instruction's register, and `values` says where each register's values are. */
-static inline void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars,
-                           const double **values, double *out) {
-    const int count = chunk->count;
-    if (instruction->code == CODE_LOAD) {
-        values[instruction->out] = load(chunk->inputs[instruction->index] + chunk->first, count, out);
+static inline void any_polynomial(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
+#define SHAPE(factors, addends) \
+    case (factors) * MAX_ADDENDS + (factors) + (addends): \
+        polynomial(factors, addends, count, instruction, scalars, values, out); \
+        break;
+#define SHAPES(factors) SHAPE(factors, 0) SHAPE(factors, 1) SHAPE(factors, 2)
+    switch (instruction->factors * MAX_ADDENDS + instruction->reads) {
+        SHAPES(1) SHAPES(2) SHAPES(3)
+    default:
+        break;
+    }
+}
+
+/* `values` says where each register's values are. */
+static inline void compute(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
+    if (instruction->code == CODE_POLYNOMIAL) {
+        any_polynomial(count, instruction, scalars, values, out);
         return;
     }
-    const double *r0 = values[instruction->r[0]];
-    const double *r1 = values[instruction->r[1]];
-    const double *r2 = values[instruction->r[2]];
-    const double s0 = scalars[instruction->s[0]];
-    const double s1 = scalars[instruction->s[1]];
-    switch (instruction->code) {
-    case CODE_STORE:
-        store(r0, count, chunk->outputs[instruction->index] + chunk->first);
-        return;
-    case CODE_FILL:
+    const double *r0 = values[instruction->r[0]], *r1 = values[instruction->r[1]], *r2 = values[instruction->r[2]];
+    const double s0 = scalars[instruction->s[0]], s1 = scalars[instruction->s[1]], s2 = scalars[instruction->s[2]];
+    if (instruction->code == CODE_FILL) {
         for (int i = 0; i < (count + LANES - 1) / LANES * LANES; i++) {
             out[i] = s0;
         }
-        break;
-    case CODE_AFFINE:
-        FOR_POINTS(s0 * a + s1)
-        break;
-    case CODE_SCALED:
-        FOR_POINTS(s0 * a + b)
-        break;
-    case CODE_PRODUCT:
-        FOR_POINTS(a * b + c)
-        break;
-    case CODE_LESS_PRODUCT:
-        FOR_POINTS(c - a * b)
-        break;
-    default:
-        instruction->operation == OP_EXPREL ? exprel(count, r0, out) : apply(instruction->operation, count, r0, r1, r2, out);
-        break;
+    } else if (instruction->code == CODE_QUOTIENT && instruction->reads == 1) {
+        FOR_POINTS(s2 / (s0 * a + s1))
+    } else if (instruction->code == CODE_QUOTIENT) {
+        FOR_POINTS(s2 * b / (s0 * a + s1))
+    } else if (instruction->operation == OP_EXPREL) {
+        exprel(count, r0, out);
+    } else {
+        apply((Operation)instruction->operation, count, r0, r1, r2, out);
     }
-    values[instruction->out] = out;
+}
+
+/* `own` is the storage of the instruction's register. */
+static inline void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars, const double **values, double *own) {
+    double *output = instruction->output != NO_OUTPUT ? chunk->outputs[instruction->output] + chunk->first : NULL;
+    const bool is_direct = output != NULL && chunk->count % LANES == 0;
+    compute(chunk->count, instruction, scalars, values, is_direct ? output : own);
+    for (int i = 0; output != NULL && !is_direct && i < chunk->count; i++) {
+        output[i] = own[i];
+    }
+    values[instruction->out] = own;
 }
 
 void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs,
@@ -145,12 +164,17 @@ void SIMD_NAME(formula_interpret)(const Program *program, int count, const doubl
         scalars_compute(program, inputs, varying);
     }
     const double *scalars = program->fixed != NULL ? program->fixed : varying;
+    const long pitch = count < program->chunk ? (count + LANES - 1) / LANES * LANES : program->chunk;
     for (int first = 0; first < count; first += program->chunk) {
         const int left = count - first;
-        const Chunk chunk = {left < program->chunk ? left : program->chunk, first, inputs, outputs};
+        const Chunk chunk = {left < program->chunk ? left : program->chunk, first, outputs};
+        for (int i = 0; i < program->input_count; i++) {
+            const int place = program->first_input + i;
+            values[place] = load(inputs[program->inputs[i]] + first, chunk.count, registers + place * pitch);
+        }
         for (int i = 0; i < program->count; i++) {
             const Instruction *instruction = &program->instructions[i];
-            execute(instruction, &chunk, scalars, values, registers + instruction->out * program->chunk);
+            execute(instruction, &chunk, scalars, values, registers + instruction->out * pitch);
         }
     }
 }

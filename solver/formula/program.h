@@ -9,8 +9,11 @@ typedef struct Program Program;
 /* The `uniform` variables have one value for a whole batch; what depends on them alone is computed once.
  * Failures go to the graph, which the program does not need afterwards. */
 Program *program_compile(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform);
-/* The same, for outputs that overwrite inputs. It needs more registers. */
-Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform);
+
+enum { NO_VARIABLE_OVERWRITTEN = -1 };
+
+/* The same, where output i may take the place of the variable first_overwritten + i. */
+Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform, int first_overwritten);
 void program_destroy(Program *program);
 
 /* inputs[variable] is [count], or one value if it is uniform, and is read only if the expressions use it.

@@ -13,6 +13,6 @@ typedef struct {
     bool is_sound[TABLE_ROWS]; /* for the points that are nearest to this row */
 } LookupTable;
 
-/* x: [TABLE_BATCH]; columns: [width][TABLE_BATCH]. Gives how many points it could not serve, and lists them. */
-typedef int Lookup(const LookupTable *table, const double *x, double *columns, int *missed);
+/* x: [count], at most TABLE_BATCH; columns: [width][TABLE_BATCH]. Gives how many points it could not serve, and lists them. */
+typedef int Lookup(const LookupTable *table, int count, const double *x, double *columns, int *missed);
 SIMD_DECLARE(Lookup, table_look_up);

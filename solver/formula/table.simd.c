@@ -30,12 +30,12 @@ SPECIALISED void transpose(Pack packs[PACK]) {
 }
 
 /* A point's rows lie together, so they are read as packs of columns, and then turned into packs of points. */
-int SIMD_NAME(table_look_up)(const LookupTable *table, const double *x, double *columns, int *missed) {
+int SIMD_NAME(table_look_up)(const LookupTable *table, int count, const double *x, double *columns, int *missed) {
     const double density = (TABLE_ROWS - 1) / (2 * table->reach), middle = (TABLE_ROWS - 1) / 2.0;
     const long width = table->width;
     _Alignas(64) double before[TABLE_BATCH], at[TABLE_BATCH], after[TABLE_BATCH];
     int rows[TABLE_BATCH], missed_count = 0;
-    for (int i = 0; i < TABLE_BATCH; i++) {
+    for (int i = 0; i < count; i++) {
         const double wanted = x[i] * density + middle;
         const double above = wanted > 1 ? wanted : 1, position = above < TABLE_ROWS - 2 ? above : TABLE_ROWS - 2;
         rows[i] = (int)(position + 0.5);
@@ -44,11 +44,15 @@ int SIMD_NAME(table_look_up)(const LookupTable *table, const double *x, double *
         at[i] = 1 - s * s;
         after[i] = s * (s + 1) / 2;
     }
-    for (int i = 0; i < TABLE_BATCH; i++) {
+    for (int i = count; i % PACK != 0; i++) {
+        rows[i] = 1;
+        before[i] = at[i] = after[i] = 0;
+    }
+    for (int i = 0; i < count; i++) {
         missed[missed_count] = i;
         missed_count += !table->is_sound[rows[i]];
     }
-    for (int first = 0; first < TABLE_BATCH; first += PACK) {
+    for (int first = 0; first < count; first += PACK) {
         for (long column = 0; column < width; column += PACK) {
             Pack packs[PACK];
 #pragma GCC unroll 8

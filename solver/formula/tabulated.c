@@ -159,7 +159,7 @@ Tabulated *tabulated_compile(Graph *graph, const Expr *outputs, int output_count
         expr_regroup(graph, rest, output_count, variable_range(plan.argument, 1));
         choose_columns(graph, tabulated, rest, columns);
         const VariableSet uniform = variable_range(plan.first_uniform, MAX_VARIABLES - plan.first_uniform);
-        tabulated->rest = (plan.is_in_place ? program_compile_in_place : program_compile)(graph, rest, output_count, uniform);
+        tabulated->rest = program_compile_in_place(graph, rest, output_count, uniform, plan.first_overwritten);
     }
     if (!failed(graph->failure) && tabulated->column_count > 0) {
         build_table(graph, tabulated, columns);
@@ -182,13 +182,8 @@ void tabulated_destroy(Tabulated *tabulated) {
 }
 
 static void find_columns(const Tabulated *tabulated, int count, const double *x, double *columns) {
-    double padded[TABLE_BATCH];
-    for (int i = 0; i < TABLE_BATCH && count < TABLE_BATCH; i++) {
-        padded[i] = x[i < count ? i : 0];
-    }
-    x = count < TABLE_BATCH ? padded : x;
     int missed[TABLE_BATCH];
-    const int missed_count = tabulated->look_up(&tabulated->table, x, columns, missed);
+    const int missed_count = tabulated->look_up(&tabulated->table, count, x, columns, missed);
     if (missed_count == 0) {
         return;
     }

@@ -14,7 +14,7 @@ typedef struct {
     double reach;                /* the table covers it from −reach to reach */
     int first_spare, spare_count; /* variables that the formulas do not use */
     int first_uniform;           /* all variables from this on have one value for a batch */
-    bool is_in_place;
+    int first_overwritten;       /* as for program_compile_in_place */
 } TablePlan;
 
 typedef struct Tabulated Tabulated;

@@ -76,6 +76,23 @@ Interval datum_bounds(const Datum *datum, const Patch *patch, Enclosed *work) {
     return enclosure_range(datum->formula, &hull, work);
 }
 
+Interval bounds_over_run(const Enclosure *formula, const Mesh *mesh, int first, Enclosed *work) {
+    if (first % CELL_RUN != 0 || first + CELL_RUN > mesh->cell_count) {
+        return WHOLE_LINE;
+    }
+    const int *nodes = mesh_cell(mesh, first);
+    Bounds box = {mesh->nodes[nodes[0]], mesh->nodes[nodes[0]]};
+    for (int i = 1; i < CELL_RUN * (mesh->dimension + 1); i++) {
+        box = bounds_including(box, mesh->nodes[nodes[i]]);
+    }
+    Hull hull = {1 << mesh->dimension, .other = {0, INFINITY}};
+    for (int i = 0; i < hull.count * HULL_AXES; i++) {
+        const int corner = i / HULL_AXES, axis = i % HULL_AXES;
+        hull.points[corner][axis] = (corner >> axis & 1) != 0 ? box.upper.x[axis] : box.lower.x[axis];
+    }
+    return enclosure_range(formula, &hull, work);
+}
+
 typedef struct {
     const Datum *datum;
     Enclosed *work;

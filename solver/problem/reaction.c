@@ -126,8 +126,8 @@ static void compile_derivatives(Graph *graph, const Expr *terms, double reach, c
     reaction->programs->jacobian = compile_for_points(graph, jacobian, fields + pattern->count);
     reaction->programs->along = compile_for_points(graph, along, 2 * fields);
     if (reach > 0) {
-        reaction->programs->quick_values = compile_with_tables(graph, terms, fields, reach, false);
-        reaction->programs->quick_bordered = compile_with_tables(graph, bordered, 3 * fields, reach, false);
+        reaction->programs->quick_values = compile_with_tables(graph, terms, fields, reach, NO_VARIABLE_OVERWRITTEN);
+        reaction->programs->quick_bordered = compile_with_tables(graph, bordered, 3 * fields, reach, NO_VARIABLE_OVERWRITTEN);
     }
     reaction->programs->bordered = compile_for_points(graph, bordered, 3 * fields);
     free(jacobian);

@@ -23,6 +23,12 @@ static void widen_range(const Gathering *gathering, Datum *datum) {
             if (!holds_in_cell(gathering, cell)) {
                 continue;
             }
+            const Interval run = bounds_over_run(datum->formula, mesh, cell, work);
+            if (interval_width(run) == 0) {
+                datum->range = interval_hull(datum->range, run);
+                cell += CELL_RUN - 1;
+                continue;
+            }
             const Patch patch = patch_of_cell(mesh, cell);
             Point at = patch_centre(&patch);
             if (pass == 0) {

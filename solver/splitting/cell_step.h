@@ -14,6 +14,7 @@ enum { CELL_BATCH = TABLE_BATCH };
 
 typedef struct {
     int fields;
+    bool uses_position;
     Tabulated *plain;  /* the stage with ȳ = y */
     Tabulated *second; /* NULL at order 1 */
 } CellStep;
@@ -22,5 +23,5 @@ typedef struct {
 bool cell_step_compile(CellStep *step, const Problem *problem, int material, int order, double length, Failure *failure);
 void cell_step_release(CellStep *step);
 
-/* Advances CELL_BATCH cells in place. points->t is the middle of the step. states: [fields − 1][CELL_BATCH]. */
-void cell_step_run(const CellStep *step, const Points *points, const double *currents, double *u, double *states);
+/* Advances at least the first `count` of CELL_BATCH cells, in place. points->t is the middle of the step. states: [fields − 1][CELL_BATCH]. */
+void cell_step_run(const CellStep *step, const Points *points, int count, const double *currents, double *u, double *states);

@@ -4,6 +4,8 @@
 #include "solver/base/memory.h"
 #include "solver/splitting/cell_step.h"
 
+static const double WILD = 1e100;
+
 /* Nodes of one material. One that is not full repeats its first. */
 typedef struct {
     int material;
@@ -157,25 +159,45 @@ typedef struct {
     double *after;
 } Reacting;
 
-/* Gives the sum of the new u. */
-static double react_share(Cells *cells, const Reacting *task, int share) {
-    double sum = 0;
-    for (int index = share_start(cells->group_count, share); index < share_start(cells->group_count, share + 1); index++) {
-        const CellGroup *group = &cells->groups[index];
-        _Alignas(64) double u[CELL_BATCH], currents[CELL_BATCH], x[MAX_DIMENSION][CELL_BATCH];
-        for (int i = 0; i < CELL_BATCH; i++) {
-            u[i] = task->before[group->nodes[i]];
-            currents[i] = task->currents[group->nodes[i]];
-        }
-        const Reaction *reaction = &cells->space->problem->materials[group->material].reaction;
-        const Points points = points_of(cells, group, reaction->uses_position, task->t, x);
-        cell_step_run(&cells->steps[group->material], &points, currents, u, states_of(cells, index));
-        for (int i = 0; i < group->count; i++) {
-            task->after[group->nodes[i]] = u[i];
-            sum += u[i];
-        }
+/* Gives 1 if a new u is wild, and otherwise 0. */
+static int react_group(Cells *cells, const Reacting *task, int index) {
+    const CellGroup *group = &cells->groups[index];
+    const int first = group->nodes[0];
+    const bool is_in_a_row = group->nodes[CELL_BATCH - 1] == first + CELL_BATCH - 1;
+    _Alignas(64) double u[CELL_BATCH], currents[CELL_BATCH], x[MAX_DIMENSION][CELL_BATCH];
+    if (is_in_a_row) {
+        COPY(u, task->before + first, CELL_BATCH);
     }
-    return sum;
+    for (int i = 0; i < CELL_BATCH && !is_in_a_row; i++) {
+        u[i] = task->before[group->nodes[i]];
+        currents[i] = task->currents[group->nodes[i]];
+    }
+    for (int i = 0; i < cells->state_count * CELL_BATCH && index + 1 < cells->group_count; i += LANES) {
+        __builtin_prefetch(states_of(cells, index + 1) + i, 1, 2);
+    }
+    const CellStep *step = &cells->steps[group->material];
+    const Points points = points_of(cells, group, step->uses_position, task->t, x);
+    cell_step_run(step, &points, group->count, is_in_a_row ? task->currents + first : currents, u, states_of(cells, index));
+    if (is_in_a_row) {
+        COPY(task->after + first, u, CELL_BATCH);
+    }
+    for (int i = 0; i < group->count && !is_in_a_row; i++) {
+        task->after[group->nodes[i]] = u[i];
+    }
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < CELL_BATCH; i++) {
+        sum += fabs(u[i]);
+    }
+    return !(sum < WILD);
+}
+
+static int react_share(Cells *cells, const Reacting *task, int share) {
+    int wild = 0;
+    for (int index = share_start(cells->group_count, share); index < share_start(cells->group_count, share + 1); index++) {
+        wild += react_group(cells, task, index);
+    }
+    return wild;
 }
 
 static bool compile_steps(Cells *cells, double length, Failure *failure) {
@@ -191,7 +213,7 @@ static bool compile_steps(Cells *cells, double length, Failure *failure) {
 static bool blame_node(const Cells *cells, const double *u, Failure *failure) {
     const Mesh *mesh = cells->space->mesh;
     int node = 0;
-    while (node + 1 < mesh->node_count && fabs(u[node]) < 1e100) {
+    while (node + 1 < mesh->node_count && fabs(u[node]) < WILD / CELL_BATCH) {
         node++;
     }
     return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite u at (%g, %g, %g)", mesh->nodes[node].x[0],
@@ -206,7 +228,7 @@ bool cells_react(Cells *cells, double t, double length, const double *currents, 
     const Reacting task = {t + length / 2, currents, before, after};
     double sums[SHARES];
     FOR_HEAVY_SHARES(4L * cells->space->size, share, sums[share] = react_share(cells, &task, share));
-    return fabs(shares_sum(sums)) < 1e100 || blame_node(cells, after, failure);
+    return shares_sum(sums) == 0 || blame_node(cells, after, failure);
 }
 
 StateSummary cells_summary(const Cells *cells, double *work) {

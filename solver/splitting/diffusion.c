@@ -8,7 +8,7 @@
 enum { MOST_STAGES = 2, REMEMBERED = 2 };
 
 /* Of the error of a solve's guess: one extrapolated from the last two increments, and one without them. */
-static const double WARM_REDUCTION = 1e-5, COLD_REDUCTION = 1e-9;
+static const double WARM_REDUCTION = 1e-4, COLD_REDUCTION = 1e-9;
 
 /* A plain value. */
 typedef struct {

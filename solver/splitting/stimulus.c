@@ -50,6 +50,10 @@ static void add_material(NodalStimulus *stimulus, int material, RoughCells rough
     Enclosed *work = formula != NULL ? ALLOCATE(Enclosed, enclosure_length(formula), failure) : NULL;
     stimulus->currents[material] = work != NULL ? compile_for_points(graph, &current, 1) : NULL;
     for (int cell = 0; cell < mesh->cell_count && work != NULL && !failed(failure); cell++) {
+        if (interval_size(bounds_over_run(formula, mesh, cell, work)) == 0) {
+            cell += CELL_RUN - 1;
+            continue;
+        }
         if (problem_material(problem, mesh->regions[cell]) != &problem->materials[material] ||
             interval_size(bounds_in_cell(formula, mesh, cell, work)) == 0) {
             continue;
