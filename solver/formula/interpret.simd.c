@@ -91,6 +91,7 @@ SPECIALISED void polynomial(int factors, int addends, int count, const Instructi
     for (int k = 0; k < FIRST_WEIGHT + addends; k++) {
         s[k] = scalars[instruction->s[k]];
     }
+#pragma GCC unroll 4
     for (long block = 0; block < count; block += LANES) {
 #pragma GCC unroll 4
         for (long i = block; i < block + LANES; i += PACK) {
@@ -107,7 +108,7 @@ SPECIALISED void polynomial(int factors, int addends, int count, const Instructi
     }
 }
 
-static inline void any_polynomial(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
+SPECIALISED void any_polynomial(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
 #define SHAPE(factors, addends) \
     case (factors) * MAX_ADDENDS + (factors) + (addends): \
         polynomial(factors, addends, count, instruction, scalars, values, out); \
@@ -121,7 +122,7 @@ static inline void any_polynomial(int count, const Instruction *instruction, con
 }
 
 /* `values` says where each register's values are. */
-static inline void compute(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
+SPECIALISED void compute(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
     if (instruction->code == CODE_POLYNOMIAL) {
         any_polynomial(count, instruction, scalars, values, out);
         return;
@@ -144,7 +145,7 @@ static inline void compute(int count, const Instruction *instruction, const doub
 }
 
 /* `own` is the storage of the instruction's register. */
-static inline void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars, const double **values, double *own) {
+SPECIALISED void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars, const double **values, double *own) {
     double *output = instruction->output != NO_OUTPUT ? chunk->outputs[instruction->output] + chunk->first : NULL;
     const bool is_direct = output != NULL && chunk->count % LANES == 0;
     compute(chunk->count, instruction, scalars, values, is_direct ? output : own);
@@ -152,6 +153,12 @@ static inline void execute(const Instruction *instruction, const Chunk *chunk, c
         output[i] = own[i];
     }
     values[instruction->out] = own;
+}
+
+SPECIALISED void execute_all(const Program *program, Chunk chunk, const double *scalars, const double **values, double *registers, long pitch) {
+    for (const Instruction *instruction = program->instructions; instruction < program->instructions + program->count; instruction++) {
+        execute(instruction, &chunk, scalars, values, registers + instruction->out * pitch);
+    }
 }
 
 void SIMD_NAME(formula_interpret)(const Program *program, int count, const double *const *inputs,
@@ -172,9 +179,10 @@ void SIMD_NAME(formula_interpret)(const Program *program, int count, const doubl
             const int place = program->first_input + i;
             values[place] = load(inputs[program->inputs[i]] + first, chunk.count, registers + place * pitch);
         }
-        for (int i = 0; i < program->count; i++) {
-            const Instruction *instruction = &program->instructions[i];
-            execute(instruction, &chunk, scalars, values, registers + instruction->out * pitch);
+        if (chunk.count == LONGEST_CHUNK) { /* its loops unroll */
+            execute_all(program, (Chunk){LONGEST_CHUNK, first, outputs}, scalars, values, registers, LONGEST_CHUNK);
+        } else {
+            execute_all(program, chunk, scalars, values, registers, pitch);
         }
     }
 }

@@ -64,7 +64,7 @@ int SIMD_NAME(table_look_up)(const LookupTable *table, int count, const double *
             transpose(packs);
 #pragma GCC unroll 8
             for (int k = 0; k < PACK; k++) {
-                *(Pack *)(columns + (column + k) * TABLE_BATCH + first) = packs[k];
+                *(Pack *)(columns + (column + k) * COLUMN_PITCH + first) = packs[k];
             }
         }
     }

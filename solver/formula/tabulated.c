@@ -75,13 +75,13 @@ static void choose_columns(Graph *graph, Tabulated *tabulated, Expr *outputs, Ex
     free(places);
 }
 
-/* x: [count], at most TABLE_BATCH; columns: [column_count][TABLE_BATCH]. */
+/* x: [count], at most TABLE_BATCH; columns: [column_count][COLUMN_PITCH]. */
 static void compute_columns(const Tabulated *tabulated, int count, const double *x, double *columns) {
     const double *inputs[MAX_VARIABLES];
     double *outputs[MOST_COLUMNS];
     inputs[tabulated->plan.argument] = x;
     for (int column = 0; column < tabulated->column_count; column++) {
-        outputs[column] = columns + column * TABLE_BATCH;
+        outputs[column] = columns + column * COLUMN_PITCH;
     }
     program_run(tabulated->parts, count, inputs, outputs);
 }
@@ -111,7 +111,7 @@ static void fill_table(Tabulated *tabulated, double *columns) {
         for (int i = 0; i < count; i++) {
             table->is_sound[first + i] = first + i > 1 && first + i < TABLE_ROWS - 2;
             for (int column = 0; column < tabulated->column_count; column++) {
-                table->values[(first + i) * table->width + column] = columns[column * TABLE_BATCH + i];
+                table->values[(first + i) * table->width + column] = columns[column * COLUMN_PITCH + i];
             }
         }
     }
@@ -119,7 +119,7 @@ static void fill_table(Tabulated *tabulated, double *columns) {
         compute_rows(tabulated, first, 0.5, columns);
         for (int row = first; row < first + TABLE_BATCH && row < TABLE_ROWS - 2; row++) {
             for (int column = 0; column < tabulated->column_count; column++) {
-                const double *own = table->values + row * table->width + column, value = columns[column * TABLE_BATCH + row - first];
+                const double *own = table->values + row * table->width + column, value = columns[column * COLUMN_PITCH + row - first];
                 table->is_sound[row] &= is_accurate(own, table->width, 1, value);
                 table->is_sound[row + 1] &= is_accurate(own + table->width, table->width, -1, value);
             }
@@ -134,7 +134,7 @@ static void build_table(Graph *graph, Tabulated *tabulated, const Expr *columns)
     table->values = ALLOCATE(double, TABLE_ROWS * table->width, graph->failure);
     tabulated->parts = program_compile(graph, columns, tabulated->column_count, (VariableSet){0});
     tabulated->look_up = SIMD_PICK(table_look_up);
-    double *work = ALLOCATE(double, table->width * TABLE_BATCH, graph->failure);
+    double *work = ALLOCATE(double, table->width * COLUMN_PITCH, graph->failure);
     if (!failed(graph->failure)) {
         fill_table(tabulated, work);
     }
@@ -187,22 +187,22 @@ static void find_columns(const Tabulated *tabulated, int count, const double *x,
     if (missed_count == 0) {
         return;
     }
-    double places[TABLE_BATCH], computed[MOST_COLUMNS * TABLE_BATCH];
+    double places[TABLE_BATCH], computed[MOST_COLUMNS * COLUMN_PITCH];
     for (int i = 0; i < missed_count; i++) {
         places[i] = x[missed[i]];
     }
     compute_columns(tabulated, missed_count, places, computed);
     for (int column = 0; column < tabulated->column_count; column++) {
         for (int i = 0; i < missed_count; i++) {
-            columns[column * TABLE_BATCH + missed[i]] = computed[column * TABLE_BATCH + i];
+            columns[column * COLUMN_PITCH + missed[i]] = computed[column * COLUMN_PITCH + i];
         }
     }
 }
 
 void tabulated_run(const Tabulated *tabulated, int count, const double **inputs, double **outputs) {
-    _Alignas(64) double columns[MOST_COLUMNS * TABLE_BATCH];
+    _Alignas(64) double columns[MOST_COLUMNS * COLUMN_PITCH];
     for (int column = 0; column < tabulated->column_count; column++) {
-        inputs[tabulated->plan.first_spare + column] = columns + column * TABLE_BATCH;
+        inputs[tabulated->plan.first_spare + column] = columns + column * COLUMN_PITCH;
     }
     for (; count > 0; count -= TABLE_BATCH) {
         const int batch = count < TABLE_BATCH ? count : TABLE_BATCH;

@@ -7,7 +7,7 @@
 /* Of a part, relative to its largest value in the nearest rows. */
 #define TABLE_TOLERANCE 1e-7
 
-enum { TABLE_BATCH = 64 }; /* points; a longer run is made in pieces */
+enum { TABLE_BATCH = 128 }; /* points; a longer run is made in pieces */
 
 typedef struct {
     int argument;                /* the variable */

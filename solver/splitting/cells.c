@@ -172,9 +172,6 @@ static int react_group(Cells *cells, const Reacting *task, int index) {
         u[i] = task->before[group->nodes[i]];
         currents[i] = task->currents[group->nodes[i]];
     }
-    for (int i = 0; i < cells->state_count * CELL_BATCH && index + 1 < cells->group_count; i += LANES) {
-        __builtin_prefetch(states_of(cells, index + 1) + i, 1, 2);
-    }
     const CellStep *step = &cells->steps[group->material];
     const Points points = points_of(cells, group, step->uses_position, task->t, x);
     cell_step_run(step, &points, group->count, is_in_a_row ? task->currents + first : currents, u, states_of(cells, index));
