@@ -19,6 +19,8 @@ static const double ROUNDING_LEVEL = 1e-10;
 /* An update this many times the first is divergence. */
 static const double DIVERGENCE = 1e8;
 
+enum { MOST_HALVINGS = 12 };
+
 /* What one step hands to the next, beside arrays. */
 typedef struct {
     int latest; /* the buffer that holds the last step's result, or -1 */
@@ -152,6 +154,21 @@ static void apply_update(Newton *newton, const NewtonStep *progress, const doubl
     }
 }
 
+/* The tangent of a steep switch, as cell models have for the release of calcium, can throw an iterate far off. An
+ * update that outgrows the one before is therefore halved until it lowers the residual. */
+static void apply_damped(Newton *newton, const NewtonStep *progress, double *update) {
+    const int size = newton->space->size;
+    const double before = system_linearise(newton->system, progress->current, NULL, newton->increment);
+    apply_update(newton, progress, update);
+    for (int halvings = 0; halvings < MOST_HALVINGS &&
+                           !(system_linearise(newton->system, progress->current, NULL, newton->increment) <= before);
+         halvings++) {
+        vector_combine(size, 0.5, update, 0, update, update);
+        vector_add(size, -1, update, newton->increment);
+        vector_combine(size, 1, progress->task->previous, 1, newton->increment, progress->current);
+    }
+}
+
 static bool iterate(Newton *newton, NewtonStep *progress, Failure *failure) {
     Forcing *forcing = &newton->memory.forcing;
     NewtonHistory *history = &progress->result->history;
@@ -181,8 +198,12 @@ static bool iterate(Newton *newton, NewtonStep *progress, Failure *failure) {
         failure_prefix(failure, "Newton iteration %d", index + 1);
         return false;
     }
-    apply_update(newton, progress, update);
     const double norm = update_norm(newton->space, update);
+    if (newton->space->problem->is_scaled && index > 0 && norm > fmax(forcing->last_update, 1e-3 * forcing->first_update)) {
+        apply_damped(newton, progress, update);
+    } else {
+        apply_update(newton, progress, update);
+    }
     forcing_learn(forcing, index, residual, norm);
     system_moved(newton->system, forcing_nonlinearity(forcing, norm));
     history->iterates[history->count++] = (NewtonIterate){norm, NAN, NAN, linear};
