@@ -2,12 +2,14 @@
 # The estimates and the error on (0, t), constant over each step. An estimate bounds the error with the constant 1 where
 # its line lies above the error's. The energy norm is the full norm without the time derivatives.
 
+#> view panel(run, label)
+#>     SELECT run, label FROM history WHERE run IN (SELECT run FROM final_error UNION SELECT run FROM final_estimate)
 #> when
-#>     SELECT 1 FROM final_error UNION ALL SELECT 1 FROM variant
+#>     SELECT 1 FROM panel
 #> list Panel(run, title, top)
-#>     SELECT run, label, max(coalesce((SELECT max(estimate) FROM final_estimate e WHERE e.run = history.run), 0),
-#>                            coalesce((SELECT error FROM final_error e WHERE e.run = history.run), 0))
-#>     FROM history
+#>     SELECT run, label, max(coalesce((SELECT max(estimate) FROM final_estimate e WHERE e.run = panel.run), 0),
+#>                            coalesce((SELECT error FROM final_error e WHERE e.run = panel.run), 0))
+#>     FROM panel
 # Each step gives two points: where it begins and where it ends.
 #> view stair(run, step, t)
 #>     SELECT run, step, t FROM steps JOIN history USING (run) WHERE study = ?1

@@ -3,7 +3,9 @@
 
 #> view row(run, h, tau, target, rule, has_reference)
 #>     SELECT run, h, tau, target,
-#>            CASE WHEN tol IS NOT NULL THEN printf('tol = %g', tol) WHEN sigma IS NOT NULL THEN printf('σ = %g', sigma)
+#>            iif(scheme = 'newton' AND EXISTS (SELECT 1 FROM runs WHERE study = ?1 AND scheme != 'newton'), 'newton, ', '') ||
+#>            CASE WHEN scheme != 'newton' THEN scheme || ', ' || mass
+#>                 WHEN tol IS NOT NULL THEN printf('tol = %g', tol) WHEN sigma IS NOT NULL THEN printf('σ = %g', sigma)
 #>                 WHEN iterations = 1 THEN '1 iteration' ELSE printf('%d iterations', iterations) END,
 #>            reference IS NOT NULL
 #>     FROM runs WHERE study = ?1

@@ -3,7 +3,7 @@
 # with the slope written on it. A cross marks an estimator, or a reference, that is too coarse on that row.
 
 #> when
-#>     SELECT 1 FROM row LIMIT 1 OFFSET 1
+#>     SELECT 1 FROM row WHERE EXISTS (SELECT 1 FROM final_error UNION ALL SELECT 1 FROM variant) LIMIT 1 OFFSET 1
 #> view curve(curve, quantity, member)
 #>     VALUES (1, 'error', ''), (2, 'energy', '') UNION ALL SELECT 2 + variant, 'estimate', estimator FROM variant
 #> view point(family, curve, x, y)

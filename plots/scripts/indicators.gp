@@ -2,10 +2,12 @@
 # Each step's indicators of space (η), time (ϑ) and linearisation (γ). γ has its own scale as well, since a converged
 # Newton iteration leaves it far below the others. Effectivity is the estimate over the error, both on (0, t).
 
+#> view panel(run, title)
+#>     SELECT run, label FROM history WHERE run IN (SELECT run FROM steps WHERE study = ?1 AND eta IS NOT NULL)
 #> when
-#>     SELECT 1 FROM steps WHERE study = ?1 AND eta > 0
+#>     SELECT 1 FROM steps JOIN panel USING (run) WHERE study = ?1 AND eta > 0
 #> list Panel(run, title)
-#>     SELECT run, label FROM history
+#>     SELECT run, title FROM panel
 #> series Step(run, t, eta, theta, gamma)
 #>     SELECT run, t, nullif(eta, 0), nullif(theta, 0), nullif(gamma, 0) FROM steps JOIN history USING (run)
 #>     WHERE study = ?1 AND step > 0 ORDER BY run, step

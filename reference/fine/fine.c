@@ -1,4 +1,4 @@
-/* The fine reference: the same scheme on a finer mesh with a shorter step, computed once and cached. */
+/* The fine reference: a scheme of the rows' order or higher on a finer mesh with a shorter step, computed once and cached. */
 #include "reference/kind.h"
 
 #include "reference/fine/build.h"
@@ -137,7 +137,8 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
     (void)error;
     (void)failure;
     const ReferenceSetup *setup = reference->cache.setup;
-    const double time_ratio = fmin(1, setup->march.tau * meter->totals.steps / meter->pairing.end);
+    const double step_ratio = fmin(1, setup->march.tau * meter->totals.steps / meter->pairing.end);
+    const double time_ratio = pow(step_ratio, scheme_of(setup->march.scheme)->order);
     const double size_ratio =
         fmin(1, meter->pairing.overlap->smallest[SIDE_FINE] * meter->pairing.end / meter->totals.size_integral);
     const double in_space = 1 - sqrt(1 - size_ratio * size_ratio);

@@ -17,9 +17,17 @@ static void read_fine(Study *study, Failure *failure) {
         reference->mesh = fineness_of(&study->domain, mesh.values[0]);
         reference->tau = tau.values[0];
     }
-    Numbers choice = {.values = {study_has_cellml(study) ? SCHEME_STRANG : SCHEME_NEWTON}};
-    read_schemes(study_entry(study, "reference", "scheme"), 1, &choice, failure);
+    int rows_order = 1;
+    for (int i = 0; i < study->row_count; i++) {
+        rows_order = (int)fmax(rows_order, scheme_of(study->rows[i].scheme)->order);
+    }
+    const Entry *scheme = study_entry(study, "reference", "scheme");
+    Numbers choice = {.values = {study_has_cellml(study) || rows_order > 1 ? SCHEME_STRANG : SCHEME_NEWTON}};
+    read_schemes(scheme, 1, &choice, failure);
     reference->scheme = (SchemeId)choice.values[0];
+    if (!failed(failure) && scheme_of(reference->scheme)->order < rows_order) {
+        entry_fail(scheme, failure, "a reference of order 1 in tau cannot judge rows of order 2; use strang");
+    }
     choice.values[0] = MASS_CONSISTENT;
     read_masses(study_entry(study, "reference", "mass"), 1, &choice, failure);
     reference->mass = scheme_of(reference->scheme)->has_indicators ? MASS_CONSISTENT : (Mass)choice.values[0];

@@ -2,7 +2,8 @@
 
 import math
 
-from problem import (Box, Dice, Problem, Tissue, aliev_panfilov, any_tissue, model_file, nagumo, rounded, two_currents)
+from problem import (Box, Dice, Problem, Tissue, aliev_panfilov, any_tissue, model_file, nagumo, rounded, two_currents,
+                     with_splitting)
 
 
 def paced_cable(dice: Dice, tissue: Tissue, **resolution: tuple[float, float]) -> Box:
@@ -237,3 +238,16 @@ def ionic(dice: Dice) -> Problem:
     """Beeler and Reuter's and Luo and Rudy's models, typed as formulas."""
     name = dice.one_of("beeler-reuter", "luo-rudy")
     return cell_cable(dice, model_file(name), 10 if name == "beeler-reuter" else 16)
+
+
+def cell(dice: Dice) -> Problem:
+    """The built-in cell models, whose gates are stiff, with any scheme."""
+    name = dice.one_of("beeler-reuter", "ten-tusscher-2006-epi")
+    cable = cell_cable(dice, {"model": {"name": name}}, 10 if name == "beeler-reuter" else 20)
+    return cable if dice.chance(0.25) else with_splitting(dice, cable)
+
+
+def split(dice: Dice) -> Problem:
+    """Problems of the other families, solved as simulators do."""
+    makers = (front, front, electrode, scar, pinned, pacing, threshold, jump)
+    return with_splitting(dice, makers[int(dice.between(0, 7.99))](dice))

@@ -24,9 +24,10 @@ FAMILIES: dict[str, tuple[Callable[[Dice], Problem], int]] = {
     "pinned": (cables.pinned, 20), "pacing": (cables.pacing, 20), "threshold": (cables.threshold, 20),
     "oscillator": (cables.oscillator, 20), "ionic": (cables.ionic, 12),
     "drift": (cables.drift, 8), "jump": (cables.jump, 10), "refractory": (cables.refractory, 12),
-    "gates": (cables.gates, 10),
+    "gates": (cables.gates, 10), "cell": (cables.cell, 20), "split": (cables.split, 32),
     "front2d": (sheets.front, 12), "electrode2d": (sheets.electrode, 8), "scar2d": (sheets.scar, 8),
     "corner": (sheets.corner, 12), "spiral": (sheets.spiral, 6), "rotor": (sheets.rotor, 3),
+    "split2d": (sheets.split, 8),
 }
 
 

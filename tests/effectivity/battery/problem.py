@@ -69,6 +69,11 @@ class Problem:
                        for section, keys in sections.items())
 
 
+def with_splitting(dice: Dice, problem: Problem) -> Problem:
+    problem.set("sweep", scheme=dice.one_of("godunov", "strang"), mass=dice.one_of("consistent", "lumped"))
+    return problem
+
+
 def listed(*values: str | float) -> str:
     return ", ".join(value if isinstance(value, str) else f"{value:.10g}" for value in values)
 

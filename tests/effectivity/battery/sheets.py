@@ -2,7 +2,7 @@
 
 import math
 
-from problem import Box, Dice, Problem, Tissue, any_tissue, listed, rounded
+from problem import Box, Dice, Problem, Tissue, any_tissue, listed, rounded, with_splitting
 
 COARSE = {"h": (0.8, 2.2), "tau": (0.25, 0.8)}
 
@@ -131,3 +131,8 @@ def spiral(dice: Dice) -> Problem:
 def rotor(dice: Dice) -> Problem:
     """The same for about five rotations, over which the error in phase grows."""
     return barkley(dice, (1.6, 2.8), (20, 28))
+
+
+def split(dice: Dice) -> Problem:
+    """Fronts and scars, solved as simulators do."""
+    return with_splitting(dice, front(dice) if dice.chance(0.7) else scar(dice))
