@@ -33,6 +33,7 @@ _monoverify() {
     *:) words=$commands ;;
     *:list) ;;
     *:merge) files=folders ;;
+    *:model) files='*.@(cellml|xml)' ;;
     *:mesh) files='*.@(msh|pts|elem)' ;;
     *) words=$("$program" list 2>/dev/null | awk '/^[^ ]/ { print $1 }') files='*.ini' ;;
     esac

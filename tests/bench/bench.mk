@@ -13,3 +13,8 @@ $(BENCH_KERNELS): %: %.o $(BENCH_PEAKS) $(BUILD)/tests/support/problem_text.o $(
 bench: $(PROGRAM) $(BENCH_KERNELS)
 	$(Q)$(call install_packages,python3-dolfin python3-meshio)
 	$(Q)/usr/bin/python3 tests/bench/bench.py $(PROGRAM) $(BENCH_KERNELS) $(BENCH_OUT) --repeats $(or $(REPEATS),3) $(PARTS)
+
+# make bench-cells    the split scheme on the Niederer slab. MONOALG3D=PATH names the peer's binary.
+.PHONY: bench-cells
+bench-cells: $(PROGRAM)
+	$(Q)python3 -B tests/bench/cells.py $(PROGRAM) --repeats $(or $(REPEATS),3) $(addprefix --peer ,$(MONOALG3D))

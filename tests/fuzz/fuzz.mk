@@ -14,6 +14,7 @@ fuzz_objects = $(patsubst %.c,$(FUZZ_BUILD)/%.o,$(call fuzz_sources,$(1))) $(cal
 fuzz_vector_objects = $(filter \
 	$(addsuffix .avx%,$(basename $(addprefix $(BUILD)/,$(call fuzz_sources,$(1))))),$(OBJECTS))
 
+FUZZ_FOLDERS_cellml := solver/cellml solver/formula solver/problem solver/mesh
 FUZZ_FOLDERS_gmsh := solver/formats solver/mesh
 FUZZ_FOLDERS_opencarp := $(FUZZ_FOLDERS_gmsh)
 

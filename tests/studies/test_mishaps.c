@@ -56,6 +56,10 @@ static int signal_after(pid_t child, const char *name, int writes, int signal_nu
 static const char *const KILLED[] = {
     ONE_ROW FINE_REFERENCE "[estimate]\nvariants = all\n[output]\nvtu = 0.5\nnewton_times = 1\n",
     ONE_ROW "[reference]\nkind = spectral\n[adapt]\ntarget = 0.05\n[output]\nvtu = 0.5\n",
+    ONE_ROW "scheme = strang\n" FINE_REFERENCE "[estimate]\nvariants = all\n[output]\nvtu = 0.5\n",
+    /* Enough nodes and states for the scheme to keep the states to itself. */
+    "[domain]\nshape = square\nsize = 4\n[model]\nname = beeler-reuter\n[stimulus]\ncurrent = 60*(x + y < 2)\n"
+    "[probes]\na = 0, 0\n[sweep]\nscheme = godunov\nend_time = 2\nh = 0.1\ntau = 0.04\n",
 };
 
 START_TEST(a_killed_run_finishes_with_the_same_bits) {
