@@ -1,4 +1,5 @@
-/* The fine reference: a scheme of the rows' order or higher on a finer mesh with a shorter step, computed once and cached. */
+/* The fine reference: a scheme of the rows' order or higher on a finer mesh with a shorter step, computed once and
+ * cached. */
 #include "reference/kind.h"
 
 #include "reference/fine/build.h"

@@ -35,12 +35,11 @@
 #define PROBED(value, quantity)                                                                                        \
     "(SELECT " value " FROM measurement WHERE result = r.result AND probe = member AND quantity = '" quantity "')"
 
-static const char NAN_STEP[] =
-    "(SELECT min(step) FROM ("
-    "SELECT step FROM step WHERE result = r.result AND step > 0 AND "
-    "(u_l2 + iif(" IS_GALERKIN ", w_l2 + eta + theta + gamma, 0)) * 0 IS NULL "
-    "UNION ALL SELECT step FROM estimate WHERE result = r.result AND estimate * 0 IS NULL "
-    "UNION ALL SELECT step FROM step_error WHERE result = r.result AND error * 0 IS NULL))";
+static const char NAN_STEP[] = "(SELECT min(step) FROM ("
+                               "SELECT step FROM step WHERE result = r.result AND step > 0 AND "
+                               "(u_l2 + iif(" IS_GALERKIN ", w_l2 + eta + theta + gamma, 0)) * 0 IS NULL "
+                               "UNION ALL SELECT step FROM estimate WHERE result = r.result AND estimate * 0 IS NULL "
+                               "UNION ALL SELECT step FROM step_error WHERE result = r.result AND error * 0 IS NULL))";
 
 static const char WARNING[] =
     "(SELECT group_concat(words, '; ') FROM (SELECT 'target missed' AS words WHERE r.missed_target "

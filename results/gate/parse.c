@@ -209,7 +209,8 @@ static bool take_value(BaselineParser *parser, const char *text, int column, int
     } else if (value.kind == VALUE_TEXT && csv_number(text, MARK_POINT, &number)) {
         return REFUSE(parser, line, "%s is '%s', where the file leaves open whether that mark groups thousands", name,
                       text);
-    } else if (value.kind == VALUE_TEXT && !baseline_is_parameter(name) && strcmp(name, "scheme") != 0 && strcmp(name, "mass") != 0 && !is_not_finite(text)) {
+    } else if (value.kind == VALUE_TEXT && !baseline_is_parameter(name) && strcmp(name, "scheme") != 0 &&
+               strcmp(name, "mass") != 0 && !is_not_finite(text)) {
         return REFUSE(parser, line, "%s is '%s', which is not a number", name, text);
     }
     return rows_add(&baseline->rows, VALUES(value), parser->failure);

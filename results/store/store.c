@@ -109,7 +109,9 @@ static int64_t add_result(Store *store, const RunRecord *run, Failure *failure) 
                as_integer(run->step_count - 1), as_integer(run->space_time_nodes), as_real(run->seconds),
                as_real(run->solve_seconds), as_real(run->w_bound), as_text(reference->kind),
                as_text(reference->description), has_reference ? as_real(reference->accuracy) : NO_VALUE,
-               has_reference ? as_integer(reference->is_too_coarse) : NO_VALUE, as_text(run->scheme != NULL ? run->scheme : "newton"), as_text(run->mass != NULL ? run->mass : "consistent"), as_integer(run->is_target_relative)),
+               has_reference ? as_integer(reference->is_too_coarse) : NO_VALUE,
+               as_text(run->scheme != NULL ? run->scheme : "newton"),
+               as_text(run->mass != NULL ? run->mass : "consistent"), as_integer(run->is_target_relative)),
         failure);
 }
 

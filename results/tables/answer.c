@@ -126,7 +126,9 @@ Answer answer_of(const Summary *summary) {
         say_measured(&speech);
     } else {
         SAY(&speech, "it is not known how far u is off%s",
-            verdict[0] != '\0' || isnan(number_of(&speech, Q_ESTIMATE, 0)) ? "" : ": the estimators chosen measure only the residual");
+            verdict[0] != '\0' || isnan(number_of(&speech, Q_ESTIMATE, 0))
+                ? ""
+                : ": the estimators chosen measure only the residual");
     }
     if (verdict[0] != '\0') {
         SAY(&speech, ". transport %s (%s)", is_estimated ? "is not to be relied on here" : "gave up", verdict);

@@ -28,7 +28,9 @@ void builder_input_columns(const TableBuilder *builder, bool shows_rule) {
 }
 
 void builder_inputs(const TableBuilder *builder, int row) {
-    builder_values(builder, VALUES(as_integer(summary_run(builder->summary, row)), summary_value(builder->summary, (Item){Q_SCHEME_NAME, 0}, row), summary_value(builder->summary, (Item){Q_MASS_NAME, 0}, row)));
+    builder_values(builder, VALUES(as_integer(summary_run(builder->summary, row)),
+                                   summary_value(builder->summary, (Item){Q_SCHEME_NAME, 0}, row),
+                                   summary_value(builder->summary, (Item){Q_MASS_NAME, 0}, row)));
     builder_fields(builder, SIZES, 0, row);
     builder_fields(builder, RULE, 0, row);
     builder_fields(builder, TARGET, 0, row);

@@ -43,11 +43,12 @@ static void note_runs(const TableBuilder *builder) {
 }
 
 static void note_stored_warnings(const TableBuilder *builder) {
-    Rows warnings = store_select(builder->store,
-                                 "SELECT iif(name LIKE 'note.%', 'Note: ', 'Warning: ') || value FROM parameters WHERE study = ?1 AND "
-"(name LIKE 'warning.%' OR name LIKE 'note.%') UNION ALL "
-                                 "SELECT 'Warning: on row ' || run || ' ' || message FROM warnings WHERE study = ?1",
-                                 VALUES(as_text(builder->summary->study)), builder->failure);
+    Rows warnings = store_select(
+        builder->store,
+        "SELECT iif(name LIKE 'note.%', 'Note: ', 'Warning: ') || value FROM parameters WHERE study = ?1 AND "
+        "(name LIKE 'warning.%' OR name LIKE 'note.%') UNION ALL "
+        "SELECT 'Warning: on row ' || run || ' ' || message FROM warnings WHERE study = ?1",
+        VALUES(as_text(builder->summary->study)), builder->failure);
     for (int i = 0; i < warnings.count; i++) {
         table_note(builder->table, builder->failure, "%s.", rows_text(&warnings, i, 0));
     }
@@ -61,8 +62,11 @@ static void note_columns(const TableBuilder *builder, bool is_adaptive) {
     if (estimators > 0) {
         table_note(builder->table, builder->failure, "The estimate is that of %s%s.%s%s%s",
                    summary_member(summary, SCOPE_ESTIMATOR, 0), estimators > 1 ? "; compare shows the others" : "",
-                   has_indicators ? " η, ϑ, γ: the shares of space, time and linearisation in the squared indicators." : "",
-                   summary_has(summary, (Item){Q_ERROR, 0}) ? " Effectivity: estimate / error, in the full and the energy norm." : "",
+                   has_indicators ? " η, ϑ, γ: the shares of space, time and linearisation in the squared indicators."
+                                  : "",
+                   summary_has(summary, (Item){Q_ERROR, 0})
+                       ? " Effectivity: estimate / error, in the full and the energy norm."
+                       : "",
                    has_indicators ? " Newton: iterations per step." : "");
     }
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {

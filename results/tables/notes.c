@@ -48,7 +48,8 @@ void note_verdicts(const TableBuilder *builder, int estimator) {
 
 void note_local_estimators(const TableBuilder *builder) {
     const Summary *summary = builder->summary;
-    bool are_local = summary_member_count(summary, SCOPE_ESTIMATOR) > 0 && !summary_has(summary, (Item){Q_REFERENCE, 0}) && !summary_has(summary, (Item){Q_PASS_ESTIMATE, 0});
+    bool are_local = summary_member_count(summary, SCOPE_ESTIMATOR) > 0 &&
+                     !summary_has(summary, (Item){Q_REFERENCE, 0}) && !summary_has(summary, (Item){Q_PASS_ESTIMATE, 0});
     for (int i = 0; i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
         are_local &= summary_number(summary, (Item){Q_IS_LOCAL, i}, 0) > 0;
     }

@@ -29,7 +29,7 @@ typedef struct {
     ColumnStyle style;
     bool is_of_group;   /* one value for all rows with the same first column, which people are shown once */
     const char *bar_of; /* the key of the column after whose values people are shown this one, as "± 0.02"; or NULL */
-    bool is_late; /* programs get it after all others, which were there before it */
+    bool is_late;       /* programs get it after all others, which were there before it */
 } Column;
 
 #define COLUMN(key, style, heading) ((Column){key, heading, style, false, NULL, false})

@@ -41,7 +41,8 @@ static double time_unit_of(const Network *network, int time) {
 }
 
 static char *scaled_text(const char *text, char operation, double factor, Failure *failure) {
-    return factor == 1 ? text_copy(text, failure) : text_format(failure, "%s%c%s", text, operation, text_exact(factor).text);
+    return factor == 1 ? text_copy(text, failure)
+                       : text_format(failure, "%s%c%s", text, operation, text_exact(factor).text);
 }
 
 static void write_item(Transcription *work, int item) {
@@ -51,7 +52,8 @@ static void write_item(Transcription *work, int item) {
     const bool is_rate = item % 2 == 1;
     const Translation *translation = is_rate ? &variable->rate : &variable->value;
     if (work->marks[item] == ITEM_OPEN) {
-        network_refuse(network, variable_file(network, index), variable->equation != NULL ? variable->equation : variable->node,
+        network_refuse(network, variable_file(network, index),
+                       variable->equation != NULL ? variable->equation : variable->node,
                        "%s depends on itself; implicit equations are not supported", variable->name);
     }
     if (work->marks[item] != ITEM_NEW || translation->text == NULL || failed(network->failure) ||
@@ -76,9 +78,11 @@ static void add_field(Transcription *work, int index, int position) {
     const CellVariable *state = &network->variables[index];
     const bool is_voltage = index == work->voltage;
     if (state->initial == NO_VARIABLE) {
-        network_refuse(network, variable_file(network, index), state->node, "the state %s has no initial value", state->name);
+        network_refuse(network, variable_file(network, index), state->node, "the state %s has no initial value",
+                       state->name);
     } else if (work->model->field_count == MAX_FIELDS) {
-        network_refuse(network, variable_file(network, index), state->node, "more than the limit of %d states beside the voltage", MAX_STATES);
+        network_refuse(network, variable_file(network, index), state->node,
+                       "more than the limit of %d states beside the voltage", MAX_STATES);
     }
     CellField *field = APPEND(work->model->fields, work->model->field_count, failure);
     if (field == NULL) {
@@ -86,14 +90,16 @@ static void add_field(Transcription *work, int index, int position) {
     }
     const bool is_converted = is_voltage && unit_same_dimension(state->unit, UNIT_MV);
     *field = (CellField){text_copy(state->name, failure), .unit = is_converted ? UNIT_MV : state->unit,
-                         .factor = is_converted ? size_of(state) : 1,
-                         .position = position};
+                         .factor = is_converted ? size_of(state) : 1, .position = position};
     field->initial = scaled_text(state->value.text, '*', field->factor, failure);
     snprintf(field->unit_name, sizeof field->unit_name, "%s", xml_attribute(state->node, "units"));
     char *rate = text_format(failure, "-%s.rate", state->name);
-    add_formula(work, index,
-                (CellFormula){is_voltage ? text_copy("f", failure) : text_format(failure, "g_%s", state->name),
-                              .text = rate != NULL ? scaled_text(rate, '/', time_unit_of(network, state->time) / field->factor, failure) : NULL});
+    add_formula(
+        work, index,
+        (CellFormula){is_voltage ? text_copy("f", failure) : text_format(failure, "g_%s", state->name),
+                      .text = rate != NULL
+                                  ? scaled_text(rate, '/', time_unit_of(network, state->time) / field->factor, failure)
+                                  : NULL});
     free(rate);
 }
 
@@ -116,7 +122,8 @@ static void add_aliases(const Transcription *work) {
         if (alias != source && (source->value.text != NULL || alias->source == network->time)) {
             add_formula(work, i,
                         (CellFormula){text_copy(alias->name, network->failure),
-                                      scaled_text(source->name, '*', variable_factor(network, alias->source, i), network->failure),
+                                      scaled_text(source->name, '*', variable_factor(network, alias->source, i),
+                                                  network->failure),
                                       .unit = alias->unit, .is_alias = true});
         }
     }
@@ -127,7 +134,8 @@ static void translate(Network *network) {
         CellVariable *variable = &network->variables[i];
         const bool is_state = variable->time != NO_VARIABLE;
         if (variable->equation != NULL) {
-            *(is_state ? &variable->rate : &variable->value) = translate_math(network, variable->component, variable->equation);
+            *(is_state ? &variable->rate : &variable->value) =
+                translate_math(network, variable->component, variable->equation);
         }
         if (variable->initial != NO_VARIABLE && (is_state || variable->equation == NULL)) {
             variable->value = translate_initial(network, variable->initial);
@@ -152,11 +160,14 @@ static void transcribe(Transcription *work, const CellRequest *request) {
     const CellVariable *time = &network->variables[network->time], *voltage = &network->variables[work->voltage];
     const double millivolts = unit_same_dimension(voltage->unit, UNIT_MV) ? size_of(voltage) : 1;
     work->model->time_unit = size_of(time);
-    work->model->stimulus = work->stimulus != NO_VARIABLE ? text_copy(network->variables[work->stimulus].name, failure) : NULL;
+    work->model->stimulus =
+        work->stimulus != NO_VARIABLE ? text_copy(network->variables[work->stimulus].name, failure) : NULL;
     add_formula(work, network->time,
-                (CellFormula){text_copy(time->name, failure), scaled_text("t", '/', size_of(time), failure), .unit = time->unit});
+                (CellFormula){text_copy(time->name, failure), scaled_text("t", '/', size_of(time), failure),
+                              .unit = time->unit});
     add_formula(work, work->voltage,
-                (CellFormula){text_copy(voltage->name, failure), scaled_text("u", '/', millivolts, failure), .unit = voltage->unit});
+                (CellFormula){text_copy(voltage->name, failure), scaled_text("u", '/', millivolts, failure),
+                              .unit = voltage->unit});
     for (int item = 0; item < 2 * network->variable_count; item++) {
         write_item(work, item);
     }

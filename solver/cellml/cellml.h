@@ -25,9 +25,9 @@ typedef struct {
     char *name;    /* owned; in the file */
     char *initial; /* owned: a formula for the field's value */
     char unit_name[64];
-    Unit unit;        /* of the field */
-    double factor;    /* the field's value for 1 in the file's unit */
-    int position;     /* among the file's states */
+    Unit unit;     /* of the field */
+    double factor; /* the field's value for 1 in the file's unit */
+    int position;  /* among the file's states */
 } CellField;
 
 /* Everything is owned. */

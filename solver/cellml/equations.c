@@ -30,7 +30,8 @@ static void assign(Network *network, int component, const xmlNode *equation, int
         defined->time = time;
         return;
     }
-    network_refuse(network, file, equation, "implicit equations are not supported: one side must be a variable or its derivative");
+    network_refuse(network, file, equation,
+                   "implicit equations are not supported: one side must be a variable or its derivative");
 }
 
 static void assign_all(Network *network, int *definers) {
@@ -66,8 +67,8 @@ static void find_time(Network *network) {
         const int time = state->time != NO_VARIABLE ? network->variables[state->time].source : network->time;
         if (network->time != NO_VARIABLE && time != network->time) {
             network_refuse(network, variable_file(network, i), state->node,
-                           "%s is differentiated by %s, and another state by %s, which is not connected to it", state->name,
-                           network->variables[time].name, network->variables[network->time].name);
+                           "%s is differentiated by %s, and another state by %s, which is not connected to it",
+                           state->name, network->variables[time].name, network->variables[network->time].name);
         }
         network->time = time;
     }
@@ -76,7 +77,8 @@ static void find_time(Network *network) {
         return;
     }
     const CellVariable *time = &network->variables[network->time];
-    if (time->equation != NULL || !(unit_same_dimension(time->unit, UNIT_MS) || unit_same_dimension(time->unit, UNIT_ONE))) {
+    if (time->equation != NULL ||
+        !(unit_same_dimension(time->unit, UNIT_MS) || unit_same_dimension(time->unit, UNIT_ONE))) {
         network_refuse(network, variable_file(network, network->time), time->node,
                        "the states are differentiated by %s, which is no time", time->name);
     }

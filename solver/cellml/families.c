@@ -106,7 +106,8 @@ static void connect(Network *network, const Family *family, const xmlNode *conne
     const xmlNode *pair = cellml_next(file, connection->children, "map_components");
     const Member *sides[2];
     for (int i = 0; i < 2; i++) {
-        const char *name = network_attribute(network, file, pair != NULL ? pair : connection, i == 0 ? "component_1" : "component_2");
+        const char *name =
+            network_attribute(network, file, pair != NULL ? pair : connection, i == 0 ? "component_1" : "component_2");
         sides[i] = family_find(family, name);
         if (sides[i] == NULL) {
             (void)(is_whole_file && network_refuse(network, file, connection, "there is no component %.100s", name));
@@ -164,8 +165,9 @@ static int take_family(Network *network, const CellFile *file, const Wish *wish)
     for (int i = 0; i < family.count && !failed(network->failure); i++) {
         const char *name = family.members[i].name;
         const Wish own = wish == NULL ? (Wish){name, name, NULL, 0}
-                         : i == 0     ? *wish
-                                      : (Wish){name, name, network->components[family.members[0].component].name, wish->depth};
+                         : i == 0
+                             ? *wish
+                             : (Wish){name, name, network->components[family.members[0].component].name, wish->depth};
         family.members[i].component = take_component(network, file, own);
     }
     FOR_CHILDREN(file, file->model, "connection", connection) {

@@ -21,7 +21,8 @@ static Unit unit_apart(const char *name) {
     return UNIT([BASE_OTHER] = 1 + (double)(XXH32(name, strlen(name), 0) % 100003));
 }
 
-static double number_of(Network *network, const CellFile *file, const xmlNode *node, const char *name, double fallback) {
+static double number_of(Network *network, const CellFile *file, const xmlNode *node, const char *name,
+                        double fallback) {
     const char *text = xml_attribute(node, name);
     if (text == NULL) {
         return fallback;
@@ -68,7 +69,8 @@ static const xmlNode *defined_in(const CellFile *file, const xmlNode *parent, co
 static Unit look_up(Network *network, UnitScope scope, const xmlNode *user, const char *name) {
     const CellFile *file = scope.file;
     if (scope.depth++ == DEEPEST_UNIT || network->unit_lookups++ == MOST_LOOKUPS) {
-        network_refuse(network, file, user, "the units %.60s are defined by themselves, or through too many others", name);
+        network_refuse(network, file, user, "the units %.60s are defined by themselves, or through too many others",
+                       name);
     }
     if (failed(network->failure)) {
         return UNIT_ONE;
@@ -97,6 +99,7 @@ static Unit look_up(Network *network, UnitScope scope, const xmlNode *user, cons
     return unit;
 }
 
-Unit network_unit(Network *network, const CellFile *file, const xmlNode *component, const xmlNode *user, const char *name) {
+Unit network_unit(Network *network, const CellFile *file, const xmlNode *component, const xmlNode *user,
+                  const char *name) {
     return look_up(network, (UnitScope){file, component, 0}, user, name);
 }

@@ -51,7 +51,8 @@ typedef struct {
 } Translator;
 
 bool math_is(const xmlNode *node, const char *name) {
-    return node != NULL && xml_is(node, name) && node->ns != NULL && xmlStrEqual(node->ns->href, (const xmlChar *)MATHML);
+    return node != NULL && xml_is(node, name) && node->ns != NULL &&
+           xmlStrEqual(node->ns->href, (const xmlChar *)MATHML);
 }
 
 const xmlNode *math_element(const xmlNode *node) {
@@ -128,7 +129,8 @@ static void put(Translator *translator, const char *text) {
         network_refuse(translator->network, file_of(translator), translator->whole,
                        "the equation is longer than the limit of %d characters", MAX_FORMULA_LENGTH);
     }
-    if (!failed(failure) && RESERVE(translator->result.text, translator->capacity, translator->length + length + 1, failure)) {
+    if (!failed(failure) &&
+        RESERVE(translator->result.text, translator->capacity, translator->length + length + 1, failure)) {
         memcpy(translator->result.text + translator->length, text, (size_t)length + 1);
         translator->length += length;
     }
@@ -161,7 +163,8 @@ static void put_variable(Translator *translator, const xmlNode *node, int variab
     const int index = network->variables[variable].source;
     const CellVariable *source = &network->variables[index];
     if (source->equation == NULL && source->initial == NO_VARIABLE && index != network->time) {
-        network_refuse(network, file_of(translator), node, "%s has no value: no equation, initial value or connection gives it one",
+        network_refuse(network, file_of(translator), node,
+                       "%s has no value: no equation, initial value or connection gives it one",
                        network->variables[variable].name);
     }
     put_item(translator, index, false, factor * variable_factor(network, index, variable));
@@ -176,7 +179,8 @@ static void put_derivative(Translator *translator, const xmlNode *node, int vari
                        network->variables[time].name);
         return;
     }
-    put_item(translator, index, true, variable_factor(network, index, variable) * variable_factor(network, time, source->time));
+    put_item(translator, index, true,
+             variable_factor(network, index, variable) * variable_factor(network, time, source->time));
 }
 
 static bool read_real(const char *text, double *number) {
@@ -196,7 +200,8 @@ static void put_constant(Translator *translator, const xmlNode *node) {
     double number = 0, denominator = 1;
     if (!read_real(text, &number) || (is_rational && !read_real(second.text, &denominator)) || denominator == 0 ||
         (separator != NULL) != (is_rational || has_exponent) || (base != NULL && strcmp(base, "10") != 0)) {
-        network_refuse(translator->network, file_of(translator), node, "\"%.60s\" is not a finite decimal number", text);
+        network_refuse(translator->network, file_of(translator), node, "\"%.60s\" is not a finite decimal number",
+                       text);
     }
     put_number(translator, number / denominator);
 }
@@ -252,7 +257,8 @@ static void put_apply(Translator *translator, const xmlNode *node) {
         }
     }
     network_refuse(translator->network, file_of(translator), head != NULL ? head : node,
-                   is_known ? "it cannot take %d operands" : "this operator, with %d operands, is not supported", count);
+                   is_known ? "it cannot take %d operands" : "this operator, with %d operands, is not supported",
+                   count);
 }
 
 /* Where no piece holds and there is no <otherwise>, the value is undefined. */
@@ -289,7 +295,8 @@ static void put_element(Translator *translator, const xmlNode *node) {
             return;
         }
     }
-    const int variable = math_is(node, "ci") ? math_variable(translator->network, translator->component, node) : NO_VARIABLE;
+    const int variable =
+        math_is(node, "ci") ? math_variable(translator->network, translator->component, node) : NO_VARIABLE;
     if (variable != NO_VARIABLE) {
         put_variable(translator, node, variable, 1);
     } else if (math_is(node, "cn")) {

@@ -20,7 +20,8 @@ bool network_refuse(const Network *network, const CellFile *file, const xmlNode 
 }
 
 const xmlNode *cellml_next(const CellFile *file, const xmlNode *node, const char *name) {
-    while (node != NULL && !(xml_is(node, name) && node->ns != NULL && xmlStrEqual(node->ns->href, file->model->ns->href))) {
+    while (node != NULL &&
+           !(xml_is(node, name) && node->ns != NULL && xmlStrEqual(node->ns->href, file->model->ns->href))) {
         node = node->next;
     }
     return node;
@@ -112,18 +113,26 @@ static void add_variable(Network *network, int component, const xmlNode *node) {
     } else if (component_variable(network, component, name) != NO_VARIABLE) {
         network_refuse(network, owner->file, node, "%.60s is declared twice", name);
     }
-    const Unit unit = network_unit(network, owner->file, owner->node, node, network_attribute(network, owner->file, node, "units"));
+    const Unit unit =
+        network_unit(network, owner->file, owner->node, node, network_attribute(network, owner->file, node, "units"));
     CellVariable *variable = APPEND(network->variables, network->variable_count, network->failure);
     if (variable == NULL) {
         return;
     }
     *variable = (CellVariable){
         text_format(network->failure, "%s%s.%s%s", lead_of(owner->name), owner->name, lead_of(name), name),
-        name, component, node, unit, .source = network->variable_count - 1, .time = NO_VARIABLE, .initial = NO_VARIABLE};
+        name,
+        component,
+        node,
+        unit,
+        .source = network->variable_count - 1,
+        .time = NO_VARIABLE,
+        .initial = NO_VARIABLE};
     owner->count++;
-    if (variable->name != NULL && (!formula_is_name(variable->name) || strchr(variable->name, '.') != strrchr(variable->name, '.'))) {
-        network_refuse(network, owner->file, node, "%.200s is no name of up to %d letters, digits and _", variable->name,
-                       MAX_NAME_LENGTH);
+    if (variable->name != NULL &&
+        (!formula_is_name(variable->name) || strchr(variable->name, '.') != strrchr(variable->name, '.'))) {
+        network_refuse(network, owner->file, node, "%.200s is no name of up to %d letters, digits and _",
+                       variable->name, MAX_NAME_LENGTH);
     }
 }
 
@@ -138,7 +147,7 @@ static bool is_taken(const Network *network, const char *name) {
 
 /* The child of a component that is imported twice takes its parent's name before its own the second time. */
 int network_add_component(Network *network, const CellFile *file, const xmlNode *node, const char *name,
-                         const char *parent) {
+                          const char *parent) {
     Failure *failure = network->failure;
     char *unique = is_taken(network, name) && parent != NULL ? text_format(failure, "%s_%s", parent, name)
                                                              : text_copy(name, failure);

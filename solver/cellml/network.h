@@ -61,7 +61,8 @@ bool network_load(Network *network, const char *path);
 /* network.c */
 const CellFile *network_open(Network *network, const char *path);
 /* Gives its number. `parent` may be NULL. */
-int network_add_component(Network *network, const CellFile *file, const xmlNode *node, const char *name, const char *parent);
+int network_add_component(Network *network, const CellFile *file, const xmlNode *node, const char *name,
+                          const char *parent);
 void network_release(Network *network);
 
 /* Records "file:line: <element>: cause", and gives false. */
@@ -73,7 +74,7 @@ const xmlNode *cellml_next(const CellFile *file, const xmlNode *node, const char
 
 #define FOR_CHILDREN(file, parent, name, child)                                                                        \
     for (const xmlNode *child = cellml_next(file, (parent)->children, name); child != NULL; /* NOLINT: a name */       \
-         child = cellml_next(file, child->next, name)) /* NOLINT */
+         child = cellml_next(file, child->next, name))                                      /* NOLINT */
 
 bool cellml_is_named(const xmlNode *node, const char *name);
 
@@ -95,7 +96,8 @@ static inline double variable_factor(const Network *network, int from, int to) {
 }
 
 /* file_units.c: by its name in a component, or in the file if that is NULL. `user` is blamed for a failure. */
-Unit network_unit(Network *network, const CellFile *file, const xmlNode *component, const xmlNode *user, const char *name);
+Unit network_unit(Network *network, const CellFile *file, const xmlNode *component, const xmlNode *user,
+                  const char *name);
 
 /* equations.c: finds each variable's source, and the time. */
 bool network_assign_equations(Network *network);

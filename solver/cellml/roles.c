@@ -1,4 +1,5 @@
-/* Finds the voltage and the model's own stimulus: as the user names them, by Oxford's annotations, or by usual names. */
+/* Finds the voltage and the model's own stimulus: as the user names them, by Oxford's annotations, or by usual names.
+ */
 #include "solver/base/text.h"
 #include "solver/cellml/network.h"
 #include "solver/formula/spelling.h"
@@ -49,7 +50,8 @@ static bool is_called(const Network *network, int source, const char *const *nam
 }
 
 static bool has_voltage_name(const Network *network, int source) {
-    return is_called(network, source, (const char *[]){"v", "vm", "vmem", "e", "em", "voltage", "potential", "u", NULL});
+    return is_called(network, source,
+                     (const char *[]){"v", "vm", "vmem", "e", "em", "voltage", "potential", "u", NULL});
 }
 
 static bool is_called_u(const Network *network, int source) {
@@ -60,7 +62,8 @@ static bool has_stimulus_name(const Network *network, int source) {
     const CellVariable *variable = &network->variables[source];
     return !is_state(network, source) && (variable->equation != NULL || variable->initial != NO_VARIABLE) &&
            is_called(network, source,
-                     (const char *[]){"istim", "ist", "jstim", "stim", "stimulus", "istimulus", "iapp", "iext", "ipulse", NULL});
+                     (const char *[]){"istim", "ist", "jstim", "stim", "stimulus", "istimulus", "iapp", "iext",
+                                      "ipulse", NULL});
 }
 
 static bool is_timed(const Network *network, int source) {
@@ -77,9 +80,9 @@ static const char *annotated_id(const xmlNode *node, const char *resource) {
     for (; node != NULL; node = node->next) {
         const char *named = xml_is(node, "is") ? xml_attribute(node, "resource") : NULL;
         const char *about = named != NULL && strcmp(named, resource) == 0 ? xml_attribute(node->parent, "about") : NULL;
-        const char *id = about != NULL                     ? strrchr(about, '#')
+        const char *id = about != NULL                    ? strrchr(about, '#')
                          : node->type == XML_ELEMENT_NODE ? annotated_id(node->children, resource)
-                                                           : NULL;
+                                                          : NULL;
         if (id != NULL) {
             return id;
         }
@@ -127,7 +130,8 @@ static int chosen(const Network *network, CellChoice choice) {
 static int guess_voltage(const Network *network, const CellRequest *request) {
     Candidates found = sources_that(network, is_state_in_volts, NULL);
     if (found.count != 1) {
-        const Candidates named = sources_that(network, found.count > 0 ? is_state_in_volts : is_state, has_voltage_name);
+        const Candidates named =
+            sources_that(network, found.count > 0 ? is_state_in_volts : is_state, has_voltage_name);
         const Candidates u = sources_that(network, is_state, is_called_u);
         /* A dimensionless model that has a u keeps v for a gate. */
         found = found.count == 0 && u.count == 1 ? u : named.count > 0 ? named : found;
@@ -136,13 +140,14 @@ static int guess_voltage(const Network *network, const CellRequest *request) {
         return found.first;
     }
     failure_record(network->failure, FAILURE_INPUT,
-                   "%s: the file does not tell which state is the voltage; set voltage in [model] to one of: %s", request->path,
-                   (found.count > 0 ? found : sources_that(network, is_state, NULL)).names);
+                   "%s: the file does not tell which state is the voltage; set voltage in [model] to one of: %s",
+                   request->path, (found.count > 0 ? found : sources_that(network, is_state, NULL)).names);
     return NO_VARIABLE;
 }
 
 int network_voltage(Network *network, const CellRequest *request) {
-    int voltage = request->voltage.name != NULL ? chosen(network, request->voltage) : annotated(network, OXFORD "membrane_voltage");
+    int voltage = request->voltage.name != NULL ? chosen(network, request->voltage)
+                                                : annotated(network, OXFORD "membrane_voltage");
     if (request->voltage.name == NULL && (voltage == NO_VARIABLE || !is_state(network, voltage))) {
         voltage = guess_voltage(network, request);
     }
@@ -155,7 +160,8 @@ int network_voltage(Network *network, const CellRequest *request) {
                        request->voltage.place, variable->name, sources_that(network, is_state, NULL).names);
     } else if (!is_state_in_volts(network, voltage) && !unit_same_dimension(variable->unit, UNIT_ONE)) {
         network_refuse(network, variable_file(network, voltage), variable->node,
-                       "%s cannot be the voltage: it is in %.60s; set voltage in [model]", variable->name, xml_attribute(variable->node, "units"));
+                       "%s cannot be the voltage: it is in %.60s; set voltage in [model]", variable->name,
+                       xml_attribute(variable->node, "units"));
     }
     return voltage;
 }
@@ -179,7 +185,8 @@ int network_stimulus(Network *network, const CellRequest *request) {
     if (name != NULL && strcasecmp(name, "none") == 0) {
         return NO_VARIABLE;
     }
-    int stimulus = name != NULL ? chosen(network, request->stimulus) : annotated(network, OXFORD "membrane_stimulus_current");
+    int stimulus =
+        name != NULL ? chosen(network, request->stimulus) : annotated(network, OXFORD "membrane_stimulus_current");
     stimulus = stimulus == NO_VARIABLE && name == NULL ? guess_stimulus(network, request) : stimulus;
     if (stimulus != NO_VARIABLE && (is_state(network, stimulus) || stimulus == network->time)) {
         failure_record(network->failure, FAILURE_INPUT, "%s: %s is a state or the time, and cannot be switched off",

@@ -14,7 +14,8 @@ static EstimatorState *create(const EstimatorSetup *setup, Failure *failure) {
     if (state == NULL) {
         return NULL;
     }
-    state->transport = transport_create(setup->problem, &setup->march, (TransportWishes){setup->wants_split, false}, failure);
+    state->transport =
+        transport_create(setup->problem, &setup->march, (TransportWishes){setup->wants_split, false}, failure);
     if (state->transport == NULL) {
         free(state);
         return NULL;

@@ -88,7 +88,7 @@ static void find_reaction(EstimatorState *state, const Step *step, int first, in
     }
     const Points points = {count, {x[0], x[1], x[2]}, source_time(step->t)};
     reaction_quickly(&problem_material(step->space->problem, mesh->regions[first])->reaction, &points, at, values,
-                      diagonal, by_voltage);
+                     diagonal, by_voltage);
     for (int i = 0; i < count; i++) {
         state->reaction[first + i] = sqrt(fabs(by_voltage[i]));
     }

@@ -112,10 +112,11 @@ Graph *graph_extract(const Graph *graph, Expr *roots, int root_count, Failure *f
     for (Expr expr = 0; expr < graph->count && !failed(failure); expr++) {
         const Node *node = &graph->nodes[expr];
         const Expr *from = node->operands;
-        numbers[expr] = !numbers[expr]                    ? EXPR_ZERO
+        numbers[expr] = !numbers[expr]                   ? EXPR_ZERO
                         : node->operation == OP_CONSTANT ? expr_constant(copy, node->value)
-                        : node->operation == OP_VARIABLE ? expr_variable(copy, (int)node->value)
-                                                         : expr_apply(copy, node->operation, numbers[from[0]], numbers[from[1]], numbers[from[2]]);
+                        : node->operation == OP_VARIABLE
+                            ? expr_variable(copy, (int)node->value)
+                            : expr_apply(copy, node->operation, numbers[from[0]], numbers[from[1]], numbers[from[2]]);
     }
     for (int i = 0; i < root_count && !failed(failure); i++) {
         roots[i] = numbers[roots[i]];

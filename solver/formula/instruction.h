@@ -54,7 +54,7 @@ struct Program {
     ScalarStep *scalars; /* [scalar_count], owned */
     double *fixed;       /* [scalar_count], owned: their values; NULL where they vary */
     int count;
-    Instruction *instructions; /* [count], owned */
+    Instruction *instructions;    /* [count], owned */
     int first_input, input_count; /* the last registers hold inputs */
     int *inputs;                  /* [input_count], owned: their variables */
 };
@@ -65,7 +65,8 @@ static inline void scalars_compute(const Program *program, const double *const *
         if (step->operation == OP_CONSTANT) {
             scalars[i] = step->value;
         } else if (step->operation != OP_VARIABLE) {
-            scalars[i] = operation_value(step->operation, scalars[step->s[0]], scalars[step->s[1]], scalars[step->s[2]]);
+            scalars[i] =
+                operation_value(step->operation, scalars[step->s[0]], scalars[step->s[1]], scalars[step->s[2]]);
         } else if (inputs != NULL) {
             scalars[i] = *inputs[(int)step->value];
         }

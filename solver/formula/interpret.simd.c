@@ -108,21 +108,19 @@ SPECIALISED void polynomial(int factors, int addends, int count, const Instructi
     }
 }
 
-SPECIALISED void any_polynomial(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
-#define SHAPE(factors, addends) \
-    case (factors) * MAX_ADDENDS + (factors) + (addends): \
-        polynomial(factors, addends, count, instruction, scalars, values, out); \
+SPECIALISED void any_polynomial(int count, const Instruction *instruction, const double *scalars,
+                                const double *const *values, double *out) {
+#define SHAPE(factors, addends)                                                                                        \
+    case (factors)*MAX_ADDENDS + (factors) + (addends):                                                                \
+        polynomial(factors, addends, count, instruction, scalars, values, out);                                        \
         break;
 #define SHAPES(factors) SHAPE(factors, 0) SHAPE(factors, 1) SHAPE(factors, 2)
-    switch (instruction->factors * MAX_ADDENDS + instruction->reads) {
-        SHAPES(1) SHAPES(2) SHAPES(3)
-    default:
-        break;
-    }
+    switch (instruction->factors * MAX_ADDENDS + instruction->reads) { SHAPES(1) SHAPES(2) SHAPES(3) default : break; }
 }
 
 /* `values` says where each register's values are. */
-SPECIALISED void compute(int count, const Instruction *instruction, const double *scalars, const double *const *values, double *out) {
+SPECIALISED void compute(int count, const Instruction *instruction, const double *scalars, const double *const *values,
+                         double *out) {
     if (instruction->code == CODE_POLYNOMIAL) {
         any_polynomial(count, instruction, scalars, values, out);
         return;
@@ -145,7 +143,8 @@ SPECIALISED void compute(int count, const Instruction *instruction, const double
 }
 
 /* `own` is the storage of the instruction's register. */
-SPECIALISED void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars, const double **values, double *own) {
+SPECIALISED void execute(const Instruction *instruction, const Chunk *chunk, const double *scalars,
+                         const double **values, double *own) {
     double *output = instruction->output != NO_OUTPUT ? chunk->outputs[instruction->output] + chunk->first : NULL;
     const bool is_direct = output != NULL && chunk->count % LANES == 0;
     compute(chunk->count, instruction, scalars, values, is_direct ? output : own);
@@ -155,8 +154,10 @@ SPECIALISED void execute(const Instruction *instruction, const Chunk *chunk, con
     values[instruction->out] = own;
 }
 
-SPECIALISED void execute_all(const Program *program, Chunk chunk, const double *scalars, const double **values, double *registers, long pitch) {
-    for (const Instruction *instruction = program->instructions; instruction < program->instructions + program->count; instruction++) {
+SPECIALISED void execute_all(const Program *program, Chunk chunk, const double *scalars, const double **values,
+                             double *registers, long pitch) {
+    for (const Instruction *instruction = program->instructions; instruction < program->instructions + program->count;
+         instruction++) {
         execute(instruction, &chunk, scalars, values, registers + instruction->out * pitch);
     }
 }

@@ -1,5 +1,5 @@
-/* A value is kept as a polynomial that one instruction can compute, for as long as its one user can take it in. Sums keep
- * their order, and products may lose theirs. */
+/* A value is kept as a polynomial that one instruction can compute, for as long as its one user can take it in. Sums
+ * keep their order, and products may lose theirs. */
 #include "solver/formula/lower.h"
 
 #include "solver/base/memory.h"
@@ -135,7 +135,8 @@ static Lowered quotient(Compiler *compiler, Lowered a, Lowered b) {
     if (a.code == CODE_POLYNOMIAL && !is_multiple(&a)) {
         settle(compiler, &a);
     }
-    return (Lowered){CODE_QUOTIENT, .reads = 1 + a.reads, .r = {b.r[0], a.r[0]}, .s = {b.s[SCALE], b.s[OFFSET], a.s[SCALE]}};
+    return (Lowered){CODE_QUOTIENT, .reads = 1 + a.reads, .r = {b.r[0], a.r[0]},
+                     .s = {b.s[SCALE], b.s[OFFSET], a.s[SCALE]}};
 }
 
 static Lowered lower_node(Compiler *compiler, int place) {
@@ -171,7 +172,8 @@ static void lower_place(Compiler *compiler, int place) {
     const Node *node = &compiler->graph->nodes[compiler->walk.visits[place].expr];
     const int *from = compiler->walk.visits[place].operands;
     if (is_scalar(compiler, place)) {
-        const ScalarStep step = {node->operation, {homes[from[0]].scalar, homes[from[1]].scalar, homes[from[2]].scalar}, node->value};
+        const ScalarStep step = {
+            node->operation, {homes[from[0]].scalar, homes[from[1]].scalar, homes[from[2]].scalar}, node->value};
         home->scalar = emit_scalar(compiler, step);
         return;
     }
@@ -186,7 +188,8 @@ static bool reads_overwritten(const Lowered *lowered, const Lowered *value, int 
     bool reads = false;
     for (int k = 0; k < value->reads; k++) {
         const Lowered *source = &lowered[value->r[k]];
-        reads |= source->code == CODE_LOAD && source->variable >= first_overwritten && source->variable < first_overwritten + output;
+        reads |= source->code == CODE_LOAD && source->variable >= first_overwritten &&
+                 source->variable < first_overwritten + output;
     }
     return reads;
 }
@@ -217,7 +220,8 @@ static void lower_all(Compiler *compiler, const int *places, int output_count, i
     /* An output is stored as soon as it and those before it are known, which frees its registers. */
     for (int place = 0, stored = 0; place < compiler->walk.count; place++) {
         lower_place(compiler, place);
-        for (; first_overwritten == NO_VARIABLE_OVERWRITTEN && stored < output_count && places[stored] <= place; stored++) {
+        for (; first_overwritten == NO_VARIABLE_OVERWRITTEN && stored < output_count && places[stored] <= place;
+             stored++) {
             emit(compiler, value_at(compiler, places[stored]), stored);
         }
     }
@@ -226,7 +230,8 @@ static void lower_all(Compiler *compiler, const int *places, int output_count, i
     }
 }
 
-LoweredProgram lower_graph(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform, int first_overwritten, Program *program) {
+LoweredProgram lower_graph(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform,
+                           int first_overwritten, Program *program) {
     int *places = ALLOCATE(int, output_count, graph->failure);
     Compiler compiler = {graph, uniform, graph_walk(graph, outputs, output_count, places), .program = program};
     compiler.homes = ALLOCATE(Home, compiler.walk.count, graph->failure);

@@ -1,4 +1,5 @@
-/* Turns expressions into a program's scalars and instructions. A register is named by the instruction that writes it. */
+/* Turns expressions into a program's scalars and instructions. A register is named by the instruction that writes it.
+ */
 #pragma once
 
 #include "solver/formula/instruction.h"
@@ -20,4 +21,5 @@ typedef struct {
 } LoweredProgram;
 
 /* The scalars go to the program, and failures to the graph. */
-LoweredProgram lower_graph(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform, int first_overwritten, Program *program);
+LoweredProgram lower_graph(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform,
+                           int first_overwritten, Program *program);

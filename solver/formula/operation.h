@@ -16,8 +16,9 @@ enum { MAX_OPERANDS = 3 };
     X(OP_SQRT, 1, sqrt(a))                                                                                             \
     X(OP_EXP, 1, exp(a))                                                                                               \
     X(OP_EXPM1, 1, expm1(a))                                                                                           \
-    X(OP_EXPREL, 1, a == 0 ? 1 : expm1(a) / a) /* this and the next are for finished formulas: they have no derivative */ \
-    X(OP_NEGATIVE_PART, 1, a > 0 ? 0 : a) \
+    X(OP_EXPREL, 1,                                                                                                    \
+      a == 0 ? 1 : expm1(a) / a) /* this and the next are for finished formulas: they have no derivative */            \
+    X(OP_NEGATIVE_PART, 1, a > 0 ? 0 : a)                                                                              \
     X(OP_LOG1P, 1, log1p(a))                                                                                           \
     X(OP_LOG, 1, log(a))                                                                                               \
     X(OP_SIN, 1, sin(a))                                                                                               \

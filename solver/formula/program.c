@@ -38,7 +38,9 @@ static int share_registers(LoweredProgram lowered, Lifetime *lives, int *free_re
 }
 
 static Instruction finished(const Lowered *item, const Lifetime *lives, int out) {
-    Instruction instruction = {(uint8_t)item->code, (uint8_t)item->operation, (uint8_t)item->factors, (uint8_t)item->reads, (uint16_t)out, .output = item->output};
+    Instruction instruction = {(uint8_t)item->code,    (uint8_t)item->operation,
+                               (uint8_t)item->factors, (uint8_t)item->reads,
+                               (uint16_t)out,          .output = item->output};
     for (int k = 0; k < COUNT_OF(item->r) && item->reads > 0; k++) {
         instruction.r[k] = (uint16_t)lives[item->r[k < item->reads ? k : 0]].held_in;
     }
@@ -86,7 +88,8 @@ static void fix_scalars(Program *program, Failure *failure) {
     }
 }
 
-Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform, int first_overwritten) {
+Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform,
+                                  int first_overwritten) {
     Program *program = ALLOCATE(Program, 1, graph->failure);
     if (!failed(graph->failure)) {
         program->interpret = SIMD_PICK(formula_interpret);

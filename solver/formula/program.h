@@ -13,7 +13,8 @@ Program *program_compile(Graph *graph, const Expr *outputs, int output_count, Va
 enum { NO_VARIABLE_OVERWRITTEN = -1 };
 
 /* The same, where output i may take the place of the variable first_overwritten + i. */
-Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform, int first_overwritten);
+Program *program_compile_in_place(Graph *graph, const Expr *outputs, int output_count, VariableSet uniform,
+                                  int first_overwritten);
 void program_destroy(Program *program);
 
 /* inputs[variable] is [count], or one value if it is uniform, and is read only if the expressions use it.

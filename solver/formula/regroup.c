@@ -37,7 +37,8 @@ static void take_factor(const Regrouping *work, int place, bool divides, Factors
     Graph *graph = work->graph;
     const Expr factor = work->places[place].result;
     if (expr_is_constant(graph, factor)) {
-        factors->constant = divides ? factors->constant / expr_value(graph, factor) : factors->constant * expr_value(graph, factor);
+        factors->constant =
+            divides ? factors->constant / expr_value(graph, factor) : factors->constant * expr_value(graph, factor);
     } else if (expr_uses_only(graph, factor, work->special)) {
         factors->special = expr_binary(graph, divides ? OP_DIVIDE : OP_MULTIPLY, factors->special, factor);
     } else if (divides && work->places[place].divisions < 2) {

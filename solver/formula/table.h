@@ -11,11 +11,12 @@ enum {
 
 typedef struct {
     double reach;
-    int width;      /* columns, padded to whole Lanes */
-    double *values; /* [TABLE_ROWS][width], owned */
+    int width;                 /* columns, padded to whole Lanes */
+    double *values;            /* [TABLE_ROWS][width], owned */
     bool is_sound[TABLE_ROWS]; /* for the points that are nearest to this row */
 } LookupTable;
 
-/* x: [count], at most TABLE_BATCH; columns: [width][COLUMN_PITCH]. Gives how many points it could not serve, and lists them. */
+/* x: [count], at most TABLE_BATCH; columns: [width][COLUMN_PITCH]. Gives how many points it could not serve, and lists
+ * them. */
 typedef int Lookup(const LookupTable *table, int count, const double *x, double *columns, int *missed);
 SIMD_DECLARE(Lookup, table_look_up);

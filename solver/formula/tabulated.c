@@ -97,7 +97,8 @@ static int compute_rows(const Tabulated *tabulated, int first, double shift, dou
     return count;
 }
 
-/* Whether the parabola about a row gives the value halfway to its neighbour on one side, −1 or 1, where it errs most. */
+/* Whether the parabola about a row gives the value halfway to its neighbour on one side, −1 or 1, where it errs most.
+ */
 static bool is_accurate(const double *row, long width, int side, double value) {
     const double near = row[side * width], far = row[-side * width];
     return fabs((3 * near + 6 * row[0] - far) / 8 - value) <= TABLE_TOLERANCE * (fabs(near) + fabs(far)) / 2 + 1e-30 &&
@@ -119,7 +120,8 @@ static void fill_table(Tabulated *tabulated, double *columns) {
         compute_rows(tabulated, first, 0.5, columns);
         for (int row = first; row < first + TABLE_BATCH && row < TABLE_ROWS - 2; row++) {
             for (int column = 0; column < tabulated->column_count; column++) {
-                const double *own = table->values + row * table->width + column, value = columns[column * COLUMN_PITCH + row - first];
+                const double *own = table->values + row * table->width + column,
+                             value = columns[column * COLUMN_PITCH + row - first];
                 table->is_sound[row] &= is_accurate(own, table->width, 1, value);
                 table->is_sound[row + 1] &= is_accurate(own + table->width, table->width, -1, value);
             }
@@ -134,7 +136,7 @@ static void build_table(Graph *graph, Tabulated *tabulated, const Expr *columns)
     table->values = ALLOCATE(double, TABLE_ROWS * table->width, graph->failure);
     tabulated->parts = program_compile(graph, columns, tabulated->column_count, (VariableSet){0});
     tabulated->look_up = SIMD_PICK(table_look_up);
-    double *work = ALLOCATE(double, table->width * COLUMN_PITCH, graph->failure);
+    double *work = ALLOCATE(double, table->width *COLUMN_PITCH, graph->failure);
     if (!failed(graph->failure)) {
         fill_table(tabulated, work);
     }

@@ -10,11 +10,11 @@
 enum { TABLE_BATCH = 128 }; /* points; a longer run is made in pieces */
 
 typedef struct {
-    int argument;                /* the variable */
-    double reach;                /* the table covers it from −reach to reach */
+    int argument;                 /* the variable */
+    double reach;                 /* the table covers it from −reach to reach */
     int first_spare, spare_count; /* variables that the formulas do not use */
-    int first_uniform;           /* all variables from this on have one value for a batch */
-    int first_overwritten;       /* as for program_compile_in_place */
+    int first_uniform;            /* all variables from this on have one value for a batch */
+    int first_overwritten;        /* as for program_compile_in_place */
 } TablePlan;
 
 typedef struct Tabulated Tabulated;

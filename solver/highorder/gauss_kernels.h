@@ -8,10 +8,10 @@ enum { ENDING_INCREMENT, ENDING_ERROR, ENDING_BEND };
 
 /* The states of a step's last stage go straight into these sums, which spares passes over memory. */
 typedef struct {
-    ModeSum stages;      /* its last vector stands for that stage, and is not read */
-    const double *first; /* or NULL for zero */
-    double *last, *bend; /* out: first + increment, and the bend */
-    double *squares;     /* out: [MODES] each sum's squared L2 norm */
+    ModeSum stages;        /* its last vector stands for that stage, and is not read */
+    const double *first;   /* or NULL for zero */
+    double *last, *bend;   /* out: first + increment, and the bend */
+    double *squares;       /* out: [MODES] each sum's squared L2 norm */
     const double *weights; /* [states] of each state's square in those */
 } Ending;
 

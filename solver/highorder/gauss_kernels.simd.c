@@ -151,7 +151,8 @@ static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
         return;
     }
     Lanes diagonal[reaction->fields * points], by_voltage[reaction->fields * points];
-    reaction_quickly(reaction, &where, (const double *)fields, (double *)terms, (double *)diagonal, (double *)by_voltage);
+    reaction_quickly(reaction, &where, (const double *)fields, (double *)terms, (double *)diagonal,
+                     (double *)by_voltage);
     form_rows(sweep, index, (const double *)diagonal, (const double *)by_voltage);
 }
 
@@ -162,7 +163,8 @@ static void end_block(const GaussPoints *gauss, const Evaluation *at, int index,
     const int earlier = ending.stages.count - 1, points = gauss->points;
     for (int lane = 0; lane < LANES; lane += PACK) {
         Pack means[MODES] = {0};
-        for (int row = 0, q = 0, state = 0; row < gauss->states * points; row++, q = q + 1 < points ? q + 1 : 0, state += q == 0) {
+        for (int row = 0, q = 0, state = 0; row < gauss->states * points;
+             row++, q = q + 1 < points ? q + 1 : 0, state += q == 0) {
             const double weight = ending.weights[state];
             const int entry = at->offset + (index * gauss->states * points + row) * LANES + lane;
             Pack sums[MODES];

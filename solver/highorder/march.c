@@ -8,7 +8,7 @@ enum {
     SHORTEST_LEVEL = -10,
     LONGEST_LEVEL = 3,
     SURVEYED_EVERY = 64, /* steps, for the states' decay rate */
-    MOST_FORCED = 64, /* an initial layer passes in fewer; an unstable reaction does not */
+    MOST_FORCED = 64,    /* an initial layer passes in fewer; an unstable reaction does not */
 };
 
 /* The share of the plain scheme's local error that the embedded method may commit. */
@@ -28,8 +28,11 @@ enum {
 bool highorder_start(HighOrderMarch *march, double *missed, Failure *failure) {
     const Enriched *enriched = march->stepper->enriched;
     const StepSelection old = march->selection;
-    march->selection =
-        (StepSelection){.end_time = old.end_time, .order = old.order, .coarsening = old.coarsening, .tau = old.tau, .manner.is_stiff = old.manner.is_stiff || enriched->problem->is_scaled};
+    march->selection = (StepSelection){.end_time = old.end_time,
+                                       .order = old.order,
+                                       .coarsening = old.coarsening,
+                                       .tau = old.tau,
+                                       .manner.is_stiff = old.manner.is_stiff || enriched->problem->is_scaled};
     Curve *curve = &march->curve;
     curve->start = curve->end = 0;
     CLEAR(curve->first, enriched->size); /* they guide the first solves */
@@ -143,7 +146,8 @@ static void shorten(StepSelection *selection, double length, double excess) {
 /* Explicit states cost a third less, and serve a small model until its shortest step is unstable. */
 static bool is_too_stiff(const HighOrderMarch *march, Failure *failure) {
     const Curve *curve = &march->curve;
-    return (curve->end - curve->start) * stepper_decay_rate(march->stepper, curve->start, curve->first, failure) > UNSTABLE;
+    return (curve->end - curve->start) * stepper_decay_rate(march->stepper, curve->start, curve->first, failure) >
+           UNSTABLE;
 }
 
 bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
@@ -177,7 +181,8 @@ bool highorder_advance(HighOrderMarch *march, double error, Failure *failure) {
             selection->manner.is_stiff = true;
             continue;
         }
-        if (excess <= (selection->is_pressed ? PRESSED : 1) || (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
+        if (excess <= (selection->is_pressed ? PRESSED : 1) ||
+            (is_shortest && isfinite(excess) && selection->forced < MOST_FORCED)) {
             selection->forced = excess <= 1 ? 0 : selection->forced + 1;
             selection->steps++;
             selection->taken_level = selection->level;

@@ -17,8 +17,8 @@ typedef struct {
     int forced;         /* consecutive steps that were accepted only because none is shorter */
     long steps, next_survey;
     double decay_rate; /* of the fastest state, at the latest survey */
-    double size;      /* bounds the magnitude of the solution: the initial one plus all increments */
-    double ratio;     /* of the plain scheme's local error to the increment, in the latest step */
+    double size;       /* bounds the magnitude of the solution: the initial one plus all increments */
+    double ratio;      /* of the plain scheme's local error to the increment, in the latest step */
     StepManner manner; /* of the latest step */
 } StepSelection;
 

@@ -83,14 +83,16 @@ static ModeSum ending_sums(const Stepper *stepper) {
 }
 
 /* In P1 the stages hold u at the nodes only. */
-static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, StepManner manner, Failure *failure) {
+static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int i, StepManner manner,
+                       Failure *failure) {
     const Tableau *tableau = &ROS34PW2;
     const Enriched *enriched = stepper->enriched;
     const SumKernels *kernels = enriched->kernels;
     const Operators *operators = &enriched->operators[degree];
     const double length = curve->end - curve->start;
-    const Ending ending = {ending_sums(stepper), degree == LINEAR ? NULL : curve->first, curve->last, curve->bend,
-                           stepper->state_squares, stepper->weights};
+    const Ending ending = {
+        ending_sums(stepper), degree == LINEAR ? NULL : curve->first, curve->last, curve->bend, stepper->state_squares,
+        stepper->weights};
     Evaluation at = {.t = curve->start + length * (INSET + (1 - 2 * INSET) * tableau->times[i]),
                      .u = stepper->point,
                      .is_linear = degree == LINEAR,
@@ -99,8 +101,8 @@ static bool make_stage(Stepper *stepper, Degree degree, const Curve *curve, int 
                      .rest = sum_of_stages(stepper, i, tableau->gamma, tableau->c[i]),
                      .scale = tableau->gamma * length,
                      .ending = i + 1 == STAGES ? &ending : NULL,
-.rows = manner.is_stiff ? &stepper->rows : NULL,
-.forms_rows = manner.is_stiff && i == 0};
+                     .rows = manner.is_stiff ? &stepper->rows : NULL,
+                     .forms_rows = manner.is_stiff && i == 0};
     sum_add(&at.point, 1, curve->first);
     double *stage = stepper->stages[i], *loads = stage;
     kernels->combine(&at.point, operators->mass->rows, stepper->point);
@@ -157,7 +159,8 @@ static bool prepare_rows(Stepper *stepper, Failure *failure) {
 bool stepper_step(Stepper *stepper, Degree degree, const Curve *curve, StepManner manner, Failure *failure) {
     const Enriched *enriched = stepper->enriched;
     const double middle = (curve->start + curve->end) / 2;
-    if ((manner.is_stiff && !prepare_rows(stepper, failure)) || (!cuts_hold(&stepper->cuts, enriched->problem, middle) &&
+    if ((manner.is_stiff && !prepare_rows(stepper, failure)) ||
+        (!cuts_hold(&stepper->cuts, enriched->problem, middle) &&
          !cuts_find(&stepper->cuts, enriched, middle, failure)) ||
         !systems_select(stepper->systems, degree, ROS34PW2.gamma * (curve->end - curve->start), failure)) {
         return false;

@@ -199,7 +199,8 @@ static bool iterate(Newton *newton, NewtonStep *progress, Failure *failure) {
         return false;
     }
     const double norm = update_norm(newton->space, update);
-    if (newton->space->problem->is_scaled && index > 0 && norm > fmax(forcing->last_update, 1e-3 * forcing->first_update)) {
+    if (newton->space->problem->is_scaled && index > 0 &&
+        norm > fmax(forcing->last_update, 1e-3 * forcing->first_update)) {
         apply_damped(newton, progress, update);
     } else {
         apply_update(newton, progress, update);

@@ -8,7 +8,8 @@
 enum { BATCH = 128, NODAL_VALUES = 16 * MAX_FIELDS, MATRIX_VALUES = MAX_FIELDS * MAX_FIELDS };
 
 /* Gauss's elimination of the states, in place. A pivot becomes its inverse, its row is divided by minus it, and its
- * column by it. It is kept from zero, where an unstable state would take it; the Krylov method makes up the difference. */
+ * column by it. It is kept from zero, where an unstable state would take it; the Krylov method makes up the difference.
+ */
 static void factorise(const Elimination *elimination, int fields, int count, double rate, double *matrix) {
     const Link *links = elimination->links;
     const int *target = elimination->targets;

@@ -84,7 +84,8 @@ static void blame_solution(const Space *space, const Trial *trial, Failure *fail
 
 void runaway_explain(const Space *space, const MarchSettings *settings, const StepTask *task, Failure *failure) {
     if (failure->kind == FAILURE_COMPUTE && settings->hides_states) {
-        text_append(failure->message, sizeof failure->message, ". ", "Reduce tau, and check the stimulus's sign and size");
+        text_append(failure->message, sizeof failure->message, ". ",
+                    "Reduce tau, and check the stimulus's sign and size");
     }
     if (failure->kind != FAILURE_COMPUTE || settings->hides_states) {
         return;

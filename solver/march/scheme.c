@@ -5,7 +5,8 @@
 extern const Scheme newton_scheme, godunov_scheme, strang_scheme;
 
 const Scheme *scheme_of(SchemeId id) {
-    static const Scheme *const schemes[SCHEME_COUNT] = {[SCHEME_NEWTON] = &newton_scheme, [SCHEME_GODUNOV] = &godunov_scheme, [SCHEME_STRANG] = &strang_scheme};
+    static const Scheme *const schemes[SCHEME_COUNT] = {
+        [SCHEME_NEWTON] = &newton_scheme, [SCHEME_GODUNOV] = &godunov_scheme, [SCHEME_STRANG] = &strang_scheme};
     return schemes[id];
 }
 

@@ -63,7 +63,7 @@ static const Step *next_step(TrajectoryState *state, Failure *failure) {
     const bool is_whole = fabs(t - index * settings->tau) <= 1e-12 * t;
     const bool is_last = index >= uniform_step_count(settings->end_time, settings->tau);
     const StepTask task = {.t = t,
-.wants_summary = settings->hides_states && (is_last || index % SUMMARY_INTERVAL == 0),
+                           .wants_summary = settings->hides_states && (is_last || index % SUMMARY_INTERVAL == 0),
                            .tau = is_whole ? settings->tau : t - step->t,
                            .previous = step->current,
                            .wants_indicators = !settings->skips_indicators,
@@ -93,7 +93,8 @@ static const Step *persist(TrajectoryState *state, Archive *archive, Failure *fa
     ARCHIVE_VALUE(archive, step->tau);
     ARCHIVE_VALUE(archive, step->is_last);
     ARCHIVE_VALUE(archive, step->initial_error);
-    ARCHIVE_ARRAY(archive, archive_is_restoring(archive) ? state->start : (double *)step->current, state->space->mesh->node_count * step_fields(step));
+    ARCHIVE_ARRAY(archive, archive_is_restoring(archive) ? state->start : (double *)step->current,
+                  state->space->mesh->node_count * step_fields(step));
     return scheme_persist(state->stepper, archive, failure) ? step : NULL;
 }
 
@@ -125,7 +126,7 @@ Trajectory uniform_trajectory(Mesh *mesh, const Problem *problem, const MarchSet
     state->step = (Step){.index = -1,
                          .solved_nodes = mesh->node_count,
                          .space = state->space,
-.lacks_states = settings->hides_states,
+                         .lacks_states = settings->hides_states,
                          .previous = state->start,
                          .current = state->start,
                          .indicators = is_galerkin && !settings->skips_indicators ? &state->result.indicators : NULL,

@@ -41,7 +41,8 @@ static void define_section(Scope *scope, const Model *model, const Section *sect
     for (int i = 0; i < section->count; i++) {
         const Setting *setting = &section->settings[i];
         Definition *known = scope_find(scope, setting->key);
-        if (known == NULL && wanted->are_fields && model->cell != NULL && strcasecmp(setting->key, model->cell->fields[0].name) == 0) {
+        if (known == NULL && wanted->are_fields && model->cell != NULL &&
+            strcasecmp(setting->key, model->cell->fields[0].name) == 0) {
             known = scope->definitions; /* u under the file's name, and in the file's unit */
             known->unit.multiplier *= model->cell->fields[0].factor;
         }

@@ -188,7 +188,8 @@ Roughness datum_roughness(const Datum *datum, const Patch *patch, Point *at, Enc
     /* The corner of a broad region may reach into a cell between its corners. An interval's middle is its own. */
     const Patch wider = scaled(*patch, SURROUNDINGS);
     const EdgeSurvey outer = survey_edges(datum, &wider, work);
-    const Interval around = interval_hull(own.ends, patch->count > 2 ? outer.seen : interval_hull(outer.ends, outer.quarters));
+    const Interval around =
+        interval_hull(own.ends, patch->count > 2 ? outer.seen : interval_hull(outer.ends, outer.quarters));
     const double below = around.low - found.low, above = found.high - around.high;
     if (!(fmax(below, above) > fmax(interval_width(found) / 2, 2 * resolution))) {
         return ROUGHNESS_STEEP;

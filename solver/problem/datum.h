@@ -46,8 +46,8 @@ Interval datum_bounds(const Datum *datum, const Patch *patch, Enclosed *work);
 
 enum { CELL_RUN = 48 };
 
-/* Of a formula at all t ≥ 0, over the box around the CELL_RUN cells from `first` on. Most data are constant there, which
- * spares a look at each cell. It is the whole line unless `first` is a multiple of CELL_RUN. */
+/* Of a formula at all t ≥ 0, over the box around the CELL_RUN cells from `first` on. Most data are constant there,
+ * which spares a look at each cell. It is the whole line unless `first` is a multiple of CELL_RUN. */
 Interval bounds_over_run(const Enclosure *formula, const Mesh *mesh, int first, Enclosed *work);
 
 /* Widens `seen` by the values that the patch is found to hold more than `margin` outside it, and sets `at` to the place

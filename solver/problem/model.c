@@ -112,14 +112,17 @@ static int scaled_field(const Model *model, const char *key) {
 }
 
 static bool chooses_model(const Model *model, const char *key) {
-    return model->cell == NULL ? strcmp(key, "name") == 0
-                               : strcmp(key, "cellml") == 0 || strcmp(key, "voltage") == 0 || strcmp(key, "stimulus") == 0;
+    return model->cell == NULL
+               ? strcmp(key, "name") == 0
+               : strcmp(key, "cellml") == 0 || strcmp(key, "voltage") == 0 || strcmp(key, "stimulus") == 0;
 }
 
 /* A file's formulas follow the variables in the scope. NULL for any other definition. */
 static const CellFormula *cell_formula(const Model *model, const Definition *definition) {
-    const long index = definition != NULL ? definition - model->scope.definitions - (MAX_DIMENSION + 1 + model->fields) : -1;
-    return model->cell != NULL && index >= 0 && index < model->cell->formula_count ? &model->cell->formulas[index] : NULL;
+    const long index =
+        definition != NULL ? definition - model->scope.definitions - (MAX_DIMENSION + 1 + model->fields) : -1;
+    return model->cell != NULL && index >= 0 && index < model->cell->formula_count ? &model->cell->formulas[index]
+                                                                                   : NULL;
 }
 
 /* A variable is set where it is defined, under the name of any that is connected to it in the same units. */
@@ -139,8 +142,10 @@ static bool refuse_key(const Model *model, int first_settable, const Setting *se
     const Definition *definition = source_of(model, scope_find(&model->scope, setting->key));
     const CellFormula *formula = cell_formula(model, definition);
     if (formula != NULL) {
-        return FAIL(failure, FAILURE_INPUT, "%s: %s cannot be set: it is %.200s%s", setting->value.place, setting->key, formula->text,
-                    formula->is_alias ? "; set that variable, in its own units" : "; initial values belong in [initial]");
+        return FAIL(failure, FAILURE_INPUT, "%s: %s cannot be set: it is %.200s%s", setting->value.place, setting->key,
+                    formula->text,
+                    formula->is_alias ? "; set that variable, in its own units"
+                                      : "; initial values belong in [initial]");
     }
     if (definition != NULL && definition->text == NULL &&
         expr_uses(model->scope.graph, definition->value, USES_FIELDS)) {
@@ -158,8 +163,9 @@ static bool refuse_key(const Model *model, int first_settable, const Setting *se
     for (int k = 0; is_region && tissue_key(k) != NULL; k++) {
         spelling_offer(&spelling, tissue_key(k));
     }
-    return FAIL(failure, FAILURE_INPUT, "%s: %s key \"%s\" in [%s]; the nearest known is \"%s\"",
-                setting->value.place, spelling.distance == 0 ? "letter case tells two variables apart, so it counts in the" : "unknown", setting->key, is_region ? "tissue" : "model", spelling.nearest);
+    return FAIL(failure, FAILURE_INPUT, "%s: %s key \"%s\" in [%s]; the nearest known is \"%s\"", setting->value.place,
+                spelling.distance == 0 ? "letter case tells two variables apart, so it counts in the" : "unknown",
+                setting->key, is_region ? "tissue" : "model", spelling.nearest);
 }
 
 /* Only the definitions from `first_settable` on may be set. */
@@ -266,7 +272,8 @@ static bool define_from_file(Model *model, const Section *section, int *first_se
     if (section_value(section, "name").text != NULL) {
         return FAIL(failure, FAILURE_INPUT, "%s: give a name or a cellml file, not both", path.place);
     }
-    const CellRequest request = {path.text, choice_of(section, "voltage"), choice_of(section, "stimulus"), model->dimension == 0};
+    const CellRequest request = {path.text, choice_of(section, "voltage"), choice_of(section, "stimulus"),
+                                 model->dimension == 0};
     const CellModel *cell = model->cell = cellml_read(&request, failure);
     if (cell == NULL || !open_scope(model, section, cell->formula_count, failure)) {
         return false;
@@ -287,8 +294,8 @@ static bool define_from_file(Model *model, const Section *section, int *first_se
 
 static bool define_own(Model *model, const Section *section, int *first_settable, Failure *failure) {
     if (section_value(section, "f").text == NULL) {
-        return FAIL(failure, FAILURE_INPUT, "%s: [model] needs a name, such as %s, a cellml file or a formula f", place_of(section),
-                    built_in_model(0)->name);
+        return FAIL(failure, FAILURE_INPUT, "%s: [model] needs a name, such as %s, a cellml file or a formula f",
+                    place_of(section), built_in_model(0)->name);
     }
     if (!open_scope(model, section, 0, failure)) {
         return false;
@@ -373,7 +380,9 @@ Model *model_read(Graph *graph, const Section *section, const Section *region, i
     model->scope.graph = graph;
     int first_settable = 0;
     const bool is_built_in = section_value(section, "name").text != NULL;
-    if ((model_is_cellml(section) ? define_from_file : is_built_in ? define_built_in : define_own)(model, section, &first_settable, failure) &&
+    if ((model_is_cellml(section) ? define_from_file
+         : is_built_in            ? define_built_in
+                                  : define_own)(model, section, &first_settable, failure) &&
         (region == NULL || override(model, first_settable, region, true, failure))) {
         read_scales(model, failure);
         read_terms(model, section, failure);

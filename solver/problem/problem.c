@@ -22,8 +22,8 @@ static const double NO_CURRENT = 1e-12;
 
 /* All are owned. */
 struct ProblemData {
-    Graph *graph;    /* of `formulas` alone, and only read */
-    Expr *formulas;  /* [material_count][fields + 1] as problem_formulas gives them */
+    Graph *graph;   /* of `formulas` alone, and only read */
+    Expr *formulas; /* [material_count][fields + 1] as problem_formulas gives them */
     Program *initial;
     Program *exact[WANTS_ALL + 1]; /* one for each choice of outputs, which then share their subexpressions */
 };
@@ -125,7 +125,8 @@ static void build_data(Builder *builder, Model *model) {
     }
     problem->is_in_millivolts = unit_is_known(model->units[0]) && unit_same_dimension(model->units[0], UNIT_MV);
     problem->cellml_hash = model->cell != NULL ? model->hash : 0;
-    problem->rest = model->initial[0] != NULL ? expr_value(graph, formula_parse(&model->scope, model->initial[0], NULL)) : 0;
+    problem->rest =
+        model->initial[0] != NULL ? expr_value(graph, formula_parse(&model->scope, model->initial[0], NULL)) : 0;
     const double size = fmax(problem->scales[0], sample_extreme(graph, &at_start, initial, 1).size);
     problem->reach = problem->is_in_millivolts ? 128 : 2 * exp2(round(log2(size)));
 }
@@ -191,7 +192,8 @@ static void build_terms(Builder *builder, ProblemDraft *draft, Material *materia
     COPY(kept, terms, problem->fields);
     kept[problem->fields] = draft->current;
     terms[0] = expr_subtract(graph, terms[0], draft->current);
-    reaction_compile(graph, terms, model->fields, &problem->pattern, problem->is_scaled ? problem->reach : 0, &material->reaction);
+    reaction_compile(graph, terms, model->fields, &problem->pattern, problem->is_scaled ? problem->reach : 0,
+                     &material->reaction);
     switches_find(graph, terms, model->fields, sampling.end_time, &builder->switches);
 }
 

@@ -15,8 +15,8 @@ typedef struct ProblemData ProblemData;
 typedef struct {
     int region;
     Reaction reaction;
-    Conductivity *conductivity; /* owned */
-    bool varies_in_cell;        /* M depends on position through a formula */
+    Conductivity *conductivity;          /* owned */
+    bool varies_in_cell;                 /* M depends on position through a formula */
     double diffusivities[MAX_DIMENSION]; /* along the fibre, the sheet and the normal; NaN where one varies */
 } Material;
 
@@ -33,8 +33,8 @@ typedef struct {
     double scales[MAX_FIELDS];
     bool is_scaled;
     bool is_in_millivolts;
-    double rest;  /* u in the model's own initial state */
-    double reach; /* a bound on |u| that seldom fails */
+    double rest;          /* u in the model's own initial state */
+    double reach;         /* a bound on |u| that seldom fails */
     uint64_t cellml_hash; /* of the equations in force; 0 without a CellML file */
     JacobianPattern pattern;
     double membrane; /* χ C in µF/mm³, by which conductivities and currents have been divided; 0 without [membrane] */

@@ -9,11 +9,11 @@ enum { CLOCKS = 8 };
 struct ReactionPrograms {
     Program *clocks; /* [CLOCKS] all that time acts through */
     Program *values;
-    Program *jacobian;  /* the values, then the Jacobian */
-    Program *along;     /* the values, then the Jacobian times the update */
-    Program *bordered;  /* the values, the diagonal, then the column of u */
-    Program *remainder; /* the values, then the remainders */
-    Program *variation; /* adds one Gauss point in time to the sum */
+    Program *jacobian;                        /* the values, then the Jacobian */
+    Program *along;                           /* the values, then the Jacobian times the update */
+    Program *bordered;                        /* the values, the diagonal, then the column of u */
+    Program *remainder;                       /* the values, then the remainders */
+    Program *variation;                       /* adds one Gauss point in time to the sum */
     Tabulated *quick_values, *quick_bordered; /* NULL unless the model has scales */
     Quadrature *in_time;
 };
@@ -127,7 +127,8 @@ static void compile_derivatives(Graph *graph, const Expr *terms, double reach, c
     reaction->programs->along = compile_for_points(graph, along, 2 * fields);
     if (reach > 0) {
         reaction->programs->quick_values = compile_with_tables(graph, terms, fields, reach, NO_VARIABLE_OVERWRITTEN);
-        reaction->programs->quick_bordered = compile_with_tables(graph, bordered, 3 * fields, reach, NO_VARIABLE_OVERWRITTEN);
+        reaction->programs->quick_bordered =
+            compile_with_tables(graph, bordered, 3 * fields, reach, NO_VARIABLE_OVERWRITTEN);
     }
     reaction->programs->bordered = compile_for_points(graph, bordered, 3 * fields);
     free(jacobian);
@@ -151,7 +152,8 @@ static Program *compile_clocks(Graph *graph, const Expr *terms, int fields) {
     return compile_for_points(graph, clocks, CLOCKS);
 }
 
-void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, double reach, Reaction *reaction) {
+void reaction_compile(Graph *graph, const Expr *terms, int fields, const JacobianPattern *pattern, double reach,
+                      Reaction *reaction) {
     *reaction =
         (Reaction){.fields = fields, .pattern = pattern, .programs = ALLOCATE(ReactionPrograms, 1, graph->failure)};
     ReactionPrograms *programs = reaction->programs;
@@ -269,7 +271,8 @@ void reaction_quickly(const Reaction *reaction, const Points *points, const doub
     batch_output(&batch, reaction->fields, diagonal);
     batch_output(&batch, reaction->fields, by_voltage);
     if (programs->quick_values != NULL) {
-        tabulated_run(diagonal != NULL ? programs->quick_bordered : programs->quick_values, batch.count, batch.inputs, batch.outputs);
+        tabulated_run(diagonal != NULL ? programs->quick_bordered : programs->quick_values, batch.count, batch.inputs,
+                      batch.outputs);
     } else {
         batch_run(&batch, diagonal != NULL ? programs->bordered : programs->values);
     }

@@ -43,7 +43,8 @@ void reaction_jacobian(const Reaction *reaction, const Points *points, const dou
                        double *jacobian);
 
 /* The same as [fields × fields][count], zeros included. */
-void reaction_dense_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values, double *jacobian);
+void reaction_dense_jacobian(const Reaction *reaction, const Points *points, const double *state, double *values,
+                             double *jacobian);
 
 /* The Jacobian times a direction. All are [fields][count]. */
 void reaction_along(const Reaction *reaction, const Points *points, const double *state, const double *direction,

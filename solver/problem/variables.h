@@ -34,9 +34,11 @@ static inline Program *compile_for_points(Graph *graph, const Expr *outputs, int
 }
 
 /* With tables in u, from −reach to reach. */
-static inline Tabulated *compile_with_tables(Graph *graph, const Expr *outputs, int count, double reach, int first_overwritten) {
-    return tabulated_compile(graph, outputs, count,
-                             (TablePlan){VARIABLE_FIELD, reach, VARIABLE_TERM, MAX_FIELDS, VARIABLE_T, first_overwritten});
+static inline Tabulated *compile_with_tables(Graph *graph, const Expr *outputs, int count, double reach,
+                                             int first_overwritten) {
+    return tabulated_compile(
+        graph, outputs, count,
+        (TablePlan){VARIABLE_FIELD, reach, VARIABLE_TERM, MAX_FIELDS, VARIABLE_T, first_overwritten});
 }
 
 enum { MAX_OUTPUTS = 3 * MAX_FIELDS };

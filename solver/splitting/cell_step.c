@@ -10,7 +10,8 @@ static Expr stage_of(Graph *graph, Expr term, int field, Expr base, double lengt
     const int variable = VARIABLE_FIELD + field;
     const Expr backwards = expr_constant(graph, -length);
     if (field == 0) {
-        return expr_add_product(graph, base, backwards, expr_subtract(graph, term, expr_variable(graph, VARIABLE_CURRENT)));
+        return expr_add_product(graph, base, backwards,
+                                expr_subtract(graph, term, expr_variable(graph, VARIABLE_CURRENT)));
     }
     const VariableSet voltage = variable_range(VARIABLE_FIELD, 1), own = variable_range(variable, 1);
     const bool is_linear = expr_degree(graph, term, own, 1) != NOT_POLYNOMIAL;
@@ -25,10 +26,13 @@ static Expr stage_of(Graph *graph, Expr term, int field, Expr base, double lengt
     }
     const Expr at = expr_variable(graph, variable);
     const Expr euler = expr_multiply(graph, backwards, term);
-    return expr_add_product(graph, base, phi, base == at ? euler : expr_add_product(graph, euler, exponent, expr_subtract(graph, base, at)));
+    return expr_add_product(graph, base, phi,
+                            base == at ? euler
+                                       : expr_add_product(graph, euler, exponent, expr_subtract(graph, base, at)));
 }
 
-static Tabulated *compile_stage(Graph *graph, const Problem *problem, const Expr *terms, int first_base, double length) {
+static Tabulated *compile_stage(Graph *graph, const Problem *problem, const Expr *terms, int first_base,
+                                double length) {
     Expr stages[MAX_FIELDS];
     for (int field = 0; field < problem->fields; field++) {
         stages[field] = stage_of(graph, terms[field], field, expr_variable(graph, first_base + field), length);
@@ -36,7 +40,8 @@ static Tabulated *compile_stage(Graph *graph, const Problem *problem, const Expr
     return compile_with_tables(graph, stages, problem->fields, problem->reach, first_base);
 }
 
-bool cell_step_compile(CellStep *step, const Problem *problem, int material, int order, double length, Failure *failure) {
+bool cell_step_compile(CellStep *step, const Problem *problem, int material, int order, double length,
+                       Failure *failure) {
     *step = (CellStep){.fields = problem->fields};
     Expr terms[MAX_FIELDS + 1];
     Graph *graph = problem_formulas(problem, material, terms, failure);
@@ -69,7 +74,8 @@ static void run_stage(const Tabulated *stage, Batch *batch, int count, int field
     tabulated_run(stage, (count + LANES - 1) / LANES * LANES, batch->inputs, batch->outputs);
 }
 
-void cell_step_run(const CellStep *step, const Points *points, int count, const double *currents, double *u, double *states) {
+void cell_step_run(const CellStep *step, const Points *points, int count, const double *currents, double *u,
+                   double *states) {
     Batch batch;
     batch_start(&batch, points);
     batch_input(&batch, VARIABLE_CURRENT, 1, currents);

@@ -7,8 +7,8 @@
  * of a step, and the exponential would overshoot. */
 #pragma once
 
-#include "solver/problem/problem.h"
 #include "solver/formula/tabulated.h"
+#include "solver/problem/problem.h"
 
 enum { CELL_BATCH = TABLE_BATCH };
 
@@ -20,8 +20,11 @@ typedef struct {
 } CellStep;
 
 /* Release it also after a failure. */
-bool cell_step_compile(CellStep *step, const Problem *problem, int material, int order, double length, Failure *failure);
+bool cell_step_compile(CellStep *step, const Problem *problem, int material, int order, double length,
+                       Failure *failure);
 void cell_step_release(CellStep *step);
 
-/* Advances at least the first `count` of CELL_BATCH cells, in place. points->t is the middle of the step. states: [fields − 1][CELL_BATCH]. */
-void cell_step_run(const CellStep *step, const Points *points, int count, const double *currents, double *u, double *states);
+/* Advances at least the first `count` of CELL_BATCH cells, in place. points->t is the middle of the step. states:
+ * [fields − 1][CELL_BATCH]. */
+void cell_step_run(const CellStep *step, const Points *points, int count, const double *currents, double *u,
+                   double *states);

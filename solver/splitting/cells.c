@@ -33,7 +33,9 @@ static void choose_materials(const Space *space, int *materials, Failure *failur
     for (int material = 0; material < problem->material_count && most != NULL; material++) {
         CLEAR(own, mesh->node_count);
         for (int cell = 0; cell < mesh->cell_count; cell++) {
-            for (int k = 0; k <= mesh->dimension && problem_material(problem, mesh->regions[cell]) == &problem->materials[material]; k++) {
+            for (int k = 0; k <= mesh->dimension &&
+                            problem_material(problem, mesh->regions[cell]) == &problem->materials[material];
+                 k++) {
                 own[mesh_cell(mesh, cell)[k]] += mesh_cell_measure(mesh, cell);
             }
         }
@@ -80,7 +82,8 @@ Cells *cells_create(const Space *space, int order, Failure *failure) {
     if (cells == NULL) {
         return NULL;
     }
-    *cells = (Cells){space, order, space->problem->fields - 1, .steps = ALLOCATE(CellStep, space->problem->material_count, failure)};
+    *cells = (Cells){space, order, space->problem->fields - 1,
+                     .steps = ALLOCATE(CellStep, space->problem->material_count, failure)};
     form_groups(cells, failure);
     cells->states = ALLOCATE(double, (long)cells->group_count * cells->state_count * CELL_BATCH, failure);
     if (failed(failure)) {
@@ -103,7 +106,8 @@ void cells_destroy(Cells *cells) {
     free(cells);
 }
 
-static Points points_of(const Cells *cells, const CellGroup *group, bool needs_position, double t, double x[MAX_DIMENSION][CELL_BATCH]) {
+static Points points_of(const Cells *cells, const CellGroup *group, bool needs_position, double t,
+                        double x[MAX_DIMENSION][CELL_BATCH]) {
     for (int i = 0; i < CELL_BATCH && needs_position; i++) {
         for (int axis = 0; axis < MAX_DIMENSION; axis++) {
             x[axis][i] = cells->space->mesh->nodes[group->nodes[i]].x[axis];
@@ -174,7 +178,8 @@ static int react_group(Cells *cells, const Reacting *task, int index) {
     }
     const CellStep *step = &cells->steps[group->material];
     const Points points = points_of(cells, group, step->uses_position, task->t, x);
-    cell_step_run(step, &points, group->count, is_in_a_row ? task->currents + first : currents, u, states_of(cells, index));
+    cell_step_run(step, &points, group->count, is_in_a_row ? task->currents + first : currents, u,
+                  states_of(cells, index));
     if (is_in_a_row) {
         COPY(task->after + first, u, CELL_BATCH);
     }
@@ -191,7 +196,8 @@ static int react_group(Cells *cells, const Reacting *task, int index) {
 
 static int react_share(Cells *cells, const Reacting *task, int share) {
     int wild = 0;
-    for (int index = share_start(cells->group_count, share); index < share_start(cells->group_count, share + 1); index++) {
+    for (int index = share_start(cells->group_count, share); index < share_start(cells->group_count, share + 1);
+         index++) {
         wild += react_group(cells, task, index);
     }
     return wild;

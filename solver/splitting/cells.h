@@ -2,8 +2,8 @@
  * regions is of the material that has most of its surroundings. */
 #pragma once
 
-#include "solver/march/step.h"
 #include "solver/base/archive.h"
+#include "solver/march/step.h"
 
 typedef struct Cells Cells;
 

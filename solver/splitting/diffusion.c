@@ -24,7 +24,7 @@ struct Diffusion {
     Streak streak;
     double solver_tau;
     SpdSolver *solver;
-    Quadrature *face_rule; /* NULL without a prescribed flux */
+    Quadrature *face_rule;                       /* NULL without a prescribed flux */
     double *increments[MOST_STAGES][REMEMBERED]; /* [node] of the latest steps, in turn */
     double *loads, *work;                        /* [node] and [2 × node] */
 };
@@ -35,7 +35,11 @@ Diffusion *diffusion_create(const Space *space, const double *masses, Mass mass,
         return NULL;
     }
     const int nodes = space->mesh->node_count;
-    *diffusion = (Diffusion){space, masses, mass, order, .loads = ALLOCATE(double, nodes, failure),
+    *diffusion = (Diffusion){space,
+                             masses,
+                             mass,
+                             order,
+                             .loads = ALLOCATE(double, nodes, failure),
                              .work = ALLOCATE(double, 2L * nodes, failure)};
     for (int i = 0; i < order * REMEMBERED; i++) {
         diffusion->increments[i / REMEMBERED][i % REMEMBERED] = ALLOCATE(double, nodes, failure);
@@ -148,6 +152,7 @@ bool diffusion_step(Diffusion *diffusion, double t, double tau, const double *be
 void diffusion_persist(Diffusion *diffusion, Archive *archive) {
     ARCHIVE_VALUE(archive, diffusion->streak);
     for (int i = 0; i < diffusion->stages * REMEMBERED; i++) {
-        ARCHIVE_ARRAY(archive, diffusion->increments[i / REMEMBERED][i % REMEMBERED], diffusion->space->mesh->node_count);
+        ARCHIVE_ARRAY(archive, diffusion->increments[i / REMEMBERED][i % REMEMBERED],
+                      diffusion->space->mesh->node_count);
     }
 }

@@ -42,11 +42,15 @@ static Splitting *create(const Space *space, const MarchSettings *settings, Fail
     }
     const int nodes = space->mesh->node_count, order = scheme_of(settings->scheme)->order;
     const int shown = settings->hides_states ? 1 : space->problem->fields;
-    *splitting = (Splitting){space, order, shown, cells_create(space, order, failure),
-                             .masses = ALLOCATE(double, nodes, failure),
-                             .reacted = ALLOCATE(double, nodes, failure),
-                             .diffused = shown > 1 ? ALLOCATE(double, nodes, failure) : NULL,
-                             .buffers = {ALLOCATE(double, nodes * shown, failure), ALLOCATE(double, nodes * shown, failure)}};
+    *splitting =
+        (Splitting){space,
+                    order,
+                    shown,
+                    cells_create(space, order, failure),
+                    .masses = ALLOCATE(double, nodes, failure),
+                    .reacted = ALLOCATE(double, nodes, failure),
+                    .diffused = shown > 1 ? ALLOCATE(double, nodes, failure) : NULL,
+                    .buffers = {ALLOCATE(double, nodes *shown, failure), ALLOCATE(double, nodes *shown, failure)}};
     if (!failed(failure)) {
         for (int node = 0; node < nodes; node++) {
             splitting->reacted[node] = 1;
@@ -76,8 +80,10 @@ static void start(Splitting *splitting, double *values, StepResult *result) {
     result->states = cells_summary(splitting->cells, splitting->reacted);
 }
 
-static bool react(Splitting *splitting, double t, double length, const double *before, double *after, Failure *failure) {
-    return cells_react(splitting->cells, t, length, stimulus_at(splitting->stimulus, t + length / 2), before, after, failure);
+static bool react(Splitting *splitting, double t, double length, const double *before, double *after,
+                  Failure *failure) {
+    return cells_react(splitting->cells, t, length, stimulus_at(splitting->stimulus, t + length / 2), before, after,
+                       failure);
 }
 
 static void charge(StepResult *result, Phase phase, double *clock) {

@@ -17,7 +17,7 @@ typedef struct {
 struct NodalStimulus {
     const Space *space;
     const double *masses;
-    Program **currents; /* [material]; NULL where it is zero */
+    Program **currents;         /* [material]; NULL where it is zero */
     Quadrature *piece, *smooth; /* the rules for a piece of a rough cell, and for any other cell */
     int count;
     Electrode *electrodes;
@@ -61,8 +61,9 @@ static void add_material(NodalStimulus *stimulus, int material, RoughCells rough
         Electrode *electrode = APPEND(stimulus->electrodes, stimulus->count, failure);
         if (electrode != NULL) {
             electrode->cell = cell;
-            electrode->rule = rough.is_rough[cell] ? stimulus_rule(problem, mesh, cell, stimulus->piece, rough.rough_count, failure)
-                                                   : stimulus->smooth;
+            electrode->rule = rough.is_rough[cell]
+                                  ? stimulus_rule(problem, mesh, cell, stimulus->piece, rough.rough_count, failure)
+                                  : stimulus->smooth;
         }
     }
     free(work);
@@ -76,9 +77,12 @@ NodalStimulus *stimulus_create(const Space *space, const double *masses, Failure
         return NULL;
     }
     const Mesh *mesh = space->mesh;
-    *stimulus = (NodalStimulus){space, masses, ALLOCATE(Program *, space->problem->material_count, failure),
+    *stimulus = (NodalStimulus){space,
+                                masses,
+                                ALLOCATE(Program *, space->problem->material_count, failure),
                                 quadrature_create(mesh->dimension, 2, failure),
-                                quadrature_create(mesh->dimension, SMOOTH_DEGREE, failure), .t = NAN,
+                                quadrature_create(mesh->dimension, SMOOTH_DEGREE, failure),
+                                .t = NAN,
                                 .values = ALLOCATE(double, mesh->node_count, failure)};
     unsigned char *is_rough = ALLOCATE(unsigned char, mesh->cell_count, failure);
     unseen_find(space->problem, mesh, 1U << DATUM_STIMULUS, is_rough, failure);
@@ -118,7 +122,8 @@ void stimulus_destroy(NodalStimulus *stimulus) {
 static void add_electrode(NodalStimulus *stimulus, const Electrode *electrode, double t) {
     const Problem *problem = stimulus->space->problem;
     const Mesh *mesh = stimulus->space->mesh;
-    const Program *current = stimulus->currents[problem_material(problem, mesh->regions[electrode->cell]) - problem->materials];
+    const Program *current =
+        stimulus->currents[problem_material(problem, mesh->regions[electrode->cell]) - problem->materials];
     double loads[MAX_CORNERS] = {0};
     for (int first = 0; first < electrode->rule->count; first += POINT_BATCH) {
         const QuadraturePoint *rule = electrode->rule->points + first;

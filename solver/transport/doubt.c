@@ -31,7 +31,8 @@ double sampled_gap(const Transport *transport) {
     const double ratio = fmin(saturation_ratio(&transport->checks.tally.integral), 0.9);
     const double whole = error_full_norm(&tally->whole);
     const double space = transport->tally.has_split ? error_full_norm(&tally->space) : whole;
-    return 2 * whole * (transport->is_trial ? GUIDING_SAFETY : SAMPLED_SAFETY) * ratio / (1 - ratio) * space / SPACE_WEIGHT;
+    return 2 * whole * (transport->is_trial ? GUIDING_SAFETY : SAMPLED_SAFETY) * ratio / (1 - ratio) * space /
+           SPACE_WEIGHT;
 }
 
 /* A change of the estimate's square, as one of the estimate. */
@@ -58,7 +59,8 @@ Doubts doubts_of(const Transport *transport) {
  * the cell stands in. */
 static double linear_solution(const Transport *transport, const Location *location, double best) {
     const Workspace *work = &transport->work;
-    const double linear = workspace_value(work, transport->tally.has_split ? &transport->split.semi : &work->run, location);
+    const double linear =
+        workspace_value(work, transport->tally.has_split ? &transport->split.semi : &work->run, location);
     const Mesh *mesh = work->enriched->mesh;
     double lowest = INFINITY, highest = -INFINITY;
     for (int corner = 0; corner <= mesh->dimension; corner++) {

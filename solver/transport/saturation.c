@@ -86,7 +86,8 @@ static void evaluate_currents(const Sample *sample, int cell, double *f) {
     const Enriched *enriched = sample->enriched;
     const GaussPoints *gauss = enriched->gauss;
     const int count = sample->rule->count;
-    double positions[MAX_DIMENSION * MAX_GAUSS_POINTS], fields[(1 + gauss->states) * count], terms[(1 + gauss->states) * count];
+    double positions[MAX_DIMENSION * MAX_GAUSS_POINTS], fields[(1 + gauss->states) * count],
+        terms[(1 + gauss->states) * count];
     for (int q = 0; q < count; q++) {
         fields[q] = quadratic_value(enriched->space, sample->u, cell, sample->rule->points[q].barycentric);
     }
@@ -98,7 +99,8 @@ static void evaluate_currents(const Sample *sample, int cell, double *f) {
         }
         for (int q = 0; q < count; q++) {
             const double *at = sample->rule->points[q].barycentric;
-            fields[(1 + state) * count + q] = at[0] * corners[0] + at[1] * corners[1] + at[2] * corners[2] + at[3] * corners[3];
+            fields[(1 + state) * count + q] =
+                at[0] * corners[0] + at[1] * corners[1] + at[2] * corners[2] + at[3] * corners[3];
         }
     }
     const Points points = cell_points(enriched->mesh, cell, sample->rule->points, count, sample->t, positions);
@@ -226,7 +228,8 @@ bool saturation_measure(const HighOrderMarch *march, Saturation *energies, Failu
         if (!is_sparse) {
             enriched->gauss_kernels->currents(gauss, &evaluation, currents);
         }
-        const Sample sample = {enriched, t, stepper->stages[0], stepper->work, is_sparse ? rule : gauss->rule, currents, bubbles};
+        const Sample sample = {enriched, t,      stepper->stages[0], stepper->work, is_sparse ? rule : gauss->rule,
+                               currents, bubbles};
         add_cells(&sample);
         add_flux(&sample);
         add_cuts(&sample, &stepper->cuts);

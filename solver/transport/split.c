@@ -126,7 +126,8 @@ bool split_follow_best(Transport *transport, Failure *failure) {
     Failure attempt = {0};
     const bool is_calm = stepper_step(stepper, LINEAR, semi, manner, &attempt) &&
                          4 * stepper->state_squares[ENDING_ERROR] <= stepper->state_squares[ENDING_INCREMENT];
-    if (!is_calm && !manner.is_stiff && (semi->end - semi->start) * stepper_decay_rate(stepper, semi->start, semi->first, failure) > UNSTABLE_SPLIT) {
+    if (!is_calm && !manner.is_stiff &&
+        (semi->end - semi->start) * stepper_decay_rate(stepper, semi->start, semi->first, failure) > UNSTABLE_SPLIT) {
         manner.is_stiff = tally->is_split_stiff = true;
         attempt = (Failure){0};
         stepper_step(stepper, LINEAR, semi, manner, &attempt);

@@ -18,7 +18,7 @@ typedef struct {
     double field_sizes[MAX_FIELDS];   /* the largest squared L2 norm of each of the run's fields */
     double negligible_gamma;          /* Σ τ γ² of the steps before Newton's error was worth following */
     double initial_missed;            /* the error² that comes of the initial data that P2 cannot hold */
-    bool has_split, is_split_stiff; /* it is wanted, and its marches have not failed */
+    bool has_split, is_split_stiff;   /* it is wanted, and its marches have not failed */
     bool has_changed;                 /* the mesh or τ, so that no march can be repeated */
     bool is_lost;                     /* the march could not go on */
     double t;                         /* how far it came */

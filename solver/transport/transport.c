@@ -3,7 +3,8 @@
  * run's. */
 #include "solver/transport/state.h"
 
-Transport *transport_create(const Problem *problem, const MarchSettings *settings, TransportWishes wishes, Failure *failure) {
+Transport *transport_create(const Problem *problem, const MarchSettings *settings, TransportWishes wishes,
+                            Failure *failure) {
     Transport *transport = ALLOCATE(Transport, 1, failure);
     if (transport != NULL) {
         transport->problem = problem;
@@ -119,7 +120,8 @@ static bool march(Transport *transport, Failure *failure) {
         t = end;
     }
     measure_states(transport);
-    transport->tally.has_split &= isfinite(error_full_norm(&transport->tally.space) + error_full_norm(&transport->tally.time));
+    transport->tally.has_split &=
+        isfinite(error_full_norm(&transport->tally.space) + error_full_norm(&transport->tally.time));
     return isfinite(error_full_norm(&transport->tally.whole)) || FAIL(failure, FAILURE_COMPUTE, "the error overflows");
 }
 

@@ -44,7 +44,8 @@ typedef struct {
 } TransportWishes;
 
 /* `settings` are the run's. The problem must outlive it. */
-Transport *transport_create(const Problem *problem, const MarchSettings *settings, TransportWishes wishes, Failure *failure);
+Transport *transport_create(const Problem *problem, const MarchSettings *settings, TransportWishes wishes,
+                            Failure *failure);
 void transport_destroy(Transport *transport);
 
 /* Takes every step in order, from step 0; mesh and step length may change. A run too coarse to be judged is no

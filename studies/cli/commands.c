@@ -63,7 +63,8 @@ static bool check_usage(const Command *command, const Options *options, Failure 
                         option_text(option)->name, command->name);
         }
     }
-    if (option_is_given(options, OPTION_SET) && strstr(command->operands, "STUDY") == NULL && command->action != command_model) {
+    if (option_is_given(options, OPTION_SET) && strstr(command->operands, "STUDY") == NULL &&
+        command->action != command_model) {
         return FAIL(failure, FAILURE_INPUT, "%s reads no study, so --set would have no effect", command->name);
     }
     const int least = *command->operands != '\0';

@@ -16,7 +16,7 @@ typedef bool Action(const Options *options, Failure *failure);
 Action command_run, command_reference, command_compare, command_submit;                        /* computing.c */
 Action command_check, command_bless;                                                           /* gating.c */
 Action command_table, command_plot, command_report, command_merge, command_list, command_mesh; /* showing.c */
-Action command_model; /* model.c */
+Action command_model;                                                                          /* model.c */
 
 typedef struct {
     const char *name;

@@ -26,8 +26,8 @@ static void add_states(const ModelDescription *model, bool is_for_people, Table 
     }
     table_note(table, failure, "%d states. %s%s. %s%s%s Derivatives are at t = 0, per %g ms.", model->state_count,
                model->voltage[0] != '\0' ? "The voltage u is " : "None is a voltage", model->voltage,
-               model->stimulus[0] != '\0' ? "Its own stimulus, " : "No stimulus of its own is switched off.", model->stimulus,
-               model->stimulus[0] != '\0' ? ", is switched off." : "", model->time_unit);
+               model->stimulus[0] != '\0' ? "Its own stimulus, " : "No stimulus of its own is switched off.",
+               model->stimulus, model->stimulus[0] != '\0' ? ", is switched off." : "", model->time_unit);
 }
 
 static void add_constants(const ModelDescription *model, Table *table, Failure *failure) {

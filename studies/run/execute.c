@@ -147,7 +147,8 @@ static void check_memory(const Plan *plan, int index, Failure *failure) {
     const Variants *variants = &plan->study->variants;
     for (int i = 0; i < variants->count; i++) {
         const long cells = (long)plan_cell_count(plan, plan->study->rows[index].mesh);
-        if (variants->kinds[i] == estimator_find("transport") && !transport_check_memory(plan->problem, cells, failure)) {
+        if (variants->kinds[i] == estimator_find("transport") &&
+            !transport_check_memory(plan->problem, cells, failure)) {
             failure_prefix(failure, "%s, run %d", plan->name, index + 1);
         }
     }

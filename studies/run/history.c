@@ -48,7 +48,9 @@ static StepRecord step_record(const Sight *sight, const Range *range) {
                         .linear_iterations = step->linear_iterations,
                         .outcome = has_iterated ? outcomes[step->newton->outcome] : OUTCOME_NONE,
                         .u_l2 = sqrt(norms.u),
-                        .w_l2 = sqrt(step->summary != NULL ? step->summary->square : step->lacks_states ? NAN : norms.w),
+                        .w_l2 = sqrt(step->summary != NULL ? step->summary->square
+                                     : step->lacks_states  ? NAN
+                                                           : norms.w),
                         .u_min = range->u_min,
                         .u_max = range->u_max,
                         .w_min = range->w_min,

@@ -13,8 +13,12 @@ uint64_t key_with_text(uint64_t key, const char *text) {
 /* Every parameter counts for every run unless it is named here, so a key that is forgotten costs only a recomputation.
  * A swept list is exempt because the code that sweeps it puts the row's item in Row.choice. */
 static bool counts_for_all_rows(const Study *study, const char *name) {
-    static const char *const exempt[] = {"sweep.combine", "output.history_rows", "output.snapshot_rows",
-                                         "output.vtu_rows", /* their checksums count, not their paths: */ "domain.mesh", "model.cellml"};
+    static const char *const exempt[] = {"sweep.combine",
+                                         "output.history_rows",
+                                         "output.snapshot_rows",
+                                         "output.vtu_rows",
+                                         /* their checksums count, not their paths: */ "domain.mesh",
+                                         "model.cellml"};
     bool counts = strstr(name, "expect.") != name && strstr(name, "tolerance.") != name;
     for (int i = 0; i < COUNT_OF(exempt); i++) {
         counts &= strcmp(name, exempt[i]) != 0;

@@ -79,7 +79,9 @@ MarchSettings plan_march(const Plan *plan, const Row *row) {
     const bool is_watched = plan_estimator_count(plan, row) > 0 || study->reference.kind != NULL || row->has_vtu;
     const bool is_heavy = plan->problem->fields > FEW_FIELDS && plan_node_count(plan, row->mesh) > FEW_NODES;
     return (MarchSettings){.end_time = study->end_time,
-.scheme = row->scheme, .mass = row->mass, .hides_states = !scheme_of(row->scheme)->has_indicators && is_heavy && !is_watched,
+                           .scheme = row->scheme,
+                           .mass = row->mass,
+                           .hides_states = !scheme_of(row->scheme)->has_indicators && is_heavy && !is_watched,
                            .tau = row->tau,
                            .newton = row->newton,
                            .trace_count = study->reference.is_fine ? 0 : study->output.newton.count,
@@ -103,7 +105,8 @@ ReferenceSetup plan_reference_setup(const Plan *plan) {
                             .mesh = plan->reference_mesh,
                             .march = {.end_time = study->end_time,
                                       .tau = study->reference.tau,
-.scheme = study->reference.scheme, .mass = study->reference.mass,
+                                      .scheme = study->reference.scheme,
+                                      .mass = study->reference.mass,
                                       .newton = {.rule = STOP_UPDATE, .tol = study->reference.tol},
                                       .skips_indicators = true,
                                       .trace_count = study->output.newton.count,

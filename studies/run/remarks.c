@@ -62,7 +62,8 @@ static void tell_of_schemes(Plan *plan, FILE *notices, Failure *failure) {
     if (split == study->rows + study->row_count) {
         const Entry *mass = study_entry(study, "sweep", "mass");
         if (mass != NULL && strpbrk(mass->value, "lL") != NULL) {
-            tell(plan, "warning", "mass", "mass is for godunov and strang; newton always has the consistent one", notices, failure);
+            tell(plan, "warning", "mass", "mass is for godunov and strang; newton always has the consistent one",
+                 notices, failure);
         }
         return;
     }
@@ -76,7 +77,9 @@ static void tell_of_schemes(Plan *plan, FILE *notices, Failure *failure) {
     }
     if (missing != NULL) {
         char whole[2 * sizeof text];
-        snprintf(whole, sizeof whole, "these estimators do not apply to a split scheme, and are left out there: %s. They need %s", text, missing);
+        snprintf(whole, sizeof whole,
+                 "these estimators do not apply to a split scheme, and are left out there: %s. They need %s", text,
+                 missing);
         tell(plan, "note", "estimators", whole, notices, failure);
     }
 }
@@ -84,7 +87,8 @@ static void tell_of_schemes(Plan *plan, FILE *notices, Failure *failure) {
 static bool has_unit(const Study *study, const char *section, const char *key) {
     bool is_found = false;
     for (int i = 0; i < study->entries.count; i++) {
-        is_found |= entry_is(&study->entries.items[i], section, key) && strchr(study->entries.items[i].value, '[') != NULL;
+        is_found |=
+            entry_is(&study->entries.items[i], section, key) && strchr(study->entries.items[i].value, '[') != NULL;
     }
     return is_found;
 }
@@ -95,20 +99,26 @@ static void tell_of_diffusivity(Plan *plan, FILE *notices, Failure *failure) {
         return;
     }
     char text[900] = "the diffusivity is";
-    for (const Material *material = problem->materials; material < problem->materials + problem->material_count; material++) {
+    for (const Material *material = problem->materials; material < problem->materials + problem->material_count;
+         material++) {
         const double *values = material->diffusivities;
-        const int count = problem->dimension == 3 && values[2] != values[1] ? 3 : problem->dimension > 1 && values[1] != values[0] ? 2 : 1;
-        static const char *const WAYS[][MAX_DIMENSION] = {{""}, {" along the fibres", " across them"}, {" along the fibres", " along the sheets", " across both"}};
+        const int count = problem->dimension == 3 && values[2] != values[1]  ? 3
+                          : problem->dimension > 1 && values[1] != values[0] ? 2
+                                                                             : 1;
+        static const char *const WAYS[][MAX_DIMENSION] = {
+            {""}, {" along the fibres", " across them"}, {" along the fibres", " along the sheets", " across both"}};
         if (material > problem->materials) {
             text_append(text, sizeof text, "; ", "in region %d", material->region);
         }
         for (int i = 0; i < count; i++) {
-            text_append(text, sizeof text, i > 0 ? ", " : " ", isnan(values[i]) ? "a formula" : "%.7g mm^2/ms", values[i]);
+            text_append(text, sizeof text, i > 0 ? ", " : " ", isnan(values[i]) ? "a formula" : "%.7g mm^2/ms",
+                        values[i]);
             text_append(text, sizeof text, "", "%s", WAYS[count - 1][i]);
         }
     }
     if (problem->membrane > 0) {
-        text_append(text, sizeof text, ", ", "after dividing by surface_to_volume × capacitance = %.7g uF/mm^3", problem->membrane);
+        text_append(text, sizeof text, ", ", "after dividing by surface_to_volume × capacitance = %.7g uF/mm^3",
+                    problem->membrane);
     }
     tell(plan, "note", "diffusivity", text, notices, failure);
 }

@@ -69,7 +69,8 @@ static void check_levels(const RunTask *task, RunRecord *record) {
     }
     const PulseLevels *levels = &probes->levels;
     const bool fits = task->plan->problem->is_in_millivolts
-                          ? low < levels->recovery && (high > levels->activation || high < (levels->activation + levels->recovery) / 2)
+                          ? low < levels->recovery &&
+                                (high > levels->activation || high < (levels->activation + levels->recovery) / 2)
                           : high < 2 && low < levels->activation && low > -fmax(high / 2, 0.02);
     if (probes->has_default_level && (probes->count > 0 || task->row->has_vtu) && !fits) {
         WARN(record,

@@ -87,15 +87,16 @@ static Entry *append(Entries *entries, const char *section, const char *region, 
     return entry;
 }
 
-bool entries_add(Entries *entries, const char *section, const char *key, const char *value, const char *place, Failure *failure) {
+bool entries_add(Entries *entries, const char *section, const char *key, const char *value, const char *place,
+                 Failure *failure) {
     return append(entries, section, "", key, value, place, failure) != NULL;
 }
 
 static int index_of(const Entries *entries, const char *section, const char *region, const char *key) {
     for (int i = 0; i < entries->count; i++) {
         const Entry *entry = &entries->items[i];
-        if ((keeps_case(section, key) ? strcmp : strcasecmp)(entry->key, key) == 0 && strcasecmp(entry->section, section) == 0 &&
-            strcasecmp(entry->region, region) == 0) {
+        if ((keeps_case(section, key) ? strcmp : strcasecmp)(entry->key, key) == 0 &&
+            strcasecmp(entry->section, section) == 0 && strcasecmp(entry->region, region) == 0) {
             return i;
         }
     }

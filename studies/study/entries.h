@@ -24,7 +24,8 @@ typedef struct {
 bool entries_parse(Entries *entries, const char *path, const char *text, Failure *failure);
 
 /* Takes the value as it is. */
-bool entries_add(Entries *entries, const char *section, const char *key, const char *value, const char *place, Failure *failure);
+bool entries_add(Entries *entries, const char *section, const char *key, const char *value, const char *place,
+                 Failure *failure);
 
 /* Applies "section.key=value"; an empty value removes the key. */
 bool entries_override(Entries *entries, const char *assignment, Failure *failure);

@@ -79,9 +79,8 @@ static char *spell(const Study *study, const Entry *entry, Failure *failure) {
 
 /* A baseline holds the sweep row by row, so that it can name a row that is missing or extra. */
 static bool belongs_in_baseline(const Entry *entry) {
-    static const char *const others[][2] = {
-        {"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
-        {"output", ""},     {"expect", ""}, {"tolerance", ""}};
+    static const char *const others[][2] = {{"sweep", ""},  {"adapt", "target"}, {"estimate", "wanted_error"},
+                                            {"output", ""}, {"expect", ""},      {"tolerance", ""}};
     for (int i = 0; i < COUNT_OF(others); i++) {
         if (entry_is(entry, others[i][0], others[i][1])) {
             return entry_is(entry, "sweep", "end_time");
@@ -124,7 +123,8 @@ static void add_entry(Parameters *parameters, const Study *study, const Entry *e
     free(value);
 }
 
-bool parameters_of(const Study *study, const Mesh *mesh, const Problem *problem, Parameters *parameters, Failure *failure) {
+bool parameters_of(const Study *study, const Mesh *mesh, const Problem *problem, Parameters *parameters,
+                   Failure *failure) {
     *parameters = (Parameters){0};
     for (int i = 0; i < study->entries.count && !failed(failure); i++) {
         if (*study->entries.items[i].key != '\0') {

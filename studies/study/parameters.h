@@ -10,7 +10,8 @@ typedef struct {
 } Parameters;
 
 /* A mesh file counts by its content, `mesh`, and not by its path. */
-bool parameters_of(const Study *study, const Mesh *mesh, const Problem *problem, Parameters *parameters, Failure *failure);
+bool parameters_of(const Study *study, const Mesh *mesh, const Problem *problem, Parameters *parameters,
+                   Failure *failure);
 
 /* Adds copies. Tables show a parameter named warning.* as a note. */
 bool parameters_add(Parameters *parameters, const char *name, const char *value, bool is_gated, Failure *failure);

@@ -39,7 +39,8 @@ static Section gather_plain(const Entries *entries, const char *path, const char
 }
 
 GatheredSpec spec_gather(const Entries *entries, const char *path, const char *cellml_path, Failure *failure) {
-    GatheredSpec gathered = {.settings = ALLOCATE(Setting, entries->count, failure), .regions = ALLOCATE(Section, entries->count, failure)};
+    GatheredSpec gathered = {.settings = ALLOCATE(Setting, entries->count, failure),
+                             .regions = ALLOCATE(Section, entries->count, failure)};
     if (failed(failure)) {
         return gathered;
     }
@@ -69,7 +70,8 @@ void spec_release(GatheredSpec *gathered) {
 }
 
 Problem *study_problem(const Study *study, const Mesh *mesh, Failure *failure) {
-    GatheredSpec gathered = spec_gather(&study->entries, study->path, study_has_cellml(study) ? study->cellml_path : NULL, failure);
+    GatheredSpec gathered =
+        spec_gather(&study->entries, study->path, study_has_cellml(study) ? study->cellml_path : NULL, failure);
     Problem *problem = failed(failure) ? NULL : problem_create(&gathered.spec, mesh, study->end_time, failure);
     spec_release(&gathered);
     return problem;

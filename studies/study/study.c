@@ -8,8 +8,8 @@
 #include <stdio.h>
 
 static void read_sections(Study *study, Overrides overrides, Failure *failure) {
-    static void (*const readers[])(Study *, Failure *) = {read_cellml_path, read_domain, read_sweep,  read_reference, read_variants,
-                                                          read_probes, read_output, read_rules};
+    static void (*const readers[])(Study *, Failure *) = {read_cellml_path, read_domain, read_sweep,  read_reference,
+                                                          read_variants,    read_probes, read_output, read_rules};
     entries_parse(&study->entries, study->path, study->text, failure);
     for (int i = 0; i < overrides.count && !failed(failure); i++) {
         entries_override(&study->entries, overrides.items[i], failure);

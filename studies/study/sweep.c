@@ -98,7 +98,8 @@ void read_schemes(const Entry *entry, int limit, Numbers *numbers, Failure *fail
 }
 
 void read_masses(const Entry *entry, int limit, Numbers *numbers, Failure *failure) {
-    read_words(entry, (const char *[]){mass_name(MASS_CONSISTENT), mass_name(MASS_LUMPED), NULL}, limit, numbers, failure);
+    read_words(entry, (const char *[]){mass_name(MASS_CONSISTENT), mass_name(MASS_LUMPED), NULL}, limit, numbers,
+               failure);
 }
 
 static void read_methods(const Study *study, SweptLists *sweep, Failure *failure) {
@@ -108,7 +109,8 @@ static void read_methods(const Study *study, SweptLists *sweep, Failure *failure
     read_masses(sweep->entries[AXIS_MASS], MAX_LIST, &sweep->lists[AXIS_MASS], failure);
     for (int i = 0; i < schemes->count && study->adapt.is_on; i++) {
         if (!scheme_of((SchemeId)schemes->values[i])->has_indicators) {
-            entry_fail(sweep->entries[AXIS_SCHEME], failure, "[adapt] follows the paper's indicators, which only the scheme newton has");
+            entry_fail(sweep->entries[AXIS_SCHEME], failure,
+                       "[adapt] follows the paper's indicators, which only the scheme newton has");
         }
     }
 }
@@ -174,7 +176,8 @@ static Row make_row(const Study *study, const SweptLists *sweep, bool is_product
     *is_repeat = is_product && at[is_galerkin ? AXIS_MASS : AXIS_RULE] > 0;
     values[is_galerkin ? AXIS_MASS : AXIS_RULE] = 0;
     return (Row){.mesh = fineness_of(&study->domain, values[AXIS_MESH]),
-.scheme = (SchemeId)values[AXIS_SCHEME], .mass = (Mass)values[AXIS_MASS],
+                 .scheme = (SchemeId)values[AXIS_SCHEME],
+                 .mass = (Mass)values[AXIS_MASS],
                  .tau = values[AXIS_TAU],
                  .newton = {.rule = rule,
                             .tol = rule == STOP_UPDATE ? values[AXIS_RULE] : 0,
@@ -188,7 +191,8 @@ void read_sweep(Study *study, Failure *failure) {
     static const char *const combinations[] = {"zip", "product", NULL};
     const Entry *end_time = require(&study->entries, "sweep", "end_time", study->path, failure);
     study->end_time = read_number(end_time, NUMBER_POSITIVE, 1, failure);
-    SweptLists sweep = {.entries = {study_entry(study, "sweep", "scheme"), study_entry(study, "sweep", "mass"), study_entry(study, "sweep", domain_is_box(&study->domain) ? "h" : "refine"),
+    SweptLists sweep = {.entries = {study_entry(study, "sweep", "scheme"), study_entry(study, "sweep", "mass"),
+                                    study_entry(study, "sweep", domain_is_box(&study->domain) ? "h" : "refine"),
                                     study_entry(study, "sweep", "tau")}};
     read_meshes(study, "sweep", MAX_LIST, &sweep.lists[AXIS_MESH], failure);
     read_time_steps(study, "sweep", MAX_LIST, &sweep.lists[AXIS_TAU], failure);

@@ -65,7 +65,7 @@ static const struct {
     {"probes", 2, "gci", 1.25 * 0.01 / 1.01},
     {"probes", 0, "corrected", 1},
     {"probes", 0, "uncertainty", 0.002},
-{"probes", 8, "limit", 2},
+    {"probes", 8, "limit", 2},
     {"phases", 1, "share", 0.25},
 };
 

@@ -48,8 +48,9 @@ START_TEST(a_model_in_volts_and_seconds_runs_in_millivolts_and_milliseconds) {
     expect_status(0, "mkdir elsewhere; cd elsewhere; monoverify run ../s --out ../monoverify-out");
     ck_assert(stored("SELECT scheme = 'godunov' AND mass = 'consistent' FROM runs") == 1);
     ASSERT_RELATIVE(stored(LAST_U), -60 - 20 * pow(1 - 0.5 * 0.002, 1000), 1e-10);
-    expect_status(0, "monoverify run s --set sweep.scheme=newton --set model.membrane.k=1000 --set 'model.membrane.E=-50 [mV]' "
-                     "--set initial.u=-70");
+    expect_status(
+        0, "monoverify run s --set sweep.scheme=newton --set model.membrane.k=1000 --set 'model.membrane.E=-50 [mV]' "
+           "--set initial.u=-70");
     ASSERT_RELATIVE(stored(LAST_U), -50 - 20 * pow(1 + 0.002, -1000), 1e-10);
     expect_error(0, "sed -i 's/\"500\"/\"400\"/' leak.cellml; monoverify run s", "run 1 of 1 done");
 }
@@ -78,12 +79,14 @@ static const struct {
     {"leak", "s|units=\"per_s\" init|units=\"per_min\" init|", "the units per_min are not defined"},
     {"leak", "s|>40</cn>|>4,0</cn>|", "\"4,0\" is not a finite decimal number"},
     {"leak", "s|i_Stim|pace|g", "The candidates are: membrane.pace"},
-    {"leak", "s|name=\"f\" units=\"dimensionless\"|name=\"f\" units=\"mV\"|; s|\"V\"|\"X\"|; s|>V<|>X<|", "one of: membrane.X, gate.f"},
+    {"leak", "s|name=\"f\" units=\"dimensionless\"|name=\"f\" units=\"mV\"|; s|\"V\"|\"X\"|; s|>V<|>X<|",
+     "one of: membrane.X, gate.f"},
     {"leak", "$d", "the XML is malformed or truncated"},
     {"leak", "1a<!DOCTYPE model [<!ENTITY e SYSTEM \"twice.cellml\">]>", "declares an XML entity"},
     {"twice", "s|href=\"leak|href=\"http://localhost/leak|", "is an address, and none is fetched"},
     {"twice", "s|href=\"leak|href=\"lost|", "there is no file lost.cellml"},
-    {"twice", "s|href=\"leak|href=\"twice|; s|ref=\"gate\"|ref=\"first\"|; s|ref=\"m[Vs]\"|ref=\"volt\"|", "imports form a cycle"},
+    {"twice", "s|href=\"leak|href=\"twice|; s|ref=\"gate\"|ref=\"first\"|; s|ref=\"m[Vs]\"|ref=\"volt\"|",
+     "imports form a cycle"},
     {"twice", "s|<variable name=\"rest\".*|&<reset/>|", "resets are not supported"},
 };
 
@@ -101,7 +104,8 @@ END_TEST
     "[sweep]\nscheme = godunov\nend_time = 14\nh = 0.25\ntau = 0.02\n"
 #define IN_PLAIN_NUMBERS "[tissue]\nconductivity = 0.1\n[stimulus]\ncurrent = 40*(x < 1.5)*(t < 2)\n"
 #define IN_UNITS                                                                                                       \
-    "[membrane]\nsurface_to_volume = 2000 [1/cm]\ncapacitance = 1 [\u00b5F/cm^2]\n[tissue]\nconductivity = 2 [mS/cm]\n" \
+    "[membrane]\nsurface_to_volume = 2000 [1/cm]\ncapacitance = 1 [\u00b5F/cm^2]\n[tissue]\nconductivity = 2 "         \
+    "[mS/cm]\n"                                                                                                        \
     "[stimulus]\ncurrent = 8e4 [A/m^3]*(x < 1500 [um])*(t < 0.002 [s])\n"
 #define FAR_ACTIVATION "SELECT value FROM measurements WHERE quantity = 'activation_time' AND probe = 'b'"
 
@@ -135,8 +139,9 @@ START_TEST(a_wrong_unit_or_level_is_an_error) {
 END_TEST
 
 START_TEST(names_that_are_now_keys_still_serve_as_constants) {
-    scratch_file("s.ini", "[domain]\nshape = interval\n[model]\ncellml = 1\nvoltage = 2\nstimulus = 3\nscheme = 4\n"
-                          "f = -cellml*voltage*stimulus*scheme\n[sweep]\nend_time = 1\nh = 1\ntau = 1\n[probes]\np = 0\n");
+    scratch_file("s.ini",
+                 "[domain]\nshape = interval\n[model]\ncellml = 1\nvoltage = 2\nstimulus = 3\nscheme = 4\n"
+                 "f = -cellml*voltage*stimulus*scheme\n[sweep]\nend_time = 1\nh = 1\ntau = 1\n[probes]\np = 0\n");
     expect_status(0, "monoverify run s");
     ASSERT_RELATIVE(stored(LAST_U), 24, 1e-12);
     expect_error(2, "monoverify run s --set measure.activation=-20", "give recovery too");
@@ -151,7 +156,10 @@ START_TEST(two_hundred_states_run_with_every_scheme_and_transport) {
                      "echo states = $(seq -f w%g -s ', ' 200)\n"
                      "echo f = 0 $(for k in $(seq 200); do echo \"- ($k - 1)*w$k\"; done)\n"
                      "for k in $(seq 2 200); do echo \"g_w$k = w$k - w$((k - 1))\"; done; } >s.ini; monoverify run s");
-    ck_assert(stored("SELECT count(*) FROM measurements WHERE quantity = 'activation_time' AND abs(corrected - 0.8) < 3e-4") == 3);
+    ck_assert(
+        stored(
+            "SELECT count(*) FROM measurements WHERE quantity = 'activation_time' AND abs(corrected - 0.8) < 3e-4") ==
+        3);
     expect_error(2, "monoverify run s --set \"model.states=$(seq -f w%g -s ', ' 201)\"", "at most 200 states");
 }
 END_TEST

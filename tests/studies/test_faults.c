@@ -40,9 +40,10 @@ END_TEST
 
 START_TEST(steps_are_shortened_where_the_doubt_in_time_is_large) {
     expect_run("oscillator", "");
-    ck_assert_double_eq(number("SELECT count(*) FROM runs JOIN estimators USING (run) JOIN estimates v USING (run) JOIN errors e "
-                               "USING (run, step) WHERE step = steps AND NOT too_coarse AND abs(estimate/error - 1) < 0.05"),
-                        3);
+    ck_assert_double_eq(
+        number("SELECT count(*) FROM runs JOIN estimators USING (run) JOIN estimates v USING (run) JOIN errors e "
+               "USING (run, step) WHERE step = steps AND NOT too_coarse AND abs(estimate/error - 1) < 0.05"),
+        3);
 }
 END_TEST
 
@@ -57,8 +58,8 @@ static const struct {
 START_TEST(an_error_bar_holds_the_truth) {
     expect_run(MEASUREMENTS[_i].name, "");
     char sql[256];
-    snprintf(sql, sizeof sql, "SELECT abs(corrected - %g) - uncertainty FROM measurements WHERE %s", MEASUREMENTS[_i].truth,
-             MEASUREMENTS[_i].selection);
+    snprintf(sql, sizeof sql, "SELECT abs(corrected - %g) - uncertainty FROM measurements WHERE %s",
+             MEASUREMENTS[_i].truth, MEASUREMENTS[_i].selection);
     ck_assert_double_le(number(sql), 1e-3 * MEASUREMENTS[_i].truth); /* for the true value's own error */
 }
 END_TEST
@@ -66,13 +67,15 @@ END_TEST
 static const struct {
     const char *name, *options, *words;
 } SAYINGS[] = {
-    {"electrode-1d", "", "injects 0% of the stimulus's charge, because its cells do not resolve the stimulus near x = 5.12"},
+    {"electrode-1d", "",
+     "injects 0% of the stimulus's charge, because its cells do not resolve the stimulus near x = 5.12"},
     {"thin-scar", "--set estimate.variants=newton", "the conductivity near x = 5.1"},
     {"missed-capture", "", "occurs only in the true solution"},
     {"millivolt-levels", "", "which the default levels do not fit"},
     {"stimulus-misses-tissue", "", "the stimulus is zero on the whole mesh"},
     {"stimulus-misses-tissue", "", "activation\\_time.a"},
-    {"unused-model-key", "--set model.rates=6", "no formula uses rates of \\[model\\], so it changes nothing; the nearest name in use is rate."},
+    {"unused-model-key", "--set model.rates=6",
+     "no formula uses rates of \\[model\\], so it changes nothing; the nearest name in use is rate."},
     {"stiff-state", "--set estimate.wanted_error=5%", "for an error of 5% in u, keep h and reduce tau"},
     {"units", "", "follow the table of causes"},
 };
@@ -88,14 +91,16 @@ END_TEST
 
 START_TEST(sound_studies_get_no_warning) {
     ck_assert(!contains(expect_run("unused-model-key", "").out, "Warning"));
-    ck_assert(!contains(expect_run("millivolt-levels", "--set measure.activation=-30 --set measure.recovery=-70").out, "Warning"));
+    ck_assert(!contains(expect_run("millivolt-levels", "--set measure.activation=-30 --set measure.recovery=-70").out,
+                        "Warning"));
 }
 END_TEST
 
 START_TEST(a_march_that_gave_up_leaves_no_value_and_passes_the_gate) {
-    scratch_file("s.ini", "[domain]\nshape = interval\n[model]\nf = -u^2\n[initial]\nu = 1\n[sweep]\nend_time = 1.5\nh = 0.5\n"
-                          "tau = 0.3\niterations = 1\n[estimate]\nvariants = transport\nwanted_error = 1\n[probes]\na = 0.5\n"
-                          "[measure]\nactivation = 2\nrecovery = 1\n");
+    scratch_file("s.ini",
+                 "[domain]\nshape = interval\n[model]\nf = -u^2\n[initial]\nu = 1\n[sweep]\nend_time = 1.5\nh = 0.5\n"
+                 "tau = 0.3\niterations = 1\n[estimate]\nvariants = transport\nwanted_error = 1\n[probes]\na = 0.5\n"
+                 "[measure]\nactivation = 2\nrecovery = 1\n");
     expect_output("monoverify run s.ini", "transport gave up");
     ck_assert_double_eq(number("SELECT count(advice) + count(doubt) + count(space) FROM estimators"), 0);
     ck_assert_double_eq(number("SELECT count(corrected) + count(error) FROM measurements"), 0);
@@ -157,9 +162,11 @@ static const char *const NOTES[] = {"see ticket #12", "fine; for now", "\"two\nl
 
 START_TEST(a_baseline_may_have_notes) {
     scratch_file("note", NOTES[_i]);
-    const Shell result = shell("cp " FAULTS "/baseline-note.ini $SCRATCH && sed 's/,note,/,ticket #,/' " FAULTS "/baseline-note.baseline.csv | "
-                               "awk -v note=\"$(cat $SCRATCH/note)\" '{ sub(/see ticket #12/, note) } 1' >$SCRATCH/b.csv && cd $SCRATCH && "
-                               "$MONOVERIFY check baseline-note.ini --baseline b.csv");
+    const Shell result = shell(
+        "cp " FAULTS "/baseline-note.ini $SCRATCH && sed 's/,note,/,ticket #,/' " FAULTS
+        "/baseline-note.baseline.csv | "
+        "awk -v note=\"$(cat $SCRATCH/note)\" '{ sub(/see ticket #12/, note) } 1' >$SCRATCH/b.csv && cd $SCRATCH && "
+        "$MONOVERIFY check baseline-note.ini --baseline b.csv");
     ck_assert_msg(result.status == 0, "%.1000s%.1000s", result.out, result.err);
 }
 END_TEST

@@ -51,7 +51,8 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
                                             .correlation = 0.75,
                                             .space = NAN,
                                             .time = NAN,
-                                            .linearisation = NAN, .doubt = NAN};
+                                            .linearisation = NAN,
+                                            .doubt = NAN};
     made->estimators[1] = (EstimatorRecord){.name = "transport",
                                             .estimates = made->estimates[1],
                                             .has_parts = true,
@@ -59,7 +60,8 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
                                             .correlation = 0.99,
                                             .space = 9 * h,
                                             .time = 9 * tau,
-                                            .advice = "halve tau", .doubt = 0.02};
+                                            .advice = "halve tau",
+                                            .doubt = 0.02};
     made->measurements[0] = (MeasurementRecord){MEASURED_ACTIVATION, "a", 1 + h * h, 1, 0.002};
     made->measurements[1] = (MeasurementRecord){MEASURED_DURATION, "a", NAN, NAN, 0};
     made->measurements[2] = (MeasurementRecord){MEASURED_VELOCITY, "b", 2 - h, NAN, NAN};

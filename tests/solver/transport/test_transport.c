@@ -143,10 +143,9 @@ END_TEST
 
 /* With short explicit steps; implicitly once those fail; and implicitly from the start, in a model with scales. */
 START_TEST(a_stiff_state_is_followed) {
-    static const char *const problems[] = {
-        FORMULAS("u", "500*(w - u)") "[initial]\nu = 1\nw = 0\n",
-        FORMULAS("u", "1e7*(w - u)") "[initial]\nu = 1\nw = 0\n",
-        FORMULAS("u", "500*(w - u)") "w.scale = 1\n[initial]\nu = 1\nw = 0\n"};
+    static const char *const problems[] = {FORMULAS("u", "500*(w - u)") "[initial]\nu = 1\nw = 0\n",
+                                           FORMULAS("u", "1e7*(w - u)") "[initial]\nu = 1\nw = 0\n",
+                                           FORMULAS("u", "500*(w - u)") "w.scale = 1\n[initial]\nu = 1\nw = 0\n"};
     const Estimated found =
         estimate_run((EstimatedRun){.problem = problems[_i], .dimension = 1, .h = 0.5, .tau = 0.1, .end_time = 1});
     ASSERT_RELATIVE(found.w + found.w_error, exp(-1) * (_i == 1 ? 1 : 500.0 / 499), 1e-3);
@@ -213,7 +212,8 @@ END_TEST
 START_TEST(following_the_advice_reaches_the_target) {
     EstimatedRun run = {.problem = FRONT("0.01") BUMP, .dimension = 1, .h = 0.04, .tau = 0.1, .end_time = 2};
     const Estimated coarse = estimate_run(run);
-    const Advice advice = transport_advise(&coarse.report, &(Resolution){1, run.h, run.tau, {0}}, coarse.estimate / 4, false);
+    const Advice advice =
+        transport_advise(&coarse.report, &(Resolution){1, run.h, run.tau, {0}}, coarse.estimate / 4, false);
     run.h *= advice.h_factor;
     run.tau *= advice.tau_factor;
     const double share = estimate_run(run).estimate / (coarse.estimate / 4);
