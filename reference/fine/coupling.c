@@ -35,6 +35,7 @@ static void add_piece(const Overlap *overlap, const Piece *piece, Coupling *coup
         for (int j = 0; j < corners; j++) {
             const Affine other = overlap_hat(overlap, piece, SIDE_FINE, j);
             const int entry = sparse_find(coupling->mass, rows[i], columns[j]);
+            /* NOLINTNEXTLINE(clang-analyzer-*): a missing matrix is a failure */
             coupling->mass->value[entry] += piece_product(piece, own, other);
             coupling->laplacian->value[entry] += piece->region.measure * point_dot(own.gradient, other.gradient);
         }

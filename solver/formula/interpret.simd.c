@@ -95,8 +95,10 @@ SPECIALISED void polynomial(int factors, int addends, int count, const Instructi
     for (long block = 0; block < count; block += LANES) {
 #pragma GCC unroll 4
         for (long i = block; i < block + LANES; i += PACK) {
+            /* NOLINTNEXTLINE(clang-analyzer-*): a product has a factor */
             Pack value = PACK_AT(*r[0], i);
             for (int k = 1; k < factors; k++) {
+                /* NOLINTNEXTLINE(clang-analyzer-*): a product has a factor */
                 value *= PACK_AT(*r[k], i);
             }
             value = s[SCALE] * value + s[OFFSET];

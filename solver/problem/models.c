@@ -52,5 +52,6 @@ static const BuiltInModel *const models[] = {&aliev_panfilov,       &aliev_panfi
                                              &ten_tusscher_2006_epi};
 
 const BuiltInModel *built_in_model(int index) {
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression) */
     return index >= 0 && index < COUNT_OF(models) ? models[index] : NULL;
 }

@@ -51,7 +51,7 @@ SPECIALISED void add_point(const Sample *sample, int corners, const Metric *metr
                            const double *u, double sink, Bubble *means) {
     const int sides = edges_per_cell(corners - 1);
     const double *at = point->barycentric;
-    double slopes[MAX_CORNERS], fluxes[MAX_CORNERS] = {0};
+    double slopes[MAX_CORNERS] = {0}, fluxes[MAX_CORNERS] = {0};
 #pragma GCC unroll 4
     for (int a = 0; a < corners; a++) {
         slopes[a] = (4 * at[a] - 1) * u[a];

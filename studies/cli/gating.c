@@ -16,6 +16,7 @@ static GateTask task_of(const Workload *workload, int index) {
  * earlier ones are printed as they are replaced. */
 static void judge_all(Workload *workload, Judge *judge, GateReport *report, Failure *failure) {
     /* Neither stored runs nor another build's reference may stand in for what this binary computes. */
+    /* NOLINTNEXTLINE(clang-analyzer-*): a workload that is read has its plans */
     workload->execution.recomputes = true;
     workload->execution.needs_this_build = true;
     for (int i = 0; i < workload->count && failure->kind != FAILURE_INTERRUPTED; i++) {

@@ -13,9 +13,11 @@ static void use(const Study *study, Failure *failure) {
     const Box box = {.dimension = 2, .size = {{1, 1}}};
     Mesh *mesh = box_mesh(&box, 1, failure);
     Parameters parameters = {0};
-    if (mesh != NULL && parameters_of(study, mesh, &parameters, failure)) {
-        problem_destroy(study_problem(study, mesh, failure));
+    Problem *problem = mesh != NULL ? study_problem(study, mesh, failure) : NULL;
+    if (problem != NULL) {
+        parameters_of(study, mesh, problem, &parameters, failure);
     }
+    problem_destroy(problem);
     parameters_release(&parameters);
     mesh_release(mesh);
 }
