@@ -7,7 +7,7 @@
 #include <errno.h>
 
 /* In the order of the report. A new figure is one script and one name here. */
-static const char *const SHIPPED[] = {"solution", "convergence", "norms", "bound", "indicators", "newton", "compare",
+static const char *const SHIPPED[] = {"solution", "activation", "convergence", "norms", "bound", "indicators", "newton", "compare",
                                       "velocity", "error-field", "mesh",  "steps", "cost",       "schemes"};
 /* What every figure loads. */
 static const char *const SUPPORT[] = {"common", "style"};

@@ -1,6 +1,6 @@
 # The solution
 # Snapshots of u with its range, and u against time at each probe, with the times of the snapshots marked. In 3D a
-# snapshot is a slice, which shows the probes that lie in it.
+# snapshot is a slice, which shows the probes that lie in it. A surface is seen along an axis.
 
 #> when
 #>     SELECT 1 FROM picture UNION ALL SELECT 1 FROM probes WHERE study = ?1
@@ -29,7 +29,7 @@ pictures_h = (Panel_count + columns - 1) / columns * (h + PICTURE_GAP) + (Panel_
 eval page(LEFT + columns * (w + GAP) + 70, pictures_h + (Probe_count > 0 ? 300 : 6))
 
 coordinate(axis, i) = axis eq 'x' ? Probe_x[i] : axis eq 'y' ? Probe_y[i] : Probe_z[i]
-is_in(plane, i) = plane eq '' || abs(coordinate(plane[1:1], i) - real(plane[5:])) < (U_right_max - U_left_min) / 1000
+is_in(plane, i) = plane eq '' || plane[2:2] eq ' ' && abs(coordinate(plane[1:1], i) - real(plane[5:])) < (U_right_max - U_left_min) / 1000
 
 eval solution_palette
 do for [p = 1:Panel_count] {

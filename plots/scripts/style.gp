@@ -108,7 +108,7 @@ shape(w, h) = h == 0 ? 0.7 : max(0.15, min(3, h / w))
 picture_columns(count, shape) = shape < 0.35 ? 1 : shape < 0.6 || count == 4 ? min(count, 2) : min(count, 3)
 picture_title(p) = Panel_title[p].(Panel_run_min < Panel_run_max ? ', row '.Panel_run[p] : '')
 picture_heading(p) = (Panel_run_min < Panel_run_max ? '' : Panel_label[p].'    ') \
-    .(Panel_plane[p] eq '' ? '' : 'slice '.Panel_plane[p])
+    .(Panel_plane[p] eq '' ? '' : (Panel_plane[p][2:2] eq ' ' ? 'slice ' : '').Panel_plane[p])
 PICTURE_TOP = 48; PICTURE_GAP = 74
 
 # Along a short side there is room for few ticks.

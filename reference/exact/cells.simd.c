@@ -13,6 +13,7 @@ typedef struct {
     Pack end[MAX_FIELDS * MAX_EXACT_POINTS];    /* [field][point] the computed solution at the end of the step */
     Pack change[MAX_FIELDS * MAX_EXACT_POINTS]; /* and what it gained over the step */
     Pack end_gradient[MAX_DIMENSION], change_gradient[MAX_DIMENSION];
+    Pack projector[MAX_DIMENSION][MAX_DIMENSION]; /* on a curved mesh: onto the cell */
 } CellGroup;
 
 static void interpolate(const Quadrature *rule, int corners, const Pack *at_corners, Pack *at_points) {
@@ -34,6 +35,12 @@ static void gather(const ErrorTask *task, CellGroup *group) {
         const int cell = group->first + (lane < group->count ? lane : 0);
         const CellGeometry geometry = mesh_cell_geometry(mesh, cell);
         group->measure[lane] = lane < group->count ? geometry.measure : 0;
+        for (int i = 0; mesh_is_curved(mesh) && i < MAX_DIMENSION; i++) {
+            const Point row = mesh_tangential(mesh, cell, (Point){{i == 0, i == 1, i == 2}});
+            for (int j = 0; j < MAX_DIMENSION; j++) {
+                group->projector[i][j][lane] = row.x[j];
+            }
+        }
         for (int corner = 0; corner < corners; corner++) {
             const int node = mesh_cell(mesh, cell)[corner];
             for (int axis = 0; axis < MAX_DIMENSION; axis++) {
@@ -51,7 +58,7 @@ static void gather(const ErrorTask *task, CellGroup *group) {
         interpolate(task->rule, corners, end[field], group->end + field * points);
         interpolate(task->rule, corners, change[field], group->change + field * points);
     }
-    for (int axis = 0; axis < mesh->dimension; axis++) {
+    for (int axis = 0; axis < mesh->space_dimension; axis++) {
         interpolate(task->rule, corners, x[axis], group->x + axis * points);
         group->end_gradient[axis] = group->change_gradient[axis] = (Pack){0};
         for (int corner = 0; corner < corners; corner++) {
@@ -93,20 +100,36 @@ static void integrate_rates(const ErrorTask *task, const CellGroup *group, const
     }
 }
 
+/* gradient: [axes][count]. */
+static void keep_tangential(const CellGroup *group, int axes, int count, Pack *gradient) {
+    for (int q = 0; q < count; q++) {
+        Pack along[MAX_DIMENSION] = {0};
+        for (int i = 0; i < axes * axes; i++) {
+            along[i / axes] += group->projector[i / axes][i % axes] * gradient[i % axes * count + q];
+        }
+        for (int axis = 0; axis < axes; axis++) {
+            gradient[axis * count + q] = along[axis];
+        }
+    }
+}
+
 static void integrate_instant(const ErrorTask *task, const CellGroup *group, const Instant *instant,
                               ErrorIntegrals *sums) {
     const Quadrature *rule = task->rule;
     const double back = 1 - instant->fraction;
     Points points = {.count = rule->count * PACK, .t = fmax(task->t - back * task->tau, 0)};
-    for (int axis = 0; axis < task->mesh->dimension; axis++) {
+    for (int axis = 0; axis < task->mesh->space_dimension; axis++) {
         points.x[axis] = (const double *)(group->x + axis * rule->count);
     }
     Pack errors[MAX_FIELDS * MAX_EXACT_POINTS], rates[MAX_FIELDS * MAX_EXACT_POINTS];
     Pack gradient[MAX_DIMENSION * MAX_EXACT_POINTS];
     problem_exact(task->problem, &points, (double *)errors, instant->cell_loads != NULL ? (double *)rates : NULL,
                   (double *)gradient);
+    if (mesh_is_curved(task->mesh)) {
+        keep_tangential(group, task->mesh->space_dimension, rule->count, gradient);
+    }
     Pack local = {0};
-    for (int axis = 0; axis < task->mesh->dimension; axis++) {
+    for (int axis = 0; axis < task->mesh->space_dimension; axis++) {
         const Pack computed = group->end_gradient[axis] - back * group->change_gradient[axis];
         for (int q = 0; q < rule->count; q++) {
             const Pack gap = gradient[axis * rule->count + q] - computed;

@@ -8,7 +8,7 @@
 static void add_simplex(const Simplex *simplex, Region *sums) {
     const int corners = simplex->dimension + 1;
     double x[MAX_DIMENSION][MAX_CORNERS];
-    for (int i = 0, place = 0; i < simplex->dimension; i++) {
+    for (int i = 0, place = 0; i < simplex->axes; i++) {
         for (int corner = 0; corner < corners; corner++) {
             x[i][corner] = simplex->corners[corner].x[i];
             sums->centroid.x[i] += simplex->measure / corners * x[i][corner];
@@ -58,7 +58,7 @@ static void clip_from(const Simplex *simplex, int plane, Region *sums) {
 Region clip_simplex(const Simplex *simplex) {
     Region region = {0};
     clip_from(simplex, 0, &region);
-    for (int i = 0, place = 0; region.measure > 0 && i < simplex->dimension; i++) {
+    for (int i = 0, place = 0; region.measure > 0 && i < simplex->axes; i++) {
         region.centroid.x[i] /= region.measure;
         for (int j = 0; j <= i; j++) {
             region.moments[place++] -= region.measure * region.centroid.x[i] * region.centroid.x[j];

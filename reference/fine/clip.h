@@ -1,4 +1,4 @@
-/* The intersection of two simplices of one dimension. */
+/* The intersection of two simplices of one dimension, in one line, plane or space. */
 #pragma once
 
 #include "solver/mesh/mesh.h"
@@ -13,7 +13,7 @@ typedef struct {
 } Region;
 
 typedef struct {
-    int dimension;
+    int dimension, axes; /* its own, and that of the space that it lies in */
     double measure;
     Point corners[MAX_CORNERS];
     /* [corner][j] the corners' barycentric coordinates in the other simplex */

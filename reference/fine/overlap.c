@@ -8,6 +8,9 @@
 /* A corner whose barycentric coordinate is this small lies on the face, so that nested meshes leave no slivers. */
 static const double ON_FACE = 1e-12;
 
+/* A cell lies in the plane of another when no corner is further from that than this share of its diameter. */
+static const double IN_PLANE = 1e-6;
+
 typedef enum { APART, CROSSING, INSIDE } Relation;
 
 static Point first_node(const Mesh *mesh, int cell) {
@@ -16,11 +19,23 @@ static Point first_node(const Mesh *mesh, int cell) {
 
 static Simplex fine_simplex(const Overlap *overlap, int cell) {
     const Mesh *mesh = overlap->meshes[SIDE_FINE];
-    Simplex simplex = {.dimension = mesh->dimension, .measure = overlap->geometries[SIDE_FINE][cell].measure};
+    Simplex simplex = {mesh->dimension, mesh->space_dimension, .measure = overlap->geometries[SIDE_FINE][cell].measure};
     for (int corner = 1; corner <= mesh->dimension; corner++) {
         simplex.corners[corner] = point_difference(mesh->nodes[mesh_cell(mesh, cell)[corner]], first_node(mesh, cell));
     }
     return simplex;
+}
+
+/* `shift` leads from a point of the run's cell to the simplex's origin. */
+static bool leaves_plane(const Overlap *overlap, int fine_cell, int run_cell, Point shift, const Simplex *simplex) {
+    const double margin = IN_PLANE * overlap->geometries[SIDE_FINE][fine_cell].diameter;
+    for (int corner = 0; corner <= simplex->dimension; corner++) {
+        const Point offset = point_moved(shift, 1, simplex->corners[corner]);
+        if (point_distance_squared(offset, mesh_tangential(overlap->meshes[SIDE_RUN], run_cell, offset)) > margin * margin) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Sets the simplex's heights, as far as is needed to tell that the cells are apart. */
@@ -42,7 +57,7 @@ static Relation relate(const Overlap *overlap, int fine_cell, int run_cell, Simp
             return APART;
         }
     }
-    return relation;
+    return simplex->axes > simplex->dimension && leaves_plane(overlap, fine_cell, run_cell, shift, simplex) ? APART : relation;
 }
 
 typedef struct {
@@ -62,7 +77,10 @@ static void add_piece(Cutter *cutter, int fine_cell, int run_cell, const Simplex
 }
 
 static int find_near_cells(Cutter *cutter, int cell) {
-    const Bounds box = mesh_cell_bounds(cutter->overlap->meshes[SIDE_FINE], cell);
+    const Mesh *mesh = cutter->overlap->meshes[SIDE_FINE];
+    /* The box of a curved mesh's cell may have no thickness, and miss that of its own parent by rounding. */
+    const double margin = mesh_is_curved(mesh) ? IN_PLANE * cutter->overlap->geometries[SIDE_FINE][cell].diameter : 0;
+    const Bounds box = bounds_widened(mesh_cell_bounds(mesh, cell), margin);
     const int count = locator_cells_near(cutter->locator, box, cutter->near, cutter->near_capacity);
     if (count <= cutter->near_capacity) {
         return count;

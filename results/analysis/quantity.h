@@ -3,7 +3,8 @@
 
 #include <stdbool.h>
 
-/* What a quantity belongs to. The estimator or probe is its member, named after a dot: "effectivity.newton". */
+/* What a quantity belongs to. The estimator or probe is its member, named after a dot: "effectivity.newton".
+ * Each later beat at a probe is a member of its own: "apd.far.2". */
 typedef enum { SCOPE_RUN, SCOPE_ESTIMATOR, SCOPE_PROBE, SCOPE_COUNT } QuantityScope;
 
 /* Grouped by scope. */
@@ -27,7 +28,7 @@ typedef enum {
     Q_WEAKEST_STEP, Q_WEAKEST_STEP_ENERGY, Q_IS_LOCAL, Q_VERDICT, Q_ADVICE,
 
     Q_ACTIVATION_TIME, Q_APD, Q_VELOCITY, Q_CORRECTED_ACTIVATION_TIME, Q_CORRECTED_APD, Q_CORRECTED_VELOCITY,
-    Q_UNCERTAINTY_ACTIVATION_TIME, Q_UNCERTAINTY_APD, Q_UNCERTAINTY_VELOCITY,
+    Q_UNCERTAINTY_ACTIVATION_TIME, Q_UNCERTAINTY_APD, Q_UNCERTAINTY_VELOCITY, Q_BEATS, Q_BEAT,
     QUANTITY_COUNT,
 } Quantity;
 // clang-format on

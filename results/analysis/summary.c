@@ -8,16 +8,16 @@
 
 enum { COLUMN_RUN, COLUMN_MEMBER, COLUMN_FIRST };
 
-#define MEMBERS(name, table)                                                                                           \
-    "SELECT " name " AS member, min(position) AS place FROM shown_run CROSS JOIN " table " USING (result) "            \
-    "WHERE study = ?1 GROUP BY 1"
+#define OF_STUDY(table) " FROM shown_run CROSS JOIN " table " USING (result) WHERE study = ?1 GROUP BY 1"
 
 /* The quantities' SQL sees the run as r, and its last step, error, estimate and estimated error as s, e, v and p; k is
  * the estimator. */
 static Rows select_scope(Store *store, const char *study, QuantityScope scope, Failure *failure) {
     enum { SQL_SIZE = 16384 };
-    static const char *const MEMBER_SQL[] = {"SELECT '' AS member, 0 AS place", MEMBERS("estimator", "estimator"),
-                                             MEMBERS("probe", "measurement")};
+    static const char *const MEMBER_SQL[] = {
+        "SELECT '' AS member, 0 AS place", "SELECT estimator AS member, min(position) AS place" OF_STUDY("estimator"),
+        "SELECT probe || iif(beat > 1, '.' || beat, '') AS member, probe AS at_probe, beat AS at_beat, 100 * beat + "
+        "(SELECT position FROM probe p WHERE (p.result, p.probe) = (m.result, m.probe)) AS place" OF_STUDY("measurement m")};
     char sql[SQL_SIZE] = "SELECT run, member";
     for (Quantity quantity = scope_first(scope); quantity < scope_first(scope + 1); quantity++) {
         text_append(sql, sizeof sql, ", ", "%s", quantity_kind(quantity)->sql);
@@ -88,6 +88,10 @@ const char *summary_member(const Summary *summary, QuantityScope scope, int memb
     return rows_text(&summary->scopes[scope], member * summary->row_count, COLUMN_MEMBER);
 }
 
+bool summary_is_later_beat(const Summary *summary, int member) {
+    return summary_number(summary, (Item){Q_BEAT, member}, 0) > 1;
+}
+
 int summary_transport(const Summary *summary) {
     int member = 0;
     while (member < summary_member_count(summary, SCOPE_ESTIMATOR) &&
@@ -131,7 +135,7 @@ bool summary_find(const Summary *summary, const char *name, Item *item) {
     int matches = 0;
     for (int member = 0; member < summary_member_count(summary, scope); member++) {
         const bool is_named = wanted[0] != '\0' ? strcasecmp(summary_member(summary, scope, member), wanted) == 0
-                                                : member == 0 || scope == SCOPE_PROBE;
+                                                : member == 0 || (scope == SCOPE_PROBE && !summary_is_later_beat(summary, member));
         if (is_named && summary_has(summary, (Item){item->quantity, member})) {
             item->member = member;
             matches++;

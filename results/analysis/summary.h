@@ -27,6 +27,9 @@ int summary_finest_row(const Summary *summary);
 int summary_member_count(const Summary *summary, QuantityScope scope);
 const char *summary_member(const Summary *summary, QuantityScope scope, int member);
 
+/* Of a member of SCOPE_PROBE. */
+bool summary_is_later_beat(const Summary *summary, int member);
+
 /* The estimator that follows the error itself; past the last, where every value is NULL, without it. */
 int summary_transport(const Summary *summary);
 

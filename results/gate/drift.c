@@ -14,7 +14,7 @@ static const double NEGLIGIBLE_SHARE = 1e-6;
 typedef struct {
     Judge *judge;
     const Baseline *expected, *found;
-    bool is_early;
+    bool is_early, counts_beats;
 } Comparison;
 
 static Value cell(const Baseline *baseline, int64_t run, int column) {
@@ -112,11 +112,17 @@ static bool is_input(const char *name) {
 }
 
 /* A baseline from before doubts were measured has no relative errors. It holds a verdict by another rule, and no
- * corrected value where the run had none to correct. */
+ * corrected value where the run had none to correct. One that does not count the beats holds only the first. */
 static bool is_beyond_baseline(const Comparison *comparison, const Verdict *verdict) {
     Quantity quantity = Q_ERROR;
     const char *member = NULL;
-    if (!comparison->is_early || !quantity_find(verdict->quantity, &quantity, &member)) {
+    if (!quantity_find(verdict->quantity, &quantity, &member)) {
+        return false;
+    }
+    if (!comparison->counts_beats && (quantity == Q_BEATS || strchr(member, '.') != NULL)) {
+        return true;
+    }
+    if (!comparison->is_early) {
         return false;
     }
     const bool is_corrected = quantity >= Q_CORRECTED_ACTIVATION_TIME && quantity <= Q_CORRECTED_VELOCITY;
@@ -174,6 +180,7 @@ void judge_drift(Judge *judge, const Baseline *expected, const Baseline *found) 
     Comparison comparison = {judge, expected, found, .is_early = true};
     for (int column = 0; column < expected->names.count; column++) {
         comparison.is_early &= strstr(rows_text(&expected->names, column, 0), "estimated_u_relative") == NULL;
+        comparison.counts_beats |= strncmp(rows_text(&expected->names, column, 0), "beats.", strlen("beats.")) == 0;
     }
     compare_rows(judge, expected, found, "missing row: the baseline has it, and the study does not");
     compare_rows(judge, found, expected, "extra row: the study has it, and the baseline does not");

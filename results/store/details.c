@@ -104,17 +104,17 @@ static void add_measurements(const Target *target, const RunRecord *run) {
         add(target, "measurement",
             VALUES(as_integer(i), as_text(NAMES[measured->quantity]), as_text(measured->probe),
                    as_real(measured->value), as_real(measured->corrected - measured->value),
-                   as_real(measured->uncertainty), as_real(measured->corrected)));
+                   as_real(measured->uncertainty), as_real(measured->corrected), as_integer(measured->beat + 1)));
     }
 }
 
-static void add_snapshots(const Target *target, const RunRecord *run) {
-    for (int i = 0; i < run->snapshot_count; i++) {
-        const SnapshotRecord *shot = &run->snapshots[i];
+static void add_snapshots(const Target *target, const char *table, const SnapshotRecord *shots, int count) {
+    for (int i = 0; i < count; i++) {
+        const SnapshotRecord *shot = &shots[i];
         const size_t dimension = (size_t)shot->dimension;
         const size_t field = (size_t)shot->point_count * sizeof(double);
         const size_t cells = (size_t)shot->cell_count * (dimension + 1) * sizeof(int);
-        add(target, "snapshot",
+        add(target, table,
             VALUES(as_integer(i), as_real(shot->t), as_integer(shot->dimension), as_text(shot->plane),
                    as_integer(shot->point_count), as_integer(shot->cell_count),
                    as_bytes(shot->points, dimension * field), as_bytes(shot->cells, cells), as_bytes(shot->u, field),
@@ -162,7 +162,8 @@ void details_add(Store *store, int64_t result, const RunRecord *run, Failure *fa
     add_phases(target, run);
     add_probes(target, run);
     add_measurements(target, run);
-    add_snapshots(target, run);
+    add_snapshots(target, "snapshot", run->snapshots, run->snapshot_count);
+    add_snapshots(target, "activation_map", run->activation_map, run->activation_map != NULL);
     add_passes(target, run);
     add_fields_and_warnings(target, run);
 }

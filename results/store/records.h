@@ -112,6 +112,7 @@ typedef struct {
     double value;       /* NaN when the wave did not come or go */
     double corrected;   /* what the true solution should give; NaN when it gives none, or that is not known */
     double uncertainty; /* of that; 0 if the true solution surely gives none, and NaN if it may or may not */
+    int beat;           /* from 0 */
 } MeasurementRecord;
 
 /* The solution on a line or in a plane; in 3D, a slice. The cells give the mesh's edges. */
@@ -181,6 +182,7 @@ typedef struct {
     const ProbeRecord *probes;
     const MeasurementRecord *measurements;
     const SnapshotRecord *snapshots;
+    const SnapshotRecord *activation_map; /* with times in place of u; or NULL */
     const PassRecord *passes;
     const RejectionRecord *rejections;
     const FieldRecord *fields;

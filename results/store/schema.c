@@ -23,6 +23,9 @@
 #define VIEW(name, columns, table)                                                                                     \
     "CREATE VIEW " name " AS SELECT study, run, " columns " FROM shown_run CROSS JOIN " table " USING (result)"
 
+#define PIVOT(prefix, value, quantity) "max(CASE quantity WHEN '" quantity "' THEN " value " END) AS " prefix quantity
+#define OF_BEAT(prefix, value) PIVOT(prefix, value, "activation_time") ", " PIVOT(prefix, value, "apd") ", " PIVOT(prefix, value, "velocity")
+
 // NOLINTBEGIN(bugprone-suspicious-missing-comma)
 static const char *const VERSION_1[] = {
     "CREATE TABLE plan (id INTEGER PRIMARY KEY, study TEXT NOT NULL, key TEXT NOT NULL, run_count INTEGER, "
@@ -112,7 +115,12 @@ static const char *const VERSION_2[] = {
     "ALTER TABLE estimator ADD doubt REAL",
     "ALTER TABLE measurement ADD uncertainty REAL",
     "ALTER TABLE measurement ADD corrected REAL",
+    "ALTER TABLE measurement ADD beat INTEGER NOT NULL DEFAULT 1",
     "UPDATE measurement SET corrected = value + error",
+    "CREATE INDEX measurement_of_beat ON measurement (result, probe, beat)",
+    "CREATE TABLE activation_map (" OF_RESULT "position INTEGER, t REAL, dimension INTEGER, plane TEXT, "
+    "point_count INTEGER, cell_count INTEGER, points BLOB, cells BLOB, activation_time BLOB, estimated_error BLOB, "
+    "true_error BLOB, PRIMARY KEY (result, position))",
     "CREATE TABLE field (" OF_RESULT "position INTEGER, field TEXT, size REAL, error REAL" KEYED("position"),
     "CREATE TABLE warning (" OF_RESULT "position INTEGER, message TEXT" KEYED("position"),
 
@@ -123,7 +131,10 @@ static const char *const VERSION_2[] = {
     VIEW("estimators", ESTIMATOR_COLUMNS ", doubt", "estimator"),
     VIEW("measurements",
          "quantity, probe, value, error, corrected, CASE WHEN corrected NOTNULL THEN uncertainty END AS uncertainty",
-         "measurement"),
+         "measurement") " WHERE beat = 1",
+    VIEW("beats", "probe, beat, " OF_BEAT("", "value") ", " OF_BEAT("corrected_", "corrected") ", " OF_BEAT("uncertainty_", "uncertainty + 0 * corrected"),
+         "measurement") " GROUP BY study, run, probe, beat HAVING count(value) + count(corrected) > 0",
+    VIEW("activation_maps", "dimension, plane, point_count, cell_count, points, cells, activation_time, estimated_error, true_error", "activation_map"),
     VIEW("relative_errors", "field, position, size, error, " RELATIVE("error", "size") " AS relative", "field"),
     VIEW("warnings", "message", "warning"),
     NULL,
@@ -135,7 +146,7 @@ static const char *const *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 static const char *const RESULT_TABLES[] = {
     "step",  "step_error", "iterate", "reference_iterate", "estimator", "estimate", "estimated_error",
     "phase", "probe",      "sample",  "measurement",       "snapshot",  "pass",     "rejection",
-    "field", "warning",    NULL,
+    "field", "warning", "activation_map",   NULL,
 };
 
 const Schema SCHEMA = {MIGRATIONS, COUNT_OF(MIGRATIONS), RESULT_TABLES};

@@ -58,6 +58,7 @@ void build_relative(const TableBuilder *builder);
 void build_split(const TableBuilder *builder);
 void build_compare(const TableBuilder *builder);
 void build_probes(const TableBuilder *builder);
+void build_beats(const TableBuilder *builder);
 void build_passes(const TableBuilder *builder);
 void build_phases(const TableBuilder *builder);
 void build_gate(const TableBuilder *builder);

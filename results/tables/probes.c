@@ -57,12 +57,12 @@ static void add_item(const TableBuilder *builder, Item item) {
     }
 }
 
-static void note_probes(const TableBuilder *builder) {
+static void note_probes(const TableBuilder *builder, bool of_later_beats) {
     const Summary *summary = builder->summary;
     bool is_corrected = false;
     for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
         is_corrected |= summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe});
-        if (!summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
+        if (!of_later_beats && !summary_is_later_beat(summary, probe) && !summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
             table_note(builder->table, builder->failure, "The wave did not reach the probe %s%s.",
                        summary_member(summary, SCOPE_PROBE, probe),
                        summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe}) ? ", but the true wave does"
@@ -79,7 +79,7 @@ static void note_probes(const TableBuilder *builder) {
     }
 }
 
-void build_probes(const TableBuilder *builder) {
+static void build(const TableBuilder *builder, bool of_later_beats) {
     const Summary *summary = builder->summary;
     Table *table = builder->table;
     table_add_column(table, GROUP_COLUMN("measurement", STYLE_TEXT, "measurement"));
@@ -98,11 +98,19 @@ void build_probes(const TableBuilder *builder) {
     table_add_column(table, BAR_COLUMN("uncertainty", STYLE_BAR, "corrected"));
     for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
         for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
-            if (quantity == Q_ACTIVATION_TIME || summary_has(summary, (Item){quantity, probe}) ||
-                summary_has(summary, (Item){quantity_corrected(quantity), probe})) {
+            if (summary_is_later_beat(summary, probe) == of_later_beats && (quantity == Q_ACTIVATION_TIME || summary_has(summary, (Item){quantity, probe}) ||
+                summary_has(summary, (Item){quantity_corrected(quantity), probe}))) {
                 add_item(builder, (Item){quantity, probe});
             }
         }
     }
-    note_probes(builder);
+    note_probes(builder, of_later_beats);
+}
+
+void build_probes(const TableBuilder *builder) {
+    build(builder, false);
+}
+
+void build_beats(const TableBuilder *builder) {
+    build(builder, true);
 }

@@ -21,6 +21,7 @@ static const TableKind KINDS[] = {
     {"split", "the causes of the error", build_split, true, "the transport estimator's split"},
     {"passes", "adaptive passes", build_passes, true, "an [adapt] section"},
     {"probes", "measurements", build_probes, true, "[probes]"},
+    {"beats", "later beats", build_beats, true, "a probe that activates again"},
     {"range", "the range of the solution", build_range, false, "a run"},
     {"compare", "estimators side by side", build_compare, false, "an estimator"},
     {"phases", "time by phase", build_phases, false, "a run"},

@@ -22,6 +22,13 @@ bool path_join(char path[PATH_MAX], const char *folder, const char *name, Failur
            FAIL(failure, FAILURE_INPUT, "%.200s...: the path is too long", folder);
 }
 
+bool path_beside(char path[PATH_MAX], const char *other, const char *name, Failure *failure) {
+    const char *slash = strrchr(other, '/');
+    const int folder = slash == NULL || name[0] == '/' ? 0 : (int)(slash + 1 - other);
+    return snprintf(path, PATH_MAX, "%.*s%s", folder, other, name) < PATH_MAX ||
+           FAIL(failure, FAILURE_INPUT, "%.200s...: the path is too long", name);
+}
+
 static bool make_folder(const char *path, Failure *failure) {
     if (mkdir(path, 0777) == 0) {
         return true;

@@ -24,6 +24,9 @@ bool folder_create(const char *path, Failure *failure);
 /* Writes "folder/name". */
 bool path_join(char path[PATH_MAX], const char *folder, const char *name, Failure *failure);
 
+/* Writes `name` as it is if that is absolute, and otherwise in the folder of the file `other`. */
+bool path_beside(char path[PATH_MAX], const char *other, const char *name, Failure *failure);
+
 bool is_same_file(const char *first, const char *second);
 
 typedef struct {

@@ -25,7 +25,7 @@ bool tensor_varies(const TensorReader *reader, int cell) {
 
 void tensor_at(const TensorReader *reader, int cell, const QuadraturePoint *points, int count, Tensor *tensors,
                Point *divergences) {
-    const int dimension = reader->mesh->dimension;
+    const int dimension = reader->problem->dimension;
     double positions[MAX_DIMENSION * MAX_TENSOR_POINTS];
     double entries[MAX_DIMENSION * MAX_DIMENSION * MAX_TENSOR_POINTS];
     double divergence[MAX_DIMENSION * MAX_TENSOR_POINTS];
@@ -51,7 +51,7 @@ Tensor tensor_mean(TensorReader *reader, int cell, const Quadrature *rule) {
     Tensor mean = {0};
     if (!material->varies_in_cell) {
         tensor_at(reader, cell, &(QuadraturePoint){1, {1}}, 1, &reader->uniform, NULL);
-        reader->uniform_material = reader->mesh->fibres == NULL ? material : NULL;
+        reader->uniform_material = reader->mesh->fibres == NULL && !mesh_is_curved(reader->mesh) ? material : NULL;
         return reader->uniform;
     }
     Tensor tensors[MAX_TENSOR_POINTS];

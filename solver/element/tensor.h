@@ -7,7 +7,7 @@
 enum { MAX_TENSOR_POINTS = 32 };
 
 typedef struct {
-    Point rows[MAX_DIMENSION]; /* zero beyond the dimension */
+    Point rows[MAX_DIMENSION]; /* zero across the cell */
 } Tensor;
 
 /* Caches the last constant M, so each thread needs its own. Set the first two fields and zero the rest. */

@@ -56,7 +56,7 @@ Whereabouts unseen_describe(const Unseen *unseen, DatumRole role, const Mesh *me
                                         [DATUM_COEFFICIENT] = "a coefficient of the model"};
     Whereabouts words = {""};
     text_append(words.text, sizeof words.text, "", "%s near", NAMES[role]);
-    for (int axis = 0; axis < mesh->dimension; axis++) {
+    for (int axis = 0; axis < mesh->space_dimension; axis++) {
         text_append(words.text, sizeof words.text, axis > 0 ? ", " : " ", "%c = %.4g", "xyz"[axis],
                     unseen -> roles[role].at.x[axis]);
     }

@@ -35,13 +35,16 @@ static void destroy(EstimatorState *state) {
     free(state);
 }
 
-/* By the trigonometric formula for a symmetric 3 × 3 matrix. An absent axis takes the trace, which is not smallest. */
-static double smallest_eigenvalue(Tensor tensor, int dimension) {
+/* By the trigonometric formula for a symmetric 3 × 3 matrix. A direction that leaves the cell takes the trace, which is
+ * not smallest. */
+static double smallest_eigenvalue(Tensor tensor, const Mesh *mesh, int cell) {
     Point *rows = tensor.rows;
     const double trace = rows[0].x[0] + rows[1].x[1] + rows[2].x[2];
-    const double mean = trace * (1 + MAX_DIMENSION - dimension) / 3;
+    const double mean = trace * (1 + MAX_DIMENSION - mesh->dimension) / 3;
     for (int i = 0; i < MAX_DIMENSION; i++) {
-        rows[i].x[i] += (i < dimension ? 0 : trace) - mean;
+        const Point axis = {{i == 0, i == 1, i == 2}};
+        const Point leaving = point_difference(axis, mesh_tangential(mesh, cell, axis));
+        rows[i] = point_moved(rows[i], 1, point_moved(point_scaled(leaving, trace), -mean, axis));
     }
     const double p =
         sqrt((point_dot(rows[0], rows[0]) + point_dot(rows[1], rows[1]) + point_dot(rows[2], rows[2])) / 6);
@@ -64,7 +67,7 @@ static bool follow_mesh(EstimatorState *state, const Space *space, Failure *fail
     TensorReader reader = {.problem = space->problem, .mesh = mesh};
     Quadrature *centre = quadrature_create(mesh->dimension, 1, failure);
     for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
-        state->diffusion[cell] = sqrt(smallest_eigenvalue(tensor_mean(&reader, cell, centre), mesh->dimension));
+        state->diffusion[cell] = sqrt(smallest_eigenvalue(tensor_mean(&reader, cell, centre), mesh, cell));
     }
     free(centre);
     return !failed(failure);

@@ -62,9 +62,9 @@ static void print_regions(const Mesh *mesh, const Regions *regions, const long d
 static void print_bounds(const Mesh *mesh, FILE *file) {
     const Bounds bounds = mesh_bounds(mesh);
     fputs("bounds     ", file);
-    for (int axis = 0; axis < mesh->dimension; axis++) {
+    for (int axis = 0; axis < mesh->space_dimension; axis++) {
         fprintf(file, "%c from %g to %g%s", "xyz"[axis], bounds.lower.x[axis] + 0.0, bounds.upper.x[axis] + 0.0,
-                axis + 1 < mesh->dimension ? ", " : "\n");
+                axis + 1 < mesh->space_dimension ? ", " : "\n");
     }
 }
 

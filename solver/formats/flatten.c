@@ -69,7 +69,8 @@ static Frame own_frame(const Mesh *mesh, double margin) {
     return frame;
 }
 
-static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices, Failure *failure) {
+/* False for a curved mesh, whose frame is that of space. */
+static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices) {
     const double margin = ROUNDING * length(farthest_beside(mesh, &(Frame){0}));
     for (*frame = (Frame){0}; frame->count < mesh->dimension; frame->count++) {
         frame->axes[frame->count] = UNITS[frame->count];
@@ -81,17 +82,11 @@ static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices, Fai
     const double bulge = length(farthest_beside(mesh, frame));
     const double *x = frame->axes[0].x;
     const double *y = frame->axes[1].x;
-    if (bulge > margin && mesh->dimension == 1) {
-        return FAIL(failure, FAILURE_INPUT,
-                    "its cells are lines that form a curve, %.3g from straight; if this is the outline of a surface or "
-                    "a volume, mesh that, and put it in a physical group",
-                    bulge);
-    }
     if (bulge > margin) {
-        return FAIL(failure, FAILURE_INPUT,
-                    "its cells are triangles that form a curved surface, %.3g from flat; if this is the boundary of a "
-                    "volume, mesh that, and put it in a physical group",
-                    bulge);
+        *frame = (Frame){MAX_DIMENSION, {UNITS[0], UNITS[1], UNITS[2]}};
+        mesh_notice(notices, "its cells form a %s, which is solved as such; if that only bounds a %s, mesh the inside too",
+                    mesh->dimension == 1 ? "curve" : "curved surface", mesh->dimension == 1 ? "surface" : "volume");
+        return false;
     }
     if (mesh->dimension == 1) {
         mesh_notice(notices, "the line is turned onto the x axis: x runs along (%.6g, %.6g, %.6g) of the file", x[0],
@@ -114,36 +109,37 @@ static Point turn_sheet(const Frame *frame, Point fibre, Point given) {
     return length(sheet) > ROUNDING * length(given) ? point_scaled(sheet, 1 / length(sheet)) : (Point){{0}};
 }
 
-static bool turn_fibres(Mesh *mesh, const Frame *frame, MeshNotices *notices, Failure *failure) {
-    int leaning = 0;
+/* One that is zero, or has no part along a flat mesh, becomes zero, which is an error only for a tissue that needs it.
+ * On a curved surface the conductivity itself lays them into their cells. */
+static void turn_fibres(Mesh *mesh, const Frame *frame, bool is_flat, MeshNotices *notices) {
+    LeavingFibres leaving = {0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const double whole = length(mesh->fibres[cell]);
         const Point fibre = within(frame, mesh->fibres[cell]);
-        if (!(length(fibre) > ROUNDING * whole)) {
-            const Point centre = mesh_centroid(mesh, cell);
-            return FAIL(failure, FAILURE_INPUT, "the fibre of the cell at (%g, %g, %g) is %s in the .lon file",
-                        centre.x[0], centre.x[1], centre.x[2], whole > 0 ? "perpendicular to the mesh" : "zero");
+        if (whole > 0 && (is_flat || mesh->dimension == 2)) {
+            const double across = is_flat ? 0 : point_dot(fibre, mesh_cell_direction(mesh, cell)) / whole;
+            count_leaving_fibre(&leaving, is_flat ? length(fibre) / whole : sqrt(fmax(1 - across * across, 0)));
         }
-        leaning += length(fibre) < (1 - ROUNDING) * whole;
-        mesh->fibres[cell] = point_scaled(fibre, 1 / length(fibre));
+        mesh->fibres[cell] = length(fibre) > ROUNDING * whole ? point_scaled(fibre, 1 / length(fibre)) : (Point){{0}};
         if (mesh->sheets != NULL) {
             mesh->sheets[cell] = turn_sheet(frame, mesh->fibres[cell], mesh->sheets[cell]);
         }
     }
-    if (leaning > 0) {
-        mesh_notice(notices, "fibres that leave the mesh are projected onto it (%d of them)", leaning);
+    if (leaving.count > 0) {
+        mesh_notice(notices, "fibres that leave the mesh are projected onto it (%d of them)", leaving.count);
     }
-    return true;
+    if (leaving.perpendicular > 0 && !is_flat) {
+        mesh_notice(notices, "where a fibre is perpendicular to the surface, the cell conducts as across one (%d of them)", leaving.perpendicular);
+    }
 }
 
-bool mesh_flatten(Mesh *mesh, MeshNotices *notices, Failure *failure) {
+void mesh_flatten(Mesh *mesh, MeshNotices *notices) {
     Frame frame;
-    if (!find_frame(mesh, &frame, notices, failure) ||
-        (mesh->fibres != NULL && !turn_fibres(mesh, &frame, notices, failure))) {
-        return false;
+    const bool is_flat = find_frame(mesh, &frame, notices);
+    if (mesh->fibres != NULL) {
+        turn_fibres(mesh, &frame, is_flat, notices);
     }
     for (int node = 0; node < mesh->node_count; node++) {
         mesh->nodes[node] = within(&frame, mesh->nodes[node]);
     }
-    return true;
 }

@@ -1,107 +1,157 @@
 #include "solver/formats/mesh_file.h"
 
 #include "solver/base/memory.h"
-#include "solver/formats/gmsh/gmsh.h"
-#include "solver/formats/opencarp.h"
+#include "solver/base/text.h"
+#include "solver/formats/flatten.h"
+#include "solver/formats/inspect.h"
+#include "solver/formats/simplices.h"
+#include "solver/formats/weld.h"
+#include "solver/mesh/regions.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <math.h>
-#include <strings.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-/* More than the largest mesh that the solver takes needs as text. */
-static const double MAX_FILE_BYTES = 32e9;
-
-enum { POINTS, ELEMENTS, DIRECTIONS, PART_COUNT };
-static const char *const EXTENSIONS[2][PART_COUNT] = {{".pts", ".elem", ".lon"}, {".PTS", ".ELEM", ".LON"}};
-
-/* Mapped, not read, so that a bad heading is refused at once however large the file is. */
-static Scanner map_file(const char *path, Failure *failure) {
-    Scanner scanner = {0};
-    struct stat status;
-    const int file = open(path, O_RDONLY | O_NONBLOCK);
-    if (file < 0 || fstat(file, &status) != 0) {
-        failure_record(failure, FAILURE_INPUT, "cannot read %s: %s", path, strerror(errno));
-    } else if (!S_ISREG(status.st_mode)) {
-        failure_record(failure, FAILURE_INPUT, "cannot read %s: it is not a regular file", path);
-    } else if (status.st_size == 0) {
-        failure_record(failure, FAILURE_INPUT, "%s: the file is empty", path);
-    } else if ((double)status.st_size > MAX_FILE_BYTES) {
-        failure_record(failure, FAILURE_INPUT, "%s: the file is beyond the limit of %g GB", path, MAX_FILE_BYTES / 1e9);
-    } else {
-        const char *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, file, 0);
-        if (bytes == MAP_FAILED) {
-            failure_record(failure, FAILURE_MACHINE, "cannot read %s: %s", path, strerror(errno));
-        } else {
-            scanner = scanner_over(path, bytes, (size_t)status.st_size, failure);
+static void tell_of_shapes(const Dataset *dataset, int dimension) {
+    int counts[SHAPE_COUNT] = {0}, lower = 0;
+    for (int element = 0; element < dataset->element_count; element++) {
+        counts[dataset->elements[element].shape]++;
+    }
+    char cut[160] = "";
+    for (ElementShape shape = SHAPE_LINE; shape < SHAPE_GHOST; shape++) {
+        if (SHAPES[shape].dimension < dimension) {
+            lower += counts[shape];
+        } else if (shape > SHAPE_TETRAHEDRON && counts[shape] > 0) {
+            text_append(cut, sizeof cut, " and ", "%s (%d of them)", SHAPES[shape].plural, counts[shape]);
         }
     }
-    if (file >= 0) {
-        close(file);
+    if (cut[0] != '\0') {
+        mesh_notice(dataset->notices, "%s are cut into %s", cut, SHAPES[dimension].plural);
     }
-    return scanner;
+    if (dataset->has_higher_order[dimension]) {
+        mesh_notice(dataset->notices, "second-order and higher cells are read by their corners, so curved sides are straight");
+    }
+    if (lower > 0 && !dataset->lists_boundary) {
+        mesh_notice(dataset->notices, "elements of a lower dimension than the %s are left out (%d of them)", SHAPES[dimension].plural, lower);
+    }
 }
 
-static void unmap_file(const Scanner *scanner) {
-    if (scanner->start != NULL) {
-        munmap((void *)scanner->start, (size_t)(scanner->end - scanner->start));
-    }
-}
-
-/* Writes the name of one file of an openCARP mesh, and tells whether it exists. */
-static bool find_part(char part_path[PATH_MAX], const char *path, int stem_length, int part) {
-    snprintf(part_path, PATH_MAX, "%.*s%s", stem_length, path, EXTENSIONS[1][part]);
-    if (access(part_path, F_OK) != 0) {
-        snprintf(part_path, PATH_MAX, "%.*s%s", stem_length, path, EXTENSIONS[0][part]);
-    }
-    return access(part_path, F_OK) == 0;
-}
-
-/* Which file of an openCARP mesh a path names, or -1 when it is none. */
-static int named_part(const char *path, int *stem_length) {
-    const char *dot = strrchr(path, '.');
-    for (int part = 0; dot != NULL && part < PART_COUNT; part++) {
-        if (strcasecmp(dot, EXTENSIONS[0][part]) == 0) {
-            *stem_length = (int)(dot - path);
-            return part;
+static void add_cells(Mesh *mesh, const Dataset *dataset, const TissueArrays *arrays) {
+    const int size = mesh->dimension + 1;
+    /* A solid's last try may be none of its simplices, and needs room too. */
+    int *pieces = NULL, capacity = 0;
+    mesh->cell_count = 0;
+    for (int index = 0; index < dataset->element_count; index++) {
+        const Element element = dataset->elements[index];
+        if (SHAPES[element.shape].dimension != mesh->dimension || !RESERVE(pieces, capacity, size * (simplices_at_most(element) + 1L), dataset->failure)) {
+            continue;
         }
+        const int count = simplices_of(element, dataset_corners(dataset, index), dataset->points, pieces);
+        const int region = tissue_region(dataset, arrays, index);
+        COPY(mesh->cells + (long)size * mesh->cell_count, pieces, size * count);
+        for (int cell = mesh->cell_count; cell < mesh->cell_count + count; cell++) {
+            mesh->regions[cell] = region;
+            if (mesh->fibres != NULL) {
+                mesh->fibres[cell] = tissue_direction(dataset, arrays, ARRAY_FIBRES, index);
+            }
+            if (mesh->sheets != NULL) {
+                mesh->sheets[cell] = tissue_direction(dataset, arrays, ARRAY_SHEETS, index);
+            }
+        }
+        mesh->cell_count += count;
     }
-    char points_path[PATH_MAX];
-    struct stat status;
-    *stem_length = (int)strlen(path);
-    const bool is_file = stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
-    return !is_file && find_part(points_path, path, *stem_length, POINTS) ? POINTS : -1;
+    free(pieces);
 }
 
-Mesh *mesh_file_read(const char *path, double scale, MeshNotices *notices, Failure *failure) {
-    *notices = (MeshNotices){0};
-    if (!(scale > 0 && isfinite(scale))) {
-        failure_record(failure, FAILURE_INPUT, "%s: the scale must be above 0, not %g", path, scale);
+/* Not yet finished. */
+static Mesh *cut_into_cells(Dataset *dataset, int dimension, const TissueArrays *arrays) {
+    Failure *failure = dataset->failure;
+    long most = 0;
+    dataset_weld(dataset, dimension);
+    for (int element = 0; element < dataset->element_count; element++) {
+        most += dataset_element_dimension(dataset, element) == dimension ? simplices_at_most(dataset->elements[element]) : 0;
+    }
+    Mesh *mesh = failed(failure) ? NULL : mesh_create(dimension, dataset->point_count, most, failure);
+    if (mesh == NULL) {
         return NULL;
     }
-    int stem_length = 0;
-    const int named = named_part(path, &stem_length);
-    if (named < 0) {
-        Scanner scanner = map_file(path, failure);
-        Mesh *mesh = failed(failure) ? NULL : gmsh_read(&scanner, scale, notices);
-        unmap_file(&scanner);
-        return mesh;
+    mesh->fibres = arrays->of[ARRAY_FIBRES] != NULL ? ALLOCATE(Point, most, failure) : NULL;
+    /* Along a line, only the fibre counts. */
+    mesh->sheets = arrays->of[ARRAY_SHEETS] != NULL && dimension > 1 ? ALLOCATE(Point, most, failure) : NULL;
+    mesh->names = dataset->names;
+    mesh->name_count = dataset->name_count;
+    dataset->names = NULL;
+    if (!failed(failure)) {
+        COPY(mesh->nodes, dataset->points, mesh->node_count);
+        add_cells(mesh, dataset, arrays);
     }
-    char paths[PART_COUNT][PATH_MAX];
-    Scanner parts[PART_COUNT] = {{0}};
-    for (int part = 0; part < PART_COUNT; part++) {
-        if (find_part(paths[part], path, stem_length, part) || part != DIRECTIONS || named == DIRECTIONS) {
-            parts[part] = map_file(paths[part], failure);
+    return mesh;
+}
+
+static void exclude_region(Mesh *mesh, int tag) {
+    int kept = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        if (mesh->regions[cell] != tag) {
+            memmove(mesh->cells + (long)kept * (mesh->dimension + 1), mesh_cell(mesh, cell), (size_t)(mesh->dimension + 1) * sizeof *mesh->cells);
+            mesh_inherit_cell(mesh, kept++, mesh, cell);
         }
     }
-    Scanner *directions = parts[DIRECTIONS].start != NULL ? &parts[DIRECTIONS] : NULL;
-    Mesh *mesh = failed(failure) ? NULL : opencarp_read(&parts[POINTS], &parts[ELEMENTS], directions, scale, notices);
-    for (int part = 0; part < PART_COUNT; part++) {
-        unmap_file(&parts[part]);
+    mesh->cell_count = kept;
+}
+
+static void exclude(Mesh *mesh, const char *list, MeshNotices *notices, Failure *failure) {
+    const int before = mesh->cell_count;
+    for (const char *at = list + strspn(list, ", \t"); *at != '\0' && !failed(failure); at += strspn(at, ", \t")) {
+        int length = (int)strcspn(at, ","), tag = 0;
+        while (at[length - 1] == ' ' || at[length - 1] == '\t') {
+            length--;
+        }
+        Word name;
+        snprintf(name.text, sizeof name.text, "%.*s", length, at);
+        if (mesh_find_region(mesh, name.text, "exclude", &tag, failure)) {
+            exclude_region(mesh, tag);
+        }
+        at += length;
+    }
+    mesh_notice(notices, "the excluded regions' cells are left out (%d of %d)", before - mesh->cell_count, before);
+}
+
+Mesh *mesh_of_dataset(Dataset *dataset, const MeshChoices *choices) {
+    Failure *failure = dataset->failure;
+    MeshNotices *notices = dataset->notices;
+    const int dimension = dataset_dimension(dataset);
+    tell_of_shapes(dataset, dimension);
+    const TissueArrays arrays = tissue_arrays_choose(dataset, &choices->arrays);
+    Mesh *mesh = dimension > 0 && !failed(failure) ? cut_into_cells(dataset, dimension, &arrays) : NULL;
+    dataset_clear(dataset);
+    if (mesh != NULL && !failed(failure) && choices->excluded != NULL) {
+        exclude(mesh, choices->excluded, notices, failure);
+    }
+    if (mesh == NULL || mesh->cell_count == 0) {
+        failure_record(failure, FAILURE_INPUT, "it has no cells%s", mesh != NULL && choices->excluded != NULL ? " that are not excluded" : ": no lines, surfaces or volumes");
+    }
+    if (mesh != NULL && !failed(failure)) {
+        mesh_flatten(mesh, notices);
+        if (mesh_reorder(mesh, failure) && mesh_finish(mesh, failure) && mesh_inspect(mesh, notices, failure)) {
+            return mesh;
+        }
+    }
+    mesh_release(mesh);
+    return NULL;
+}
+
+Mesh *mesh_file_read(const char *path, const MeshChoices *choices, MeshNotices *notices, Failure *failure) {
+    *notices = (MeshNotices){0};
+    if (!(choices->scale > 0 && isfinite(choices->scale))) {
+        failure_record(failure, FAILURE_INPUT, "%s: the scale must be above 0, not %g", path, choices->scale);
+        return NULL;
+    }
+    const char *wanted[MAX_WANTED_ARRAYS];
+    tissue_arrays_wanted(&choices->arrays, wanted);
+    Dataset dataset = {choices->scale, wanted, notices, .failure = failure};
+    if (!dataset_read(&dataset, path)) {
+        dataset_clear(&dataset);
+        return NULL;
+    }
+    Mesh *mesh = mesh_of_dataset(&dataset, choices);
+    if (mesh == NULL) {
+        failure_prefix(failure, "%s", path);
     }
     return mesh;
 }

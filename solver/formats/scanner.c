@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <strings.h>
 
 static bool ends_line(char c) {
     return c == '\n' || c == '\r';
@@ -28,7 +29,7 @@ bool scan_refuse(const Scanner *scanner, const char *format, ...) {
     if (!scan_ok(scanner)) {
         return false;
     }
-    char cause[512];
+    char cause[sizeof scanner->failure->message];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
@@ -37,25 +38,46 @@ bool scan_refuse(const Scanner *scanner, const char *format, ...) {
         return FAIL(scanner->failure, FAILURE_INPUT, "%s: byte %td: %s", scanner->name, scanner->mark - scanner->start,
                     cause);
     }
-    long line = 1;
+    long line = scanner->lines_before + 1;
     for (const char *c = scanner->start; c < scanner->mark; c++) {
         line += *c == '\n' || (*c == '\r' && (c + 1 == scanner->end || c[1] != '\n'));
     }
     return FAIL(scanner->failure, FAILURE_INPUT, "%s:%ld: %s", scanner->name, line, cause);
 }
 
-bool scan_at_end(Scanner *scanner) {
-    while (scanner->at < scanner->end && is_blank(*scanner->at)) {
+static void pass_to_line_end(Scanner *scanner) {
+    while (scanner->at < scanner->end && !ends_line(*scanner->at)) {
         scanner->at++;
     }
-    return scanner->at == scanner->end;
 }
 
 bool scan_at_line_end(Scanner *scanner) {
     while (scanner->at < scanner->end && (*scanner->at == ' ' || *scanner->at == '\t')) {
         scanner->at++;
     }
+    if (scanner->has_comments && scanner->at < scanner->end && *scanner->at == '#') {
+        pass_to_line_end(scanner);
+    }
     return scanner->at == scanner->end || ends_line(*scanner->at);
+}
+
+bool scan_at_end(Scanner *scanner) {
+    while (scan_at_line_end(scanner) && scanner->at < scanner->end) {
+        scanner->at++;
+    }
+    return scanner->at == scanner->end;
+}
+
+bool scan_is_at(Scanner *scanner, const char *prefix) {
+    const size_t length = strlen(prefix);
+    scan_at_end(scanner);
+    return (size_t)(scanner->end - scanner->at) >= length && strncasecmp(scanner->at, prefix, length) == 0;
+}
+
+void scan_past_line(Scanner *scanner) {
+    pass_to_line_end(scanner);
+    scanner->at += scanner->at < scanner->end && *scanner->at == '\r';
+    scanner->at += scanner->at < scanner->end && *scanner->at == '\n';
 }
 
 static bool refuse_truncated(const Scanner *scanner, const char *what) {
@@ -72,7 +94,7 @@ static bool pass_word(Scanner *scanner, const char *what) {
                                     : scan_refuse(scanner, "the line ends where %s should be", what);
     }
     scanner->mark = scanner->at;
-    while (scanner->at < scanner->end && !is_blank(*scanner->at)) {
+    while (scanner->at < scanner->end && !is_blank(*scanner->at) && !(scanner->has_comments && *scanner->at == '#')) {
         scanner->at++;
     }
     return true;
@@ -99,9 +121,7 @@ Word scan_word(Scanner *scanner, const char *what) {
 Word scan_name(Scanner *scanner) {
     scan_at_line_end(scanner);
     const char *from = scanner->at;
-    while (scanner->at < scanner->end && !ends_line(*scanner->at)) {
-        scanner->at++;
-    }
+    pass_to_line_end(scanner);
     const char *to = scanner->at;
     while (to > from && is_blank(to[-1])) {
         to--;
@@ -110,7 +130,7 @@ Word scan_name(Scanner *scanner) {
     return word_between(from + quoted, to - quoted, true);
 }
 
-static bool read_binary(Scanner *scanner, void *value, int bytes, const char *what) {
+bool scan_skip(Scanner *scanner, int64_t bytes, const char *what) {
     if (!scan_ok(scanner)) {
         return false;
     }
@@ -118,11 +138,16 @@ static bool read_binary(Scanner *scanner, void *value, int bytes, const char *wh
     if (scanner->end - scanner->at < bytes) {
         return refuse_truncated(scanner, what);
     }
-    for (int i = 0; i < bytes; i++) {
-        ((char *)value)[i] = scanner->at[scanner->swaps_bytes ? bytes - 1 - i : i];
-    }
     scanner->at += bytes;
     return true;
+}
+
+static bool read_binary(Scanner *scanner, void *value, int bytes, const char *what) {
+    const bool ok = scan_skip(scanner, bytes, what);
+    for (int i = 0; ok && i < bytes; i++) {
+        ((char *)value)[i] = scanner->mark[scanner->swaps_bytes ? bytes - 1 - i : i];
+    }
+    return ok;
 }
 
 static bool read_integer(Scanner *scanner, int bytes, int64_t *value, const char *what) {
@@ -171,19 +196,18 @@ double scan_real(Scanner *scanner, const char *what) {
     return rest - word.text == scanner->at - scanner->mark || refuse_word(scanner, what) ? value : 0;
 }
 
-int64_t scan_count(Scanner *scanner, int bytes, int values, const char *items) {
-    char what[64];
-    snprintf(what, sizeof what, "the number of %s", items);
-    const int64_t count = scan_integer(scanner, bytes, 0, INT64_MAX, what);
-    const int least = 2 * values; /* as text, a digit and a blank; as binary, more */
-    const ptrdiff_t left = scanner->end - scanner->at;
-    if (count > left / least) {
-        scan_refuse(scanner,
-                    "%" PRId64 " %s cannot fit in the %td bytes that are left: the file is truncated or damaged", count,
-                    items, left);
-        return 0;
+bool scan_numbers(Scanner *scanner, StoredType type, int64_t count, double *values, const char *what) {
+    if (!scanner->reads_binary) {
+        for (int64_t i = 0; i < count && scan_ok(scanner); i++) {
+            const double value = scan_real(scanner, what);
+            if (values != NULL) {
+                values[i] = value;
+            }
+        }
+    } else if (scan_skip(scanner, count * type.bytes, what) && values != NULL) {
+        numbers_decode(type, scanner->swaps_bytes, scanner->mark, (size_t)count, values);
     }
-    return count;
+    return scan_ok(scanner);
 }
 
 void scan_begin_record(Scanner *scanner) {
@@ -203,8 +227,9 @@ bool scan_end_record(Scanner *scanner) {
 
 void scan_begin_binary(Scanner *scanner) {
     scan_end_record(scanner);
-    scanner->at += scanner->at < scanner->end && *scanner->at == '\r';
-    scanner->at += scanner->at < scanner->end && *scanner->at == '\n';
+    if (!scanner->reads_binary) {
+        scan_past_line(scanner);
+    }
     scanner->reads_binary = true;
 }
 

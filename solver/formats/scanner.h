@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/base/failure.h"
+#include "solver/formats/numbers.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -16,6 +17,8 @@ typedef struct {
     bool reads_binary;  /* the next numbers are */
     bool swaps_bytes;   /* they have the other byte order */
     bool stays_on_line; /* within a record */
+    bool has_comments;  /* from # to the end of the line */
+    long lines_before;  /* in the file, where the bytes are a part of it */
     Failure *failure;
 } Scanner;
 
@@ -25,6 +28,10 @@ typedef struct {
 
 /* Skips a UTF-8 byte-order mark, and refuses UTF-16. */
 Scanner scanner_over(const char *name, const char *bytes, size_t size, Failure *failure);
+
+/* Over a whole file, whose path must outlive it. Close it even after a failure. */
+Scanner scanner_open(const char *path, Failure *failure);
+void scanner_close(const Scanner *scanner);
 
 static inline bool scan_ok(const Scanner *scanner) {
     return !failed(scanner->failure);
@@ -36,6 +43,9 @@ bool scan_refuse(const Scanner *scanner, const char *format, ...) __attribute__(
 /* These two skip blanks, then tell whether the file, or the line, is over. */
 bool scan_at_end(Scanner *scanner);
 bool scan_at_line_end(Scanner *scanner);
+
+/* Skips blanks, then tells whether the text goes on with `prefix`, in any letter case. */
+bool scan_is_at(Scanner *scanner, const char *prefix);
 
 /* Text. A long word is cut, and bytes that do not print become '?'. */
 Word scan_word(Scanner *scanner, const char *what);
@@ -49,12 +59,31 @@ int64_t scan_integer(Scanner *scanner, int bytes, int64_t low, int64_t high, con
 /* Any double, even NaN. */
 double scan_real(Scanner *scanner, const char *what);
 
+/* `count` numbers, which as binary have the type. Without `values` they are only passed. */
+bool scan_numbers(Scanner *scanner, StoredType type, int64_t count, double *values, const char *what);
+
+/* Passes binary data. */
+bool scan_skip(Scanner *scanner, int64_t bytes, const char *what);
+
 /* The number of `items` that follow, each of at least `values` numbers. Refuses more than the file can hold. */
 int64_t scan_count(Scanner *scanner, int bytes, int values, const char *items);
+
+/* Refuses a count of `items` that the rest of the file cannot hold at `least` bytes each. */
+bool scan_has_room(const Scanner *scanner, int64_t count, int64_t least, const char *items);
+
+/* Refuses text unless `count` lines that are not blank follow, up to its end or to a line that starts with $. `source`
+ * says where the count is from, such as "the header states". */
+bool scan_expect_records(const Scanner *scanner, int64_t count, const char *source, const char *items);
+
+/* The words on the next line that has any, up to `most`. */
+int scan_words_ahead(Scanner ahead, int most);
 
 /* As text, a record fills one line. */
 void scan_begin_record(Scanner *scanner);
 bool scan_end_record(Scanner *scanner);
+
+/* Passes the rest of this line and its end. */
+void scan_past_line(Scanner *scanner);
 
 /* Passes the end of this line; binary numbers follow. */
 void scan_begin_binary(Scanner *scanner);

@@ -77,7 +77,7 @@ static bool is_inverted(const Mesh *mesh, int cell) {
     for (int i = 0; i < mesh->dimension; i++) {
         edges[i] = point_difference(mesh->nodes[nodes[i + 1]], mesh->nodes[nodes[0]]);
     }
-    return point_dot(edges[0], point_cross(edges[1], edges[2])) < 0;
+    return !mesh_is_curved(mesh) && point_dot(edges[0], point_cross(edges[1], edges[2])) < 0;
 }
 
 static void write_mesh(Base64 *code, const Mesh *mesh) {

@@ -142,7 +142,7 @@ static void block_terms(const Sweep *sweep, int index, Lanes *terms) {
     const Mesh *mesh = gauss->space->mesh;
     Lanes x[MAX_DIMENSION][MAX_GAUSS_POINTS];
     Points where = {.count = points * LANES, .t = at->t};
-    for (int axis = 0; axis < mesh->dimension && reaction->uses_position; axis++) {
+    for (int axis = 0; axis < mesh->space_dimension && reaction->uses_position; axis++) {
         interpolate(gauss, &sweep->linear, index, &mesh->nodes[0].x[axis], MAX_DIMENSION, x[axis]);
         where.x[axis] = (const double *)x[axis];
     }

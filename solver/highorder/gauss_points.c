@@ -12,13 +12,13 @@ enum { FEW_STATES = 8, MANY_CELL_STATES = 500000 };
  * mesh cannot afford for a cell model. Degree 2 has three, and still keeps P2's order. */
 static int gauss_degree(const Problem *problem, long cells) {
     const int states = problem->fields - 1;
-    const bool is_heavy = problem->dimension == 3 && states > FEW_STATES && cells * states > MANY_CELL_STATES;
-    return problem->dimension == 1 ? 7 : is_heavy ? 2 : 5;
+    const bool is_heavy = problem->cell_dimension == 3 && states > FEW_STATES && cells * states > MANY_CELL_STATES;
+    return problem->cell_dimension == 1 ? 7 : is_heavy ? 2 : 5;
 }
 
 int gauss_point_count(const Problem *problem, long cells) {
     static const int FULL[MAX_DIMENSION] = {4, 12, 14};
-    return gauss_degree(problem, cells) == 2 ? 4 : FULL[problem->dimension - 1];
+    return gauss_degree(problem, cells) == 2 ? 4 : FULL[problem->cell_dimension - 1];
 }
 
 /* Too few points for a quadratic are fitted by a linear function, which is then written in P2's basis. */

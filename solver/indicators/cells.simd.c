@@ -1,6 +1,7 @@
 #include "solver/indicators/cells.h"
 
 #include "solver/element/packs.h"
+#include "solver/element/tensor.h"
 
 /* Means over each cell of a pack. Index 0 is the equation of u, index 1 those of the states. */
 typedef struct {
@@ -160,6 +161,21 @@ static void diffusion_at(const IndicatorTask *task, CellPack cells, const Corner
     }
 }
 
+/* Like div(M∇u), a cell source stands on the right of the equation. */
+static void add_cell_sources(const IndicatorTask *task, CellPack cells, int first, int count, Pack *diffusion) {
+    const Space *space = task->space;
+    const Block *block = &space->blocks->blocks[cells.block];
+    for (int lane = 0; lane < PACK && cells.offset + lane < block->cell_count; lane++) {
+        const int cell = block_cell(block, cells.offset + lane);
+        double positions[MAX_DIMENSION * GROUP], sources[GROUP];
+        const Points points = cell_points(space->mesh, cell, task->rule->points + first, count, task->t, positions);
+        problem_cell_source(space->problem, space->mesh, cell, &points, sources);
+        for (int q = 0; q < count; q++) {
+            diffusion[q][lane] += sources[q];
+        }
+    }
+}
+
 SPECIALISED void pack_means(const IndicatorTask *task, int corners, bool is_cubic, CellPack cells, Means *means) {
     static const Pack no_diffusion[GROUP];
     const Blocks *blocks = task->space->blocks;
@@ -175,18 +191,23 @@ SPECIALISED void pack_means(const IndicatorTask *task, int corners, bool is_cubi
         }
     }
     const CubicTerm *cubic = material->reaction.cubic;
-    if (is_cubic && !material->varies_in_cell && cubic[1].a[3] == 0 && cubic[1].b[1] == 0) {
+    const bool has_sources = task->space->problem->has_cell_sources;
+    const bool has_diffusion = material->varies_in_cell || has_sources;
+    if (is_cubic && !has_diffusion && cubic[1].a[3] == 0 && cubic[1].b[1] == 0) {
         add_cubic_points(task, cubic, corners, false, &state, NULL, means);
         return;
     }
     for (int done = 0; done < task->rule->count; done += GROUP) {
         const int count = task->rule->count - done < GROUP ? task->rule->count - done : GROUP;
         Pack computed[GROUP];
-        if (material->varies_in_cell) {
+        if (has_diffusion) {
             const CornerValues current = state.current; /* so that `state` itself can stay in registers */
             diffusion_at(task, cells, &current, done, count, computed);
         }
-        const Pack *diffusion = material->varies_in_cell ? computed : no_diffusion;
+        if (has_sources) {
+            add_cell_sources(task, cells, done, count, computed);
+        }
+        const Pack *diffusion = has_diffusion ? computed : no_diffusion;
         if (is_cubic) {
             add_cubic_points(task, cubic, corners, true, &state, diffusion, means);
         } else {

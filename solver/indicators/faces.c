@@ -96,12 +96,15 @@ static void store_squares(FaceTerms *terms, int face, JumpRows *jump, Lanes *wei
     }
 }
 
-static Side side_towards(const Mesh *mesh, int cell, int neighbour) {
-    Side side = {cell, 0};
-    while (mesh->neighbours[cell * (mesh->dimension + 1) + side.corner] != neighbour) {
-        side.corner++;
-    }
-    return side;
+/* Such a jump is no quadratic form in the values of two cells, and is evaluated point by point in each step. */
+static bool is_pointwise(const Space *space, Side side) {
+    return side_is_prescribed(space->problem, space->mesh, side) || mesh_is_junction(space->mesh, side);
+}
+
+/* A face belongs to the later of its two cells. A junction is listed once for each of its cells, with that cell's share
+ * of the jump. */
+static bool is_listed(const Mesh *mesh, Side side) {
+    return mesh->neighbours[side.cell * (mesh->dimension + 1) + side.corner] < side.cell || mesh_is_junction(mesh, side);
 }
 
 static int *node_at(const FaceTerms *terms, int face, int place) {
@@ -114,9 +117,12 @@ static void describe_face(FaceTerms *terms, TensorReader *reader, int face, Side
     const Mesh *mesh = reader->mesh;
     const int dimension = mesh->dimension;
     const int neighbour = mesh->neighbours[side.cell * (dimension + 1) + side.corner];
-    const Side other = neighbour >= 0 ? side_towards(mesh, neighbour, side.cell) : side;
+    const Side other = mesh_next_side(mesh, side);
     const FaceGeometry geometry = mesh_face_geometry(mesh, side.cell, side.corner);
-    const double larger = fmax(diameters[side.cell], diameters[other.cell]);
+    double larger = diameters[side.cell];
+    for (Side next = other; next.cell != side.cell; next = mesh_next_side(mesh, next)) {
+        larger = fmax(larger, diameters[next.cell]);
+    }
     terms->faces[face] = (IndicatorFace){{side.cell, neighbour}, dimension > 1 ? geometry.diameter : larger};
     factors[FACE_DIAMETERS][face % LANES] = terms->faces[face].diameter;
     factors[FACE_LARGER_CELLS][face % LANES] = larger;
@@ -127,7 +133,7 @@ static void describe_face(FaceTerms *terms, TensorReader *reader, int face, Side
     for (int place = 0; place < dimension + 2; place++) {
         *node_at(terms, face, place) = nodes[place];
     }
-    if (neighbour < 0 && reader->problem->has_exact) {
+    if (face >= terms->first_pointwise) {
         return;
     }
     const Quadrature *rule = tensor_varies(reader, side.cell) || tensor_varies(reader, other.cell) ? terms->rule : NULL;
@@ -136,7 +142,9 @@ static void describe_face(FaceTerms *terms, TensorReader *reader, int face, Side
     CLEAR(jump.rows, jump.count);
     add_side(reader, side, nodes, rule, geometry.normal, geometry.measure, &jump);
     if (neighbour >= 0) {
-        add_side(reader, other, nodes, rule, point_scaled(geometry.normal, -1), geometry.measure, &jump);
+        const Point normal = mesh_is_curved(mesh) ? mesh_face_geometry(mesh, other.cell, other.corner).normal
+                                                  : point_scaled(geometry.normal, -1);
+        add_side(reader, other, nodes, rule, normal, geometry.measure, &jump);
     }
     store_squares(terms, face, &jump, factors + FACE_WEIGHTS, failure);
 }
@@ -172,9 +180,8 @@ static void store_factors(FaceTerms *terms, int group, const Lanes *factors, Fai
 }
 
 /* Faces come in this order, so that the nodes of a group are runs where those of a block are. */
-typedef enum { WHOLE_BLOCKS, OTHER_FACES, PRESCRIBED_FACES } FaceClass;
+typedef enum { WHOLE_BLOCKS, OTHER_FACES, POINTWISE_FACES } FaceClass;
 
-/* A face belongs to the later of its cells. */
 static int list_sides(const Space *space, FaceClass wanted, int count, Side *sides) {
     const Blocks *blocks = space->blocks;
     for (int row = 0; row < blocks->count * blocks->corners; row++) {
@@ -183,15 +190,13 @@ static int list_sides(const Space *space, FaceClass wanted, int count, Side *sid
         bool is_whole = block->cell_count == LANES;
         for (int lane = 0; is_whole && lane < LANES; lane++) {
             const int cell = block_cell(block, lane);
-            is_whole = neighbours[cell * blocks->corners] >= 0 && neighbours[cell * blocks->corners] < cell;
+            is_whole = neighbours[cell * blocks->corners] >= 0 && neighbours[cell * blocks->corners] < cell &&
+                       !is_pointwise(space, (Side){cell, corner});
         }
         for (int lane = 0; lane < block->cell_count; lane++) {
-            const int cell = block_cell(block, lane), neighbour = neighbours[cell * blocks->corners];
-            const bool is_prescribed = neighbour < 0 && space->problem->has_exact;
-            if (neighbour < cell && wanted == (is_whole        ? WHOLE_BLOCKS
-                                               : is_prescribed ? PRESCRIBED_FACES
-                                                               : OTHER_FACES)) {
-                sides[count++] = (Side){cell, corner};
+            const Side side = {block_cell(block, lane), corner};
+            if (is_listed(space->mesh, side) && wanted == (is_whole ? WHOLE_BLOCKS : is_pointwise(space, side) ? POINTWISE_FACES : OTHER_FACES)) {
+                sides[count++] = side;
             }
         }
     }
@@ -201,8 +206,8 @@ static int list_sides(const Space *space, FaceClass wanted, int count, Side *sid
 static void fill_groups(FaceTerms *terms, const double *diameters, Side *sides, Failure *failure) {
     const Space *space = terms->space;
     const int places = space->mesh->dimension + 2;
-    terms->first_prescribed = list_sides(space, OTHER_FACES, list_sides(space, WHOLE_BLOCKS, 0, sides), sides);
-    list_sides(space, PRESCRIBED_FACES, terms->first_prescribed, sides);
+    terms->first_pointwise = list_sides(space, OTHER_FACES, list_sides(space, WHOLE_BLOCKS, 0, sides), sides);
+    list_sides(space, POINTWISE_FACES, terms->first_pointwise, sides);
     TensorReader reader = {.problem = space->problem, .mesh = space->mesh};
     for (int group = 0; group < terms->group_count && !failed(failure); group++) {
         Lanes factors[FACE_WEIGHTS + MAX_CORNERS] = {0};
@@ -220,7 +225,7 @@ bool face_terms_build(FaceTerms *terms, const Space *space, const double *diamet
     const Mesh *mesh = space->mesh;
     const int corners = mesh->dimension + 1;
     for (int i = 0; i < mesh->cell_count * corners; i++) {
-        terms->count += mesh->neighbours[i] < i / corners;
+        terms->count += is_listed(mesh, (Side){i / corners, i % corners});
     }
     const long groups = terms->group_count = (terms->count + LANES - 1) / LANES;
     terms->space = space;
@@ -256,23 +261,28 @@ static double extra_square(const FaceTerms *terms, const ExtraSquare *extra, con
     return sum * sum;
 }
 
-static void add_prescribed(const FaceTerms *terms, int share, double t, const double *values, FaceSums *sums) {
+static void add_pointwise(const FaceTerms *terms, int share, double t, const double *values, FaceSums *sums) {
     const Mesh *mesh = terms->space->mesh;
-    const int first = terms->first_prescribed, count = terms->count - first;
+    const int first = terms->first_pointwise, count = terms->count - first;
     for (int face = first + share_start(count, share); face < first + share_start(count, share + 1); face++) {
         Side side = {terms->faces[face].cells[0], 0};
         while (mesh_cell(mesh, side.cell)[side.corner] != *node_at(terms, face, mesh->dimension)) {
             side.corner++;
         }
-        add_square(terms, face, boundary_misfit(terms->space, terms->rule, side, t, values), sums);
+        int sides = 1;
+        for (Side next = mesh_next_side(mesh, side); next.cell != side.cell; next = mesh_next_side(mesh, next)) {
+            sides++;
+        }
+        const double square = face_jump_squared(terms->space, terms->rule, side, t, values);
+        add_square(terms, face, sides > 2 ? square / sides : square, sums);
     }
 }
 
 FaceSums face_terms_compute(const FaceTerms *terms, double t, const double *values) {
     FaceSums partial[SHARES], sums = {0};
     FOR_SHARES(terms->count, share, partial[share] = terms->kernel(terms, share, values));
-    if (terms->first_prescribed < terms->count) {
-        FOR_SHARES(terms->count, share, add_prescribed(terms, share, t, values, &partial[share]));
+    if (terms->first_pointwise < terms->count) {
+        FOR_SHARES(terms->count, share, add_pointwise(terms, share, t, values, &partial[share]));
     }
     for (int share = 0; share < SHARES; share++) {
         sums.by_face += partial[share].by_face;

@@ -3,6 +3,7 @@
 
 #include "solver/element/space.h"
 
+/* A junction of k cells is k faces, each between two of them and with 1/k of its squared jump. */
 typedef struct {
     int cells[2];    /* the second is -1 on the boundary */
     double diameter; /* h_E; in 1D, the larger adjacent cell's */

@@ -1,7 +1,9 @@
 #include "solver/measure/activation.h"
 
+#include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
 #include "solver/measure/pulse.h"
+#include "solver/mesh/linear.h"
 #include "solver/mesh/locate.h"
 
 #include <math.h>
@@ -67,10 +69,8 @@ static double interpolate(const ActivationMap *map, const Location *location, do
     return weight > 0 && behind / weight > u ? crossing_time(now, map->level, time / weight, behind / weight, u) : now;
 }
 
-/* Takes the step's mesh, with the times that hold at the step's start. */
-static bool adopt_mesh(ActivationMap *map, const Step *step, Failure *failure) {
-    Mesh *mesh = step->space->mesh;
-    const int fields = step_fields(step);
+/* Takes a mesh, with the times that hold at `now`. u is `known` there, or else what it was on the old mesh. */
+static bool adopt_mesh(ActivationMap *map, Mesh *mesh, double now, const double *known, int stride, Failure *failure) {
     ActivationMap next = {.level = map->level, .mesh = mesh_retain(mesh)};
     next.times = ALLOCATE(double, mesh->node_count, failure);
     next.u = ALLOCATE(double, mesh->node_count, failure);
@@ -82,8 +82,8 @@ static bool adopt_mesh(ActivationMap *map, const Step *step, Failure *failure) {
     }
     for (int node = 0; node < mesh->node_count; node++) {
         const Location location = locator != NULL ? locator_find(locator, mesh->nodes[node]) : (Location){.cell = -1};
-        next.u[node] = step->previous[node * fields];
-        next.times[node] = interpolate(map, &location, next.u[node], step->t - step->tau);
+        next.u[node] = known != NULL ? known[node * stride] : location.cell >= 0 ? linear_value(map->mesh, location.cell, location.barycentric, map->u, 1) : NAN;
+        next.times[node] = interpolate(map, &location, next.u[node], now);
     }
     locator_destroy(locator);
     release_mesh(map);
@@ -93,18 +93,27 @@ static bool adopt_mesh(ActivationMap *map, const Step *step, Failure *failure) {
     return true;
 }
 
-bool activation_map_observe(ActivationMap *map, const Step *step, Failure *failure) {
-    if (map->mesh != step->space->mesh && !adopt_mesh(map, step, failure)) {
+static void observe_share(const ActivationMap *map, const Step *step, int share, const double *values, int stride) {
+    const double level = map->level;
+    double *times = map->times, *before = map->u;
+    const int end = share_start(map->mesh->node_count, share + 1);
+    for (int node = share_start(map->mesh->node_count, share); node < end; node++) {
+        const double u = values[(long)node * stride];
+        if (u >= level && isnan(times[node])) {
+            times[node] = crossing_time(step->t - step->tau, before[node], step->t, u, level);
+        }
+        before[node] = u;
+    }
+}
+
+bool activation_map_observe(ActivationMap *map, const Step *step, const double *other, Failure *failure) {
+    Mesh *mesh = step->space->mesh;
+    const int stride = other != NULL ? 1 : step_fields(step);
+    const double *before = other == NULL ? step->previous : step->index == 0 ? other : NULL, *u = other != NULL ? other : step->current;
+    if (map->mesh != mesh && !adopt_mesh(map, mesh, step->t - step->tau, before, stride, failure)) {
         return false;
     }
-    const int fields = step_fields(step);
-    for (int node = 0; node < map->mesh->node_count; node++) {
-        const double u = step->current[node * fields];
-        if (isnan(map->times[node]) && u >= map->level) {
-            map->times[node] = crossing_time(step->t - step->tau, map->u[node], step->t, u, map->level);
-        }
-        map->u[node] = u;
-    }
+    FOR_SHARES(mesh->node_count, share, observe_share(map, step, share, u, stride));
     return true;
 }
 
@@ -113,10 +122,10 @@ const double *activation_map_times(const ActivationMap *map) {
 }
 
 bool activation_map_persist(ActivationMap *map, const Step *step, Archive *archive, Failure *failure) {
-    const Step resting = {.space = step->space, .previous = step->current};
-    if (archive_is_restoring(archive) && !adopt_mesh(map, &resting, failure)) {
+    if (archive_is_restoring(archive) && !adopt_mesh(map, step->space->mesh, step->t, NULL, 1, failure)) {
         return false;
     }
+    ARCHIVE_ARRAY(archive, map->u, map->mesh->node_count);
     ARCHIVE_ARRAY(archive, map->times, map->mesh->node_count);
     return true;
 }

@@ -61,13 +61,17 @@ void corrected_observe(CorrectedProbes *corrected, const Step *step, const Trans
     }
 }
 
-Corrected corrected_measure(const CorrectedProbes *corrected, ProbeQuantity quantity, int probe) {
+int corrected_beat_count(const CorrectedProbes *corrected, int probe) {
+    return corrected->is_known ? probes_beat_count(corrected->sets[SOLUTION_BEST], probe) : 0;
+}
+
+Corrected corrected_measure(const CorrectedProbes *corrected, ProbeQuantity quantity, int probe, int beat) {
     if (!corrected->is_known) {
         return (Corrected){NAN, NAN};
     }
-    Corrected result = {probes_measure(corrected->sets[SOLUTION_BEST], quantity, probe), 0};
+    Corrected result = {probes_measure(corrected->sets[SOLUTION_BEST], quantity, probe, beat), 0};
     for (int set = 0; set < SET_COUNT; set++) {
-        const double other = probes_measure(corrected->sets[set], quantity, probe);
+        const double other = probes_measure(corrected->sets[set], quantity, probe, beat);
         result.uncertainty +=
             isnan(other) && isnan(result.value) ? 0 : corrected->weights[set] * fabs(other - result.value);
     }

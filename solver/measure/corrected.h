@@ -20,7 +20,8 @@ typedef struct {
     double uncertainty; /* a half-width; NaN when the solutions disagree on whether it happens at all */
 } Corrected;
 
-Corrected corrected_measure(const CorrectedProbes *corrected, ProbeQuantity quantity, int probe);
+int corrected_beat_count(const CorrectedProbes *corrected, int probe);
+Corrected corrected_measure(const CorrectedProbes *corrected, ProbeQuantity quantity, int probe, int beat);
 
 /* Saves, or restores into new probes. */
 void corrected_persist(CorrectedProbes *corrected, Archive *archive);

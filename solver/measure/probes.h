@@ -9,8 +9,10 @@
 
 typedef struct Probes Probes;
 
-/* The first point outside the mesh, or -1 when there is none or on failure: for checking input before any work. */
-int probes_first_outside(const Mesh *mesh, const Point *points, int count, Failure *failure);
+enum { MAX_BEATS = 1000 }; /* later ones are not measured */
+
+/* Moves a point that misses the mesh by no more than rounding onto it. Otherwise gives false, and the mesh's nearest point. */
+bool probe_snap(const Mesh *mesh, const Locator *locator, Point *point);
 
 /* Copies the points; there may be none. */
 Probes *probes_create(const Point *points, int count, PulseLevels levels, Failure *failure);
@@ -36,9 +38,12 @@ typedef enum {
     PROBE_QUANTITY_COUNT,
 } ProbeQuantity;
 
-/* Probes count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that activate
+/* A beat begins when u reaches the level of activation, once the beat before has recovered. */
+int probes_beat_count(const Probes *probes, int probe);
+
+/* Probes and beats count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that activate
  * together, or with a probe that was active from the start. */
-double probes_measure(const Probes *probes, ProbeQuantity quantity, int probe);
+double probes_measure(const Probes *probes, ProbeQuantity quantity, int probe, int beat);
 
 /* Saves, or restores into new probes. */
 void probes_persist(Probes *probes, Archive *archive);

@@ -2,6 +2,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/measure/cut.h"
+#include "solver/measure/view.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -17,7 +18,7 @@ typedef struct {
 } Blend;
 
 static double between(double from, double to, double share) {
-    return (1 - share) * from + share * to;
+    return share == 0 ? from : (1 - share) * from + share * to;
 }
 
 static double blend_at(const Blend *blend, int node) {
@@ -86,7 +87,35 @@ static bool take_slice(const Mesh *mesh, const Blend *blend, Slice slice, Snapsh
     return ok;
 }
 
+static int thinnest_axis(const Mesh *mesh) {
+    const Bounds bounds = mesh_bounds(mesh);
+    const Point size = point_difference(bounds.upper, bounds.lower);
+    return size.x[2] <= 1.01 * fmin(size.x[0], size.x[1]) ? 2 : size.x[1] <= size.x[0];
+}
+
+static bool take_view(const Mesh *mesh, const Blend *blend, int axis, Snapshot *snapshot, Failure *failure) {
+    View view;
+    bool ok = view_of_mesh(mesh, axis, &view, failure);
+    snprintf(snapshot->plane, sizeof snapshot->plane, "%c-view%s", "xyz"[axis], view.has_back ? ", front and back" : "");
+    snapshot->corners = 3;
+    snapshot->point_count = view.point_count;
+    snapshot->cell_count = view.cell_count;
+    ok = ok && allocate_arrays(snapshot, failure);
+    if (ok) {
+        COPY(snapshot->points, view.points, 2 * view.point_count);
+        COPY(snapshot->cells, view.cells, 3 * view.cell_count);
+        for (int point = 0; point < view.point_count; point++) {
+            snapshot->values[point] = blend_at(blend, view.nodes[point]);
+        }
+    }
+    view_release(&view);
+    return ok;
+}
+
 static bool take(const Mesh *mesh, const Blend *blend, const Slice *slice, Snapshot *snapshot, Failure *failure) {
+    if (mesh_is_curved(mesh)) {
+        return take_view(mesh, blend, slice->is_given ? slice->axis : thinnest_axis(mesh), snapshot, failure);
+    }
     if (mesh->dimension < 3) {
         return take_whole(mesh, blend, snapshot, failure);
     }

@@ -1,4 +1,5 @@
-/* Pictures of a nodal field, for figures: the P1 function itself in 1D and 2D, and its cut with a plane in 3D. */
+/* Pictures of a nodal field, for figures: the P1 function itself in 1D and 2D, its cut with a plane in 3D, and on a
+ * curved mesh its view along an axis. */
 #pragma once
 
 #include "solver/march/trajectory.h"
@@ -13,7 +14,7 @@ typedef struct {
 /* A flat mesh with values. The arrays are owned. A slice that misses the mesh has no points. */
 typedef struct {
     double t;
-    char plane[40]; /* in 3D, such as "z = 0.5"; otherwise empty */
+    char plane[40]; /* in 3D, such as "z = 0.5"; on a curved mesh, such as "z-view"; otherwise empty */
     int corners;    /* 2 in 1D, otherwise 3 */
     int point_count;
     int cell_count;

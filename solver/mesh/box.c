@@ -78,12 +78,24 @@ static int *cut_along_diagonal(const Lattice *lattice, int origin, int count, in
     return cells;
 }
 
+static int *cut_falling(const Lattice *lattice, int origin, int *cells) {
+    const int above = origin + lattice->strides[1];
+    const int corners[] = {origin + 1, origin, above, origin + 1, above + 1, above};
+    for (int i = 0; i < 6; i++) {
+        *cells++ = corners[i];
+    }
+    return cells;
+}
+
 static void place_cells(const Lattice *lattice, int per_block, int *cells) {
     for (int k = 0; k == 0 || k < lattice->divisions[2]; k++) {
         for (int j = 0; j == 0 || j < lattice->divisions[1]; j++) {
             for (int i = 0; i < lattice->divisions[0]; i++) {
                 const int origin = i + j * lattice->strides[1] + k * lattice->strides[2];
+                const bool falls = lattice->box->dimension == 2 && lattice->box->pattern == PATTERN_ALTERNATING &&
+                                   (i + lattice->divisions[1] - j) % 2 == 1;
                 cells = is_crossed(lattice->box) ? cut_crossed(lattice, origin, cells)
+                        : falls ? cut_falling(lattice, origin, cells)
                                                  : cut_along_diagonal(lattice, origin, per_block, cells);
             }
         }

@@ -6,6 +6,7 @@
 typedef enum {
     PATTERN_CROSSED,  /* each square cut into four by both diagonals */
     PATTERN_DIAGONAL, /* each square cut from lower left to upper right */
+    PATTERN_ALTERNATING, /* by one diagonal and the other, as on a chequerboard; the upper left square by the falling one */
 } Pattern;
 
 typedef struct {

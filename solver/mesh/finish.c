@@ -1,4 +1,4 @@
-/* Checks the cells and pairs their faces. Faces are grouped by their lowest node, then sorted by their other nodes. */
+/* Checks the cells and links their faces. Faces are grouped by their lowest node, then sorted by their other nodes. */
 #include "solver/base/memory.h"
 #include "solver/mesh/mesh.h"
 
@@ -6,6 +6,9 @@
 
 /* A cell whose measure is below this share of its size to the power d is flat to within rounding. */
 static const double FLATNESS = 1e-13;
+
+/* Work at a junction grows as the square of its cells. */
+enum { MAX_CELLS_AT_FACE = 64 };
 
 typedef struct {
     uint64_t others; /* the nodes after the lowest */
@@ -57,9 +60,10 @@ static inline int face_nodes(const Mesh *mesh, int cell, int corner, uint64_t *o
 static int compare_keys(const void *left, const void *right) {
     const FaceKey *a = left;
     const FaceKey *b = right;
-    return (a->others > b->others) - (a->others < b->others);
+    return a->others != b->others ? (a->others > b->others) - (a->others < b->others) : a->face - b->face;
 }
 
+/* The keys come in the order of their cells, which equal ones keep. */
 static void sort_keys(FaceKey *keys, int count) {
     if (count > 64) {
         qsort(keys, (size_t)count, sizeof *keys, compare_keys);
@@ -75,18 +79,40 @@ static void sort_keys(FaceKey *keys, int count) {
     }
 }
 
-static bool pair_faces(Mesh *mesh, FaceKey *keys, int count, Failure *failure) {
-    const int corners = mesh->dimension + 1;
-    sort_keys(keys, count);
+static int opposite_node(const Mesh *mesh, FaceKey key) {
+    return mesh_cell(mesh, key.face / MAX_CORNERS)[key.face % MAX_CORNERS];
+}
+
+/* keys: [count] the sides of one face. */
+static bool link_ring(Mesh *mesh, const FaceKey *keys, int count, Failure *failure) {
+    if (count > (mesh_is_curved(mesh) ? MAX_CELLS_AT_FACE : 2)) {
+        return refuse_cell(mesh, keys[1].face / MAX_CORNERS,
+                           mesh_is_curved(mesh) ? "has a face that more than 64 cells share"
+                                                : "has a face that more than two cells share",
+                           failure);
+    }
     for (int i = 0; i < count; i++) {
         const int cell = keys[i].face / MAX_CORNERS;
-        const bool has_before = i > 0 && keys[i - 1].others == keys[i].others;
-        const bool has_after = i + 1 < count && keys[i + 1].others == keys[i].others;
-        if (has_before && has_after) {
-            return refuse_cell(mesh, cell, "has a face that more than two cells share", failure);
+        for (int j = 0; j < i; j++) {
+            if (opposite_node(mesh, keys[j]) == opposite_node(mesh, keys[i])) {
+                return refuse_cell(mesh, cell, "is given twice", failure);
+            }
         }
-        mesh->neighbours[cell * corners + keys[i].face % MAX_CORNERS] =
-            has_before || has_after ? keys[has_before ? i - 1 : i + 1].face / MAX_CORNERS : -1;
+        mesh->neighbours[cell * (mesh->dimension + 1) + keys[i].face % MAX_CORNERS] =
+            count > 1 ? keys[i + 1 < count ? i + 1 : 0].face / MAX_CORNERS : -1;
+    }
+    return true;
+}
+
+static bool link_faces(Mesh *mesh, FaceKey *keys, int count, Failure *failure) {
+    sort_keys(keys, count);
+    for (int first = 0, end = 1; first < count; end++) {
+        if (end == count || keys[end].others != keys[first].others) {
+            if (!link_ring(mesh, keys + first, end - first, failure)) {
+                return false;
+            }
+            first = end;
+        }
     }
     return true;
 }
@@ -120,24 +146,14 @@ static bool find_neighbours(Mesh *mesh, int *first, Failure *failure) {
                 face = mesh->neighbours[face / MAX_CORNERS * (mesh->dimension + 1) + face % MAX_CORNERS];
             }
         }
-        ok = ok && pair_faces(mesh, keys, count, failure);
+        ok = ok && link_faces(mesh, keys, count, failure);
     }
     free(keys);
     return ok;
 }
 
-/* A cell that is given twice pairs several faces with its copy. */
-static bool check_distinct(const Mesh *mesh, Failure *failure) {
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        const int *across = mesh->neighbours + (mesh->dimension + 1) * cell;
-        if (across[0] >= 0 && across[0] == across[1]) {
-            return refuse_cell(mesh, cell, "is given twice", failure);
-        }
-    }
-    return true;
-}
-
 bool mesh_finish(Mesh *mesh, Failure *failure) {
+    mesh_count_axes(mesh);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         if (!check_cell(mesh, cell, failure)) {
             return false;
@@ -148,5 +164,5 @@ bool mesh_finish(Mesh *mesh, Failure *failure) {
     int *first = ALLOCATE(int, mesh->node_count, failure);
     const bool ok = mesh->neighbours != NULL && first != NULL && find_neighbours(mesh, first, failure);
     free(first);
-    return ok && check_distinct(mesh, failure);
+    return ok;
 }

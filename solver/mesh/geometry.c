@@ -5,6 +5,15 @@
 
 static const double FACTORIAL[MAX_CORNERS] = {1, 1, 2, 6};
 
+/* Replaces the edges that a curved cell lacks by unit vectors that are perpendicular to it and to each other. */
+static void complete_edges(int dimension, Point edges[MAX_DIMENSION]) {
+    if (dimension == 1) {
+        const double *x = edges[0].x;
+        edges[1] = point_unit(fabs(x[0]) > fabs(x[2]) ? (Point){{-x[1], x[0], 0}} : (Point){{0, -x[2], x[1]}});
+    }
+    edges[2] = point_unit(point_cross(edges[0], edges[1]));
+}
+
 /* The edges from corner 0. Unit vectors stand in beyond the dimension, so that one formula serves all three. */
 static inline void cell_edges(const Mesh *mesh, int cell, Point edges[MAX_DIMENSION]) {
     const int *nodes = mesh_cell(mesh, cell);
@@ -13,6 +22,9 @@ static inline void cell_edges(const Mesh *mesh, int cell, Point edges[MAX_DIMENS
         mesh->dimension > 1 ? point_difference(mesh->nodes[nodes[2]], mesh->nodes[nodes[0]]) : (Point){{0, 1, 0}};
     edges[2] =
         mesh->dimension > 2 ? point_difference(mesh->nodes[nodes[3]], mesh->nodes[nodes[0]]) : (Point){{0, 0, 1}};
+    if (mesh_is_curved(mesh)) {
+        complete_edges(mesh->dimension, edges);
+    }
 }
 
 /* The longest edge that does not end in corner `without`. */
@@ -53,16 +65,32 @@ FaceGeometry mesh_face_geometry(const Mesh *mesh, int cell, int corner) {
     const int *nodes = mesh_cell(mesh, cell);
     const int corners = mesh->dimension + 1;
     const Point origin = mesh->nodes[nodes[(corner + 1) % corners]];
-    Point edges[2] = {{{0, 1, 0}}, {{0, 0, 1}}};
-    for (int i = 0; i < 2 && i < mesh->dimension - 1; i++) {
-        edges[i] = point_difference(mesh->nodes[nodes[(corner + 2 + i) % corners]], origin);
+    Point edges[MAX_DIMENSION]; /* the face's own replace the cell's, from 1 on */
+    cell_edges(mesh, cell, edges);
+    for (int i = 1; i < MAX_DIMENSION && i < mesh->dimension; i++) {
+        edges[i] = point_difference(mesh->nodes[nodes[(corner + 1 + i) % corners]], origin);
     }
-    const Point across = point_cross(edges[0], edges[1]);
+    const Point across = point_cross(edges[1], edges[2]);
     const double length = sqrt(point_dot(across, across));
     const bool points_inward = point_dot(across, point_difference(mesh->nodes[nodes[corner]], origin)) > 0;
     return (FaceGeometry){.measure = length / FACTORIAL[mesh->dimension - 1],
                           .diameter = longest_edge(mesh, cell, corner),
                           .normal = point_scaled(across, (points_inward ? -1 : 1) / length)};
+}
+
+Point mesh_cell_direction(const Mesh *mesh, int cell) {
+    Point edges[MAX_DIMENSION];
+    cell_edges(mesh, cell, edges);
+    return mesh->dimension == 1 ? point_unit(edges[0]) : edges[2];
+}
+
+Point mesh_tangential(const Mesh *mesh, int cell, Point vector) {
+    Point edges[MAX_DIMENSION];
+    cell_edges(mesh, cell, edges);
+    for (int i = mesh->dimension; i < MAX_DIMENSION; i++) {
+        vector = point_moved(vector, -point_dot(vector, edges[i]), edges[i]);
+    }
+    return vector;
 }
 
 Point mesh_point(const Mesh *mesh, int cell, const double *barycentric) {

@@ -138,20 +138,66 @@ static double place_in_cell(const Mesh *mesh, int cell, Point point, Location *l
     return lowest;
 }
 
+static Search search_around(Point point, double radius) {
+    return (Search){.box = bounds_widened((Bounds){point, point}, radius), .branch = 1};
+}
+
+double location_distance(const Mesh *mesh, const Location *location, Point point) {
+    return sqrt(point_distance_squared(mesh_point(mesh, location->cell, location->barycentric), point));
+}
+
 Location locator_find(const Locator *locator, Point point) {
-    const Point margin = point_scaled((Point){{1, 1, 1}}, locator->margin);
-    Search search = {.box = {point_difference(point, margin), point_moved(point, 1, margin)}, .branch = 1};
+    Search search = search_around(point, locator->margin);
     Location best = {.cell = -1};
     double deepest = -ROUNDING;
     for (int cell = search_next(locator, &search); cell >= 0; cell = search_next(locator, &search)) {
         Location location;
         const double depth = place_in_cell(locator->mesh, cell, point, &location);
+        if (mesh_is_curved(locator->mesh) && !(location_distance(locator->mesh, &location, point) <= locator->margin)) {
+            continue;
+        }
         if (depth >= 0) {
             return location;
         }
         if (depth > deepest) {
             deepest = depth;
             best = location;
+        }
+    }
+    return best;
+}
+
+/* The nearest point of a cell is the projection onto the cell itself, a face, an edge or a corner. `subset` has a bit
+ * for each corner of that. False when the projection falls outside it. */
+static bool project_on_part(const Mesh *mesh, int cell, int subset, Point point, Location *location) {
+    int corners[MAX_CORNERS] = {0}, nodes[MAX_CORNERS] = {0}, count = 0;
+    for (int corner = 0; corner <= mesh->dimension; corner++) {
+        corners[count] = corner;
+        nodes[count] = mesh_cell(mesh, cell)[corner];
+        count += subset >> corner & 1;
+    }
+    const Mesh part = {count - 1, MAX_DIMENSION, .nodes = mesh->nodes, .cells = nodes};
+    Location in_part = {.barycentric = {1}};
+    const bool is_inside = count == 1 || place_in_cell(&part, 0, point, &in_part) >= 0;
+    *location = (Location){.cell = cell};
+    for (int i = 0; i < count; i++) {
+        location->barycentric[corners[i]] = in_part.barycentric[i];
+    }
+    return is_inside;
+}
+
+Location locator_nearest(const Locator *locator, Point point, double radius) {
+    const Mesh *mesh = locator->mesh;
+    Location best = locator_find(locator, point), location;
+    Search search = best.cell < 0 ? search_around(point, radius) : (Search){0};
+    for (int cell = search_next(locator, &search); cell >= 0; cell = search_next(locator, &search)) {
+        for (int subset = 1; subset < 2 << mesh->dimension; subset++) {
+            if (project_on_part(mesh, cell, subset, point, &location) &&
+                location_distance(mesh, &location, point) < radius) {
+                best = location;
+                radius = location_distance(mesh, &location, point);
+                search.box = search_around(point, radius).box;
+            }
         }
     }
     return best;

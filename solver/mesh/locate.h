@@ -16,5 +16,10 @@ void locator_destroy(Locator *locator);
 
 Location locator_find(const Locator *locator, Point point);
 
+/* The point of the mesh that is nearest to this one. Its cell is -1 when there is none within the radius. */
+Location locator_nearest(const Locator *locator, Point point, double radius);
+
+double location_distance(const Mesh *mesh, const Location *location, Point point);
+
 /* Counts the cells whose bounding boxes meet the box, and writes the first `capacity` of them, once each. */
 int locator_cells_near(const Locator *locator, Bounds box, int *cells, int capacity);

@@ -22,6 +22,7 @@ Mesh *mesh_create(int dimension, long node_count, long cell_count, Failure *fail
     }
     mesh->references = 1;
     mesh->dimension = dimension;
+    mesh->space_dimension = MAX_DIMENSION;
     mesh->node_count = (int)node_count;
     mesh->cell_count = (int)cell_count;
     mesh->nodes = ALLOCATE(Point, node_count, failure);
@@ -53,6 +54,38 @@ void mesh_inherit_cell(Mesh *mesh, int cell, const Mesh *source, int source_cell
     if (source->sheets != NULL) {
         mesh->sheets[cell] = source->sheets[source_cell];
     }
+}
+
+void mesh_count_axes(Mesh *mesh) {
+    mesh->space_dimension = mesh->dimension;
+    for (int node = 0; node < mesh->node_count && mesh->space_dimension < MAX_DIMENSION; node++) {
+        for (int axis = mesh->space_dimension; axis < MAX_DIMENSION; axis++) {
+            mesh->space_dimension = mesh->nodes[node].x[axis] != 0 ? axis + 1 : mesh->space_dimension;
+        }
+    }
+}
+
+static bool is_on_face(const Mesh *mesh, Side side, int node) {
+    bool is_on = false;
+    for (int corner = 0; corner <= mesh->dimension; corner++) {
+        is_on |= corner != side.corner && mesh_cell(mesh, side.cell)[corner] == node;
+    }
+    return is_on;
+}
+
+Side mesh_next_side(const Mesh *mesh, Side side) {
+    Side next = {mesh->neighbours[side.cell * (mesh->dimension + 1) + side.corner], 0};
+    if (next.cell < 0) {
+        return side;
+    }
+    while (is_on_face(mesh, side, mesh_cell(mesh, next.cell)[next.corner])) {
+        next.corner++;
+    }
+    return next;
+}
+
+bool mesh_is_junction(const Mesh *mesh, Side side) {
+    return mesh_is_curved(mesh) && mesh_next_side(mesh, mesh_next_side(mesh, side)).cell != side.cell;
 }
 
 Mesh *mesh_retain(Mesh *mesh) {

@@ -37,7 +37,7 @@ static void key_cells(const Mesh *mesh, Keyed *items) {
     }
     const Point size = point_difference(centres.upper, centres.lower);
     const double extent = fmax(size.x[0], fmax(size.x[1], size.x[2]));
-    const int bits = KEY_BITS / (mesh->dimension == 3 ? 3 : 2);
+    const int bits = KEY_BITS / (mesh->space_dimension == 3 ? 3 : 2);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const Point offset = point_difference(mesh_centroid(mesh, cell), centres.lower);
         uint32_t x[MAX_DIMENSION] = {0};
@@ -45,7 +45,7 @@ static void key_cells(const Mesh *mesh, Keyed *items) {
             const double share = offset.x[axis] / extent;
             x[axis] = share >= 0 && share <= 1 ? (uint32_t)(share * ((1 << bits) - 1)) : 0;
         }
-        items[cell] = (Keyed){mesh->dimension == 1 ? x[0] : curve_position(x, mesh->dimension, bits), cell};
+        items[cell] = (Keyed){mesh->space_dimension == 1 ? x[0] : curve_position(x, mesh->space_dimension, bits), cell};
     }
 }
 
@@ -105,12 +105,14 @@ static void copy_in_order(const Mesh *mesh, const int *order, int *numbers, Mesh
 }
 
 bool mesh_reorder(Mesh *mesh, Failure *failure) {
+    mesh_count_axes(mesh);
     int *order = mesh_curve_order(mesh, true, failure);
     int *numbers = ALLOCATE(int, mesh->node_count, failure);
     Mesh *sorted = mesh_create(mesh->dimension, mesh->node_count, mesh->cell_count, failure);
     const bool ok = order != NULL && numbers != NULL && sorted != NULL && mesh_inherit(sorted, mesh, failure);
     if (ok) {
         copy_in_order(mesh, order, numbers, sorted);
+        sorted->space_dimension = mesh->space_dimension;
         const Mesh unsorted = *mesh;
         *mesh = *sorted;
         *sorted = unsorted;

@@ -8,7 +8,7 @@
 #include "solver/plain/method.h"
 
 #include "solver/base/memory.h"
-#include "solver/element/tensor.h"
+#include "solver/element/face.h"
 #include "solver/element/terms.h"
 
 #include <gsl/gsl_linalg.h>
@@ -27,6 +27,7 @@ typedef struct {
 
 /* A point of a cell K, with its weight dx in an integral over K. */
 typedef struct {
+    int cell;
     const int *nodes;
     const double *phi; /* φ_i there, for K's corners */
     CellGeometry K;    /* with the ∇φ_i */
@@ -41,7 +42,8 @@ typedef struct {
 } Fields;
 
 static Site site_at(const Method *m, int cell, const QuadraturePoint *point) {
-    Site s = {.nodes = mesh_cell(m->mesh, cell),
+    Site s = {.cell = cell,
+              .nodes = mesh_cell(m->mesh, cell),
               .phi = point->barycentric,
               .K = mesh_cell_geometry(m->mesh, cell),
               .x = mesh_point(m->mesh, cell, point->barycentric),
@@ -98,6 +100,12 @@ static Fields terms(const Method *m, const Site *s, double t, Fields at) {
     const Points point = space_time(s, t);
     Fields values;
     reaction_dense_jacobian(s->reaction, &point, at.of, values.of, m->jacobian);
+    if (m->problem->has_cell_sources) { /* of a manufactured solution on a curved mesh; constant over the step */
+        double source = 0;
+        const Points at_end = space_time(s, m->t);
+        problem_cell_source(m->problem, m->mesh, s->cell, &at_end, &source);
+        values.of[0] -= source;
+    }
     return values;
 }
 
@@ -116,10 +124,10 @@ static QuadraturePoint on_face(const Method *m, int cell, int corner, const Quad
     return point;
 }
 
-/* M∇u·ν on the boundary: zero, unless the problem has an exact solution u. */
-static double prescribed_flux(const Method *m, const Site *s, Point normal) {
+/* M∇u·ν out of a side: zero, unless an exact solution u prescribes it there. */
+static double prescribed_flux(const Method *m, Side side, const Site *s, Point normal) {
     Point exact = {{0}};
-    if (m->problem->has_exact) {
+    if (side_is_prescribed(m->problem, m->mesh, side)) {
         const Points point = space_time(s, m->t);
         problem_exact(m->problem, &point, NULL, NULL, exact.x);
     }
@@ -171,8 +179,9 @@ static void add_boundary_flux(const Method *m, int cell, int corner) {
     for (int q = 0; q < m->faces->count; q++) {
         const QuadraturePoint point = on_face(m, cell, corner, &m->faces->points[q], cell);
         const Site s = site_at(m, cell, &point);
+        const double flux = prescribed_flux(m, (Side){cell, corner}, &s, E.normal);
         for (int i = 0; i < m->corners; i++) {
-            m->update[s.nodes[i] * m->fields] += point.weight * E.measure * prescribed_flux(m, &s, E.normal) * s.phi[i];
+            m->update[s.nodes[i] * m->fields] += point.weight * E.measure * flux * s.phi[i];
         }
     }
 }
@@ -186,9 +195,7 @@ static bool newton_iteration(const Method *m, Failure *failure) {
             add_to_system(m, &s);
         }
         for (int corner = 0; corner < m->corners; corner++) {
-            if (m->mesh->neighbours[cell * m->corners + corner] < 0) {
-                add_boundary_flux(m, cell, corner);
-            }
+            add_boundary_flux(m, cell, corner);
         }
     }
     const bool ok = solve(m, failure);
@@ -234,21 +241,21 @@ static void add_cell_terms(const Method *m, const Site *s, Indicators *sums) {
     sums->gamma_squared += s->dx * square(m, plus(m, fg, -1, fg_lin));
 }
 
-/* R_E = [M∇u_k·ν], each side with its own M; on the boundary, M∇u_k·ν less the prescribed flux. */
-static void add_face_terms(const Method *m, int cell, int corner, int other, Indicators *sums) {
+/* R_E = Σ M∇u_k·ν over the face's sides, each with its own M and outward ν, less any prescribed flux. */
+static void add_face_terms(const Method *m, int cell, int corner, Indicators *sums) {
     const FaceGeometry E = mesh_face_geometry(m->mesh, cell, corner);
-    const int sides[2] = {cell, other < 0 ? cell : other};
     for (int q = 0; q < m->faces->count; q++) {
-        double fluxes[2], h_K = 0;
-        for (int side = 0; side < 2; side++) {
-            const QuadraturePoint point = on_face(m, cell, corner, &m->faces->points[q], sides[side]);
-            const Site s = site_at(m, sides[side], &point);
-            fluxes[side] = side == 1 && other < 0
-                               ? prescribed_flux(m, &s, E.normal)
-                               : point_dot(tensor_apply(&s.M, gradient(m, &s, m->current)), E.normal);
+        double R_E = 0, h_K = 0;
+        Side side = {cell, corner};
+        do {
+            const QuadraturePoint point = on_face(m, cell, corner, &m->faces->points[q], side.cell);
+            const Site s = site_at(m, side.cell, &point);
+            const Point nu = mesh_face_geometry(m->mesh, side.cell, side.corner).normal;
+            R_E += point_dot(tensor_apply(&s.M, gradient(m, &s, m->current)), nu) - prescribed_flux(m, side, &s, nu);
             h_K = fmax(h_K, s.K.diameter);
-        }
-        const double ds = m->faces->points[q].weight * E.measure, R_E = fluxes[0] - fluxes[1];
+            side = mesh_next_side(m->mesh, side);
+        } while (side.cell != cell);
+        const double ds = m->faces->points[q].weight * E.measure;
         sums->eta_face_squared += ds * (m->mesh->dimension == 1 ? h_K : E.diameter) * R_E * R_E;
         sums->eta_converged_squared += ds * h_K * R_E * R_E;
     }
@@ -266,9 +273,8 @@ static double measure(const Method *m, Indicators *sums) {
             add_cell_terms(m, &s, sums);
         }
         for (int corner = 0; corner < m->corners; corner++) {
-            const int other = m->mesh->neighbours[cell * m->corners + corner];
-            if (other < cell) { /* each face once */
-                add_face_terms(m, cell, corner, other, sums);
+            if (m->mesh->neighbours[cell * m->corners + corner] < cell) { /* each face once */
+                add_face_terms(m, cell, corner, sums);
             }
         }
     }

@@ -1,38 +1,66 @@
 /* Evaluates and checks the conductivity on a mesh. */
 #include "solver/problem/conductivity.h"
 
+#include "solver/base/text.h"
 #include "solver/problem/sample.h"
 
 /* Squares of lengths and sines that are rounding, as in cos(pi/2), count as zero. */
 static const double VANISHING = 1e-24;
 
-static const Conductivity *start_on_cell(Batch *batch, const Problem *problem, const Mesh *mesh, int cell,
+/* A batch of points in one cell. It points into itself. */
+typedef struct {
+    Batch batch;
+    Point direction;
+} CellBatch;
+
+static const Conductivity *start_on_cell(CellBatch *in, const Problem *problem, const Mesh *mesh, int cell,
                                          const Points *points) {
-    batch_start(batch, points);
+    batch_start(&in->batch, points);
+    in->direction = mesh_is_curved(mesh) ? mesh_cell_direction(mesh, cell) : (Point){{0}};
     for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-        batch->inputs[VARIABLE_FIBRE + axis] = mesh->fibres != NULL ? &mesh->fibres[cell].x[axis] : NULL;
-        batch->inputs[VARIABLE_SHEET + axis] = mesh->sheets != NULL ? &mesh->sheets[cell].x[axis] : NULL;
+        in->batch.inputs[VARIABLE_FIBRE + axis] = mesh->fibres != NULL ? &mesh->fibres[cell].x[axis] : NULL;
+        in->batch.inputs[VARIABLE_SHEET + axis] = mesh->sheets != NULL ? &mesh->sheets[cell].x[axis] : NULL;
+        in->batch.inputs[VARIABLE_DIRECTION + axis] = &in->direction.x[axis];
     }
     return problem_material(problem, mesh->regions[cell])->conductivity;
 }
 
 void problem_conductivity(const Problem *problem, const Mesh *mesh, int cell, const Points *points, double *tensor,
                           double *divergence) {
-    Batch batch;
-    const Conductivity *conductivity = start_on_cell(&batch, problem, mesh, cell, points);
-    batch_output(&batch, problem->dimension * problem->dimension, tensor);
-    batch_output(&batch, problem->dimension, divergence);
-    batch_run(&batch, divergence != NULL ? conductivity->with_divergence : conductivity->tensor);
+    CellBatch in;
+    const Conductivity *conductivity = start_on_cell(&in, problem, mesh, cell, points);
+    batch_output(&in.batch, problem->dimension * problem->dimension, tensor);
+    batch_output(&in.batch, problem->dimension, divergence);
+    batch_run(&in.batch, divergence != NULL ? conductivity->with_divergence : conductivity->tensor);
+}
+
+void problem_cell_source(const Problem *problem, const Mesh *mesh, int cell, const Points *points, double *sources) {
+    CellBatch in;
+    const Conductivity *conductivity = start_on_cell(&in, problem, mesh, cell, points);
+    batch_output(&in.batch, 1, sources);
+    batch_run(&in.batch, conductivity->cell_source);
 }
 
 /* parts: [PART_COUNT][points->count]. */
 static const Conductivity *evaluate_parts(const Problem *problem, const Mesh *mesh, int cell, const Points *points,
                                           double *parts) {
-    Batch batch;
-    const Conductivity *conductivity = start_on_cell(&batch, problem, mesh, cell, points);
-    batch_output(&batch, PART_COUNT, parts);
-    batch_run(&batch, conductivity->parts);
+    CellBatch in;
+    const Conductivity *conductivity = start_on_cell(&in, problem, mesh, cell, points);
+    batch_output(&in.batch, PART_COUNT, parts);
+    batch_run(&in.batch, conductivity->parts);
     return conductivity;
+}
+
+LeavingFibres problem_leaving_fibres(const Problem *problem, const Mesh *mesh) {
+    LeavingFibres leaving = {0};
+    for (int cell = 0; mesh_is_curved(mesh) && cell < mesh->cell_count; cell++) {
+        const Point centroid = mesh_centroid(mesh, cell);
+        const Points points = points_at(&centroid, 0);
+        double parts[PART_COUNT];
+        evaluate_parts(problem, mesh, cell, &points, parts);
+        count_leaving_fibre(&leaving, parts[PART_FIBRE_ALONG]);
+    }
+    return leaving;
 }
 
 Point problem_fibre(const Problem *problem, const Mesh *mesh, int cell) {
@@ -80,7 +108,12 @@ static bool check_cell(const Problem *problem, const Mesh *mesh, int cell, Failu
     for (int i = 0; i < count; i++) {
         if (!check_parts(conductivity, parts + i, count, failure)) {
             if (conductivity->parts_vary) {
-                failure_append_point(failure, at[i], mesh->dimension, NAN);
+                failure_append_point(failure, at[i], problem->dimension, NAN);
+            }
+            if (mesh->fibres != NULL && point_dot(mesh->fibres[cell], mesh->fibres[cell]) == 0) {
+                text_append(failure->message, sizeof failure->message, ". ",
+                            "The mesh file gives that cell no fibre along it, as openCARP marks the bath. If region %d "
+                            "is no tissue, set exclude = %d in [domain]", mesh->regions[cell], mesh->regions[cell]);
             }
             return false;
         }

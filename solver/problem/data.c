@@ -136,7 +136,10 @@ Expr read_stimulus(Model *model, const Section *section) {
     return current;
 }
 
-static Expr diffusion(Graph *graph, int dimension, const Expr *tensor, Expr u) {
+Expr exact_diffusion(Model *model, const ExactSolution *exact, const Expr *tensor) {
+    Graph *graph = model->scope.graph;
+    const int dimension = model->dimension;
+    const Expr u = exact->fields[0];
     Expr sum = EXPR_ZERO;
     for (int i = 0; i < dimension; i++) {
         Expr flux = EXPR_ZERO;
@@ -148,12 +151,12 @@ static Expr diffusion(Graph *graph, int dimension, const Expr *tensor, Expr u) {
     return sum;
 }
 
-void exact_residuals(Model *model, const ExactSolution *exact, const Expr *tensor, Expr *residuals, Expr *sizes) {
+void exact_residuals(Model *model, const ExactSolution *exact, Expr diffusion, Expr *residuals, Expr *sizes) {
     Graph *graph = model->scope.graph;
     for (int field = 0; field < model->fields; field++) {
         const Expr rate = expr_derivative(graph, exact->fields[field], VARIABLE_T);
         const Expr term = expr_substitute(graph, model->terms[field], VARIABLE_FIELD, model->fields, exact->fields);
-        const Expr spread = field == 0 ? diffusion(graph, model->dimension, tensor, exact->fields[0]) : EXPR_ZERO;
+        const Expr spread = field == 0 ? diffusion : EXPR_ZERO;
         residuals[field] = expr_add(graph, expr_subtract(graph, rate, spread), term);
         const Expr rate_size = expr_abs(graph, rate);
         sizes[field] = expr_add(graph, rate_size, expr_abs(graph, term));

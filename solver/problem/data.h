@@ -16,6 +16,9 @@ ExactSolution read_exact(Model *model, const Section *section);
 
 Expr read_stimulus(Model *model, const Section *section);
 
+/* div(M∇u). tensor: [dimension × dimension]. */
+Expr exact_diffusion(Model *model, const ExactSolution *exact, const Expr *tensor);
+
 /* What the exact solution leaves in each equation, ∂t u − div(M∇u) + f or ∂t w + g, and the size of those terms.
- * tensor: [dimension × dimension]; residuals, sizes: [model->fields]. */
-void exact_residuals(Model *model, const ExactSolution *exact, const Expr *tensor, Expr *residuals, Expr *sizes);
+ * residuals, sizes: [model->fields]. */
+void exact_residuals(Model *model, const ExactSolution *exact, Expr diffusion, Expr *residuals, Expr *sizes);

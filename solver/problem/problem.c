@@ -2,6 +2,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/formula/singular.h"
+#include "solver/problem/conductivity.h"
 #include "solver/problem/data.h"
 #include "solver/problem/membrane.h"
 #include "solver/problem/regions.h"
@@ -15,6 +16,7 @@
 
 #include <xxhash.h>
 
+enum { CELL_SOURCE_DEGREE = 7 };
 enum { WANTS_VALUES = 1, WANTS_RATES = 2, WANTS_GRADIENT = 4, WANTS_ALL = 7 };
 
 /* Below this a stimulus is the far tail of one that lies elsewhere. */
@@ -36,6 +38,7 @@ typedef struct {
     ExactSolution exact;
     Switches switches;
     Expr initial[MAX_FIELDS];
+    RegionSections *sections; /* [material_count] */
 } Builder;
 
 static uint64_t section_hash(const char *title, const Section *section) {
@@ -100,8 +103,11 @@ static void build_data(Builder *builder, Model *model) {
     Expr *initial = builder->initial;
     if (problem->has_exact) {
         refuse_beside_exact(&spec->initial, "initial", "which sets the initial data", graph->failure);
-        refuse_beside_exact(&spec->stimulus, "stimulus", "whose sources would cancel it", graph->failure);
         builder->exact = read_exact(model, &spec->exact);
+        const Mesh *mesh = builder->everywhere.mesh;
+        problem->has_cell_sources = builder->exact.has_sources && mesh_is_curved(mesh);
+        problem->cell_source_rule =
+            problem->has_cell_sources ? quadrature_create(mesh->dimension, CELL_SOURCE_DEGREE, graph->failure) : NULL;
         check_finite(builder, &builder->everywhere, builder->exact.fields, model->fields, &spec->exact,
                      "the exact solution");
         compile_exact(builder);
@@ -149,7 +155,13 @@ static void add_sources(Builder *builder, Model *model, const Sampling *sampling
     Graph *graph = builder->graph;
     Expr residuals[MAX_FIELDS];
     Expr sizes[MAX_FIELDS];
-    exact_residuals(model, &builder->exact, tensor, residuals, sizes);
+    const bool is_curved = mesh_is_curved(sampling->mesh);
+    const Expr diffusion = exact_diffusion(model, &builder->exact, tensor);
+    exact_residuals(model, &builder->exact, is_curved ? EXPR_ZERO : diffusion, residuals, sizes);
+    if (builder->problem->has_cell_sources) {
+        const Expr source = expr_subtract(graph, EXPR_ZERO, diffusion);
+        sampling->material->conductivity->cell_source = compile_for_points(graph, &source, 1);
+    }
     if (expr_uses(graph, residuals[0], USES_CELL)) {
         failure_record(
             graph->failure, FAILURE_INPUT,
@@ -159,6 +171,8 @@ static void add_sources(Builder *builder, Model *model, const Sampling *sampling
     }
     check_finite(builder, sampling, residuals, model->fields, &builder->spec->exact, "the source that it needs");
     if (!builder->exact.has_sources) {
+        /* A solution on a smooth surface does not satisfy u's equation on its facets. */
+        residuals[0] = is_curved ? EXPR_ZERO : residuals[0];
         check_needs_no_source(builder, sampling, residuals, sizes);
         return;
     }
@@ -181,13 +195,20 @@ static void build_terms(Builder *builder, ProblemDraft *draft, Material *materia
     sampling.material = material;
     Expr terms[MAX_FIELDS];
     COPY(terms, model->terms, MAX_FIELDS);
-    if (builder->problem->has_exact) {
-        add_sources(builder, model, &sampling, draft->tissue.tensor, terms);
-    } else {
-        draft->current = read_stimulus(model, &builder->spec->stimulus);
-        check_finite(builder, &sampling, &draft->current, 1, &builder->spec->stimulus, "the stimulus");
-    }
     Problem *problem = builder->problem;
+    if (problem->has_exact) {
+        add_sources(builder, model, &sampling, draft->tissue.tensor, terms);
+    }
+    const Section *stimuli[] = {&builder->spec->stimulus, builder->sections[material - problem->materials].stimulus};
+    for (int i = 0; i < COUNT_OF(stimuli) && stimuli[i] != NULL; i++) {
+        if (problem->has_exact) {
+            refuse_beside_exact(stimuli[i], "stimulus", "whose sources would cancel it", graph->failure);
+            continue;
+        }
+        const Expr current = read_stimulus(model, stimuli[i]);
+        check_finite(builder, &sampling, &current, 1, stimuli[i], "the stimulus");
+        draft->current = expr_add(graph, draft->current, current);
+    }
     Expr *kept = problem->data->formulas + (material - problem->materials) * (problem->fields + 1);
     COPY(kept, terms, problem->fields);
     kept[problem->fields] = draft->current;
@@ -200,7 +221,7 @@ static void build_terms(Builder *builder, ProblemDraft *draft, Material *materia
 static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     Problem *problem = builder->problem;
     const ProblemSpec *spec = builder->spec;
-    const Section *region = index > 0 ? &spec->regions[index - 1] : NULL;
+    const Section *region = builder->sections[index].tissue, *stimulus = builder->sections[index].stimulus;
     Material *material = &problem->materials[index];
     draft->model = model_read(builder->graph, &spec->model, region, problem->dimension);
     if (draft->model == NULL) {
@@ -222,7 +243,7 @@ static void read_material(Builder *builder, int index, ProblemDraft *draft) {
     }
     const uint64_t parts[] = {draft->model->hash, section_hash("tissue", region != NULL ? region : &spec->tissue),
                               (uint64_t)material->region, index > 0, (uint64_t)problem->dimension};
-    problem->hash += XXH64(parts, sizeof parts, 0);
+    problem->hash += XXH64(parts, sizeof parts, stimulus != NULL ? section_hash("stimulus", stimulus) : 0);
 }
 
 static void find_pattern(Builder *builder, const ProblemDraft *drafts) {
@@ -277,7 +298,7 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
     Problem *problem = builder->problem;
     const ProblemSpec *spec = builder->spec;
     const Mesh *mesh = builder->everywhere.mesh;
-    regions_match(spec, mesh, problem->materials, failure);
+    problem->material_count = regions_match(spec, mesh, problem->materials, builder->sections, failure);
     for (int i = 0; i < problem->material_count && !failed(failure); i++) {
         read_material(builder, i, &drafts[i]);
     }
@@ -297,7 +318,7 @@ static void build(Builder *builder, ProblemDraft *drafts, Failure *failure) {
         review(builder, drafts, failure);
         problem->data->graph = graph_extract(builder->graph, problem->data->formulas, formula_count, failure);
     }
-    if (!failed(failure) && problem->has_exact) {
+    if (!failed(failure) && problem->has_exact && !mesh_is_curved(mesh)) {
         check_exact_flux(&builder->everywhere, field_place(builder, &spec->exact, 0), failure);
     }
     problem->hash += section_hash("initial", &spec->initial) + section_hash("exact", &spec->exact) +
@@ -309,21 +330,21 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
     if (problem == NULL) {
         return NULL;
     }
-    const int count = 1 + spec->region_count;
+    const int count = 1 + spec->region_count + spec->stimulus_count; /* at most */
     *problem = (Problem){
-        .dimension = mesh->dimension, .has_exact = spec->exact.count > 0, .has_stimulus = spec->stimulus.count > 0};
+        .dimension = mesh->space_dimension, .cell_dimension = mesh->dimension, .has_exact = spec->exact.count > 0, .has_stimulus = spec->stimulus.count + spec->stimulus_count > 0};
     problem->materials = ALLOCATE(Material, count, failure);
     problem->data = ALLOCATE(ProblemData, 1, failure);
     ProblemDraft *drafts = ALLOCATE(ProblemDraft, count, failure);
-    Builder builder = {problem, spec, graph_create(failure), .everywhere = {problem, mesh, .end_time = end_time}};
+    Builder builder = {problem, spec, graph_create(failure), .everywhere = {problem, mesh, .end_time = end_time}, .sections = ALLOCATE(RegionSections, count, failure)};
     if (!failed(failure)) {
-        problem->material_count = count;
         build(&builder, drafts, failure);
     }
     for (int i = 0; i < problem->material_count; i++) {
         model_destroy(drafts[i].model);
     }
     free(drafts);
+    free(builder.sections);
     graph_destroy(builder.graph);
     if (failed(failure)) {
         problem_destroy(problem);
@@ -352,6 +373,7 @@ void problem_destroy(Problem *problem) {
     free(problem->warnings);
     free(problem->data);
     free(problem->materials);
+    free(problem->cell_source_rule);
     free(problem->switch_times);
     free(problem);
 }

@@ -5,6 +5,7 @@
 #include "solver/formula/parse.h"
 #include "solver/mesh/mesh.h"
 #include "solver/problem/datum.h"
+#include "solver/mesh/quadrature.h"
 #include "solver/problem/reaction.h"
 #include "solver/problem/spec.h"
 
@@ -26,7 +27,8 @@ typedef struct {
 } Warning;
 
 typedef struct {
-    int dimension;
+    int dimension; /* the number of coordinates */
+    int cell_dimension;
     int fields; /* u and the states */
     char field_names[MAX_FIELDS][MAX_NAME_LENGTH + 1];
     /* The size that each field reaches. All are 1 unless `is_scaled`, which a small model without units is not. */
@@ -42,6 +44,10 @@ typedef struct {
     Material *materials; /* [material_count], owned */
     bool has_exact;      /* then the boundary flux is M∇u·ν of the exact u; otherwise it is zero */
     bool has_stimulus;
+    /* On a curved mesh, the source that the exact u needs for its diffusion depends on the cell, and is not in f: it is
+     * problem_cell_source inside each cell, and M∇u·ν on each of its sides. */
+    bool has_cell_sources;
+    Quadrature *cell_source_rule; /* owned; NULL without them */
     int switch_count;
     double *switch_times; /* [switch_count], owned, ascending: the last instant before each jump in t of f or g */
     int spatial_count;
@@ -75,10 +81,16 @@ Enclosed *problem_datum_work(const Problem *problem, Failure *failure);
 /* values: [fields][count]. */
 void problem_initial(const Problem *problem, const Points *points, double *values);
 
-/* M at points of one cell: tensor is [dimension × dimension][count]. `divergence`, unless NULL, receives
- * Σ_i ∂_i M_ij as [dimension][count]. Both are NaN where a fibre is zero. */
+/* M at points of one cell, acting along it: tensor is [dimension × dimension][count]. `divergence`, unless NULL,
+ * receives Σ_i ∂_i M_ij as [dimension][count]. Both are NaN where a fibre is zero. */
 void problem_conductivity(const Problem *problem, const Mesh *mesh, int cell, const Points *points, double *tensor,
                           double *divergence);
+
+/* −div(M∇u) of the exact u along one cell, as [count], where the problem has cell sources. */
+void problem_cell_source(const Problem *problem, const Mesh *mesh, int cell, const Points *points, double *sources);
+
+/* Counts the cells of a surface in which M needs a fibre that is not the mesh's own. */
+LeavingFibres problem_leaving_fibres(const Problem *problem, const Mesh *mesh);
 
 /* The unit fibre at a cell's centroid: by formula, else from the mesh, else the x axis. Zero where there is none. */
 Point problem_fibre(const Problem *problem, const Mesh *mesh, int cell);

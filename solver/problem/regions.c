@@ -1,77 +1,28 @@
 #include "solver/problem/regions.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
+#include "solver/mesh/regions.h"
 
-static bool has_region(const Mesh *mesh, long tag) {
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        if (mesh->regions[cell] == tag) {
-            return true;
-        }
-    }
-    return false;
-}
+#include <stddef.h>
 
-static bool find_region(const Mesh *mesh, const char *text, int *tag) {
-    char *end = NULL;
-    const long number = strtol(text, &end, 10);
-    if (end != text && *end == '\0' && has_region(mesh, number)) {
-        *tag = (int)number;
-        return true;
-    }
-    for (int i = 0; i < mesh->name_count; i++) {
-        if (strcasecmp(mesh->names[i].name, text) == 0 && has_region(mesh, mesh->names[i].tag)) {
-            *tag = mesh->names[i].tag;
-            return true;
-        }
-    }
-    return false;
-}
-
-/* The least tag above `tag`, or `tag` when there is none. */
-static long next_region(const Mesh *mesh, long tag) {
-    long next = tag;
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        if (mesh->regions[cell] > tag && (next == tag || mesh->regions[cell] < next)) {
-            next = mesh->regions[cell];
-        }
-    }
-    return next;
-}
-
-static bool refuse_region(const Mesh *mesh, Source heading, Failure *failure) {
-    char list[400] = "";
-    for (long tag = INT32_MIN, next = next_region(mesh, tag); next != tag; tag = next, next = next_region(mesh, tag)) {
-        const char *name = "";
-        for (int i = 0; i < mesh->name_count; i++) {
-            name = mesh->names[i].tag == next ? mesh->names[i].name : name;
-        }
-        const size_t used = strlen(list);
-        if (used > sizeof list - 100) {
-            snprintf(list + used, sizeof list - used, ", ...");
+int regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials, RegionSections *sections, Failure *failure) {
+    int count = 1;
+    for (int i = 0; i < spec->region_count + spec->stimulus_count; i++) {
+        const bool is_tissue = i < spec->region_count;
+        const Section *section = is_tissue ? &spec->regions[i] : &spec->stimuli[i - spec->region_count];
+        int tag = 0, material = 1;
+        if (!mesh_find_region(mesh, section->heading.text, section->heading.place, &tag, failure)) {
             break;
         }
-        snprintf(list + used, sizeof list - used, *name != '\0' ? "%s%ld (%.60s)" : "%s%ld%s", used > 0 ? ", " : "",
-                 next, name);
-    }
-    return FAIL(failure, FAILURE_INPUT, "%s: the mesh has no region \"%.60s\"; its regions are %s", heading.place,
-                heading.text, list);
-}
-
-bool regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials, Failure *failure) {
-    for (int i = 0; i < spec->region_count; i++) {
-        const Source heading = spec->regions[i].heading;
-        if (!find_region(mesh, heading.text, &materials[1 + i].region)) {
-            return refuse_region(mesh, heading, failure);
+        while (material < count && materials[material].region != tag) {
+            material++;
         }
-        for (int k = 0; k < i; k++) {
-            if (materials[1 + k].region == materials[1 + i].region) {
-                return FAIL(failure, FAILURE_INPUT, "%s: region %d already has a section, at %s", heading.place,
-                            materials[1 + i].region, spec->regions[k].heading.place);
-            }
+        count += material == count;
+        materials[material].region = tag;
+        const Section **place = is_tissue ? &sections[material].tissue : &sections[material].stimulus;
+        if (*place != NULL) {
+            failure_record(failure, FAILURE_INPUT, "%s: region %d already has a section, at %s", section->heading.place, tag, (*place)->heading.place);
         }
+        *place = section;
     }
-    return true;
+    return count;
 }

@@ -13,7 +13,7 @@ typedef struct {
 } Setting;
 
 typedef struct {
-    Source heading; /* of a [tissue] section, the region's tag or name; no text in other sections */
+    Source heading; /* of a region's section, the region's tag or name; no text in other sections */
     int count;
     const Setting *settings; /* [count] */
 } Section;
@@ -23,6 +23,8 @@ typedef struct {
     Section model, initial, exact, stimulus, tissue, membrane;
     int region_count;
     const Section *regions; /* [region_count] the [tissue N] and [tissue name] sections */
+    int stimulus_count;
+    const Section *stimuli; /* [stimulus_count] likewise of [stimulus] */
 } ProblemSpec;
 
 /* Its text is NULL when the key is absent. */

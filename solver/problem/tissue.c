@@ -107,6 +107,46 @@ static Triple across_fibre(Graph *graph, const Triple *sheet, const Triple *fibr
     return across;
 }
 
+/* P v: a triangle's direction is its normal, and an interval's its tangent. */
+static Triple along_cell(Graph *graph, const Mesh *mesh, const Triple *vector) {
+    Triple direction = {0}, along = {0};
+    for (int i = 0; i < MAX_DIMENSION; i++) {
+        direction.x[i] = expr_variable(graph, VARIABLE_DIRECTION + i);
+    }
+    for (int i = 0; i < MAX_DIMENSION; i++) {
+        const Expr part = expr_multiply(graph, dot(graph, vector, &direction), direction.x[i]);
+        along.x[i] = mesh->dimension == 1 ? part : expr_subtract(graph, vector->x[i], part);
+    }
+    return along;
+}
+
+/* A cable's fibre is its tangent. One that is perpendicular to a surface stays so, and leaves the conductivity across
+ * it in all directions. `share` receives how much of the fibre's length lies along a surface. */
+static Triple lay_fibre(Graph *graph, const Mesh *mesh, const Triple *given, Expr *share) {
+    Triple fibre = along_cell(graph, mesh, given);
+    const Expr part =
+        expr_unary(graph, OP_SQRT, expr_divide(graph, dot(graph, &fibre, &fibre), dot(graph, given, given)));
+    const Expr has_part = expr_binary(graph, OP_LESS, expr_constant(graph, FIBRE_ROUNDING), part);
+    for (int i = 0; i < MAX_DIMENSION; i++) {
+        fibre.x[i] = mesh->dimension == 1 ? expr_variable(graph, VARIABLE_DIRECTION + i)
+                                          : expr_select(graph, has_part, fibre.x[i], given->x[i]);
+    }
+    *share = mesh->dimension == 1 ? EXPR_ONE : part;
+    return fibre;
+}
+
+/* Replaces M by (M P)ᵀ, so that twice gives P M P. */
+static void project_rows(Graph *graph, const Mesh *mesh, Expr *tensor) {
+    const int axes = mesh->space_dimension;
+    Triple rows[MAX_DIMENSION] = {0};
+    for (int i = 0; i < axes * axes; i++) {
+        rows[i / axes].x[i % axes] = tensor[i];
+    }
+    for (int i = 0; i < axes * axes; i++) {
+        tensor[i] = along_cell(graph, mesh, &rows[i % axes]).x[i / axes];
+    }
+}
+
 /* Adds (value − base) d dᵀ / |d|². */
 static void add_direction(Graph *graph, int dimension, Expr value, Expr base, const Triple *direction, Expr *tensor) {
     const Expr excess = value != base ? expr_subtract(graph, value, base) : EXPR_ZERO;
@@ -133,7 +173,9 @@ static void build_tensor(Model *model, const TissueSources *sources, const Mesh 
     Graph *graph = model->scope.graph;
     const int dimension = model->dimension;
     const Triple given = read_triple(model, keys[0], sources->values, 1);
-    const Triple fibre = read_direction(model, keys[1], sources->fibre, mesh->fibres != NULL ? VARIABLE_FIBRE : -1, 0);
+    const Triple stated = read_direction(model, keys[1], sources->fibre, mesh->fibres != NULL ? VARIABLE_FIBRE : -1, 0);
+    Expr share = EXPR_ONE;
+    const Triple fibre = mesh_is_curved(mesh) ? lay_fibre(graph, mesh, &stated, &share) : stated;
     const Triple sheet = read_direction(model, keys[2], sources->sheet, mesh->sheets != NULL ? VARIABLE_SHEET : -1, 1);
     const Triple across = across_fibre(graph, &sheet, &fibre);
     Expr values[MAX_DIMENSION];
@@ -141,14 +183,19 @@ static void build_tensor(Model *model, const TissueSources *sources, const Mesh 
         parts[PART_CONDUCTIVITY + i] = i < given.count || i == 0 ? given.x[i] : parts[PART_CONDUCTIVITY + i - 1];
         values[i] = positive_or_nan(graph, parts[PART_CONDUCTIVITY + i]);
     }
-    /* In a plane the sheet is what lies across the fibre, unless the mesh says otherwise. */
-    const bool sheet_is_free = dimension == 3 || (sources->sheet.text == NULL && mesh->sheets != NULL);
+    /* In a triangle the sheet is what lies across the fibre, unless one is given that can leave it. */
+    const bool sheet_is_free =
+        mesh->dimension == 3 ||
+        (sources->sheet.text == NULL ? mesh->sheets != NULL : mesh->dimension == 2 && dimension == 3);
     const Expr base = values[sheet_is_free ? 2 : 1];
     for (int i = 0; i < dimension * dimension; i++) {
         tensor[i] = i % (dimension + 1) == 0 ? base : EXPR_ZERO;
     }
     add_direction(graph, dimension, values[0], base, &fibre, tensor);
     add_direction(graph, dimension, values[1], base, &across, tensor);
+    for (int side = 0; side < 2 && mesh_is_curved(mesh); side++) {
+        project_rows(graph, mesh, tensor);
+    }
 
     const Expr squared = dot(graph, &fibre, &fibre);
     for (int i = 0; i < MAX_DIMENSION; i++) {
@@ -159,6 +206,8 @@ static void build_tensor(Model *model, const TissueSources *sources, const Mesh 
     const Expr across_squared = dot(graph, &across, &across);
     parts[PART_FIBRE_SQUARED] = needs_fibre ? squared : EXPR_ONE;
     parts[PART_SHEET_SINE] = needs_sheet ? expr_divide(graph, across_squared, dot(graph, &sheet, &sheet)) : EXPR_ONE;
+    parts[PART_FIBRE_ALONG] =
+        values[0] != base && (sources->fibre.text != NULL || mesh->fibres == NULL) ? share : EXPR_ONE;
 }
 
 static Source tissue_value(const Section *section, const Section *region, const char *key) {
@@ -211,6 +260,7 @@ void conductivity_destroy(Conductivity *conductivity) {
         program_destroy(conductivity->tensor);
         program_destroy(conductivity->with_divergence);
         program_destroy(conductivity->parts);
+        program_destroy(conductivity->cell_source);
         free(conductivity);
     }
 }

@@ -1,4 +1,6 @@
-/* The conductivity M = σ_n I + (σ_f − σ_n) f fᵀ + (σ_s − σ_n) s sᵀ of one material, for unit fibres f and sheets s. */
+/* The conductivity M = σ_n I + (σ_f − σ_n) f fᵀ + (σ_s − σ_n) s sᵀ of one material, for unit fibres f and sheets s.
+ * On a curved mesh f is the unit vector along the fibre's projection onto the cell, and M is P M P, with P that
+ * projection. */
 #pragma once
 
 #include "solver/problem/model.h"

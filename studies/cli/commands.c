@@ -27,7 +27,7 @@ static const Command COMMANDS[] = {
      "Recompute, and accept the values as the baseline", "  monoverify bless heart.ini\n"},
     {"compare", "STUDY", command_compare, TAKES(CACHE) | TAKES(RECOMPUTE) | TAKES(FORMAT), true,
      "Put the estimators side by side, from one solve for each row", "  monoverify compare front --format markdown\n"},
-    {"mesh", "FILE", command_mesh, 0, false, "Describe a Gmsh or openCARP mesh", "  monoverify mesh heart.msh\n"},
+    {"mesh", "FILE", command_mesh, 0, false, "Describe a mesh file", "  monoverify mesh heart.msh\n  monoverify mesh atrium.vtk --set domain.regions=zone\n"},
     {"model", "MODEL", command_model, TAKES(FORMAT), false, "Describe a CellML file or a built-in model",
      "  monoverify model courtemanche.cellml\n  monoverify model beeler-reuter --format csv --set initial.u=-20\n"},
     {"list", "", command_list, 0, false, "Name the shipped studies", "  monoverify list\n"},
@@ -64,7 +64,7 @@ static bool check_usage(const Command *command, const Options *options, Failure 
         }
     }
     if (option_is_given(options, OPTION_SET) && strstr(command->operands, "STUDY") == NULL &&
-        command->action != command_model) {
+        command->action != command_model && command->action != command_mesh) {
         return FAIL(failure, FAILURE_INPUT, "%s reads no study, so --set would have no effect", command->name);
     }
     const int least = *command->operands != '\0';

@@ -4,6 +4,7 @@
 #include "solver/base/file.h"
 #include "solver/formats/mesh_file.h"
 #include "studies/cli/commands.h"
+#include "studies/study/sections.h"
 #include "studies/cli/workload.h"
 
 typedef char StudyName[NAME_MAX + 1];
@@ -120,7 +121,18 @@ bool command_list(const Options *options, Failure *failure) {
 bool command_mesh(const Options *options, Failure *failure) {
     const char *path = options->operands.items[0];
     MeshNotices notices = {0};
-    Mesh *mesh = mesh_file_read(path, 1, &notices, failure);
+    Entries entries = {0};
+    for (int i = 0; i < options->settings.count && !failed(failure); i++) {
+        entries_override(&entries, options->settings.items[i], failure);
+    }
+    for (int i = 0; i < entries.count && check_known(&entries, failure); i++) {
+        if (!entry_is(&entries.items[i], "domain", "")) {
+            entry_fail(&entries.items[i], failure, "mesh takes keys of [domain] only");
+        }
+    }
+    const MeshChoices choices = read_mesh_choices(&entries, failure);
+    Mesh *mesh = failed(failure) ? NULL : mesh_file_read(path, &choices, &notices, failure);
+    entries_release(&entries);
     if (mesh == NULL) {
         return false;
     }

@@ -139,7 +139,7 @@ static bool persist(ObserverState *state, const Step *step, Archive *archive, Fa
 static void add_split(const RunTask *task, Variant *variant, EstimatorRecord *record) {
     const Study *study = task->plan->study;
     const TransportReport *report = &variant->summary.report;
-    const Resolution run = {.dimension = task->plan->problem->dimension,
+    const Resolution run = {.dimension = task->plan->problem->cell_dimension,
                             .h = domain_is_box(&study->domain) ? plan_h(task->plan, task->row->mesh) : NAN,
                             .tau = task->row->tau,
                             .newton = task->row->newton};

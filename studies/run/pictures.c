@@ -1,4 +1,6 @@
-/* Takes the snapshots that figures show: u and, beside `transport`, the estimated and the true error. */
+/* Takes the snapshots that figures show: u and, beside `transport`, the estimated and the true error. After the last
+ * step it takes the same of the activation times. */
+#include "solver/measure/activation.h"
 #include "solver/transport/transport.h"
 #include "studies/run/observer.h"
 
@@ -8,24 +10,71 @@ struct ObserverState {
     const Output *output;
     int count; /* taken so far */
     Snapshot layers[MAX_MARKS][LAYER_COUNT];
-    SnapshotRecord records[MAX_MARKS];
+    ActivationMap *computed, *corrected;
+    bool is_corrected; /* `transport` has followed every step so far */
+    Snapshot map[LAYER_COUNT];
+    SnapshotRecord records[MAX_MARKS], map_record;
 };
 
+static void destroy(ObserverState *state) {
+    for (Layer layer = 0; layer < LAYER_COUNT; layer++) {
+        for (int i = 0; i < state->count; i++) {
+            snapshot_release(&state->layers[i][layer]);
+        }
+        snapshot_release(&state->map[layer]);
+    }
+    activation_map_destroy(state->computed);
+    activation_map_destroy(state->corrected);
+    free(state);
+}
+
 static ObserverState *create(const RunTask *task, Failure *failure) {
-    ObserverState *state = task->row->has_snapshots ? ALLOCATE(ObserverState, 1, failure) : NULL;
-    if (state != NULL) {
-        state->output = &task->plan->study->output;
+    const Study *study = task->plan->study;
+    ObserverState *state = task->row->has_snapshots && study->output.has_pictures ? ALLOCATE(ObserverState, 1, failure) : NULL;
+    if (state == NULL) {
+        return NULL;
+    }
+    state->output = &study->output;
+    state->computed = activation_map_create(study->probes.levels.activation, failure);
+    state->corrected = activation_map_create(study->probes.levels.activation, failure);
+    if (failed(failure)) {
+        destroy(state);
+        return NULL;
     }
     return state;
 }
 
-static void destroy(ObserverState *state) {
-    for (int i = 0; i < state->count; i++) {
-        for (Layer layer = 0; layer < LAYER_COUNT; layer++) {
-            snapshot_release(&state->layers[i][layer]);
-        }
+static void take_map(ObserverState *state, const Step *step, double *work, Failure *failure) {
+    const double *times = activation_map_times(state->computed);
+    const Slice *slice = &state->output->slice;
+    bool has_wave = false;
+    for (int node = 0; node < step->space->mesh->node_count; node++) {
+        has_wave |= times[node] > 0;
     }
-    free(state);
+    if (has_wave && snapshot_of_nodes(step, times, slice, &state->map[LAYER_U], failure) && work != NULL) {
+        for (int node = 0; node < step->space->mesh->node_count; node++) {
+            work[node] = activation_map_times(state->corrected)[node] - times[node];
+        }
+        snapshot_of_nodes(step, work, slice, &state->map[LAYER_ESTIMATED_ERROR], failure);
+    }
+}
+
+static void follow_activation(ObserverState *state, const Sight *sight, Failure *failure) {
+    const Step *step = sight->step;
+    const Mesh *mesh = step->space->mesh;
+    state->is_corrected = sight_has_error_field(sight);
+    double *best = state->is_corrected ? ALLOCATE(double, mesh->node_count, failure) : NULL;
+    if (best != NULL) {
+        transport_nodal_error(sight->transport, mesh, 0, best);
+        for (int node = 0, fields = step_fields(step); node < mesh->node_count; node++) {
+            best[node] += step->current[node * fields];
+        }
+        activation_map_observe(state->corrected, step, best, failure);
+    }
+    if (!failed(failure) && activation_map_observe(state->computed, step, NULL, failure) && step->is_last) {
+        take_map(state, step, best, failure);
+    }
+    free(best);
 }
 
 static void take_errors(const Sight *sight, const Slice *slice, Snapshot layers[LAYER_COUNT], Failure *failure) {
@@ -44,6 +93,7 @@ static void take_errors(const Sight *sight, const Slice *slice, Snapshot layers[
 
 static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
     const Times *times = &state->output->snapshots;
+    follow_activation(state, sight, failure);
     while (!failed(failure) && state->count < times->count &&
            step_holds_time(sight->step, times->values[state->count])) {
         const double t = times->values[state->count];
@@ -57,8 +107,14 @@ static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
 }
 
 static bool persist(ObserverState *state, const Step *step, Archive *archive, Failure *failure) {
-    (void)step;
     ARCHIVE_VALUE(archive, state->count);
+    ARCHIVE_VALUE(archive, state->is_corrected);
+    if (activation_map_persist(state->computed, step, archive, failure) && state->is_corrected) {
+        activation_map_persist(state->corrected, step, archive, failure);
+    }
+    for (Layer layer = 0; layer < LAYER_COUNT && !failed(failure); layer++) {
+        snapshot_persist(&state->map[layer], archive, failure);
+    }
     for (int i = 0; i < state->count; i++) {
         for (Layer layer = 0; layer < LAYER_COUNT && !failed(failure); layer++) {
             snapshot_persist(&state->layers[i][layer], archive, failure);
@@ -71,25 +127,31 @@ static const double *values_of(const Snapshot *snapshot) {
     return snapshot->point_count > 0 ? snapshot->values : NULL;
 }
 
+static SnapshotRecord record_of(Snapshot layers[LAYER_COUNT]) {
+    Snapshot *u = &layers[LAYER_U];
+    /* A snapshot gives a point on a line two coordinates, and the store one. */
+    for (int point = 0; u->corners == 2 && point < u->point_count; point++) {
+        u->points[point] = u->points[2 * point];
+    }
+    return (SnapshotRecord){.t = u->t,
+                            .dimension = u->corners - 1,
+                            .point_count = u->point_count,
+                            .cell_count = u->cell_count,
+                            .points = u->points,
+                            .cells = u->cells,
+                            .u = u->values,
+                            .estimated_error = values_of(&layers[LAYER_ESTIMATED_ERROR]),
+                            .true_error = values_of(&layers[LAYER_TRUE_ERROR]),
+                            .plane = *u->plane != '\0' ? u->plane : NULL};
+}
+
 static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     (void)failure;
     for (int i = 0; i < state->count; i++) {
-        Snapshot *u = &state->layers[i][LAYER_U];
-        /* A snapshot gives a point on a line two coordinates, and the store one. */
-        for (int point = 0; u->corners == 2 && point < u->point_count; point++) {
-            u->points[point] = u->points[2 * point];
-        }
-        state->records[i] = (SnapshotRecord){.t = u->t,
-                                             .dimension = u->corners - 1,
-                                             .point_count = u->point_count,
-                                             .cell_count = u->cell_count,
-                                             .points = u->points,
-                                             .cells = u->cells,
-                                             .u = u->values,
-                                             .estimated_error = values_of(&state->layers[i][LAYER_ESTIMATED_ERROR]),
-                                             .true_error = values_of(&state->layers[i][LAYER_TRUE_ERROR]),
-                                             .plane = *u->plane != '\0' ? u->plane : NULL};
+        state->records[i] = record_of(state->layers[i]);
     }
+    state->map_record = record_of(state->map);
+    record->activation_map = state->map_record.cell_count > 0 ? &state->map_record : NULL;
     record->snapshot_count = state->count;
     record->snapshots = state->records;
     return true;

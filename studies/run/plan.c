@@ -1,6 +1,6 @@
 #include "studies/run/plan.h"
 
-#include "solver/formats/mesh_file.h"
+#include "solver/base/text.h"
 #include "solver/measure/probes.h"
 #include "solver/mesh/refine.h"
 #include "studies/study/spec.h"
@@ -123,7 +123,7 @@ static void read_mesh(Plan *plan, FILE *stream, Failure *failure) {
         return;
     }
     MeshNotices notices = {0};
-    plan->mesh = mesh_file_read(domain->mesh_path, domain->scale, &notices, failure);
+    plan->mesh = mesh_file_read(domain->mesh_path, &domain->choices, &notices, failure);
     if (plan->mesh == NULL) {
         failure_prefix(failure, "%s", study_entry(plan->study, "domain", "mesh")->place);
     }
@@ -173,25 +173,28 @@ static void check_slice(const Plan *plan, Failure *failure) {
 }
 
 static void check_probes(const Plan *plan, Failure *failure) {
-    const ProbePoints *probes = &plan->study->probes;
-    for (int i = 0; i < probes->count; i++) {
-        bool fits = probes->dimensions[i] >= plan->mesh->dimension;
-        for (int axis = plan->mesh->dimension; axis < MAX_DIMENSION; axis++) {
-            fits &= probes->points[i].x[axis] == 0;
+    ProbePoints *probes = &plan->study->probes;
+    const int axes = plan->mesh->space_dimension;
+    Locator *locator = probes->count > 0 ? locator_create(plan->mesh, failure) : NULL;
+    for (int i = 0; i < probes->count && !failed(failure); i++) {
+        const Point given = probes->points[i];
+        bool fits = probes->dimensions[i] >= axes;
+        for (int axis = axes; axis < MAX_DIMENSION; axis++) {
+            fits &= given.x[axis] == 0;
         }
         if (!fits) {
             entry_fail(probes->entries[i], failure, "the probe %s must have one coordinate for each of the %d axes",
-                       probes->entries[i]->key, plan->mesh->dimension);
+                       probes->entries[i]->key, axes);
+        } else if (!probe_snap(plan->mesh, locator, &probes->points[i])) {
+            char nearest[128] = "";
+            for (int axis = 0; axis < axes; axis++) {
+                text_append(nearest, sizeof nearest, ", ", "%.7g", probes->points[i].x[axis]);
+            }
+            entry_fail(probes->entries[i], failure, "the probe %s lies outside the domain, %.3g from its nearest point: %s",
+                       probes->entries[i]->key, sqrt(point_distance_squared(given, probes->points[i])), nearest);
         }
     }
-    if (probes->count == 0 || failed(failure)) {
-        return;
-    }
-    const int outside = probes_first_outside(plan->mesh, probes->points, probes->count, failure);
-    if (outside >= 0) {
-        entry_fail(probes->entries[outside], failure, "the probe %s lies outside the domain",
-                   probes->entries[outside]->key);
-    }
+    locator_destroy(locator);
 }
 
 static void check_reference(Plan *plan, Failure *failure) {

@@ -10,7 +10,7 @@ struct ObserverState {
     int capacities[MAX_MARKS];
     SampleRecord *samples[MAX_MARKS]; /* [step_count] for each probe */
     ProbeRecord records[MAX_MARKS];
-    MeasurementRecord measurements[MAX_MARKS * PROBE_QUANTITY_COUNT];
+    MeasurementRecord *measurements;
 };
 
 static void destroy(ObserverState *state) {
@@ -19,6 +19,7 @@ static void destroy(ObserverState *state) {
     for (int i = 0; i < state->points->count; i++) {
         free(state->samples[i]);
     }
+    free(state->measurements);
     free(state);
 }
 
@@ -84,28 +85,33 @@ static bool persist(ObserverState *state, const Step *step, Archive *archive, Fa
     return true;
 }
 
-static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
+static void add_beat(ObserverState *state, int probe, int beat, RunRecord *record, Failure *failure) {
     static const Measured quantities[] = {[PROBE_ACTIVATION_TIME] = MEASURED_ACTIVATION,
                                           [PROBE_DURATION] = MEASURED_DURATION,
                                           [PROBE_VELOCITY] = MEASURED_VELOCITY};
-    (void)failure;
+    for (ProbeQuantity quantity = 0; quantity < (probe > 0 ? PROBE_QUANTITY_COUNT : PROBE_VELOCITY); quantity++) {
+        const Corrected corrected = corrected_measure(state->corrected, quantity, probe, beat);
+        MeasurementRecord *added = APPEND(state->measurements, record->measurement_count, failure);
+        if (added != NULL) {
+            *added = (MeasurementRecord){quantities[quantity], state->points->entries[probe]->key,
+                                         probes_measure(state->computed, quantity, probe, beat), corrected.value,
+                                         corrected.uncertainty, beat};
+        }
+    }
+}
+
+static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     for (int i = 0; i < state->points->count; i++) {
-        const char *name = state->points->entries[i]->key;
         const double *x = state->points->points[i].x;
-        state->records[i] = (ProbeRecord){name, x[0], x[1], x[2], state->step_count, state->samples[i]};
-        for (ProbeQuantity quantity = 0; quantity < PROBE_QUANTITY_COUNT; quantity++) {
-            const double value = probes_measure(state->computed, quantity, i);
-            const Corrected corrected = corrected_measure(state->corrected, quantity, i);
-            if (quantity != PROBE_VELOCITY || i > 0) {
-                state->measurements[record->measurement_count++] =
-                    (MeasurementRecord){quantities[quantity], name, value, corrected.value, corrected.uncertainty};
-            }
+        state->records[i] = (ProbeRecord){state->points->entries[i]->key, x[0], x[1], x[2], state->step_count, state->samples[i]};
+        for (int beat = 0; beat == 0 || beat < probes_beat_count(state->computed, i) || beat < corrected_beat_count(state->corrected, i); beat++) {
+            add_beat(state, i, beat, record, failure);
         }
     }
     record->probe_count = state->points->count;
     record->probes = state->records;
     record->measurements = state->measurements;
-    return true;
+    return !failed(failure);
 }
 
 const ObserverKind samples_observer = {create, destroy, observe, persist, finish};

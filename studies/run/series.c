@@ -106,7 +106,7 @@ static void write_frame(const ObserverState *state, const Sight *sight, double *
 }
 
 static bool observe(ObserverState *state, Sight *sight, Failure *failure) {
-    if (!activation_map_observe(state->activation, sight->step, failure) || !is_due(state, sight->step)) {
+    if (!activation_map_observe(state->activation, sight->step, NULL, failure) || !is_due(state, sight->step)) {
         return !failed(failure);
     }
     const Mesh *mesh = sight->step->space->mesh;

@@ -1,10 +1,13 @@
 /* [domain], and the mesh sizes and time steps that [sweep] and [reference] choose on it. */
 #include "studies/study/sections.h"
 
-#include <stdio.h>
+#include "solver/base/file.h"
+#include "solver/base/memory.h"
 
 /* Beyond these, measures and their squares leave the range of a double. */
 static const double SHORTEST = 1e-30, LONGEST = 1e30;
+
+static const char *const FILE_KEYS[] = {"regions", "fibres", "sheets", "exclude"}; /* first by ArrayRole */
 
 static void refuse_key(const Study *study, const char *section, const char *key, const char *why, Failure *failure) {
     const Entry *entry = study_entry(study, section, key);
@@ -15,11 +18,14 @@ static void refuse_key(const Study *study, const char *section, const char *key,
 
 static void read_box(Study *study, const Entry *shape, Failure *failure) {
     static const char *const shapes[] = {"interval", "square", "cube", NULL};
-    static const char *const patterns[] = {"crossed", "diagonal", NULL};
+    static const char *const patterns[] = {"crossed", "diagonal", "alternating", NULL};
     Box *box = &study->domain.box;
     box->dimension = 1 + read_choice(shape, shapes, failure);
     box->pattern = (Pattern)read_choice(study_entry(study, "domain", "pattern"), patterns, failure);
     refuse_key(study, "domain", "scale", "is for a mesh file; a shape takes size", failure);
+    for (int i = 0; i < COUNT_OF(FILE_KEYS); i++) {
+        refuse_key(study, "domain", FILE_KEYS[i], "is for a mesh file, not for a shape", failure);
+    }
 
     const Entry *size = study_entry(study, "domain", "size");
     Numbers sides;
@@ -45,18 +51,25 @@ static void read_box(Study *study, const Entry *shape, Failure *failure) {
 
 /* Relative to the study file. */
 static void resolve_path(const Study *study, const Entry *entry, char path[PATH_MAX], Failure *failure) {
-    const char *slash = strrchr(study->path, '/');
-    const int folder = slash == NULL || entry->value[0] == '/' ? 0 : (int)(slash + 1 - study->path);
-    if (snprintf(path, PATH_MAX, "%.*s%s", folder, study->path, entry->value) >= PATH_MAX) {
+    if (!path_beside(path, study->path, entry->value, &(Failure){0})) {
         entry_fail(entry, failure, "the path of the %s is too long", entry->key);
     }
+}
+
+MeshChoices read_mesh_choices(const Entries *entries, Failure *failure) {
+    MeshChoices choices = {.scale = read_number(entries_find(entries, "domain", "scale"), NUMBER_POSITIVE, 1, failure)};
+    for (int i = 0; i < COUNT_OF(FILE_KEYS); i++) {
+        const Entry *entry = entries_find(entries, "domain", FILE_KEYS[i]);
+        *(i < ARRAY_ROLE_COUNT ? &choices.arrays.of[i] : &choices.excluded) = entry != NULL ? entry->value : NULL;
+    }
+    return choices;
 }
 
 static void read_mesh_path(Study *study, const Entry *mesh, Failure *failure) {
     Domain *domain = &study->domain;
     refuse_key(study, "domain", "size", "is for a shape; a mesh file takes scale", failure);
     refuse_key(study, "domain", "pattern", "is for a shape, not for a mesh file", failure);
-    domain->scale = read_number(study_entry(study, "domain", "scale"), NUMBER_POSITIVE, 1, failure);
+    domain->choices = read_mesh_choices(&study->entries, failure);
     resolve_path(study, mesh, domain->mesh_path, failure);
 }
 

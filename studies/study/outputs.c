@@ -133,6 +133,7 @@ void read_output(Study *study, Failure *failure) {
     Output *output = &study->output;
     const Entry *snapshots = study_entry(study, "output", "snapshots");
     read_times(study, snapshots, &output->snapshots, failure);
+    output->has_pictures = !says(snapshots, "none");
     if (snapshots == NULL) {
         output->snapshots = (Times){3, {0, study->end_time / 2, study->end_time}};
     }

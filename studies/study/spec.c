@@ -23,13 +23,19 @@ static Section gather(const Entries *entries, const char *name, const char *regi
     return section;
 }
 
-static bool is_new_region(const ProblemSpec *spec, const char *region) {
-    for (int i = 0; i < spec->region_count; i++) {
-        if (strcasecmp(spec->regions[i].heading.text, region) == 0) {
-            return false;
+/* Gives how many regions have a section of that name. */
+static int gather_regions(const Entries *entries, const char *name, Section *sections, Setting **next) {
+    int count = 0;
+    for (const Entry *entry = entries->items; entry < entries->items + entries->count; entry++) {
+        bool is_new = *entry->region != '\0' && strcmp(entry->section, name) == 0;
+        for (int i = 0; i < count && is_new; i++) {
+            is_new = strcasecmp(sections[i].heading.text, entry->region) != 0;
+        }
+        if (is_new) {
+            sections[count++] = gather(entries, name, entry->region, next);
         }
     }
-    return *region != '\0';
+    return count;
 }
 
 static Section gather_plain(const Entries *entries, const char *path, const char *name, Setting **next) {
@@ -56,11 +62,9 @@ GatheredSpec spec_gather(const Entries *entries, const char *path, const char *c
     spec->tissue = gather_plain(entries, path, "tissue", &next);
     spec->membrane = gather_plain(entries, path, "membrane", &next);
     spec->regions = gathered.regions;
-    for (int i = 0; i < entries->count; i++) {
-        if (is_new_region(spec, entries->items[i].region)) {
-            gathered.regions[spec->region_count++] = gather(entries, "tissue", entries->items[i].region, &next);
-        }
-    }
+    spec->region_count = gather_regions(entries, "tissue", gathered.regions, &next);
+    spec->stimuli = gathered.regions + spec->region_count;
+    spec->stimulus_count = gather_regions(entries, "stimulus", gathered.regions + spec->region_count, &next);
     return gathered;
 }
 

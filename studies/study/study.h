@@ -4,6 +4,7 @@
 #include "reference/reference.h"
 #include "results/gate/rules.h"
 #include "solver/estimate/estimator.h"
+#include "solver/formats/mesh_file.h"
 #include "solver/measure/pulse.h"
 #include "solver/measure/snapshot.h"
 #include "studies/study/values.h"
@@ -15,7 +16,7 @@ enum { MAX_ROWS = MAX_LIST, MAX_MARKS = 64, MAX_VARIANTS = 32, MAX_PASSES = 100,
 typedef struct {
     Box box;                  /* its dimension is 0 when there is a mesh file */
     char mesh_path[PATH_MAX]; /* as the program can open it */
-    double scale;
+    MeshChoices choices;      /* its strings are the entries' */
 } Domain;
 
 /* One mesh of a domain. */
@@ -77,6 +78,7 @@ typedef struct {
 
 typedef struct {
     Times snapshots, newton;
+    bool has_pictures; /* snapshots is not `none` */
     Slice slice;
     double vtu_interval; /* 0 for every step */
 } Output;
@@ -114,6 +116,9 @@ void study_destroy(Study *study);
 
 /* Gives [measure]'s absent levels the defaults that suit the model, and checks the two. */
 bool study_settle_levels(Study *study, const Problem *problem, Failure *failure);
+
+/* The keys of [domain] that tell how to read a mesh file. */
+MeshChoices read_mesh_choices(const Entries *entries, Failure *failure);
 
 /* Appends every estimator that is not yet among them. */
 void variants_add_all(Variants *variants);

@@ -15,8 +15,7 @@ fuzz_vector_objects = $(filter \
 	$(addsuffix .avx%,$(basename $(addprefix $(BUILD)/,$(call fuzz_sources,$(1))))),$(OBJECTS))
 
 FUZZ_FOLDERS_cellml := solver/cellml solver/formula solver/problem solver/mesh
-FUZZ_FOLDERS_gmsh := solver/formats solver/mesh
-FUZZ_FOLDERS_opencarp := $(FUZZ_FOLDERS_gmsh)
+$(foreach name,gmsh opencarp tetgen vtk vtu,$(eval FUZZ_FOLDERS_$(name) := solver/formats solver/mesh))
 
 $(FUZZ_BUILD)/%.o: %.c
 	$(call say,CC,$@)

@@ -8,11 +8,18 @@ tab=$(printf '\t') passed=0 wrong=0
 
 refusal_for() {
     case $1 in
-    *prisms*refuse*) echo 'prisms among its cells' ;;
-    *quads*refuse*) echo 'quadrilaterals among its cells' ;;
-    *'closed surface'*) echo 'curved surface' ;;
+    *prisms*refuse* | *quads*refuse*) ;;
     *'without a count'*refuse*) echo 'expected the number of nodes' ;;
     *refuse*) echo 'a reason that this script does not know' ;;
+    esac
+}
+
+# The table counts only simplices. These are VTK's measures of the whole files.
+cut_measure_of() {
+    case $1 in
+    mshio_parametric*) echo 2 ;;
+    skfem_mixedtriquad*) echo 0.38644 ;;
+    petsc_hybrid_3d_cube*) echo 1136.9 ;;
     esac
 }
 
@@ -25,6 +32,9 @@ while IFS=$tab read -r file peculiar elements measure tags; do
     if [ -n "$refusal" ]; then
         expected="2 $refusal"
         found="$status $(printf '%s\n' "$output" | grep -o -F "$refusal" || true)"
+    elif [ -n "$(cut_measure_of "$file")" ]; then
+        expected="0 $(cut_measure_of "$file")"
+        found="$status $(values measure | xargs printf %.5g)"
     else
         [ "$tags" != none ] || tags=0
         expected="0 ${elements##*:} $measure $tags"

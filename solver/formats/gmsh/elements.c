@@ -29,25 +29,37 @@ static ElementType type_of(const MshReader *reader, int number) {
     const ElementType type = number > 0 && number < COUNT_OF(TYPES) ? TYPES[number] : TYPES[0];
     if (type.node_count == 0) {
         scan_refuse(reader->scanner,
-                    "elements of type %d cannot be read; the cells must be lines, triangles or tetrahedra of order 5 "
-                    "or less",
+                    "elements of type %d cannot be read; simplices may have order 5 or less, and other shapes order 3",
                     number);
     }
     return type;
 }
 
-/* The rest of an element's record. */
-static void read_nodes(MshReader *reader, ElementType type, const int *groups, int group_count) {
-    int corners[MAX_CORNERS] = {0};
+/* The rest of an element's record. It is added once for each of its groups. */
+static void read_nodes(MshReader *reader, int64_t number, ElementType type, const int *groups, int group_count) {
+    Dataset *dataset = reader->dataset;
+    int corners[MOST_SOLID_CORNERS] = {0};
     for (int i = 0; i < type.node_count; i++) {
         const int node = msh_read_node_reference(reader);
-        if (i < MAX_CORNERS) {
+        if (i < MOST_SOLID_CORNERS) {
             corners[i] = node;
         }
     }
-    if (scan_end_record(reader->scanner)) {
-        draft_add_element(&reader->draft, type, corners, groups, group_count, reader->scanner);
+    scan_end_record(reader->scanner);
+    for (int i = 0; i < group_count && dataset_add_element(dataset, type, corners, reader->scanner); i++) {
+        double *tag = array_rows(&dataset->arrays[0], dataset->element_count - 1, 1, dataset->failure);
+        if (tag != NULL && numbers_add(&reader->elements, number, dataset->failure)) {
+            *tag = groups[i];
+        }
     }
+}
+
+static bool holds_ghosts(const MshReader *reader, MshBlock block) {
+    bool is_listed = false;
+    for (int i = 0; i < reader->ghost_count; i++) {
+        is_listed |= reader->ghosts[i] == block.entity;
+    }
+    return is_listed && block.dimension == reader->ghost_dimension;
 }
 
 static int read_tag_count(const MshReader *reader) {
@@ -55,21 +67,21 @@ static int read_tag_count(const MshReader *reader) {
 }
 
 /* In version 2 the first tag is the physical group, and an element is repeated for each group. */
-static void read_tags_and_nodes(MshReader *reader, ElementType type, int tag_count) {
+static void read_tags_and_nodes(MshReader *reader, int64_t number, ElementType type, int tag_count) {
     int group = 0;
     for (int i = 0; i < tag_count && scan_ok(reader->scanner); i++) {
         const int tag = msh_read_int(reader, "an element's tag");
         group = i == 0 ? abs(tag) : group;
     }
-    read_nodes(reader, type, &group, 1);
+    read_nodes(reader, number, type, &group, 1);
 }
 
 static void read_text_list(MshReader *reader, int64_t count) {
     for (int64_t i = 0; i < count && scan_ok(reader->scanner); i++) {
         scan_begin_record(reader->scanner);
-        msh_read_number(reader, "an element's number");
+        const int64_t number = msh_read_number(reader, "an element's number");
         const ElementType type = type_of(reader, msh_read_int(reader, "an element's type"));
-        read_tags_and_nodes(reader, type, read_tag_count(reader));
+        read_tags_and_nodes(reader, number, type, read_tag_count(reader));
     }
 }
 
@@ -81,8 +93,7 @@ static void read_binary_list(MshReader *reader, int64_t left) {
         const int64_t count = scan_integer(reader->scanner, 4, 0, left, "no more elements than the section states");
         const int tag_count = read_tag_count(reader);
         for (int64_t i = 0; i < count && scan_ok(reader->scanner); i++) {
-            msh_read_number(reader, "an element's number");
-            read_tags_and_nodes(reader, type, tag_count);
+            read_tags_and_nodes(reader, msh_read_number(reader, "an element's number"), type, tag_count);
         }
         left -= count;
     }
@@ -93,12 +104,15 @@ static void read_blocks(MshReader *reader) {
     const int64_t blocks = msh_read_totals(reader, 2, "elements", &left);
     for (int64_t b = 0; b < blocks && scan_ok(reader->scanner); b++) {
         const MshBlock block = msh_read_block(reader, "elements", &left);
-        const ElementType type = type_of(reader, block.kind);
+        ElementType type = type_of(reader, block.kind);
+        if (holds_ghosts(reader, block)) {
+            type.shape = SHAPE_GHOST;
+            reader->ghost_elements += (int)fmin((double)block.count, MAX_CELLS);
+        }
         const Entity *entity = msh_entity(reader, block.dimension, block.entity);
         for (int64_t i = 0; i < block.count && scan_ok(reader->scanner); i++) {
             scan_begin_record(reader->scanner);
-            msh_read_number(reader, "an element's number");
-            read_nodes(reader, type, entity->groups, entity->group_count);
+            read_nodes(reader, msh_read_number(reader, "an element's number"), type, entity->groups, entity->group_count);
         }
     }
     msh_check_total(reader, "elements", left);

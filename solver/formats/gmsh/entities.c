@@ -1,4 +1,4 @@
-/* $Entities and $PartitionedEntities: of all that they say, only the physical groups matter here. */
+/* $Entities and $PartitionedEntities: of all that they say, only the physical groups and the ghosts matter here. */
 #include "solver/base/memory.h"
 #include "solver/formats/gmsh/reader.h"
 
@@ -8,9 +8,8 @@ static int compare_entities(const void *left, const void *right) {
     return a->dimension != b->dimension ? a->dimension - b->dimension : (a->tag > b->tag) - (a->tag < b->tag);
 }
 
-/* A list whose items are `width` tags each. */
-static void skip_tags(const MshReader *reader, int width, const char *items) {
-    const int64_t count = width * scan_count(reader->scanner, reader->size_bytes, width, items);
+static void skip_tags(const MshReader *reader, const char *items) {
+    const int64_t count = scan_count(reader->scanner, reader->size_bytes, 1, items);
     for (int64_t i = 0; i < count && scan_ok(reader->scanner); i++) {
         msh_read_int(reader, "a tag");
     }
@@ -38,14 +37,14 @@ static void read_entity(MshReader *reader, int dimension, bool is_partitioned) {
     if (is_partitioned) {
         msh_read_int(reader, "the parent's dimension");
         msh_read_int(reader, "the parent's tag");
-        skip_tags(reader, 1, "partitions");
+        skip_tags(reader, "partitions");
     }
     for (int i = 0; i < (dimension == 0 && reader->version == MSH_4_1 ? 3 : 6); i++) {
         scan_real(reader->scanner, "an entity's bound");
     }
     read_groups(reader, &entity);
     if (dimension > 0) {
-        skip_tags(reader, 1, "bounding entities");
+        skip_tags(reader, "bounding entities");
     }
     if (entity.group_count > 0 &&
         RESERVE(reader->entities, reader->entity_capacity, reader->entity_count + 1L, reader->scanner->failure)) {
@@ -53,15 +52,28 @@ static void read_entity(MshReader *reader, int dimension, bool is_partitioned) {
     }
 }
 
+static void read_ghosts(MshReader *reader) {
+    const int64_t count = scan_count(reader->scanner, reader->size_bytes, 2, "ghost entities");
+    for (int64_t i = 0; i < count && scan_ok(reader->scanner); i++) {
+        const int tag = msh_read_int(reader, "a ghost entity's tag");
+        msh_read_int(reader, "its partition");
+        int *ghost = APPEND(reader->ghosts, reader->ghost_count, reader->scanner->failure);
+        if (ghost != NULL) {
+            *ghost = tag;
+        }
+    }
+}
+
 void msh_read_entities(MshReader *reader, bool are_partitioned) {
     msh_begin_data(reader);
     if (are_partitioned) {
         scan_integer(reader->scanner, reader->size_bytes, 0, INT64_MAX, "the number of partitions");
-        skip_tags(reader, 2, "ghost entities");
+        read_ghosts(reader);
     }
     int64_t counts[MAX_DIMENSION + 1];
     for (int dimension = 0; dimension <= MAX_DIMENSION; dimension++) {
         counts[dimension] = scan_count(reader->scanner, reader->size_bytes, 5, "entities");
+        reader->ghost_dimension = counts[dimension] > 0 ? dimension : reader->ghost_dimension;
     }
     for (int dimension = 0; dimension <= MAX_DIMENSION; dimension++) {
         for (int64_t i = 0; i < counts[dimension] && scan_ok(reader->scanner); i++) {

@@ -1,6 +1,4 @@
 /* The sections of an MSH file. They may repeat, and unknown ones are skipped. */
-#include "solver/formats/gmsh/gmsh.h"
-
 #include "solver/base/memory.h"
 #include "solver/formats/gmsh/reader.h"
 
@@ -77,6 +75,8 @@ static bool read_content(MshReader *reader, const char *name, NameList *lists) {
         msh_read_nodes(reader, is_parametric);
     } else if (has_elements) {
         msh_read_elements(reader);
+    } else if (strcmp(name, "NodeData") == 0 || strcmp(name, "ElementData") == 0) {
+        return msh_read_data(reader, name[0] == 'N' ? ON_POINTS : ON_ELEMENTS);
     } else {
         return false;
     }
@@ -89,8 +89,6 @@ static void read_section(MshReader *reader, const char *heading, NameList *lists
     snprintf(ending, sizeof ending, "$End%s", heading + 1);
     if (strcmp(heading, "$NOD") == 0) {
         scan_refuse(scanner, "MSH version 1 cannot be read; save the mesh as version 4.1, 4.0 or 2.2");
-    } else if (heading[0] != '$' && reader->version == MSH_UNKNOWN) {
-        scan_refuse(scanner, "this is no mesh file of Gmsh (.msh) or openCARP (.pts): it lacks $MeshFormat");
     } else if (heading[0] != '$') {
         scan_refuse(scanner, "expected a section such as $Nodes, found \"%.40s\"", heading);
     } else if (read_content(reader, heading + 1, lists)) {
@@ -105,8 +103,10 @@ static void read_section(MshReader *reader, const char *heading, NameList *lists
     }
 }
 
-Mesh *gmsh_read(Scanner *scanner, double scale, MeshNotices *notices) {
-    MshReader reader = {.scanner = scanner, .size_bytes = 8, .draft = {.scale = scale, .notices = notices}};
+static void read_file(Scanner *scanner, Dataset *dataset) {
+    MshReader reader = {.scanner = scanner, .size_bytes = 8, .dataset = dataset};
+    dataset->lists_boundary = true;
+    dataset_built_in_array(dataset, "gmsh:physical", 1, scanner); /* the first array */
     NameList lists[MAX_DIMENSION + 1] = {{0}};
     bool has_elements = false;
     bool is_periodic = false;
@@ -120,21 +120,28 @@ Mesh *gmsh_read(Scanner *scanner, double scale, MeshNotices *notices) {
         scan_refuse(scanner, "the file ends without $Elements: it is truncated, or holds no mesh");
     }
     if (is_periodic) {
-        mesh_notice(notices, "$Periodic is ignored: opposite sides are not joined");
+        mesh_notice(dataset->notices, "$Periodic is ignored: opposite sides are not joined");
     }
+    dataset_notice_ghosts(dataset, reader.ghost_elements);
     free(reader.nodes.slots);
     free(reader.nodes.numbers);
+    free(reader.elements.slots);
+    free(reader.elements.numbers);
+    free(reader.ghosts);
     free(reader.entities);
+    const int highest = dataset_dimension(dataset);
+    dataset->names = lists[highest].names;
+    dataset->name_count = lists[highest].count;
     for (int dimension = 0; dimension <= MAX_DIMENSION; dimension++) {
-        if (dimension == reader.draft.dimension) {
-            reader.draft.names = lists[dimension].names;
-            reader.draft.name_count = lists[dimension].count;
-        } else {
-            free(lists[dimension].names);
-        }
+        free(dimension != highest ? lists[dimension].names : NULL);
     }
     if (scan_ok(scanner)) {
-        draft_merge_overlaps(&reader.draft, scanner->failure);
+        msh_merge_overlaps(dataset);
     }
-    return draft_finish(&reader.draft, scanner->name, scanner->failure);
 }
+
+static bool recognises(Scanner start) {
+    return scan_is_at(&start, "$");
+}
+
+const Format FORMAT_GMSH = {.recognises = recognises, .read = read_file};

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "solver/formats/draft.h"
+#include "solver/formats/format.h"
 
 #include <limits.h>
 
@@ -18,20 +18,28 @@ typedef struct {
     int groups[MAX_ENTITY_GROUPS];
 } Entity;
 
-/* Finds a node's place from its number in the file: a hash table with linear probing. */
+/* Finds the place of a node or an element from its number in the file: a hash table with linear probing. */
 typedef struct {
-    int bits;         /* there are 2^bits slots, or none */
-    int *slots;       /* 1 + a node's place; 0 when empty */
-    int64_t *numbers; /* by place; with room for half as many as there are slots */
-} NodeTable;
+    int bits;   /* there are 2^bits slots, or none */
+    int *slots; /* 1 + a place; 0 when empty */
+    int count, capacity, hashed;
+    int64_t *numbers; /* [count] by place; the first `hashed` are in the slots */
+} NumberTable;
+
+bool numbers_add(NumberTable *table, int64_t number, Failure *failure);
+
+/* The first place with the number, or −1. */
+int numbers_find(NumberTable *table, int64_t number, Failure *failure);
 
 /* The arrays are owned. */
 typedef struct {
     Scanner *scanner;
     MshVersion version;
     int size_bytes; /* of a binary count */
-    Draft draft;
-    NodeTable nodes;
+    Dataset *dataset;
+    NumberTable nodes, elements;
+    int ghost_dimension, ghost_count, ghost_elements;
+    int *ghosts; /* [ghost_count] the tags of the entities that hold other partitions' cells */
     int entity_count, entity_capacity;
     Entity *entities; /* [entity_count], sorted */
 } MshReader;
@@ -47,6 +55,12 @@ void msh_read_nodes(MshReader *reader, bool are_parametric);
 int msh_read_node_reference(MshReader *reader);
 
 void msh_read_elements(MshReader *reader);
+
+/* $NodeData or $ElementData. False, and nothing is read, when the array is not wanted. */
+bool msh_read_data(MshReader *reader, Centring centring);
+
+/* Of a cell that is given for several regions, one copy stays: that of the region with the fewest cells. */
+void msh_merge_overlaps(Dataset *dataset);
 
 /* The heading of a block of nodes or elements in version 4. */
 typedef struct {

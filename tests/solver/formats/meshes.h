@@ -9,7 +9,7 @@
 
 static inline Mesh *read_mesh(const char *name, MeshNotices *notices) {
     Failure failure = {0};
-    Mesh *mesh = mesh_file_read(scratch_path(name).text, 1, notices, &failure);
+    Mesh *mesh = mesh_file_read(scratch_path(name).text, &(MeshChoices){.scale = 1}, notices, &failure);
     ASSERT_OK(failure);
     return mesh;
 }
@@ -17,7 +17,7 @@ static inline Mesh *read_mesh(const char *name, MeshNotices *notices) {
 static inline void assert_refused(const char *name, const char *cause) {
     Failure failure = {0};
     MeshNotices notices;
-    ck_assert_ptr_null(mesh_file_read(scratch_path(name).text, 1, &notices, &failure));
+    ck_assert_ptr_null(mesh_file_read(scratch_path(name).text, &(MeshChoices){.scale = 1}, &notices, &failure));
     ck_assert_int_eq(failure.kind, FAILURE_INPUT);
     ASSERT_CONTAINS(failure.message, cause);
 }

@@ -1,4 +1,4 @@
-#include "solver/formats/gmsh/gmsh.h"
+#include "solver/formats/format.h"
 #include "tests/solver/formats/meshes.h"
 
 #include <glob.h>
@@ -144,7 +144,10 @@ START_TEST(every_truncation_is_refused) {
         for (size_t kept = 0; kept <= whole; kept++) {
             Failure failure = {0};
             Scanner scanner = scanner_over(seeds.gl_pathv[seed], bytes, kept, &failure);
-            Mesh *mesh = gmsh_read(&scanner, 1, &(MeshNotices){0});
+            Dataset dataset = {1, NULL, &(MeshNotices){0}, .failure = &failure};
+            FORMAT_GMSH.read(&scanner, &dataset);
+            Mesh *mesh = dataset_complete(&dataset) ? mesh_of_dataset(&dataset, &(MeshChoices){.scale = 1}) : NULL;
+            dataset_clear(&dataset);
             if ((mesh != NULL) != (kept == whole) || failure.kind != (mesh != NULL ? FAILURE_NONE : FAILURE_INPUT)) {
                 ck_abort_msg("%zu bytes of %s: %s", kept, seeds.gl_pathv[seed], failure.message);
             }
@@ -205,7 +208,7 @@ START_TEST(describes_a_scaled_mesh) {
                     "$EndPhysicalNames\n" SQUARE ELEMENTS("3\n1 2 1 1 1 2 3\n2 2 1 1 1 3 4\n3 2 1 3 1 3 4\n"));
     Failure failure = {0};
     MeshNotices notices;
-    Mesh *mesh = mesh_file_read(path.text, 1.0 / 3, &notices, &failure);
+    Mesh *mesh = mesh_file_read(path.text, &(MeshChoices){.scale = 1.0 / 3}, &notices, &failure);
     ASSERT_OK(failure);
     char text[1024] = {0};
     FILE *file = fmemopen(text, sizeof text, "w");
@@ -220,7 +223,7 @@ START_TEST(describes_a_scaled_mesh) {
                            "bounds     x from 0 to 0.333333, y from 0 to 0.333333\n"
                            "fibres     no\n");
     mesh_release(mesh);
-    ck_assert_ptr_null(mesh_file_read(path.text, 0, &notices, &failure));
+    ck_assert_ptr_null(mesh_file_read(path.text, &(MeshChoices){.scale = 0}, &notices, &failure));
     ASSERT_CONTAINS(failure.message, "scale must be above 0");
 }
 END_TEST

@@ -76,7 +76,7 @@ START_TEST(probes_measure_across_meshes_and_checkpoints) {
             probes_persist(probes, archive);
             ck_assert(archive_close(archive, &failure));
             if (!restores) {
-                ck_assert(isnan(probes_measure(probes, PROBE_ACTIVATION_TIME, 0)));
+                ck_assert(isnan(probes_measure(probes, PROBE_ACTIVATION_TIME, 0, 0)));
                 probes_destroy(probes);
                 probes = probes_create(points, 3, DEFAULT_PULSE_LEVELS, &failure);
             }
@@ -84,11 +84,11 @@ START_TEST(probes_measure_across_meshes_and_checkpoints) {
     }
     for (int probe = 0; probe < 3; probe++) {
         ASSERT_RELATIVE(probes_values(probes)[probe], wave(points[probe], 33 / 8.0), 1e-13);
-        ASSERT_RELATIVE(probes_measure(probes, PROBE_ACTIVATION_TIME, probe), 0.2 + height(points[probe]) / 2, 1e-13);
-        ASSERT_RELATIVE(probes_measure(probes, PROBE_DURATION, probe), 3.8 - height(points[probe]), 1e-13);
+        ASSERT_RELATIVE(probes_measure(probes, PROBE_ACTIVATION_TIME, probe, 0), 0.2 + height(points[probe]) / 2, 1e-13);
+        ASSERT_RELATIVE(probes_measure(probes, PROBE_DURATION, probe, 0), 3.8 - height(points[probe]), 1e-13);
     }
-    ASSERT_RELATIVE(probes_measure(probes, PROBE_VELOCITY, 1), 2, 1e-13);
-    ck_assert(isnan(probes_measure(probes, PROBE_VELOCITY, 0)));
+    ASSERT_RELATIVE(probes_measure(probes, PROBE_VELOCITY, 1, 0), 2, 1e-13);
+    ck_assert(isnan(probes_measure(probes, PROBE_VELOCITY, 0, 0)));
     ck_assert_int_ge(probes_locations(probes)[2].cell, 0);
     probes_destroy(probes);
     mesh_release(meshes[0]);
@@ -104,18 +104,16 @@ START_TEST(probes_say_nothing_of_what_did_not_happen) {
     probes_feed(probes, 1, (double[]){0, 1, 1, 0.4});
     probes_feed(probes, 2, (double[]){1, 0.2, 0, 0});
     probes_feed(probes, 3, (double[]){0, 1, 1, 0});
-    ck_assert_double_eq(probes_measure(probes, PROBE_ACTIVATION_TIME, 0), 0);
-    ASSERT_RELATIVE(probes_measure(probes, PROBE_DURATION, 0), 0.9, 1e-13); /* of the first beat */
-    ck_assert(isnan(probes_measure(probes, PROBE_DURATION, 1)));
-    ck_assert(isnan(probes_measure(probes, PROBE_ACTIVATION_TIME, 3)));
+    ck_assert_double_eq(probes_measure(probes, PROBE_ACTIVATION_TIME, 0, 0), 0);
+    ASSERT_RELATIVE(probes_measure(probes, PROBE_DURATION, 0, 0), 0.9, 1e-13); /* of the first beat */
+    ck_assert(isnan(probes_measure(probes, PROBE_DURATION, 1, 0)));
+    ck_assert(isnan(probes_measure(probes, PROBE_ACTIVATION_TIME, 3, 0)));
     for (int probe = 0; probe < 4; probe++) {
-        ck_assert(isnan(probes_measure(probes, PROBE_VELOCITY, probe)));
+        ck_assert(isnan(probes_measure(probes, PROBE_VELOCITY, probe, 0)));
     }
 
     Frame frame;
     Mesh *mesh = unit_box(1, 2);
-    ck_assert_int_eq(probes_first_outside(mesh, points, 2, &failure), -1);
-    ck_assert_int_eq(probes_first_outside(mesh, points, 4, &failure), 2);
     ck_assert(!probes_observe(probes, step_of(&frame, mesh, wave, 0), &failure));
     ASSERT_CONTAINS(failure.message, "(2, 0, 0) is outside the mesh");
     probes_destroy(probes);
@@ -131,7 +129,7 @@ START_TEST(a_plane_front_is_mapped_exactly_on_changing_meshes) {
     for (int index = 0; index <= 10; index++) {
         Mesh *mesh = meshes[index % 3];
         const Step *step = step_of(&frame, mesh, wave, index);
-        ck_assert(activation_map_observe(map, step, &failure));
+        ck_assert(activation_map_observe(map, step, NULL, &failure));
         for (int restores = 0; index == 4 && restores < 2; restores++) {
             Archive *archive = checkpoint(restores, &failure);
             ck_assert(activation_map_persist(map, step, archive, &failure) && archive_close(archive, &failure));
