@@ -31,7 +31,8 @@ static bool leaves_plane(const Overlap *overlap, int fine_cell, int run_cell, Po
     const double margin = IN_PLANE * overlap->geometries[SIDE_FINE][fine_cell].diameter;
     for (int corner = 0; corner <= simplex->dimension; corner++) {
         const Point offset = point_moved(shift, 1, simplex->corners[corner]);
-        if (point_distance_squared(offset, mesh_tangential(overlap->meshes[SIDE_RUN], run_cell, offset)) > margin * margin) {
+        if (point_distance_squared(offset, mesh_tangential(overlap->meshes[SIDE_RUN], run_cell, offset)) >
+            margin * margin) {
             return true;
         }
     }
@@ -57,7 +58,8 @@ static Relation relate(const Overlap *overlap, int fine_cell, int run_cell, Simp
             return APART;
         }
     }
-    return simplex->axes > simplex->dimension && leaves_plane(overlap, fine_cell, run_cell, shift, simplex) ? APART : relation;
+    return simplex->axes > simplex->dimension && leaves_plane(overlap, fine_cell, run_cell, shift, simplex) ? APART
+                                                                                                            : relation;
 }
 
 typedef struct {

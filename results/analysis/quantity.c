@@ -33,7 +33,8 @@
     "AND he." norm " > 1e-9 * e." norm ") ORDER BY ratio LIMIT 1)"
 
 #define PROBED(value, quantity)                                                                                        \
-    "(SELECT " value " FROM measurement WHERE (result, probe, beat) = (r.result, at_probe, at_beat) AND quantity = '" quantity "')"
+    "(SELECT " value                                                                                                   \
+    " FROM measurement WHERE (result, probe, beat) = (r.result, at_probe, at_beat) AND quantity = '" quantity "')"
 
 static const char NAN_STEP[] = "(SELECT min(step) FROM ("
                                "SELECT step FROM step WHERE result = r.result AND step > 0 AND "
@@ -153,8 +154,9 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
                                        PROBED("uncertainty", "activation_time")},
     [Q_UNCERTAINTY_APD] = {"uncertainty_apd", ROLE_FREE, PROBED("uncertainty", "apd")},
     [Q_UNCERTAINTY_VELOCITY] = {"uncertainty_velocity", ROLE_FREE, PROBED("uncertainty", "velocity")},
-    [Q_BEATS] = {"beats", ROLE_GATED, "(SELECT count(value) FROM measurement WHERE (result, probe, quantity) = "
-                                      "(r.result, at_probe, 'activation_time') AND at_beat = 1 GROUP BY probe)"},
+    [Q_BEATS] = {"beats", ROLE_GATED,
+                 "(SELECT count(value) FROM measurement WHERE (result, probe, quantity) = "
+                 "(r.result, at_probe, 'activation_time') AND at_beat = 1 GROUP BY probe)"},
     [Q_BEAT] = {"beat", ROLE_INTERNAL, "at_beat"},
 };
 

@@ -17,7 +17,8 @@ static Rows select_scope(Store *store, const char *study, QuantityScope scope, F
     static const char *const MEMBER_SQL[] = {
         "SELECT '' AS member, 0 AS place", "SELECT estimator AS member, min(position) AS place" OF_STUDY("estimator"),
         "SELECT probe || iif(beat > 1, '.' || beat, '') AS member, probe AS at_probe, beat AS at_beat, 100 * beat + "
-        "(SELECT position FROM probe p WHERE (p.result, p.probe) = (m.result, m.probe)) AS place" OF_STUDY("measurement m")};
+        "(SELECT position FROM probe p WHERE (p.result, p.probe) = (m.result, m.probe)) AS place" OF_STUDY(
+            "measurement m")};
     char sql[SQL_SIZE] = "SELECT run, member";
     for (Quantity quantity = scope_first(scope); quantity < scope_first(scope + 1); quantity++) {
         text_append(sql, sizeof sql, ", ", "%s", quantity_kind(quantity)->sql);
@@ -134,8 +135,9 @@ bool summary_find(const Summary *summary, const char *name, Item *item) {
     const QuantityScope scope = quantity_scope(item->quantity);
     int matches = 0;
     for (int member = 0; member < summary_member_count(summary, scope); member++) {
-        const bool is_named = wanted[0] != '\0' ? strcasecmp(summary_member(summary, scope, member), wanted) == 0
-                                                : member == 0 || (scope == SCOPE_PROBE && !summary_is_later_beat(summary, member));
+        const bool is_named = wanted[0] != '\0'
+                                  ? strcasecmp(summary_member(summary, scope, member), wanted) == 0
+                                  : member == 0 || (scope == SCOPE_PROBE && !summary_is_later_beat(summary, member));
         if (is_named && summary_has(summary, (Item){item->quantity, member})) {
             item->member = member;
             matches++;

@@ -24,7 +24,8 @@
     "CREATE VIEW " name " AS SELECT study, run, " columns " FROM shown_run CROSS JOIN " table " USING (result)"
 
 #define PIVOT(prefix, value, quantity) "max(CASE quantity WHEN '" quantity "' THEN " value " END) AS " prefix quantity
-#define OF_BEAT(prefix, value) PIVOT(prefix, value, "activation_time") ", " PIVOT(prefix, value, "apd") ", " PIVOT(prefix, value, "velocity")
+#define OF_BEAT(prefix, value)                                                                                         \
+    PIVOT(prefix, value, "activation_time") ", " PIVOT(prefix, value, "apd") ", " PIVOT(prefix, value, "velocity")
 
 // NOLINTBEGIN(bugprone-suspicious-missing-comma)
 static const char *const VERSION_1[] = {
@@ -132,9 +133,13 @@ static const char *const VERSION_2[] = {
     VIEW("measurements",
          "quantity, probe, value, error, corrected, CASE WHEN corrected NOTNULL THEN uncertainty END AS uncertainty",
          "measurement") " WHERE beat = 1",
-    VIEW("beats", "probe, beat, " OF_BEAT("", "value") ", " OF_BEAT("corrected_", "corrected") ", " OF_BEAT("uncertainty_", "uncertainty + 0 * corrected"),
+    VIEW("beats",
+         "probe, beat, " OF_BEAT("", "value") ", " OF_BEAT("corrected_", "corrected") ", " OF_BEAT(
+             "uncertainty_", "uncertainty + 0 * corrected"),
          "measurement") " GROUP BY study, run, probe, beat HAVING count(value) + count(corrected) > 0",
-    VIEW("activation_maps", "dimension, plane, point_count, cell_count, points, cells, activation_time, estimated_error, true_error", "activation_map"),
+    VIEW("activation_maps",
+         "dimension, plane, point_count, cell_count, points, cells, activation_time, estimated_error, true_error",
+         "activation_map"),
     VIEW("relative_errors", "field, position, size, error, " RELATIVE("error", "size") " AS relative", "field"),
     VIEW("warnings", "message", "warning"),
     NULL,
@@ -144,9 +149,11 @@ static const char *const VERSION_2[] = {
 static const char *const *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 
 static const char *const RESULT_TABLES[] = {
-    "step",  "step_error", "iterate", "reference_iterate", "estimator", "estimate", "estimated_error",
-    "phase", "probe",      "sample",  "measurement",       "snapshot",  "pass",     "rejection",
-    "field", "warning", "activation_map",   NULL,
+    "step",           "step_error", "iterate",         "reference_iterate",
+    "estimator",      "estimate",   "estimated_error", "phase",
+    "probe",          "sample",     "measurement",     "snapshot",
+    "pass",           "rejection",  "field",           "warning",
+    "activation_map", NULL,
 };
 
 const Schema SCHEMA = {MIGRATIONS, COUNT_OF(MIGRATIONS), RESULT_TABLES};

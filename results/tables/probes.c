@@ -62,7 +62,8 @@ static void note_probes(const TableBuilder *builder, bool of_later_beats) {
     bool is_corrected = false;
     for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
         is_corrected |= summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe});
-        if (!of_later_beats && !summary_is_later_beat(summary, probe) && !summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
+        if (!of_later_beats && !summary_is_later_beat(summary, probe) &&
+            !summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
             table_note(builder->table, builder->failure, "The wave did not reach the probe %s%s.",
                        summary_member(summary, SCOPE_PROBE, probe),
                        summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe}) ? ", but the true wave does"
@@ -98,8 +99,9 @@ static void build(const TableBuilder *builder, bool of_later_beats) {
     table_add_column(table, BAR_COLUMN("uncertainty", STYLE_BAR, "corrected"));
     for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
         for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
-            if (summary_is_later_beat(summary, probe) == of_later_beats && (quantity == Q_ACTIVATION_TIME || summary_has(summary, (Item){quantity, probe}) ||
-                summary_has(summary, (Item){quantity_corrected(quantity), probe}))) {
+            if (summary_is_later_beat(summary, probe) == of_later_beats &&
+                (quantity == Q_ACTIVATION_TIME || summary_has(summary, (Item){quantity, probe}) ||
+                 summary_has(summary, (Item){quantity_corrected(quantity), probe}))) {
                 add_item(builder, (Item){quantity, probe});
             }
         }

@@ -93,10 +93,12 @@ Space *space_create(Mesh *mesh, const Problem *problem, Failure *failure) {
     return space;
 }
 
-static void share_norms(const Space *space, const double *values, int fields, int share, SquaredNorms *norms) {
+static void share_norms(const Space *space, const double *values, int fields, bool with_gradient, int share,
+                        SquaredNorms *norms) {
     const SlicedKernels *kernels = space->sliced.mass->kernels;
-    *norms = (SquaredNorms){.u = kernels->form(space->sliced.mass, share, values, fields),
-                            .gradient = kernels->form(space->sliced.laplacian, share, values, fields)};
+    *norms =
+        (SquaredNorms){.u = kernels->form(space->sliced.mass, share, values, fields),
+                       .gradient = with_gradient ? kernels->form(space->sliced.laplacian, share, values, fields) : NAN};
     for (int field = 1; field < fields; field++) {
         const double square = kernels->form(space->sliced.mass, share, values + field, fields);
         norms->w += square;
@@ -104,9 +106,9 @@ static void share_norms(const Space *space, const double *values, int fields, in
     }
 }
 
-SquaredNorms space_norms_of(const Space *space, const double *values, int fields) {
+SquaredNorms space_norms_of(const Space *space, const double *values, int fields, bool with_gradient) {
     SquaredNorms partial[SHARES];
-    FOR_SHARES(space->size, share, share_norms(space, values, fields, share, &partial[share]));
+    FOR_SHARES(space->size, share, share_norms(space, values, fields, with_gradient, share, &partial[share]));
     SquaredNorms norms = {0};
     for (int share = 0; share < SHARES; share++) {
         norms.u += partial[share].u;

@@ -44,8 +44,8 @@ typedef struct {
 } SquaredNorms;
 
 /* values: [node][fields], which may be u alone. */
-SquaredNorms space_norms_of(const Space *space, const double *values, int fields);
+SquaredNorms space_norms_of(const Space *space, const double *values, int fields, bool with_gradient);
 
 static inline SquaredNorms space_norms(const Space *space, const double *values) {
-    return space_norms_of(space, values, space->problem->fields);
+    return space_norms_of(space, values, space->problem->fields, true);
 }

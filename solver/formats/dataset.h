@@ -67,15 +67,15 @@ typedef struct {
     int corner_count, corner_capacity;
     int array_count, array_capacity;
     int name_count;
-    Point *points;     /* [point_count] */
-    Element *elements; /* [element_count] */
-    int *corners;      /* [corner_count] places among the points */
-    DataArray *arrays; /* [array_count] */
-    RegionName *names; /* [name_count] of the tags in the built-in regions */
+    Point *points;                            /* [point_count] */
+    Element *elements;                        /* [element_count] */
+    int *corners;                             /* [corner_count] places among the points */
+    DataArray *arrays;                        /* [array_count] */
+    RegionName *names;                        /* [name_count] of the tags in the built-in regions */
     bool has_higher_order[MAX_DIMENSION + 1]; /* by the elements' dimension */
     int piece_count;
-    int *piece_starts; /* [piece_count] the first point of each piece of a VTK file */
-    bool lists_boundary;                      /* elements below the highest dimension are usual in the format */
+    int *piece_starts;   /* [piece_count] the first point of each piece of a VTK file */
+    bool lists_boundary; /* elements below the highest dimension are usual in the format */
 } Dataset;
 
 /* Reads a file of any format in the table, with its companions: whole, or not at all. Clear the dataset either way. */

@@ -84,7 +84,8 @@ static bool find_frame(const Mesh *mesh, Frame *frame, MeshNotices *notices) {
     const double *y = frame->axes[1].x;
     if (bulge > margin) {
         *frame = (Frame){MAX_DIMENSION, {UNITS[0], UNITS[1], UNITS[2]}};
-        mesh_notice(notices, "its cells form a %s, which is solved as such; if that only bounds a %s, mesh the inside too",
+        mesh_notice(notices,
+                    "its cells form a %s, which is solved as such; if that only bounds a %s, mesh the inside too",
                     mesh->dimension == 1 ? "curve" : "curved surface", mesh->dimension == 1 ? "surface" : "volume");
         return false;
     }
@@ -129,7 +130,9 @@ static void turn_fibres(Mesh *mesh, const Frame *frame, bool is_flat, MeshNotice
         mesh_notice(notices, "fibres that leave the mesh are projected onto it (%d of them)", leaving.count);
     }
     if (leaving.perpendicular > 0 && !is_flat) {
-        mesh_notice(notices, "where a fibre is perpendicular to the surface, the cell conducts as across one (%d of them)", leaving.perpendicular);
+        mesh_notice(notices,
+                    "where a fibre is perpendicular to the surface, the cell conducts as across one (%d of them)",
+                    leaving.perpendicular);
     }
 }
 

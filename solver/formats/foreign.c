@@ -42,18 +42,23 @@ void format_refuse_foreign(Scanner start) {
     if (scan_is_at(&start, "\x1f\x8b")) {
         failure_record(start.failure, FAILURE_INPUT, "%s: the file is compressed; unpack it with gunzip", start.name);
     } else if (scan_is_at(&start, "version https://git-lfs")) {
-        failure_record(start.failure, FAILURE_INPUT, "%s: this only stands for a file in Git LFS; run git lfs pull", start.name);
+        failure_record(start.failure, FAILURE_INPUT, "%s: this only stands for a file in Git LFS; run git lfs pull",
+                       start.name);
     } else if (format != NULL) {
         failure_record(start.failure, FAILURE_INPUT,
                        "%s: this is a file of %s, which is not read. Convert it with meshio: "
                        "python3 -c \"import meshio; meshio.read('%s', '%s').write('converted.vtu')\"",
                        start.name, format->name, start.name, format->meshio_name);
     } else {
-        failure_record(start.failure, FAILURE_INPUT,
-                       "%s: this is no mesh file of Gmsh (it lacks $MeshFormat), VTK, openCARP (.pts) or TetGen (.node)", start.name);
+        failure_record(
+            start.failure, FAILURE_INPUT,
+            "%s: this is no mesh file of Gmsh (it lacks $MeshFormat), VTK, openCARP (.pts) or TetGen (.node)",
+            start.name);
     }
 }
 
 void format_refuse_vtk_grid(const Scanner *scanner, const char *type) {
-    scan_refuse(scanner, "VTK's %.40s is not read. In ParaView, apply the filter Merge Blocks or Clean to Grid, and save as .vtu", type);
+    scan_refuse(
+        scanner,
+        "VTK's %.40s is not read. In ParaView, apply the filter Merge Blocks or Clean to Grid, and save as .vtu", type);
 }

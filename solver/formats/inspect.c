@@ -21,8 +21,8 @@ static bool check_cell(const Mesh *mesh, int cell, double least_height, Failure 
         const Point on_face = mesh->nodes[mesh_cell(mesh, cell)[corner == 0]];
         const bool is_thin = !(point_dot(gradient, gradient) * least_height * least_height < 1);
         /* Cells may have either orientation, but two neighbours must lie on opposite sides of their face. */
-        if (is_thin ||
-            (other > cell && !mesh_is_curved(mesh) && point_dot(gradient, point_difference(mesh_centroid(mesh, other), on_face)) > 0)) {
+        if (is_thin || (other > cell && !mesh_is_curved(mesh) &&
+                        point_dot(gradient, point_difference(mesh_centroid(mesh, other), on_face)) > 0)) {
             const Point centre = mesh_centroid(mesh, cell);
             return FAIL(failure, FAILURE_INPUT, "the cell at (%g, %g, %g) %s", centre.x[0], centre.x[1], centre.x[2],
                         is_thin ? "is degenerate: it is no thicker than rounding"
@@ -109,10 +109,12 @@ static bool hangs_on(const Mesh *boundary, int face, Point point) {
         const double share = (corner == 0) + point_dot(geometry.gradients[corner], offset);
         is_within &= share > -TOUCHING && share < 1 - TOUCHING;
     }
-    return is_within && point_distance_squared(offset, mesh_tangential(boundary, face, offset)) < pow(TOUCHING * geometry.diameter, 2);
+    return is_within && point_distance_squared(offset, mesh_tangential(boundary, face, offset)) <
+                            pow(TOUCHING * geometry.diameter, 2);
 }
 
-/* The cells on the two sides of a hanging node share no face, so it is a node of the boundary that lies on the boundary. */
+/* The cells on the two sides of a hanging node share no face, so it is a node of the boundary that lies on the
+ * boundary. */
 static void tell_of_hanging_nodes(const Mesh *mesh, MeshNotices *notices, Failure *failure) {
     enum { MOST_NEAR = 256 };
     Mesh boundary = mesh->dimension > 1 ? boundary_of(mesh, failure) : (Mesh){0};
@@ -136,8 +138,11 @@ static void tell_of_hanging_nodes(const Mesh *mesh, MeshNotices *notices, Failur
         example = hangs && count++ == 0 ? point : example;
     }
     if (count > 0) {
-        mesh_notice(notices, "warning: hanging nodes lie on faces of other cells, and no current passes through those faces (%d of them, one at "
-                    "(%g, %g, %g)); make the mesh conform", count, example.x[0], example.x[1], example.x[2]);
+        mesh_notice(notices,
+                    "warning: hanging nodes lie on faces of other cells, and no current passes through those faces (%d "
+                    "of them, one at "
+                    "(%g, %g, %g)); make the mesh conform",
+                    count, example.x[0], example.x[1], example.x[2]);
     }
     free(is_seen);
     locator_destroy(locator);

@@ -25,10 +25,12 @@ static void tell_of_shapes(const Dataset *dataset, int dimension) {
         mesh_notice(dataset->notices, "%s are cut into %s", cut, SHAPES[dimension].plural);
     }
     if (dataset->has_higher_order[dimension]) {
-        mesh_notice(dataset->notices, "second-order and higher cells are read by their corners, so curved sides are straight");
+        mesh_notice(dataset->notices,
+                    "second-order and higher cells are read by their corners, so curved sides are straight");
     }
     if (lower > 0 && !dataset->lists_boundary) {
-        mesh_notice(dataset->notices, "elements of a lower dimension than the %s are left out (%d of them)", SHAPES[dimension].plural, lower);
+        mesh_notice(dataset->notices, "elements of a lower dimension than the %s are left out (%d of them)",
+                    SHAPES[dimension].plural, lower);
     }
 }
 
@@ -39,7 +41,8 @@ static void add_cells(Mesh *mesh, const Dataset *dataset, const TissueArrays *ar
     mesh->cell_count = 0;
     for (int index = 0; index < dataset->element_count; index++) {
         const Element element = dataset->elements[index];
-        if (SHAPES[element.shape].dimension != mesh->dimension || !RESERVE(pieces, capacity, size * (simplices_at_most(element) + 1L), dataset->failure)) {
+        if (SHAPES[element.shape].dimension != mesh->dimension ||
+            !RESERVE(pieces, capacity, size * (simplices_at_most(element) + 1L), dataset->failure)) {
             continue;
         }
         const int count = simplices_of(element, dataset_corners(dataset, index), dataset->points, pieces);
@@ -65,7 +68,8 @@ static Mesh *cut_into_cells(Dataset *dataset, int dimension, const TissueArrays 
     long most = 0;
     dataset_weld(dataset, dimension);
     for (int element = 0; element < dataset->element_count; element++) {
-        most += dataset_element_dimension(dataset, element) == dimension ? simplices_at_most(dataset->elements[element]) : 0;
+        most += dataset_element_dimension(dataset, element) == dimension ? simplices_at_most(dataset->elements[element])
+                                                                         : 0;
     }
     Mesh *mesh = failed(failure) ? NULL : mesh_create(dimension, dataset->point_count, most, failure);
     if (mesh == NULL) {
@@ -88,7 +92,8 @@ static void exclude_region(Mesh *mesh, int tag) {
     int kept = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         if (mesh->regions[cell] != tag) {
-            memmove(mesh->cells + (long)kept * (mesh->dimension + 1), mesh_cell(mesh, cell), (size_t)(mesh->dimension + 1) * sizeof *mesh->cells);
+            memmove(mesh->cells + (long)kept * (mesh->dimension + 1), mesh_cell(mesh, cell),
+                    (size_t)(mesh->dimension + 1) * sizeof *mesh->cells);
             mesh_inherit_cell(mesh, kept++, mesh, cell);
         }
     }
@@ -124,7 +129,9 @@ Mesh *mesh_of_dataset(Dataset *dataset, const MeshChoices *choices) {
         exclude(mesh, choices->excluded, notices, failure);
     }
     if (mesh == NULL || mesh->cell_count == 0) {
-        failure_record(failure, FAILURE_INPUT, "it has no cells%s", mesh != NULL && choices->excluded != NULL ? " that are not excluded" : ": no lines, surfaces or volumes");
+        failure_record(failure, FAILURE_INPUT, "it has no cells%s",
+                       mesh != NULL && choices->excluded != NULL ? " that are not excluded"
+                                                                 : ": no lines, surfaces or volumes");
     }
     if (mesh != NULL && !failed(failure)) {
         mesh_flatten(mesh, notices);

@@ -86,7 +86,8 @@ static void read_points(Scanner *scanner, Dataset *dataset) {
 }
 
 static ElementType read_type_code(Scanner *scanner, bool has_octahedron) {
-    const int code = (int)scan_integer(scanner, 4, 0, CODE_COUNT - 1 - !has_octahedron, "the code of an element's type");
+    const int code =
+        (int)scan_integer(scanner, 4, 0, CODE_COUNT - 1 - !has_octahedron, "the code of an element's type");
     return TYPES[code + (!has_octahedron && code >= CODE_OCTAHEDRON)].type;
 }
 

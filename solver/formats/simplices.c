@@ -1,5 +1,5 @@
-/* A solid is the cone from its lowest-numbered corner over the faces that lack that corner, and each face is the fan from
- * its own lowest. So a face is cut by its numbers alone (Dompierre, Labbé, Vallet and Camarero, 1999). */
+/* A solid is the cone from its lowest-numbered corner over the faces that lack that corner, and each face is the fan
+ * from its own lowest. So a face is cut by its numbers alone (Dompierre, Labbé, Vallet and Camarero, 1999). */
 #include "solver/formats/simplices.h"
 
 #include "solver/base/memory.h"
@@ -61,7 +61,8 @@ static double ear_length(const Point *ring, int count, int i, Point normal) {
     bool is_ear = area_along(normal, a, b, c) > rounding;
     for (int k = 2; k + 1 < count && is_ear; k++) {
         const Point p = ring[(i + k) % count];
-        is_ear = fmin(area_along(normal, a, b, p), fmin(area_along(normal, b, c, p), area_along(normal, c, a, p))) < -rounding;
+        is_ear = fmin(area_along(normal, a, b, p), fmin(area_along(normal, b, c, p), area_along(normal, c, a, p))) <
+                 -rounding;
     }
     return is_ear ? point_distance_squared(a, c) : INFINITY;
 }

@@ -37,7 +37,8 @@ int *dataset_first_copies(const Dataset *dataset, int dimension) {
     int *firsts = slots != NULL ? ALLOCATE(int, dataset->element_count, dataset->failure) : NULL;
     for (int element = 0; firsts != NULL && element < dataset->element_count; element++) {
         firsts[element] = element;
-        if (dataset_element_dimension(dataset, element) == dimension && dataset->elements[element].corner_count <= MOST_SOLID_CORNERS) {
+        if (dataset_element_dimension(dataset, element) == dimension &&
+            dataset->elements[element].corner_count <= MOST_SOLID_CORNERS) {
             int *slot = find_cell(dataset, slots, slot_count, element);
             *slot = *slot != 0 ? *slot : element + 1;
             firsts[element] = *slot - 1;
@@ -110,7 +111,8 @@ void dataset_weld(Dataset *dataset, int dimension) {
         }
     }
     if (joined > 0) {
-        mesh_notice(dataset->notices, "nodes that %s repeat are joined (%d of them)", is_loose ? "the cells" : "the pieces", joined);
+        mesh_notice(dataset->notices, "nodes that %s repeat are joined (%d of them)",
+                    is_loose ? "the cells" : "the pieces", joined);
     }
     for (int i = 0; joined > 0 && i < dataset->corner_count; i++) {
         dataset->corners[i] = firsts[dataset->corners[i]];

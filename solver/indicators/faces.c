@@ -104,7 +104,8 @@ static bool is_pointwise(const Space *space, Side side) {
 /* A face belongs to the later of its two cells. A junction is listed once for each of its cells, with that cell's share
  * of the jump. */
 static bool is_listed(const Mesh *mesh, Side side) {
-    return mesh->neighbours[side.cell * (mesh->dimension + 1) + side.corner] < side.cell || mesh_is_junction(mesh, side);
+    return mesh->neighbours[side.cell * (mesh->dimension + 1) + side.corner] < side.cell ||
+           mesh_is_junction(mesh, side);
 }
 
 static int *node_at(const FaceTerms *terms, int face, int place) {
@@ -195,7 +196,9 @@ static int list_sides(const Space *space, FaceClass wanted, int count, Side *sid
         }
         for (int lane = 0; lane < block->cell_count; lane++) {
             const Side side = {block_cell(block, lane), corner};
-            if (is_listed(space->mesh, side) && wanted == (is_whole ? WHOLE_BLOCKS : is_pointwise(space, side) ? POINTWISE_FACES : OTHER_FACES)) {
+            if (is_listed(space->mesh, side) && wanted == (is_whole                    ? WHOLE_BLOCKS
+                                                           : is_pointwise(space, side) ? POINTWISE_FACES
+                                                                                       : OTHER_FACES)) {
                 sides[count++] = side;
             }
         }

@@ -31,8 +31,8 @@ struct FaceTerms {
     FaceKernel *kernel;
     Quadrature *rule;
     int count, group_count;
-    int first_pointwise; /* from this face on, a flux is prescribed or cells branch, and the weights are zero */
-    IndicatorFace *faces;          /* [count] */
+    int first_pointwise;  /* from this face on, a flux is prescribed or cells branch, and the weights are zero */
+    IndicatorFace *faces; /* [count] */
     double *jumps;        /* [group_count × LANES] */
     int *nodes;           /* [group_count][dimension + 2][LANES]: the face's, then each side's opposite node */
     int *runs;            /* [group_count][dimension + 2] the run_start of those */

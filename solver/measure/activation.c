@@ -82,7 +82,9 @@ static bool adopt_mesh(ActivationMap *map, Mesh *mesh, double now, const double 
     }
     for (int node = 0; node < mesh->node_count; node++) {
         const Location location = locator != NULL ? locator_find(locator, mesh->nodes[node]) : (Location){.cell = -1};
-        next.u[node] = known != NULL ? known[node * stride] : location.cell >= 0 ? linear_value(map->mesh, location.cell, location.barycentric, map->u, 1) : NAN;
+        next.u[node] = known != NULL        ? known[node * stride]
+                       : location.cell >= 0 ? linear_value(map->mesh, location.cell, location.barycentric, map->u, 1)
+                                            : NAN;
         next.times[node] = interpolate(map, &location, next.u[node], now);
     }
     locator_destroy(locator);
@@ -109,7 +111,10 @@ static void observe_share(const ActivationMap *map, const Step *step, int share,
 bool activation_map_observe(ActivationMap *map, const Step *step, const double *other, Failure *failure) {
     Mesh *mesh = step->space->mesh;
     const int stride = other != NULL ? 1 : step_fields(step);
-    const double *before = other == NULL ? step->previous : step->index == 0 ? other : NULL, *u = other != NULL ? other : step->current;
+    const double *before = other == NULL      ? step->previous
+                           : step->index == 0 ? other
+                                              : NULL,
+                 *u = other != NULL ? other : step->current;
     if (map->mesh != mesh && !adopt_mesh(map, mesh, step->t - step->tau, before, stride, failure)) {
         return false;
     }

@@ -76,7 +76,7 @@ void probes_destroy(Probes *probes) {
 }
 
 static bool locate(Probes *probes, Mesh *mesh, Failure *failure) {
-    Locator *locator = locator_create(mesh, failure);
+    Locator *locator = locator_create_for_few(mesh, failure);
     bool ok = locator != NULL;
     for (int probe = 0; ok && probe < probes->count; probe++) {
         const Point point = probes->points[probe];
@@ -92,7 +92,8 @@ static bool locate(Probes *probes, Mesh *mesh, Failure *failure) {
 }
 
 static Pulse pulse_of(const Probes *probes, int probe, int beat) {
-    return beat >= 0 && beat < probes->beat_counts[probe] ? probes->pulses[probe * MAX_BEATS + beat] : (Pulse){NAN, NAN};
+    return beat >= 0 && beat < probes->beat_counts[probe] ? probes->pulses[probe * MAX_BEATS + beat]
+                                                          : (Pulse){NAN, NAN};
 }
 
 static void sample(Probes *probes, int probe, double t, double u) {
@@ -105,7 +106,8 @@ static void sample(Probes *probes, int probe, double t, double u) {
             pulses[*count - 1].recovery = crossing_time(probes->t, before, t, u, levels.recovery);
         }
     } else if (u >= levels.activation && *count < MAX_BEATS && (*count == 0 || u > before)) {
-        pulses[(*count)++] = (Pulse){isnan(probes->t) ? t : crossing_time(probes->t, before, t, u, levels.activation), NAN};
+        pulses[(*count)++] =
+            (Pulse){isnan(probes->t) ? t : crossing_time(probes->t, before, t, u, levels.activation), NAN};
     }
     probes->values[probe] = u;
 }
@@ -147,18 +149,21 @@ const Location *probes_locations(const Probes *probes) {
 
 static int nearest_beat(const Probes *probes, int probe, double t) {
     int beat = 0;
-    while (fabs(pulse_of(probes, probe, beat + 1).activation - t) < fabs(pulse_of(probes, probe, beat).activation - t)) {
+    while (fabs(pulse_of(probes, probe, beat + 1).activation - t) <
+           fabs(pulse_of(probes, probe, beat).activation - t)) {
         beat++;
     }
     return beat;
 }
 
-/* The same wave at another probe, or −1. Waves may be blocked between the two, so the numbers need not agree: it is the one
- * whose delay is most like the first beat's, if this one is that for it too. */
+/* The same wave at another probe, or −1. Waves may be blocked between the two, so the numbers need not agree: it is the
+ * one whose delay is most like the first beat's, if this one is that for it too. */
 static int partner(const Probes *probes, int probe, int beat, int other) {
     const double delay = pulse_of(probes, probe, 0).activation - pulse_of(probes, other, 0).activation;
     const int found = nearest_beat(probes, other, pulse_of(probes, probe, beat).activation - delay);
-    return beat == 0 ? 0 : nearest_beat(probes, probe, pulse_of(probes, other, found).activation + delay) == beat ? found : -1;
+    return beat == 0                                                                                ? 0
+           : nearest_beat(probes, probe, pulse_of(probes, other, found).activation + delay) == beat ? found
+                                                                                                    : -1;
 }
 
 static double velocity(const Probes *probes, int from, int to, int beat) {

@@ -11,7 +11,8 @@ typedef struct Probes Probes;
 
 enum { MAX_BEATS = 1000 }; /* later ones are not measured */
 
-/* Moves a point that misses the mesh by no more than rounding onto it. Otherwise gives false, and the mesh's nearest point. */
+/* Moves a point that misses the mesh by no more than rounding onto it. Otherwise gives false, and the mesh's nearest
+ * point. */
 bool probe_snap(const Mesh *mesh, const Locator *locator, Point *point);
 
 /* Copies the points; there may be none. */
@@ -41,8 +42,8 @@ typedef enum {
 /* A beat begins when u reaches the level of activation, once the beat before has recovered. */
 int probes_beat_count(const Probes *probes, int probe);
 
-/* Probes and beats count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that activate
- * together, or with a probe that was active from the start. */
+/* Probes and beats count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that
+ * activate together, or with a probe that was active from the start. */
 double probes_measure(const Probes *probes, ProbeQuantity quantity, int probe, int beat);
 
 /* Saves, or restores into new probes. */

@@ -96,7 +96,8 @@ static int thinnest_axis(const Mesh *mesh) {
 static bool take_view(const Mesh *mesh, const Blend *blend, int axis, Snapshot *snapshot, Failure *failure) {
     View view;
     bool ok = view_of_mesh(mesh, axis, &view, failure);
-    snprintf(snapshot->plane, sizeof snapshot->plane, "%c-view%s", "xyz"[axis], view.has_back ? ", front and back" : "");
+    snprintf(snapshot->plane, sizeof snapshot->plane, "%c-view%s", "xyz"[axis],
+             view.has_back ? ", front and back" : "");
     snapshot->corners = 3;
     snapshot->point_count = view.point_count;
     snapshot->cell_count = view.cell_count;

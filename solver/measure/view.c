@@ -38,8 +38,10 @@ static void add_ribbon(View *view, const Mesh *mesh, int axis, int cell, double 
     }
 }
 
-/* Bit 0 is set where a cell lies before the point, and bit 1 where one lies behind it. `shadow` is the mesh without depth. */
-static unsigned covered_sides(const Mesh *mesh, const Mesh *shadow, const Locator *locator, int axis, Point point, double margin) {
+/* Bit 0 is set where a cell lies before the point, and bit 1 where one lies behind it. `shadow` is the mesh without
+ * depth. */
+static unsigned covered_sides(const Mesh *mesh, const Mesh *shadow, const Locator *locator, int axis, Point point,
+                              double margin) {
     const Point flat = {{point.x[0], point.x[1], 0}};
     int near[MOST_LAYERS];
     const int count = locator_cells_near(locator, (Bounds){flat, flat}, near, MOST_LAYERS);
@@ -50,7 +52,8 @@ static unsigned covered_sides(const Mesh *mesh, const Mesh *shadow, const Locato
         double height = -point.x[2];
         bool is_inside = geometry.measure > 1e-3 * geometry.diameter * geometry.diameter;
         for (int corner = 0; corner < 3; corner++) {
-            const double share = (corner == 0) + point_dot(geometry.gradients[corner], point_difference(flat, shadow->nodes[nodes[0]]));
+            const double share =
+                (corner == 0) + point_dot(geometry.gradients[corner], point_difference(flat, shadow->nodes[nodes[0]]));
             is_inside &= share > -1e-9;
             height += share * mesh->nodes[nodes[corner]].x[axis];
         }
@@ -61,8 +64,10 @@ static unsigned covered_sides(const Mesh *mesh, const Mesh *shadow, const Locato
 
 /* [cell_count] the sides from which a cell's centre and all its corners are hidden. */
 static unsigned *find_hidden(const Mesh *mesh, int axis, double margin, Failure *failure) {
-    Mesh shadow = {2, 2, mesh->node_count, mesh->cell_count, ALLOCATE(Point, mesh->node_count, failure), .cells = mesh->cells};
-    unsigned *of_nodes = ALLOCATE(unsigned, mesh->node_count, failure), *of_cells = ALLOCATE(unsigned, mesh->cell_count, failure);
+    Mesh shadow = {
+        2, 2, mesh->node_count, mesh->cell_count, ALLOCATE(Point, mesh->node_count, failure), .cells = mesh->cells};
+    unsigned *of_nodes = ALLOCATE(unsigned, mesh->node_count, failure),
+             *of_cells = ALLOCATE(unsigned, mesh->cell_count, failure);
     for (int node = 0; node < mesh->node_count && !failed(failure); node++) {
         shadow.nodes[node] = seen_along(axis, mesh->nodes[node]);
         shadow.nodes[node].x[2] = 0;
@@ -74,7 +79,9 @@ static unsigned *find_hidden(const Mesh *mesh, int axis, double margin, Failure 
     for (int cell = 0; cell < mesh->cell_count && !failed(failure); cell++) {
         const int *nodes = mesh_cell(mesh, cell);
         const unsigned sides = of_nodes[nodes[0]] & of_nodes[nodes[1]] & of_nodes[nodes[2]];
-        of_cells[cell] = sides != 0 ? sides & covered_sides(mesh, &shadow, locator, axis, seen_along(axis, mesh_centroid(mesh, cell)), margin) : 0;
+        of_cells[cell] = sides != 0 ? sides & covered_sides(mesh, &shadow, locator, axis,
+                                                            seen_along(axis, mesh_centroid(mesh, cell)), margin)
+                                    : 0;
     }
     locator_destroy(locator);
     free(shadow.nodes);
@@ -83,7 +90,8 @@ static unsigned *find_hidden(const Mesh *mesh, int axis, double margin, Failure 
 }
 
 /* order: [cell_count] from back to front. The view from behind is the mirror image in `mirror`. */
-static void add_surface(View *view, const Mesh *mesh, int axis, const size_t *order, const unsigned *hidden, double mirror) {
+static void add_surface(View *view, const Mesh *mesh, int axis, const size_t *order, const unsigned *hidden,
+                        double mirror) {
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         view->has_back |= (hidden[cell] & 1) != 0;
     }
@@ -106,7 +114,8 @@ bool view_of_mesh(const Mesh *mesh, int axis, View *view, Failure *failure) {
     const Bounds bounds = mesh_bounds(mesh);
     const double size = sqrt(point_distance_squared(bounds.lower, bounds.upper));
     const long most_points = mesh->dimension == 1 ? 4L * mesh->cell_count : 2L * mesh->node_count;
-    *view = (View){.points = ALLOCATE(double, 2 * most_points, failure), .nodes = ALLOCATE(int, most_points, failure),
+    *view = (View){.points = ALLOCATE(double, 2 * most_points, failure),
+                   .nodes = ALLOCATE(int, most_points, failure),
                    .cells = ALLOCATE(int, 6L * mesh->cell_count, failure)};
     double *depths = ALLOCATE(double, mesh->cell_count, failure);
     size_t *order = ALLOCATE(size_t, mesh->cell_count, failure);

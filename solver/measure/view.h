@@ -1,5 +1,5 @@
-/* A curved mesh as it looks along an axis: flat triangles, of which the later cover the earlier. A surface that hides a part
- * of itself is shown from behind too, to the right of it. A cable is a ribbon. */
+/* A curved mesh as it looks along an axis: flat triangles, of which the later cover the earlier. A surface that hides a
+ * part of itself is shown from behind too, to the right of it. A cable is a ribbon. */
 #pragma once
 
 #include "solver/mesh/mesh.h"

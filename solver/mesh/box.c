@@ -95,7 +95,7 @@ static void place_cells(const Lattice *lattice, int per_block, int *cells) {
                 const bool falls = lattice->box->dimension == 2 && lattice->box->pattern == PATTERN_ALTERNATING &&
                                    (i + lattice->divisions[1] - j) % 2 == 1;
                 cells = is_crossed(lattice->box) ? cut_crossed(lattice, origin, cells)
-                        : falls ? cut_falling(lattice, origin, cells)
+                        : falls                  ? cut_falling(lattice, origin, cells)
                                                  : cut_along_diagonal(lattice, origin, per_block, cells);
             }
         }

@@ -4,9 +4,10 @@
 #include "solver/mesh/mesh.h"
 
 typedef enum {
-    PATTERN_CROSSED,  /* each square cut into four by both diagonals */
-    PATTERN_DIAGONAL, /* each square cut from lower left to upper right */
-    PATTERN_ALTERNATING, /* by one diagonal and the other, as on a chequerboard; the upper left square by the falling one */
+    PATTERN_CROSSED,     /* each square cut into four by both diagonals */
+    PATTERN_DIAGONAL,    /* each square cut from lower left to upper right */
+    PATTERN_ALTERNATING, /* by one diagonal and the other, as on a chequerboard; the upper left square by the falling
+                            one */
 } Pattern;
 
 typedef struct {

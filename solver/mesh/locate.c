@@ -69,12 +69,18 @@ static void bound_branches(Locator *locator) {
     locator->margin = ROUNDING * sqrt(point_distance_squared(bounds[1].lower, bounds[1].upper));
 }
 
-Locator *locator_create(const Mesh *mesh, Failure *failure) {
+static Locator *create(const Mesh *mesh, bool sorts, Failure *failure) {
     Locator *locator = ALLOCATE(Locator, 1, failure);
     if (locator == NULL) {
         return NULL;
     }
-    *locator = (Locator){.mesh = mesh, .leaves = 1, .order = mesh_curve_order(mesh, false, failure)};
+    *locator =
+        (Locator){.mesh = mesh,
+                  .leaves = 1,
+                  .order = sorts ? mesh_curve_order(mesh, false, failure) : ALLOCATE(int, mesh->cell_count, failure)};
+    for (int cell = 0; !sorts && locator->order != NULL && cell < mesh->cell_count; cell++) {
+        locator->order[cell] = cell;
+    }
     while (2 * LEAF_CELLS * locator->leaves <= mesh->cell_count) {
         locator->leaves *= 2;
     }
@@ -85,6 +91,14 @@ Locator *locator_create(const Mesh *mesh, Failure *failure) {
     }
     bound_branches(locator);
     return locator;
+}
+
+Locator *locator_create(const Mesh *mesh, Failure *failure) {
+    return create(mesh, true, failure);
+}
+
+Locator *locator_create_for_few(const Mesh *mesh, Failure *failure) {
+    return create(mesh, false, failure);
 }
 
 void locator_destroy(Locator *locator) {

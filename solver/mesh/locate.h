@@ -12,6 +12,7 @@ typedef struct {
 
 /* The mesh must outlive the locator. */
 Locator *locator_create(const Mesh *mesh, Failure *failure);
+Locator *locator_create_for_few(const Mesh *mesh, Failure *failure); /* quicker to make, and slower to ask */
 void locator_destroy(Locator *locator);
 
 Location locator_find(const Locator *locator, Point point);

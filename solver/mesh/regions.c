@@ -56,8 +56,7 @@ static bool refuse_region(const Mesh *mesh, const char *text, const char *place,
         snprintf(list + used, sizeof list - used, *name != '\0' ? "%s%ld (%.60s)" : "%s%ld%s", used > 0 ? ", " : "",
                  next, name);
     }
-    return FAIL(failure, FAILURE_INPUT, "%s: the mesh has no region \"%.60s\"; its regions are %s", place,
-                text, list);
+    return FAIL(failure, FAILURE_INPUT, "%s: the mesh has no region \"%.60s\"; its regions are %s", place, text, list);
 }
 
 bool mesh_find_region(const Mesh *mesh, const char *text, const char *place, int *tag, Failure *failure) {

@@ -113,7 +113,8 @@ static bool check_cell(const Problem *problem, const Mesh *mesh, int cell, Failu
             if (mesh->fibres != NULL && point_dot(mesh->fibres[cell], mesh->fibres[cell]) == 0) {
                 text_append(failure->message, sizeof failure->message, ". ",
                             "The mesh file gives that cell no fibre along it, as openCARP marks the bath. If region %d "
-                            "is no tissue, set exclude = %d in [domain]", mesh->regions[cell], mesh->regions[cell]);
+                            "is no tissue, set exclude = %d in [domain]",
+                            mesh->regions[cell], mesh->regions[cell]);
             }
             return false;
         }

@@ -331,12 +331,15 @@ Problem *problem_create(const ProblemSpec *spec, const Mesh *mesh, double end_ti
         return NULL;
     }
     const int count = 1 + spec->region_count + spec->stimulus_count; /* at most */
-    *problem = (Problem){
-        .dimension = mesh->space_dimension, .cell_dimension = mesh->dimension, .has_exact = spec->exact.count > 0, .has_stimulus = spec->stimulus.count + spec->stimulus_count > 0};
+    *problem = (Problem){.dimension = mesh->space_dimension,
+                         .cell_dimension = mesh->dimension,
+                         .has_exact = spec->exact.count > 0,
+                         .has_stimulus = spec->stimulus.count + spec->stimulus_count > 0};
     problem->materials = ALLOCATE(Material, count, failure);
     problem->data = ALLOCATE(ProblemData, 1, failure);
     ProblemDraft *drafts = ALLOCATE(ProblemDraft, count, failure);
-    Builder builder = {problem, spec, graph_create(failure), .everywhere = {problem, mesh, .end_time = end_time}, .sections = ALLOCATE(RegionSections, count, failure)};
+    Builder builder = {problem, spec, graph_create(failure), .everywhere = {problem, mesh, .end_time = end_time},
+                       .sections = ALLOCATE(RegionSections, count, failure)};
     if (!failed(failure)) {
         build(&builder, drafts, failure);
     }

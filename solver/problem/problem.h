@@ -4,8 +4,8 @@
 
 #include "solver/formula/parse.h"
 #include "solver/mesh/mesh.h"
-#include "solver/problem/datum.h"
 #include "solver/mesh/quadrature.h"
+#include "solver/problem/datum.h"
 #include "solver/problem/reaction.h"
 #include "solver/problem/spec.h"
 

@@ -4,7 +4,8 @@
 
 #include <stddef.h>
 
-int regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials, RegionSections *sections, Failure *failure) {
+int regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials, RegionSections *sections,
+                  Failure *failure) {
     int count = 1;
     for (int i = 0; i < spec->region_count + spec->stimulus_count; i++) {
         const bool is_tissue = i < spec->region_count;
@@ -20,7 +21,8 @@ int regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials
         materials[material].region = tag;
         const Section **place = is_tissue ? &sections[material].tissue : &sections[material].stimulus;
         if (*place != NULL) {
-            failure_record(failure, FAILURE_INPUT, "%s: region %d already has a section, at %s", section->heading.place, tag, (*place)->heading.place);
+            failure_record(failure, FAILURE_INPUT, "%s: region %d already has a section, at %s", section->heading.place,
+                           tag, (*place)->heading.place);
         }
         *place = section;
     }

@@ -8,6 +8,7 @@ typedef struct {
     const Section *tissue, *stimulus;
 } RegionSections;
 
-/* Gives each region that has a section a material, from 1 on, and returns the number of materials. Fails on a region that
- * the mesh lacks, or that has two sections of one kind. */
-int regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials, RegionSections *sections, Failure *failure);
+/* Gives each region that has a section a material, from 1 on, and returns the number of materials. Fails on a region
+ * that the mesh lacks, or that has two sections of one kind. */
+int regions_match(const ProblemSpec *spec, const Mesh *mesh, Material *materials, RegionSections *sections,
+                  Failure *failure);

@@ -15,7 +15,8 @@ static const double OPERATOR_BYTES[MAX_DIMENSION] = {2000, 4000, 6000};
 static double bytes_of(const Problem *problem, double cells, int curves) {
     const int points = gauss_point_count(problem, (long)cells);
     const double vector = (double)sizeof(double) * points * (problem->fields - 1);
-    return cells * (OPERATOR_BYTES[problem->cell_dimension - 1] + (WORKSPACE_VECTORS + CURVE_VECTORS * curves) * vector);
+    return cells *
+           (OPERATOR_BYTES[problem->cell_dimension - 1] + (WORKSPACE_VECTORS + CURVE_VECTORS * curves) * vector);
 }
 
 static double refined_bytes(const Problem *problem, long cells) {

@@ -4,8 +4,8 @@
 #include "solver/base/file.h"
 #include "solver/formats/mesh_file.h"
 #include "studies/cli/commands.h"
-#include "studies/study/sections.h"
 #include "studies/cli/workload.h"
+#include "studies/study/sections.h"
 
 typedef char StudyName[NAME_MAX + 1];
 

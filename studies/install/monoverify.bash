@@ -25,7 +25,7 @@ _monoverify() {
 
     case $previous:$word:$command in
     --format:*) words='text csv markdown latex json' ;;
-    --table:*) words='convergence errors estimated relative split passes probes range compare phases gate' ;;
+    --table:*) words='convergence errors estimated relative split passes probes beats range compare phases gate' ;;
     --threads:* | --set:* | --rows:* | --partition:* | --time:* | --memory:* | --throttle:* | --sbatch:*) ;;
     --out:* | --cache:*) files=folders ;;
     --baseline:* | --junit:* | --output:*) files='*' ;;
@@ -34,7 +34,7 @@ _monoverify() {
     *:list) ;;
     *:merge) files=folders ;;
     *:model) files='*.@(cellml|xml)' ;;
-    *:mesh) files='*.@(msh|pts|elem)' ;;
+    *:mesh) files='*.@(msh|vtk|vtu|vtp|pvtu|pts|bpts|elem|belem|node|ele)' ;;
     *) words=$("$program" list 2>/dev/null | awk '/^[^ ]/ { print $1 }') files='*.ini' ;;
     esac
 

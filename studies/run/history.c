@@ -38,7 +38,7 @@ static StepRecord step_record(const Sight *sight, const Range *range) {
                                            [NEWTON_CYCLED] = OUTCOME_CYCLED};
     static const Indicators unknown = {NAN, NAN, NAN, NAN, NAN, .gamma_squared = NAN};
     const Step *step = sight->step;
-    const SquaredNorms norms = space_norms_of(step->space, step->current, step_fields(step));
+    const SquaredNorms norms = space_norms_of(step->space, step->current, step_fields(step), false);
     const Indicators *indicators = step->indicators != NULL ? step->indicators : &unknown;
     const bool has_iterated = step->newton != NULL && step->index > 0;
     return (StepRecord){.t = step->t,

@@ -30,7 +30,8 @@ static void destroy(ObserverState *state) {
 
 static ObserverState *create(const RunTask *task, Failure *failure) {
     const Study *study = task->plan->study;
-    ObserverState *state = task->row->has_snapshots && study->output.has_pictures ? ALLOCATE(ObserverState, 1, failure) : NULL;
+    ObserverState *state =
+        task->row->has_snapshots && study->output.has_pictures ? ALLOCATE(ObserverState, 1, failure) : NULL;
     if (state == NULL) {
         return NULL;
     }

@@ -175,7 +175,7 @@ static void check_slice(const Plan *plan, Failure *failure) {
 static void check_probes(const Plan *plan, Failure *failure) {
     ProbePoints *probes = &plan->study->probes;
     const int axes = plan->mesh->space_dimension;
-    Locator *locator = probes->count > 0 ? locator_create(plan->mesh, failure) : NULL;
+    Locator *locator = probes->count > 0 ? locator_create_for_few(plan->mesh, failure) : NULL;
     for (int i = 0; i < probes->count && !failed(failure); i++) {
         const Point given = probes->points[i];
         bool fits = probes->dimensions[i] >= axes;
@@ -190,8 +190,9 @@ static void check_probes(const Plan *plan, Failure *failure) {
             for (int axis = 0; axis < axes; axis++) {
                 text_append(nearest, sizeof nearest, ", ", "%.7g", probes->points[i].x[axis]);
             }
-            entry_fail(probes->entries[i], failure, "the probe %s lies outside the domain, %.3g from its nearest point: %s",
-                       probes->entries[i]->key, sqrt(point_distance_squared(given, probes->points[i])), nearest);
+            entry_fail(probes->entries[i], failure,
+                       "the probe %s lies outside the domain, %.3g from its nearest point: %s", probes->entries[i]->key,
+                       sqrt(point_distance_squared(given, probes->points[i])), nearest);
         }
     }
     locator_destroy(locator);

@@ -104,7 +104,7 @@ static void tell_of_diffusivity(Plan *plan, FILE *notices, Failure *failure) {
         const double *values = material->diffusivities;
         const int count = problem->cell_dimension == 3 && values[2] != values[1]  ? 3
                           : problem->cell_dimension > 1 && values[1] != values[0] ? 2
-                                                                             : 1;
+                                                                                  : 1;
         static const char *const WAYS[][MAX_DIMENSION] = {
             {""}, {" along the fibres", " across them"}, {" along the fibres", " along the sheets", " across both"}};
         if (material > problem->materials) {
@@ -129,8 +129,10 @@ bool plan_remark(Plan *plan, FILE *notices, Failure *failure) {
     const LeavingFibres leaving = problem_leaving_fibres(plan->problem, plan->mesh);
     if (leaving.count > 0) {
         char text[256];
-        snprintf(text, sizeof text, "the fibre leaves the surface in %d cells, and is projected onto it; in %d of them it is "
-                 "perpendicular, and they conduct as across a fibre", leaving.count, leaving.perpendicular);
+        snprintf(text, sizeof text,
+                 "the fibre leaves the surface in %d cells, and is projected onto it; in %d of them it is "
+                 "perpendicular, and they conduct as across a fibre",
+                 leaving.count, leaving.perpendicular);
         tell(plan, "note", "fibres", text, notices, failure);
     }
     return warn_of_switches(plan, notices, failure) && warn_of_input(plan, notices, failure);

@@ -93,9 +93,12 @@ static void add_beat(ObserverState *state, int probe, int beat, RunRecord *recor
         const Corrected corrected = corrected_measure(state->corrected, quantity, probe, beat);
         MeasurementRecord *added = APPEND(state->measurements, record->measurement_count, failure);
         if (added != NULL) {
-            *added = (MeasurementRecord){quantities[quantity], state->points->entries[probe]->key,
-                                         probes_measure(state->computed, quantity, probe, beat), corrected.value,
-                                         corrected.uncertainty, beat};
+            *added = (MeasurementRecord){quantities[quantity],
+                                         state->points->entries[probe]->key,
+                                         probes_measure(state->computed, quantity, probe, beat),
+                                         corrected.value,
+                                         corrected.uncertainty,
+                                         beat};
         }
     }
 }
@@ -103,8 +106,11 @@ static void add_beat(ObserverState *state, int probe, int beat, RunRecord *recor
 static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
     for (int i = 0; i < state->points->count; i++) {
         const double *x = state->points->points[i].x;
-        state->records[i] = (ProbeRecord){state->points->entries[i]->key, x[0], x[1], x[2], state->step_count, state->samples[i]};
-        for (int beat = 0; beat == 0 || beat < probes_beat_count(state->computed, i) || beat < corrected_beat_count(state->corrected, i); beat++) {
+        state->records[i] =
+            (ProbeRecord){state->points->entries[i]->key, x[0], x[1], x[2], state->step_count, state->samples[i]};
+        for (int beat = 0; beat == 0 || beat < probes_beat_count(state->computed, i) ||
+                           beat < corrected_beat_count(state->corrected, i);
+             beat++) {
             add_beat(state, i, beat, record, failure);
         }
     }

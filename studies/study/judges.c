@@ -125,7 +125,14 @@ static void check_member(const Study *study, const Entry *entry, QuantityScope s
     }
     Entry subject = *entry;
     subject.key = scope == SCOPE_PROBE ? "the probe" : "the estimator";
-    parse_choice(&subject, member, names, failure);
+    const char *beat = strchr(member, '.');
+    const bool is_of_beat = scope == SCOPE_PROBE && beat != NULL && beat[1 + strspn(beat + 1, "0123456789")] == '\0';
+    if (is_of_beat && strtol(beat + 1, NULL, 10) < 2) {
+        entry_fail(entry, failure, "the first beat has no number, and later ones count from 2");
+    }
+    char name[MAX_WORD];
+    snprintf(name, sizeof name, "%.*s", is_of_beat ? (int)(beat - member) : MAX_WORD - 1, member);
+    parse_choice(&subject, name, names, failure);
 }
 
 static void check_name(const Study *study, const Entry *entry, const char *name, Failure *failure) {

@@ -49,8 +49,8 @@ static bool has_key(const KnownSection *section, const char *key) {
 static bool check_key(const KnownSection *section, const Entry *entry, Failure *failure) {
     if (*entry->region != '\0' && strcmp(section->name, "tissue") != 0 && strcmp(section->name, "stimulus") != 0) {
         return entry_fail(entry, failure,
-                          "unknown section [%s %.60s]: only [tissue] and [stimulus] take a region; did you mean [%s]?", section->name,
-                          entry->region, section->name);
+                          "unknown section [%s %.60s]: only [tissue] and [stimulus] take a region; did you mean [%s]?",
+                          section->name, entry->region, section->name);
     }
     if (*entry->key == '\0' || section->keys[0] == NULL || has_key(section, entry->key)) {
         return true;

@@ -41,10 +41,11 @@ void read_probes(Study *study, Failure *failure) {
     }
 }
 
-/* In mV, the levels of the field's benchmarks; or for a cell that does not rest well below them, by its rest. */
+/* In mV, a level that a wave still passes where a coarse mesh or a large load keeps its peak below zero; or for a cell
+ * that does not rest well below that, by its rest. */
 static PulseLevels default_levels(const Problem *problem) {
     return !problem->is_in_millivolts ? DEFAULT_PULSE_LEVELS
-           : problem->rest < -65      ? (PulseLevels){0, -60}
+           : problem->rest < -65      ? (PulseLevels){-20, -60}
                                       : (PulseLevels){round(problem->rest) + 45, round(problem->rest) + 15};
 }
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median
 
 TAU = 0.05
-END_TIME = {0.5: 135, 0.2: 60, 0.1: 45}  # by h: until the slab is about activated
+END_TIME = {0.5: 150, 0.2: 62, 0.1: 45}  # by h: until the slab is about activated
 
 
 @dataclass
@@ -40,13 +40,15 @@ def ours(program: Path, h: float, threads: int) -> Timing:
 
 
 def peer_settings(h: float, folder: str) -> dict[str, dict[str, str | float]]:
-    """In its units of µm and ms. It saves nothing but the first and the last state."""
+    """In its units of µm and ms. Like ours, it follows the activation times."""
     return {
         "main": {"num_threads": 1, "dt_pde": TAU, "simulation_time": END_TIME[h], "abort_on_no_activity": "false",
                  "use_adaptivity": "false", "beta": 0.14, "cm": 1},
         "update_monodomain": {"main_function": "update_monodomain_default"},
-        "save_result": {"print_rate": 10**6, "output_dir": folder, "main_function": "save_as_text_or_binary",
-                        "file_prefix": "V"},
+        "save_result": {"print_rate": 1, "output_dir": folder, "library_file": "shared_libs/libdefault_save_mesh_purkinje.so",
+                        "init_function": "init_save_tissue_with_activation_times", "activation_threshold_tissue": 0,
+                        "main_function": "save_tissue_with_activation_times", "save_activation_time": "true",
+                        "end_function": "end_save_tissue_with_activation_times", "file_prefix": "V"},
         "assembly_matrix": {"init_function": "set_initial_conditions_fvm", "sigma_x": 1.3341772e-4, "sigma_y": 1.7606178e-5,
                             "sigma_z": 1.7606178e-5, "main_function": "homogeneous_sigma_assembly_matrix"},
         "linear_system_solver": {"tolerance": 1e-15, "use_preconditioner": "yes", "use_gpu": "no", "max_iterations": 100,

@@ -55,7 +55,8 @@ static inline int fuzz_format(const Format *format, const char *const *names, co
     if (format->recognises != NULL ? count == 1 && format->recognises(parts[0]) : count > 1) {
         Dataset dataset = {1, NULL, &notices, .failure = &failure};
         format->read(parts, &dataset);
-        check_outcome(dataset_complete(&dataset) ? mesh_of_dataset(&dataset, &(MeshChoices){.scale = 1}) : NULL, &failure);
+        check_outcome(dataset_complete(&dataset) ? mesh_of_dataset(&dataset, &(MeshChoices){.scale = 1}) : NULL,
+                      &failure);
         dataset_clear(&dataset);
     }
     for (int part = 0; part < count; part++) {

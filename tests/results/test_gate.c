@@ -58,7 +58,8 @@ static bool read_plain(const char *text, double *number, Failure *failure) {
 START_TEST(a_baseline_is_sorted_exact_and_repeatable) {
     Store *store = blessed_sweep();
     const Shell first = shell("cat $SCRATCH/s.csv");
-    ASSERT_CONTAINS(first.out, "run,h,tau,tol,activation_time.a,cells,corrected_activation_time.a,effectivity.newton,");
+    ASSERT_CONTAINS(first.out,
+                    "run,h,tau,tol,activation_time.a,beats.a,cells,corrected_activation_time.a,effectivity.newton,");
     ASSERT_CONTAINS(first.out, ",parameter.initial.u,parameter.model.k\n1,0.4,0.4,1e-14,1.1600000000000001,4,");
     ASSERT_CONTAINS(first.out, ",\"'-max(x, y)^2\",8\n");
     ASSERT_CONTAINS(run(gate_bless, store, &NO_RULES).text, "from the one before: 0");

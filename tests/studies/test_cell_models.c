@@ -100,7 +100,8 @@ START_TEST(what_is_not_supported_is_refused_with_its_place) {
 END_TEST
 
 #define CABLE                                                                                                          \
-    "[domain]\nshape = interval\nsize = 10\n[model]\nname = ten-tusscher-2006-epi\n[probes]\na = 4\nb = 8\n"           \
+    "[domain]\nshape = interval\nsize = 10\n[model]\nname = ten-tusscher-2006-epi\n[probes]\na = 4\nb = "              \
+    "8\n[measure]\nactivation = 0\n"                                                                                   \
     "[sweep]\nscheme = godunov\nend_time = 14\nh = 0.25\ntau = 0.02\n"
 #define IN_PLAIN_NUMBERS "[tissue]\nconductivity = 0.1\n[stimulus]\ncurrent = 40*(x < 1.5)*(t < 2)\n"
 #define IN_UNITS                                                                                                       \

@@ -43,7 +43,7 @@ static const char *const MISUSES[][2] = {
     {"bless s --baseline s.ini", "s.ini is a study's name"},
     {"merge nowhere", "nowhere"},
     {"mesh s.ini", "s.ini"},
-    {"mesh s.ini --set domain.scale=2", "--set would have no effect"},
+    {"list --set domain.scale=2", "--set would have no effect"},
 };
 
 START_TEST(misuse_is_refused_before_any_work) {

@@ -9,7 +9,8 @@ static double stored(const char *sql) {
 
 #define CABLE(model)                                                                                                   \
     "[domain]\nshape = interval\nsize = 10\n[model]\nname = " model "\n[tissue]\nconductivity = 0.1\n"                 \
-    "[stimulus]\ncurrent = 40*(x < 1.5)*(t < 2)\n[probes]\na = 4\nb = 8\n[sweep]\nend_time = 14\n"
+    "[stimulus]\ncurrent = 40*(x < 1.5)*(t < 2)\n[probes]\na = 4\nb = 8\n[measure]\nactivation = "                     \
+    "0\n[sweep]\nend_time = 14\n"
 
 static double activation(const char *column, int run, const char *probe) {
     char sql[200];

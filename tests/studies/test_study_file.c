@@ -161,7 +161,7 @@ static const char *const MISTAKES[][2] = {
     {CLEAN "tol =\n", "s.ini:11: tol has no value"},
     {CLEAN "[output\n", "s.ini:11: a heading is"},
     {CLEAN "[refrence]\n", "s.ini:11: unknown section [refrence]; did you mean [reference]?"},
-    {CLEAN "[model 3]\n", "only [tissue] takes a region"},
+    {CLEAN "[model 3]\n", "only [tissue] and [stimulus] take a region"},
     {CLEAN "endtime = 1\n", "s.ini:11: unknown key endtime in [sweep]; did you mean end_time?"},
     {CLEAN "target = 1\n", "it belongs in [adapt]"},
     {CLEAN "TAU = 0.1\n", "s.ini:11: TAU is given twice, first at dir/s.ini:10"},

@@ -29,7 +29,9 @@ bool msh_read_data(MshReader *reader, Centring centring) {
     Scanner *scanner = reader->scanner, ahead = *scanner;
     ahead.failure = &(Failure){0};
     const DataHeading heading = read_heading(&ahead);
-    DataArray *array = scan_ok(&ahead) ? dataset_array(reader->dataset, heading.name.text, centring, heading.components, scanner) : NULL;
+    DataArray *array = scan_ok(&ahead)
+                           ? dataset_array(reader->dataset, heading.name.text, centring, heading.components, scanner)
+                           : NULL;
     if (array == NULL || !array->is_wanted) {
         return false;
     }
@@ -37,7 +39,8 @@ bool msh_read_data(MshReader *reader, Centring centring) {
     msh_begin_data(reader);
     for (int64_t i = 0; i < heading.count && scan_ok(scanner); i++) {
         const int64_t number = scan_integer(scanner, 4, -INT64_MAX, INT64_MAX, "the number of a node or an element");
-        const int place = numbers_find(centring == ON_POINTS ? &reader->nodes : &reader->elements, number, scanner->failure);
+        const int place =
+            numbers_find(centring == ON_POINTS ? &reader->nodes : &reader->elements, number, scanner->failure);
         /* A partition's file may hold values for the others. */
         double *row = place >= 0 ? array_rows(array, place, 1, scanner->failure) : NULL;
         scan_numbers(scanner, (StoredType){STORED_REAL, 8}, heading.components, row, "a value");

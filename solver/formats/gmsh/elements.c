@@ -112,7 +112,8 @@ static void read_blocks(MshReader *reader) {
         const Entity *entity = msh_entity(reader, block.dimension, block.entity);
         for (int64_t i = 0; i < block.count && scan_ok(reader->scanner); i++) {
             scan_begin_record(reader->scanner);
-            read_nodes(reader, msh_read_number(reader, "an element's number"), type, entity->groups, entity->group_count);
+            read_nodes(reader, msh_read_number(reader, "an element's number"), type, entity->groups,
+                       entity->group_count);
         }
     }
     msh_check_total(reader, "elements", left);

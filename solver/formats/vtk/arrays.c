@@ -70,12 +70,19 @@ bool vtk_holds_numbers(const xmlNode *array) {
 }
 
 static int sextet(char c) {
-    return c >= 'a' && c <= 'z' ? c - 'a' + 26 : c >= 'A' && c <= 'Z' ? c - 'A' : c >= '0' && c <= '9' ? c - '0' + 52 : c == '+' ? 62 : c == '/' ? 63 : -1;
+    return c >= 'a' && c <= 'z'   ? c - 'a' + 26
+           : c >= 'A' && c <= 'Z' ? c - 'A'
+           : c >= '0' && c <= '9' ? c - '0' + 52
+           : c == '+'             ? 62
+           : c == '/'             ? 63
+                                  : -1;
 }
 
 static bool has_bytes(const ByteSource *source, double count) {
-    return scan_ok(source->place) && (count <= (double)(source->end - source->at) ||
-           scan_refuse(source->place, "the array needs %.0f more bytes than the file has left: it is truncated", count - (double)(source->end - source->at)));
+    return scan_ok(source->place) &&
+           (count <= (double)(source->end - source->at) ||
+            scan_refuse(source->place, "the array needs %.0f more bytes than the file has left: it is truncated",
+                        count - (double)(source->end - source->at)));
 }
 
 static bool take_bytes(ByteSource *source, size_t count, char *bytes) {
@@ -115,8 +122,10 @@ static double take_size(const VtkEncoding *encoding, ByteSource *source) {
 }
 
 static bool has_size(const ByteSource *source, double claimed, size_t size) {
-    return scan_ok(source->place) && (claimed == (double)size ||
-           scan_refuse(source->place, "the array claims %.0f bytes, but the counts of its piece ask for %zu", claimed, size));
+    return scan_ok(source->place) &&
+           (claimed == (double)size ||
+            scan_refuse(source->place, "the array claims %.0f bytes, but the counts of its piece ask for %zu", claimed,
+                        size));
 }
 
 static bool unpack(Compressor compressor, const char *packed, size_t packed_size, char *bytes, size_t size) {
@@ -125,17 +134,21 @@ static bool unpack(Compressor compressor, const char *packed, size_t packed_size
         return uncompress((Bytef *)bytes, &made, (const Bytef *)packed, packed_size) == Z_OK && made == size;
     }
     if (compressor == COMPRESSOR_LZ4) {
-        return packed_size <= INT_MAX && size <= INT_MAX && LZ4_decompress_safe(packed, bytes, (int)packed_size, (int)size) == (int)size;
+        return packed_size <= INT_MAX && size <= INT_MAX &&
+               LZ4_decompress_safe(packed, bytes, (int)packed_size, (int)size) == (int)size;
     }
     uint64_t memory = LZMA_MEMORY;
     size_t used = 0, made = 0;
-    return lzma_stream_buffer_decode(&memory, 0, NULL, (const uint8_t *)packed, &used, packed_size, (uint8_t *)bytes, &made, size) == LZMA_OK && made == size;
+    return lzma_stream_buffer_decode(&memory, 0, NULL, (const uint8_t *)packed, &used, packed_size, (uint8_t *)bytes,
+                                     &made, size) == LZMA_OK &&
+           made == size;
 }
 
 /* The header: the number of blocks, their size, that of the last or 0 if it is full, then their compressed sizes. */
 static char *take_blocks(const VtkEncoding *encoding, ByteSource *source, size_t size) {
     Failure *failure = source->place->failure;
-    const double count = take_size(encoding, source), block = take_size(encoding, source), last = take_size(encoding, source);
+    const double count = take_size(encoding, source), block = take_size(encoding, source),
+                 last = take_size(encoding, source);
     if (!has_size(source, count == 0 ? 0 : (count - 1) * block + (last > 0 ? last : block), size) ||
         !has_bytes(source, count * encoding->header.bytes)) {
         return NULL;
@@ -146,13 +159,15 @@ static char *take_blocks(const VtkEncoding *encoding, ByteSource *source, size_t
         largest = sizes[i] > largest ? sizes[i] : largest;
     }
     if (has_bytes(source, total) && (double)size > MOST_EXPANSION[encoding->compressor] * total) {
-        scan_refuse(source->place, "the array claims %zu bytes, which its %.0f compressed ones cannot hold", size, total);
+        scan_refuse(source->place, "the array claims %zu bytes, which its %.0f compressed ones cannot hold", size,
+                    total);
     }
     char *packed = failed(failure) ? NULL : ALLOCATE(char, largest, failure);
     char *bytes = failed(failure) ? NULL : ALLOCATE(char, size, failure);
     for (size_t i = 0; i < (size_t)count && !failed(failure) && take_bytes(source, (size_t)sizes[i], packed); i++) {
         const size_t start = (size_t)((double)i * block);
-        if (!unpack(encoding->compressor, packed, (size_t)sizes[i], bytes + start, i + 1 < (size_t)count ? (size_t)block : size - start)) {
+        if (!unpack(encoding->compressor, packed, (size_t)sizes[i], bytes + start,
+                    i + 1 < (size_t)count ? (size_t)block : size - start)) {
             scan_refuse(source->place, "compressed block %zu of the array is damaged", i + 1);
         }
     }
@@ -167,7 +182,8 @@ static double *read_binary(const VtkEncoding *encoding, ByteSource source, Store
     char *bytes = NULL;
     if (encoding->compressor != COMPRESSOR_NONE) {
         bytes = take_blocks(encoding, &source, size);
-    } else if (has_size(&source, take_size(encoding, &source), size) && has_bytes(&source, (double)size) && (bytes = ALLOCATE(char, size, failure)) != NULL) {
+    } else if (has_size(&source, take_size(encoding, &source), size) && has_bytes(&source, (double)size) &&
+               (bytes = ALLOCATE(char, size, failure)) != NULL) {
         take_bytes(&source, size, bytes);
     }
     double *values = failed(failure) ? NULL : ALLOCATE(double, count, failure);
@@ -194,12 +210,14 @@ static double *read_text(Scanner *text, int64_t count) {
     double *values = scan_has_room(text, count, 1, "numbers") ? ALLOCATE(double, count, text->failure) : NULL;
     for (int64_t i = 0; i < count && scan_ok(text); i++) {
         if (scan_at_end(text)) {
-            scan_refuse(text, "the array holds %" PRId64 " numbers, but the counts of its piece ask for %" PRId64, i, count);
+            scan_refuse(text, "the array holds %" PRId64 " numbers, but the counts of its piece ask for %" PRId64, i,
+                        count);
         }
         values[i] = scan_real(text, "a number");
     }
     if (!scan_at_end(text)) {
-        scan_refuse(text, "the array holds more than the %" PRId64 " numbers that the counts of its piece ask for", count);
+        scan_refuse(text, "the array holds more than the %" PRId64 " numbers that the counts of its piece ask for",
+                    count);
     }
     return values;
 }
@@ -220,7 +238,9 @@ double *vtk_read_numbers(const VtkEncoding *encoding, const xmlNode *array, int6
     } else if (encoding->appended == NULL || skipped < 0 || skipped > end - encoding->appended) {
         scan_refuse(&text, "the array's offset lies outside the appended data: the file is truncated");
     } else {
-        values = read_binary(encoding, (ByteSource){encoding->appended + skipped, end, encoding->is_appended_base64, .place = &text}, type_of(array), count);
+        values = read_binary(
+            encoding, (ByteSource){encoding->appended + skipped, end, encoding->is_appended_base64, .place = &text},
+            type_of(array), count);
     }
     if (!scan_ok(&text)) {
         free(values);

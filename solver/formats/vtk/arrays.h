@@ -23,6 +23,6 @@ Scanner vtk_place(const Scanner *file, const xmlNode *node);
 /* False for strings and bits. */
 bool vtk_holds_numbers(const xmlNode *array);
 
-/* [count], for free(); or NULL with a failure, also when the array holds another count. Nothing is allocated for more than
- * the file can hold. */
+/* [count], for free(); or NULL with a failure, also when the array holds another count. Nothing is allocated for more
+ * than the file can hold. */
 double *vtk_read_numbers(const VtkEncoding *encoding, const xmlNode *array, int64_t count);

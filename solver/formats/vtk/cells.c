@@ -38,7 +38,9 @@ static bool is_index(double value, double low, double high) {
 static ElementType type_of(double number, int count, int64_t cell, const Scanner *place) {
     const ElementType known = is_index(number, 0, COUNT_OF(TYPES) - 1) ? TYPES[(int)number] : (ElementType){0};
     if (known.node_count == 0) {
-        scan_refuse(place, "cell %" PRId64 " has the type %g%s, which is not read; in ParaView, apply the filter Tetrahedralize",
+        scan_refuse(place,
+                    "cell %" PRId64
+                    " has the type %g%s, which is not read; in ParaView, apply the filter Tetrahedralize",
                     cell, number, number == VTK_POLYHEDRON ? ", a polyhedron" : "");
     } else if (known.node_count == ANY ? count < SHAPES[known.shape].least_corners : count != known.node_count) {
         scan_refuse(place, "cell %" PRId64 " has %d points, which does not suit its type %g", cell, count, number);
@@ -52,7 +54,8 @@ void vtk_add_cells(Dataset *dataset, VtkCells *cells, int poly_kind, int first_p
     int *corners = NULL, capacity = 0;
     for (int64_t cell = 0, start = 0; cell < cells->count && scan_ok(place); cell++) {
         if (!is_index(cells->ends[cell], (double)start, fmin((double)cells->size, (double)start + MAX_NODES))) {
-            scan_refuse(place, "cell %" PRId64 " ends at %g, outside what is left of the connectivity", cell, cells->ends[cell]);
+            scan_refuse(place, "cell %" PRId64 " ends at %g, outside what is left of the connectivity", cell,
+                        cells->ends[cell]);
             break;
         }
         const int count = (int)((int64_t)cells->ends[cell] - start);
@@ -60,11 +63,13 @@ void vtk_add_cells(Dataset *dataset, VtkCells *cells, int poly_kind, int first_p
         const ElementType type = type_of(number, count, cell, place);
         for (int i = 0; scan_ok(place) && i < count && RESERVE(corners, capacity, count, dataset->failure); i++) {
             /* These two go row by row, and not round their faces. */
-            const double point = cells->connectivity[start + (number == VTK_PIXEL || number == VTK_VOXEL ? i ^ (i >> 1 & 1) : i)];
+            const double point =
+                cells->connectivity[start + (number == VTK_PIXEL || number == VTK_VOXEL ? i ^ (i >> 1 & 1) : i)];
             if (is_index(point, 0, point_count - 1)) {
                 corners[i] = first_point + (int)point;
             } else {
-                scan_refuse(place, "cell %" PRId64 " has the missing node %g: there are %d, numbered from 0", cell, point, point_count);
+                scan_refuse(place, "cell %" PRId64 " has the missing node %g: there are %d, numbered from 0", cell,
+                            point, point_count);
             }
         }
         dataset_add_element(dataset, type, corners, place);
@@ -78,8 +83,10 @@ void vtk_add_cells(Dataset *dataset, VtkCells *cells, int poly_kind, int first_p
 }
 
 DataArray *vtk_array(Dataset *dataset, const char *name, Centring centring, int components, const Scanner *place) {
-    const bool marks_ghosts = centring == ON_ELEMENTS && components == 1 && (strcmp(name, GHOSTS) == 0 || strcmp(name, "vtkGhostLevels") == 0);
-    return marks_ghosts ? dataset_built_in_array(dataset, name, 1, place) : dataset_array(dataset, name, centring, components, place);
+    const bool marks_ghosts = centring == ON_ELEMENTS && components == 1 &&
+                              (strcmp(name, GHOSTS) == 0 || strcmp(name, "vtkGhostLevels") == 0);
+    return marks_ghosts ? dataset_built_in_array(dataset, name, 1, place)
+                        : dataset_array(dataset, name, centring, components, place);
 }
 
 void vtk_drop_ghosts(Dataset *dataset) {

@@ -28,15 +28,26 @@ static StoredType type_named(const Scanner *scanner, Word word) {
     static const struct {
         const char *name;
         StoredType type;
-    } TYPES[] = {{"float", {STORED_REAL, 4}},       {"double", {STORED_REAL, 8}},
-                 {"char", {STORED_SIGNED, 1}},      {"signed_char", {STORED_SIGNED, 1}}, {"unsigned_char", {STORED_UNSIGNED, 1}},
-                 {"short", {STORED_SIGNED, 2}},     {"unsigned_short", {STORED_UNSIGNED, 2}},
-                 {"int", {STORED_SIGNED, 4}},       {"unsigned_int", {STORED_UNSIGNED, 4}},
-                 {"long", {STORED_SIGNED, 8}},      {"unsigned_long", {STORED_UNSIGNED, 8}},
-                 {"vtkIdType", {STORED_SIGNED, 4}}, {"vtktypeint8", {STORED_SIGNED, 1}}, {"vtktypeuint8", {STORED_UNSIGNED, 1}},
-                 {"vtktypeint16", {STORED_SIGNED, 2}}, {"vtktypeuint16", {STORED_UNSIGNED, 2}},
-                 {"vtktypeint32", {STORED_SIGNED, 4}}, {"vtktypeuint32", {STORED_UNSIGNED, 4}},
-                 {"vtktypeint64", {STORED_SIGNED, 8}}, {"vtktypeuint64", {STORED_UNSIGNED, 8}}};
+    } TYPES[] = {{"float", {STORED_REAL, 4}},
+                 {"double", {STORED_REAL, 8}},
+                 {"char", {STORED_SIGNED, 1}},
+                 {"signed_char", {STORED_SIGNED, 1}},
+                 {"unsigned_char", {STORED_UNSIGNED, 1}},
+                 {"short", {STORED_SIGNED, 2}},
+                 {"unsigned_short", {STORED_UNSIGNED, 2}},
+                 {"int", {STORED_SIGNED, 4}},
+                 {"unsigned_int", {STORED_UNSIGNED, 4}},
+                 {"long", {STORED_SIGNED, 8}},
+                 {"unsigned_long", {STORED_UNSIGNED, 8}},
+                 {"vtkIdType", {STORED_SIGNED, 4}},
+                 {"vtktypeint8", {STORED_SIGNED, 1}},
+                 {"vtktypeuint8", {STORED_UNSIGNED, 1}},
+                 {"vtktypeint16", {STORED_SIGNED, 2}},
+                 {"vtktypeuint16", {STORED_UNSIGNED, 2}},
+                 {"vtktypeint32", {STORED_SIGNED, 4}},
+                 {"vtktypeuint32", {STORED_UNSIGNED, 4}},
+                 {"vtktypeint64", {STORED_SIGNED, 8}},
+                 {"vtktypeuint64", {STORED_UNSIGNED, 8}}};
     for (int i = 0; i < COUNT_OF(TYPES); i++) {
         if (is(word, TYPES[i].name)) {
             return TYPES[i].type;
@@ -103,7 +114,8 @@ static double *read_named_list(Scanner *scanner, const char *keyword, int64_t co
 
 /* Before version 5, each cell's points follow their count. */
 static void separate_counts(const Scanner *scanner, VtkCells *cells) {
-    cells->ends = scan_ok(scanner) && cells->count <= cells->size ? ALLOCATE(double, cells->count, scanner->failure) : NULL;
+    cells->ends =
+        scan_ok(scanner) && cells->count <= cells->size ? ALLOCATE(double, cells->count, scanner->failure) : NULL;
     int64_t from = 0, to = 0, cell = 0;
     for (; cells->ends != NULL && cell < cells->count && from < cells->size; cell++) {
         const double count = cells->connectivity[from++];
@@ -116,7 +128,8 @@ static void separate_counts(const Scanner *scanner, VtkCells *cells) {
         cells->ends[cell] = (double)to;
     }
     if (cell < cells->count || from < cells->size) {
-        scan_refuse(scanner, "the %" PRId64 " cells do not fill the %" PRId64 " numbers that their heading states", cells->count, cells->size);
+        scan_refuse(scanner, "the %" PRId64 " cells do not fill the %" PRId64 " numbers that their heading states",
+                    cells->count, cells->size);
     }
     cells->size = to;
 }
@@ -150,7 +163,9 @@ static void read_cell_types(LegacyReader *reader) {
 
 static void add_cells(LegacyReader *reader) {
     if (reader->is_grid && !reader->has_cells && reader->cells[0].count != reader->type_count) {
-        scan_refuse(reader->scanner, "there are %" PRId64 " cells and %" PRId64 " CELL_TYPES: the file may be truncated", reader->cells[0].count, reader->type_count);
+        scan_refuse(reader->scanner,
+                    "there are %" PRId64 " cells and %" PRId64 " CELL_TYPES: the file may be truncated",
+                    reader->cells[0].count, reader->type_count);
     }
     for (int kind = 0; kind < POLY_KIND_COUNT; kind++) {
         vtk_add_cells(reader->dataset, &reader->cells[kind], kind, 0, reader->scanner);
@@ -164,7 +179,8 @@ static void begin_arrays(LegacyReader *reader, Centring centring) {
     reader->rows = read_size(reader->scanner, "the number of values");
     const int count = centring == ON_POINTS ? reader->dataset->point_count : reader->dataset->element_count;
     if (reader->rows != count) {
-        scan_refuse(reader->scanner, "there are %d %s and %" PRId64 " values for them", count, centring == ON_POINTS ? "points" : "cells", reader->rows);
+        scan_refuse(reader->scanner, "there are %d %s and %" PRId64 " values for them", count,
+                    centring == ON_POINTS ? "points" : "cells", reader->rows);
     }
 }
 
@@ -207,10 +223,14 @@ static void read_values(const LegacyReader *reader, Word name, int64_t component
     if (is(type, "string") || is(type, "utf8_string")) {
         skip_strings(scanner, components * rows);
     } else if (is(type, "bit")) {
-        read_numbers(scanner, (StoredType){STORED_UNSIGNED, 1}, scanner->is_binary ? (components * rows + 7) / 8 : components * rows, NULL, "a bit");
+        read_numbers(scanner, (StoredType){STORED_UNSIGNED, 1},
+                     scanner->is_binary ? (components * rows + 7) / 8 : components * rows, NULL, "a bit");
     } else if (scan_has_room(scanner, components * rows, 1, "values")) {
-        DataArray *array = rows == reader->rows ? vtk_array(reader->dataset, name.text, reader->centring, (int)components, scanner) : NULL;
-        read_numbers(scanner, type_named(scanner, type), components * rows, array_rows(array, 0, (int)rows, scanner->failure), "a value");
+        DataArray *array = rows == reader->rows
+                               ? vtk_array(reader->dataset, name.text, reader->centring, (int)components, scanner)
+                               : NULL;
+        read_numbers(scanner, type_named(scanner, type), components * rows,
+                     array_rows(array, 0, (int)rows, scanner->failure), "a value");
     }
     skip_metadata(scanner);
 }
@@ -244,7 +264,8 @@ static void read_attribute(const LegacyReader *reader, Word keyword) {
     static const struct {
         const char *keyword;
         int components;
-    } PLAIN[] = {{"VECTORS", 3}, {"NORMALS", 3}, {"TENSORS", 9}, {"TENSORS6", 6}, {"GLOBAL_IDS", 1}, {"PEDIGREE_IDS", 1}, {"EDGE_FLAGS", 1}};
+    } PLAIN[] = {{"VECTORS", 3},    {"NORMALS", 3},      {"TENSORS", 9},   {"TENSORS6", 6},
+                 {"GLOBAL_IDS", 1}, {"PEDIGREE_IDS", 1}, {"EDGE_FLAGS", 1}};
     Scanner *scanner = reader->scanner;
     int64_t components = 0;
     for (int i = 0; i < COUNT_OF(PLAIN); i++) {
@@ -261,7 +282,9 @@ static void read_attribute(const LegacyReader *reader, Word keyword) {
         const int64_t count = read_size(scanner, "a size") * (is(keyword, "LOOKUP_TABLE") ? 4 : reader->rows);
         read_numbers(scanner, (StoredType){STORED_UNSIGNED, 1}, count, NULL, "a colour");
     } else {
-        scan_refuse(scanner, "expected a keyword such as CELL_DATA or SCALARS, found \"%.40s\": a count before it may be wrong", keyword.text);
+        scan_refuse(scanner,
+                    "expected a keyword such as CELL_DATA or SCALARS, found \"%.40s\": a count before it may be wrong",
+                    keyword.text);
     }
 }
 

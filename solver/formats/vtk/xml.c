@@ -19,7 +19,8 @@ static const char *find(const char *from, const char *end, const char *word) {
 }
 
 static bool recognises(Scanner start) {
-    return scan_is_at(&start, "<") && find(start.at, start.end - start.at > MAX_HEADING ? start.at + MAX_HEADING : start.end, "<VTKFile") != NULL;
+    return scan_is_at(&start, "<") &&
+           find(start.at, start.end - start.at > MAX_HEADING ? start.at + MAX_HEADING : start.end, "<VTKFile") != NULL;
 }
 
 /* Appended data are no XML, so the text is closed before them. */
@@ -53,8 +54,10 @@ static int count_of(const Scanner *file, const xmlNode *node, const char *attrib
 }
 
 /* The array of that name in a section of the piece, or its first. */
-static double *read_named(const VtkEncoding *encoding, const xmlNode *piece, const char *section, const char *name, int64_t count) {
-    for (const xmlNode *array = xml_child(xml_child(piece, section), "DataArray"); array != NULL; array = xml_next(array, "DataArray")) {
+static double *read_named(const VtkEncoding *encoding, const xmlNode *piece, const char *section, const char *name,
+                          int64_t count) {
+    for (const xmlNode *array = xml_child(xml_child(piece, section), "DataArray"); array != NULL;
+         array = xml_next(array, "DataArray")) {
         const char *own = xml_attribute(array, "Name");
         if (name == NULL || (own != NULL && strcmp(own, name) == 0)) {
             return vtk_read_numbers(encoding, array, count);
@@ -62,7 +65,8 @@ static double *read_named(const VtkEncoding *encoding, const xmlNode *piece, con
     }
     const Scanner place = vtk_place(encoding->file, piece);
     if (count > 0) {
-        scan_refuse(&place, "the piece lacks the array %s%sin <%s>", name != NULL ? name : "", name != NULL ? " " : "", section);
+        scan_refuse(&place, "the piece lacks the array %s%sin <%s>", name != NULL ? name : "", name != NULL ? " " : "",
+                    section);
     }
     return NULL;
 }
@@ -70,7 +74,9 @@ static double *read_named(const VtkEncoding *encoding, const xmlNode *piece, con
 static void read_points(const VtkEncoding *encoding, const xmlNode *piece, Dataset *dataset) {
     const Scanner place = vtk_place(encoding->file, piece);
     const int64_t count = count_of(encoding->file, piece, "NumberOfPoints");
-    double *x = dataset_expect_points(dataset, count, &place) ? read_named(encoding, piece, "Points", NULL, MAX_DIMENSION * count) : NULL;
+    double *x = dataset_expect_points(dataset, count, &place)
+                    ? read_named(encoding, piece, "Points", NULL, MAX_DIMENSION * count)
+                    : NULL;
     for (int64_t i = 0; x != NULL && i < MAX_DIMENSION * count && scan_ok(&place); i += MAX_DIMENSION) {
         dataset_add_point(dataset, (Point){{x[i], x[i + 1], x[i + 2]}}, &place);
     }
@@ -79,8 +85,11 @@ static void read_points(const VtkEncoding *encoding, const xmlNode *piece, Datas
 
 /* `kind` is POLY_KIND_COUNT for the cells of a grid. */
 static void read_cells(const VtkEncoding *encoding, const xmlNode *piece, int kind, int first_point, Dataset *dataset) {
-    static const char *const SECTIONS[][2] = {{"Verts", "NumberOfVerts"}, {"Lines", "NumberOfLines"}, {"Polys", "NumberOfPolys"},
-                                              {"Strips", "NumberOfStrips"}, {"Cells", "NumberOfCells"}};
+    static const char *const SECTIONS[][2] = {{"Verts", "NumberOfVerts"},
+                                              {"Lines", "NumberOfLines"},
+                                              {"Polys", "NumberOfPolys"},
+                                              {"Strips", "NumberOfStrips"},
+                                              {"Cells", "NumberOfCells"}};
     const char *section = SECTIONS[kind][0];
     const Scanner place = vtk_place(encoding->file, piece);
     VtkCells cells = {.count = count_of(encoding->file, piece, SECTIONS[kind][1])};
@@ -99,15 +108,19 @@ static void read_cells(const VtkEncoding *encoding, const xmlNode *piece, int ki
     vtk_add_cells(dataset, &cells, kind, first_point, &place);
 }
 
-static void read_arrays(const VtkEncoding *encoding, const xmlNode *piece, Centring centring, int first, Dataset *dataset) {
+static void read_arrays(const VtkEncoding *encoding, const xmlNode *piece, Centring centring, int first,
+                        Dataset *dataset) {
     const int rows = (centring == ON_POINTS ? dataset->point_count : dataset->element_count) - first;
     const xmlNode *section = xml_child(piece, centring == ON_POINTS ? "PointData" : "CellData");
-    for (const xmlNode *node = xml_child(section, "DataArray"); node != NULL && !failed(dataset->failure); node = xml_next(node, "DataArray")) {
+    for (const xmlNode *node = xml_child(section, "DataArray"); node != NULL && !failed(dataset->failure);
+         node = xml_next(node, "DataArray")) {
         const Scanner place = vtk_place(encoding->file, node);
         const char *name = xml_attribute(node, "Name");
         const int stated = count_of(encoding->file, node, "NumberOfComponents"), components = stated > 0 ? stated : 1;
-        DataArray *array = name != NULL && vtk_holds_numbers(node) ? vtk_array(dataset, name, centring, components, &place) : NULL;
-        double *values = array != NULL && array->is_wanted ? vtk_read_numbers(encoding, node, (int64_t)rows * components) : NULL;
+        DataArray *array =
+            name != NULL && vtk_holds_numbers(node) ? vtk_array(dataset, name, centring, components, &place) : NULL;
+        double *values =
+            array != NULL && array->is_wanted ? vtk_read_numbers(encoding, node, (int64_t)rows * components) : NULL;
         double *kept = values != NULL ? array_rows(array, first, rows, dataset->failure) : NULL;
         if (kept != NULL) {
             COPY(kept, values, (int64_t)rows * components);
@@ -149,13 +162,15 @@ static void read_document(const Scanner *file, bool may_list_pieces, Dataset *da
     }
     const xmlNode *root = xmlDocGetRootElement(document);
     const char *type = xml_attribute(root, "type") != NULL ? xml_attribute(root, "type") : "file without a type";
-    const bool lists_pieces = may_list_pieces && (strcmp(type, "PUnstructuredGrid") == 0 || strcmp(type, "PPolyData") == 0);
+    const bool lists_pieces =
+        may_list_pieces && (strcmp(type, "PUnstructuredGrid") == 0 || strcmp(type, "PPolyData") == 0);
     if (!lists_pieces && strcmp(type, "UnstructuredGrid") != 0 && strcmp(type, "PolyData") != 0) {
         const Scanner place = vtk_place(file, root);
         format_refuse_vtk_grid(&place, type);
     }
     const VtkEncoding encoding = vtk_encoding(file, root, appended);
-    for (const xmlNode *piece = xml_child(xml_child(root, type), "Piece"); piece != NULL && scan_ok(file); piece = xml_next(piece, "Piece")) {
+    for (const xmlNode *piece = xml_child(xml_child(root, type), "Piece"); piece != NULL && scan_ok(file);
+         piece = xml_next(piece, "Piece")) {
         if (lists_pieces) {
             read_source(file, piece, dataset);
         } else {
@@ -163,8 +178,10 @@ static void read_document(const Scanner *file, bool may_list_pieces, Dataset *da
         }
     }
     /* An array that is not wanted may be the one that was cut. */
-    if (appended != NULL && find(file->end - appended > MAX_HEADING ? file->end - MAX_HEADING : appended, file->end, "</AppendedData>") == NULL) {
-        failure_record(file->failure, FAILURE_INPUT, "%s: the file is truncated: <AppendedData> has no end", file->name);
+    if (appended != NULL && find(file->end - appended > MAX_HEADING ? file->end - MAX_HEADING : appended, file->end,
+                                 "</AppendedData>") == NULL) {
+        failure_record(file->failure, FAILURE_INPUT, "%s: the file is truncated: <AppendedData> has no end",
+                       file->name);
     }
     xmlFreeDoc(document);
 }

@@ -66,7 +66,7 @@ static const struct {
     const char *text, *cause;
 } REFUSALS[] = {
     {"", "a.msh: the file is empty"},
-    {"solid heart\n", "no mesh file of Gmsh"},
+    {"solid heart\n", "a file of STL, which is not read"},
     {"\xFF\xFE$", "a.msh:1: the file is UTF-16"},
     {"$NOD\n", "version 1 cannot be read"},
     {"$MeshFormat\n3 0 8\n", "a.msh:2: MSH version 3 cannot be read"},
@@ -92,12 +92,6 @@ static const struct {
     {V2 HALVES SQUARE, "missing node 1"},
     {V2 SQUARE ELEMENTS("1\n1 200 0 1 2 3\n"), "type 200 cannot be read"},
     {V2 SQUARE ELEMENTS("1\n1 15 0 1\n"), "a.msh: it has no cells"},
-    {V2 SQUARE ELEMENTS("2\n1 2 0 1 2 3\n2 3 0 1 2 3 4\n"), "quadrilaterals among its cells"},
-    {V2 SQUARE ELEMENTS("2\n1 2 0 1 2 3\n2 6 0 1 2 3 4 1 2\n"), "prisms among its cells"},
-    {V2 SQUARE ELEMENTS("2\n1 5 0 1 2 3 4 1 2 3 4\n2 4 0 1 2 3 4\n"), "hexahedra among its cells"},
-    {V2 SQUARE ELEMENTS("1\n1 7 0 1 2 3 4 1\n"), "pyramids among its cells"},
-    {V2 NODES("4\n1 0 0 0\n2 1 0 0\n3 1 1 0.001\n4 0 1 0\n") HALVES, "curved surface"},
-    {V2 SQUARE ELEMENTS("2\n1 1 0 1 2\n2 1 0 2 3\n"), "lines that form a curve"},
     {V2 SQUARE ELEMENTS("1\n1 2 0 1 2 2\n"), "degenerate"},
     {V2 SQUARE ELEMENTS("1\n1 4 0 1 2 3 4\n"), "degenerate"},
     {V2 NODES("4\n1 0 0 0\n2 1 1 1\n3 2 2 2\n4 3 3 3\n") HALVES, "degenerate"},

@@ -84,7 +84,8 @@ START_TEST(probes_measure_across_meshes_and_checkpoints) {
     }
     for (int probe = 0; probe < 3; probe++) {
         ASSERT_RELATIVE(probes_values(probes)[probe], wave(points[probe], 33 / 8.0), 1e-13);
-        ASSERT_RELATIVE(probes_measure(probes, PROBE_ACTIVATION_TIME, probe, 0), 0.2 + height(points[probe]) / 2, 1e-13);
+        ASSERT_RELATIVE(probes_measure(probes, PROBE_ACTIVATION_TIME, probe, 0), 0.2 + height(points[probe]) / 2,
+                        1e-13);
         ASSERT_RELATIVE(probes_measure(probes, PROBE_DURATION, probe, 0), 3.8 - height(points[probe]), 1e-13);
     }
     ASSERT_RELATIVE(probes_measure(probes, PROBE_VELOCITY, 1, 0), 2, 1e-13);
