@@ -11,6 +11,7 @@
 
 static const Format *const FORMATS[] = {&FORMAT_GMSH, &FORMAT_VTK_LEGACY, &FORMAT_VTK_XML, &FORMAT_OPENCARP,
                                         &FORMAT_TETGEN};
+enum { FORMAT_COUNT = sizeof FORMATS / sizeof(const Format *) };
 
 /* How a path names a mesh of several files: by one of them, or by their stem. */
 typedef struct {
@@ -97,7 +98,7 @@ static void read_parts(const Naming *naming, Dataset *dataset) {
 static void read_file(const char *path, Dataset *dataset) {
     Scanner scanner = scanner_open(path, dataset->failure);
     const Format *format = NULL;
-    for (int i = 0; format == NULL && scan_ok(&scanner) && i < COUNT_OF(FORMATS); i++) {
+    for (int i = 0; format == NULL && scan_ok(&scanner) && i < FORMAT_COUNT; i++) {
         format = FORMATS[i]->recognises != NULL && FORMATS[i]->recognises(scanner) ? FORMATS[i] : NULL;
     }
     if (format != NULL) {
@@ -109,7 +110,7 @@ static void read_file(const char *path, Dataset *dataset) {
 }
 
 bool dataset_read(Dataset *dataset, const char *path) {
-    for (int i = 0; i < COUNT_OF(FORMATS); i++) {
+    for (int i = 0; i < FORMAT_COUNT; i++) {
         Naming naming = {.format = FORMATS[i], .path = path};
         if (FORMATS[i]->recognises == NULL && is_named_by(&naming)) {
             read_parts(&naming, dataset);

@@ -60,7 +60,7 @@ START_TEST(a_baseline_is_sorted_exact_and_repeatable) {
     const Shell first = shell("cat $SCRATCH/s.csv");
     ASSERT_CONTAINS(first.out,
                     "run,h,tau,tol,activation_time.a,beats.a,cells,corrected_activation_time.a,effectivity.newton,");
-    ASSERT_CONTAINS(first.out, ",parameter.initial.u,parameter.model.k\n1,0.4,0.4,1e-14,1.1600000000000001,4,");
+    ASSERT_CONTAINS(first.out, ",parameter.initial.u,parameter.model.k\n1,0.4,0.4,1e-14,1.1600000000000001,1,4,");
     ASSERT_CONTAINS(first.out, ",\"'-max(x, y)^2\",8\n");
     ASSERT_CONTAINS(run(gate_bless, store, &NO_RULES).text, "from the one before: 0");
     ck_assert_str_eq(shell("cat $SCRATCH/s.csv").out, first.out);

@@ -19,7 +19,8 @@ START_TEST(every_beat_is_measured_and_corrected) {
     ck_assert(stored("SELECT count(*) FROM beats") == 3 && stored("SELECT count(*) FROM measurements") == 2);
     ck_assert(stored("SELECT count(*) FROM beats WHERE abs(corrected_activation_time - (2*beat - 4.0/3)*3.14159265359) "
                      "<= uncertainty_activation_time AND uncertainty_activation_time < 1e-3") == 3);
-    ASSERT_RELATIVE(stored("SELECT corrected_apd FROM beats WHERE beat = 3"), M_PI / 3 + acos(0.1), 1e-4);
+    ck_assert_double_eq_tol(stored("SELECT corrected_apd FROM beats WHERE beat = 3"), M_PI / 3 + acos(0.1),
+                            fmin(1e-3, stored("SELECT uncertainty_apd FROM beats WHERE beat = 3")));
     expect_status(0, "monoverify bless s && monoverify check s");
     expect_output("monoverify check s --set sweep.tau=0.021 || :", "apd.p.2");
 }
