@@ -28,3 +28,6 @@ double memory_limit(void);
 #define COPY(to, from, count) memcpy(to, from, (size_t)(count) * sizeof *(to))
 #define CLEAR(array, count) memset(array, 0, (size_t)(count) * sizeof *(array))
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+
+/* C forbids adding even 0 to the NULL of an empty array. */
+#define END_OF(array, count) ((count) > 0 ? (array) + (count) : (array))

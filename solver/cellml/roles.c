@@ -91,7 +91,7 @@ static const char *annotated_id(const xmlNode *node, const char *resource) {
 }
 
 static int annotated(const Network *network, const char *resource) {
-    for (const CellFile *file = network->files; file < network->files + network->file_count; file++) {
+    for (const CellFile *file = network->files; file != END_OF(network->files, network->file_count); file++) {
         const char *id = annotated_id(file->model, resource);
         for (int i = 0; id != NULL && i < network->variable_count; i++) {
             const char *own = xml_attribute(network->variables[i].node, "id");

@@ -11,7 +11,7 @@ enum {
 };
 
 static bool stimulus_varies(const Problem *problem, int region, const Patch *patch, Enclosed *work) {
-    for (const Datum *datum = problem->spatial; datum < problem->spatial + problem->spatial_count; datum++) {
+    for (const Datum *datum = problem->spatial; datum != END_OF(problem->spatial, problem->spatial_count); datum++) {
         if (datum->role == DATUM_STIMULUS && problem_datum_holds(problem, datum, region) &&
             interval_width(datum_bounds(datum, patch, work)) > datum_resolution(datum)) {
             return true;

@@ -49,7 +49,7 @@ static bool suits(const DataArray *array, ArrayRole role, bool is_named) {
 /* One on cells wins over one on points. */
 static const DataArray *find(const Dataset *dataset, const char *name, ArrayRole role, bool is_named) {
     const DataArray *found = NULL;
-    for (const DataArray *array = dataset->arrays; array < dataset->arrays + dataset->array_count; array++) {
+    for (const DataArray *array = dataset->arrays; array != END_OF(dataset->arrays, dataset->array_count); array++) {
         if (strcasecmp(array->name, name) == 0 && (found == NULL || array->centring < found->centring) &&
             suits(array, role, is_named)) {
             found = array;
@@ -65,7 +65,7 @@ typedef struct {
 
 static NameList list_others(const Dataset *dataset, const TissueArrays *taken) {
     NameList list = {0};
-    for (const DataArray *array = dataset->arrays; array < dataset->arrays + dataset->array_count; array++) {
+    for (const DataArray *array = dataset->arrays; array != END_OF(dataset->arrays, dataset->array_count); array++) {
         const bool is_taken =
             array == taken->of[ARRAY_REGIONS] || array == taken->of[ARRAY_FIBRES] || array == taken->of[ARRAY_SHEETS];
         if (!is_taken && !array->is_built_in && list.count++ < 6) {

@@ -202,7 +202,7 @@ static void examine_narrow(Cuts *cuts, Cut cut, double t, Failure *failure) {
 /* A pulse that rises smoothly is looked at where it is strongest. */
 static double telling_time(const Cuts *cuts, const Problem *problem) {
     double t = cuts->t, widest = 0;
-    for (const Datum *datum = problem->spatial; datum < problem->spatial + problem->spatial_count; datum++) {
+    for (const Datum *datum = problem->spatial; datum != END_OF(problem->spatial, problem->spatial_count); datum++) {
         if (datum->role == DATUM_STIMULUS && datum->fades && !datum->moves && cuts_hold(cuts, problem, datum->t) &&
             interval_width(datum->range) > widest) {
             widest = interval_width(datum->range);

@@ -41,8 +41,8 @@ static void describe_states(Model *model, const Expr *initial, ModelDescription 
 /* Those that are given as plain numbers. */
 static void describe_constants(const Model *model, ModelDescription *description) {
     Graph *graph = model->scope.graph;
-    for (const Definition *known = model->scope.definitions; known < model->scope.definitions + model->scope.count;
-         known++) {
+    for (const Definition *known = model->scope.definitions;
+         known != END_OF(model->scope.definitions, model->scope.count); known++) {
         const bool is_number = known->text != NULL && known->text[strspn(known->text, "0123456789.eE+-()")] == '\0';
         ConstantDescription *constant =
             is_number && strstr(known->name, ".rate") == NULL

@@ -278,7 +278,7 @@ static bool define_from_file(Model *model, const Section *section, int *first_se
     if (cell == NULL || !open_scope(model, section, cell->formula_count, failure)) {
         return false;
     }
-    for (const CellField *field = cell->fields; field < cell->fields + cell->field_count; field++) {
+    for (const CellField *field = cell->fields; field != END_OF(cell->fields, cell->field_count); field++) {
         define_field(model, field == cell->fields ? "u" : field->name, field->unit, field->initial);
         model->hash += setting_hash("start", field->name, field->initial);
     }
@@ -286,7 +286,8 @@ static bool define_from_file(Model *model, const Section *section, int *first_se
         define_field(model, "w", (Unit){0}, NULL);
     }
     *first_settable = model->scope.count;
-    for (const CellFormula *formula = cell->formulas; formula < cell->formulas + cell->formula_count; formula++) {
+    for (const CellFormula *formula = cell->formulas; formula != END_OF(cell->formulas, cell->formula_count);
+         formula++) {
         define(model, formula->name, (Source){formula->text, formula->place}, formula->unit);
     }
     return override(model, *first_settable, section, false, failure);

@@ -27,7 +27,7 @@ static bool is_used(const Problem *problem, Model *const *models, const char *na
 
 void warn_of_unused_names(Problem *problem, const Section *section, Model *const *models) {
     const Scope *scope = &models[0]->scope;
-    for (const Setting *setting = section->settings; setting < section->settings + section->count; setting++) {
+    for (const Setting *setting = section->settings; setting != END_OF(section->settings, section->count); setting++) {
         if (is_used(problem, models, setting->key)) {
             continue;
         }

@@ -19,7 +19,7 @@ static void add_states(const ModelDescription *model, bool is_for_people, Table 
         table_add_column(table, COLUMN("time_constant", STYLE_BAR, "time constant, ms"));
         table_add_column(table, COLUMN("unit", STYLE_TEXT, "unit"));
     }
-    for (const StateDescription *state = model->states; state < model->states + model->state_count; state++) {
+    for (const StateDescription *state = model->states; state != END_OF(model->states, model->state_count); state++) {
         const Values values = VALUES(as_text(state->name), as_real(state->initial), as_real(state->derivative),
                                      as_real(state->time_constant), as_text(state->unit));
         rows_add(&table->rows, (Values){values.items, table->rows.width}, failure);

@@ -26,7 +26,7 @@ static Section gather(const Entries *entries, const char *name, const char *regi
 /* Gives how many regions have a section of that name. */
 static int gather_regions(const Entries *entries, const char *name, Section *sections, Setting **next) {
     int count = 0;
-    for (const Entry *entry = entries->items; entry < entries->items + entries->count; entry++) {
+    for (const Entry *entry = entries->items; entry != END_OF(entries->items, entries->count); entry++) {
         bool is_new = *entry->region != '\0' && strcmp(entry->section, name) == 0;
         for (int i = 0; i < count && is_new; i++) {
             is_new = strcasecmp(sections[i].heading.text, entry->region) != 0;

@@ -91,7 +91,7 @@ DataArray *vtk_array(Dataset *dataset, const char *name, Centring centring, int 
 
 void vtk_drop_ghosts(Dataset *dataset) {
     int count = 0;
-    for (const DataArray *array = dataset->arrays; array < dataset->arrays + dataset->array_count; array++) {
+    for (const DataArray *array = dataset->arrays; array != END_OF(dataset->arrays, dataset->array_count); array++) {
         const int mask = strcmp(array->name, GHOSTS) == 0 ? DUPLICATE_OR_HIDDEN : ~0;
         for (int cell = 0; array->is_built_in && cell < array->row_count && !failed(dataset->failure); cell++) {
             if (is_index(array->values[cell], 1, 255) && ((int)array->values[cell] & mask) != 0) {
