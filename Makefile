@@ -8,7 +8,7 @@ BUILD ?= build$(if $(SANITIZE),/sanitize)
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 PKG_CONFIG ?= pkg-config
 
-LIBRARIES := gsl sqlite3 libxxhash
+LIBRARIES := gsl fftw3 sqlite3 libxxhash
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all)
 # SuiteSparse has pkg-config files only from version 7 on. The first folder that holds cholmod.h wins.
@@ -72,7 +72,7 @@ clean:
 	$(Q)$(RM) -r $(BUILD)
 
 # Debian packages that `make setup` installs; the included files add theirs.
-PACKAGES := build-essential pkg-config libgsl-dev libsqlite3-dev libsuitesparse-dev libxxhash-dev \
+PACKAGES := build-essential pkg-config libgsl-dev libfftw3-dev libsqlite3-dev libsuitesparse-dev libxxhash-dev \
 	gnuplot-nox fonts-dejavu-core
 
 # $(call install_packages,NAMES) installs those that are missing.

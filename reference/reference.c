@@ -2,16 +2,22 @@
 
 #include "solver/base/memory.h"
 
+#include <stdio.h>
+
 static const ReferenceKind *const kinds[] = {
     &fine_reference,
     &spectral_reference,
     &exact_reference,
+    &auto_reference,
 };
 
 struct Reference {
     const ReferenceKind *kind;
     ReferenceSetup setup;
     ReferenceState *state; /* owned */
+    bool has_sought_truth;
+    TruthState *source; /* owned; NULL without a truth */
+    Truth truth;
 };
 
 struct Meter {
@@ -33,9 +39,9 @@ Reference *reference_create(const ReferenceKind *kind, const ReferenceSetup *set
     if (reference == NULL) {
         return NULL;
     }
-    reference->kind = kind;
+    reference->kind = kind->choose != NULL ? kind->choose(setup, failure) : kind;
     reference->setup = *setup;
-    reference->state = kind->create(&reference->setup, failure);
+    reference->state = !failed(failure) ? reference->kind->create(&reference->setup, failure) : NULL;
     if (reference->state == NULL) {
         free(reference);
         return NULL;
@@ -44,14 +50,45 @@ Reference *reference_create(const ReferenceKind *kind, const ReferenceSetup *set
 }
 
 void reference_destroy(Reference *reference) {
-    if (reference != NULL) {
-        reference->kind->destroy(reference->state);
-        free(reference);
+    if (reference == NULL) {
+        return;
     }
+    if (reference->source != NULL) {
+        reference->kind->truth->destroy(reference->source);
+    }
+    free(reference->truth.values);
+    reference->kind->destroy(reference->state);
+    free(reference);
+}
+
+static bool seek_truth(Reference *reference, Failure *failure) {
+    const ReferenceSetup *setup = &reference->setup;
+    Failure attempt = {0};
+    reference->has_sought_truth = true;
+    reference->source = reference->kind->truth->find(setup, &reference->truth, &attempt);
+    if (setup->truth == TRUTH_WANTED && (attempt.kind == FAILURE_INPUT || attempt.kind == FAILURE_COMPUTE)) {
+        MONITOR_SAY(setup->monitor, "the reference gives no true measurements: %s", attempt.message);
+    } else if (failed(&attempt)) {
+        *failure = attempt;
+    }
+    return !failed(failure);
 }
 
 bool reference_prepare(Reference *reference, Failure *failure) {
-    return reference->kind->prepare == NULL || reference->kind->prepare(reference->state, failure);
+    return (reference->kind->prepare == NULL || reference->kind->prepare(reference->state, failure)) &&
+           (reference->setup.truth == TRUTH_UNWANTED || reference->has_sought_truth || seek_truth(reference, failure));
+}
+
+const Truth *reference_truth(const Reference *reference) {
+    return reference != NULL && reference->source != NULL ? &reference->truth : NULL;
+}
+
+void reference_activation(const Reference *reference, const Point *points, int count, double *times) {
+    reference->kind->truth->activation(reference->source, points, count, times);
+}
+
+bool reference_has_norms(const Reference *reference) {
+    return reference != NULL && !reference->setup.skips_norms;
 }
 
 int reference_traces(const Reference *reference, const NewtonTrace **traces) {
@@ -80,6 +117,12 @@ void meter_destroy(Meter *meter) {
     }
 }
 
+void meter_refine(Meter *meter, int refinements) {
+    if (refinements > 0) {
+        meter->kind->refine(meter->state, refinements);
+    }
+}
+
 bool meter_observe(Meter *meter, const Step *step, ErrorSquares *error, Failure *failure) {
     ErrorSquares over_step = {0};
     if (!meter->kind->observe(meter->state, step, &over_step, failure)) {
@@ -103,5 +146,11 @@ bool meter_persist(Meter *meter, const Step *step, Archive *archive, Failure *fa
 
 bool reference_judge(Reference *reference, const Meter *meter, ReferenceVerdict *verdict, Failure *failure) {
     *verdict = (ReferenceVerdict){0};
+    if (meter == NULL) {
+        verdict->accuracy = reference->truth.accuracy;
+        verdict->is_too_coarse = reference->truth.falls_short;
+        snprintf(verdict->description, sizeof verdict->description, "%s", reference->truth.description);
+        return true;
+    }
     return reference->kind->judge(reference->state, meter->state, &meter->error, verdict, failure);
 }

@@ -1,6 +1,7 @@
 /* What a run is measured against, and the meter that measures it. */
 #pragma once
 
+#include "reference/truth.h"
 #include "solver/base/monitor.h"
 #include "solver/element/norms.h"
 #include "solver/march/uniform.h"
@@ -9,6 +10,13 @@
 typedef struct ReferenceKind ReferenceKind;
 typedef struct Reference Reference;
 typedef struct Meter Meter;
+
+/* Whether the true measurements and activation times are to be found. */
+typedef enum {
+    TRUTH_UNWANTED,
+    TRUTH_WANTED, /* the study goes on where they cannot be */
+    TRUTH_NEEDED,
+} TruthWish;
 
 /* Nothing here is owned; all of it outlives the reference. */
 typedef struct {
@@ -22,7 +30,14 @@ typedef struct {
     Mesh *mesh;          /* fine: its mesh */
     MarchSettings march; /* fine: its step, tolerance and traced instants */
     double compression;  /* fine: the relative error allowed in each stored step; 0 for the default */
-    double accuracy;     /* spectral: how far the errors may move under refinement, relative */
+    double accuracy;     /* spectral and auto: the relative uncertainty allowed */
+    double max_nodes;    /* likewise */
+    bool skips_norms;
+    TruthWish truth;
+    Mesh *domain; /* the mesh file's; or a coarse mesh of the box */
+    int probe_count;
+    const Point *probes; /* [probe_count] */
+    PulseLevels levels;
 } ReferenceSetup;
 
 const ReferenceKind *reference_kind(int index); /* NULL past the end */
@@ -35,6 +50,14 @@ void reference_destroy(Reference *reference);
 /* Builds the cache, resumes building it, or checks the one that is there. Cheap when called again. */
 bool reference_prepare(Reference *reference, Failure *failure);
 
+/* Of a prepared reference; NULL where it was not wanted, or not found. */
+const Truth *reference_truth(const Reference *reference);
+
+/* times: [count] the true activation times at points of the domain, or NaN. Only with a truth. Threads may call it. */
+void reference_activation(const Reference *reference, const Point *points, int count, double *times);
+
+bool reference_has_norms(const Reference *reference);
+
 typedef struct {
     double t;
     NewtonHistory history;
@@ -46,6 +69,9 @@ int reference_traces(const Reference *reference, const NewtonTrace **traces);
 /* One meter measures one trajectory against a prepared reference. Meters of one reference may run side by side. */
 Meter *meter_create(const Reference *reference, Failure *failure);
 void meter_destroy(Meter *meter);
+
+/* Before the first step, where an earlier verdict on the same run has asked for it. */
+void meter_refine(Meter *meter, int refinements);
 
 /* Takes every step in order, from step 0, and gives the error over (0, t). */
 bool meter_observe(Meter *meter, const Step *step, ErrorSquares *error, Failure *failure);
@@ -60,8 +86,9 @@ bool meter_persist(Meter *meter, const Step *step, Archive *archive, Failure *fa
 typedef struct {
     double accuracy;       /* how far the reference's own error may move the run's, relative; NaN when unknown */
     bool is_too_coarse;    /* to judge this run */
-    char description[256]; /* the resolution and the accuracy, in words for a table's notes */
+    int refinements;       /* unless 0, the run should be measured again by a meter with that many */
+    char description[400]; /* the resolution and the accuracy, in words for a table's notes */
 } ReferenceVerdict;
 
-/* After the last step. Other meters may be running. */
+/* After the last step. Other meters may be running. Without norms there is no meter, and the truth is judged. */
 bool reference_judge(Reference *reference, const Meter *meter, ReferenceVerdict *verdict, Failure *failure);

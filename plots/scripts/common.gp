@@ -1,14 +1,14 @@
 # What every figure shares: queries, and the loop over the formats.
 # A figure's script calls this file with its own name, and is then loaded once for each format.
 
-#> view row(run, h, tau, target, rule, has_reference)
+#> view row(run, h, tau, target, rule, has_norms)
 #>     SELECT run, h, tau, target,
 #>            iif(scheme = 'newton' AND EXISTS (SELECT 1 FROM runs WHERE study = ?1 AND scheme != 'newton'), 'newton, ', '') ||
 #>            CASE WHEN scheme != 'newton' THEN scheme || ', ' || mass
 #>                 WHEN tol IS NOT NULL THEN printf('tol = %g', tol) WHEN sigma IS NOT NULL THEN printf('σ = %g', sigma)
 #>                 WHEN iterations = 1 THEN '1 iteration' ELSE printf('%d iterations', iterations) END,
-#>            reference IS NOT NULL
-#>     FROM runs WHERE study = ?1
+#>            EXISTS (SELECT 1 FROM errors e WHERE (e.study, e.run) = (?1, r.run))
+#>     FROM runs r WHERE study = ?1
 
 # How a row is named in a panel's title.
 #> view label(run, label)
@@ -70,13 +70,22 @@
 #> view final_estimate(run, variant, estimate, energy_estimate)
 #>     SELECT run, variant, estimate, energy_estimate FROM (SELECT max(step), * FROM running_estimate GROUP BY run, variant)
 
+# First activations, of the row with the shortest step for each h and method.
+#> view arrived(line, run, title)
+#>     SELECT row_number() OVER (ORDER BY first), run, label FROM label
+#>     JOIN (SELECT run, min(tau), h, rule FROM row GROUP BY h, rule) USING (run)
+#>     JOIN (SELECT min(run) AS first, h, rule FROM row GROUP BY h, rule) USING (h, rule) ORDER BY 1 LIMIT 12
+#> view arrival(run, probe, position, x, y, z, value, truth, bar)
+#>     SELECT run, probe, position, x, y, z, activation_time, true_activation_time, true_uncertainty_activation_time
+#>     FROM probes LEFT JOIN beats USING (study, run, probe) WHERE study = ?1 AND ifnull(beat, 1) = 1
+
 # The estimators that do not trust themselves on a row, and as variant 0 the reference where it is too coarse.
 #> view doubt(run, variant, estimator)
 #>     SELECT run, variant, estimator FROM estimators JOIN variant USING (estimator) WHERE study = ?1 AND too_coarse
 #>     UNION ALL SELECT run, 0, NULL FROM runs WHERE study = ?1 AND reference_too_coarse
 
 #> list Study(end_time, has_errors)
-#>     SELECT (SELECT max(t) FROM steps WHERE study = ?1), max(has_reference) FROM row
+#>     SELECT (SELECT max(t) FROM steps WHERE study = ?1), max(has_norms) FROM row
 #> list Variant(name)
 #>     SELECT estimator FROM variant ORDER BY variant
 #> list Family(against, title, low, high, ticks)

@@ -6,7 +6,7 @@
 #> when
 #>     SELECT 1 FROM point
 #> view point(family, run, variant, x, full_norm, energy_norm)
-#>     SELECT family, run, variant, x, estimate / iif(has_reference, error, 1), energy_estimate / iif(has_reference, energy, 1)
+#>     SELECT family, run, variant, x, estimate / iif(has_norms, error, 1), energy_estimate / iif(has_norms, energy, 1)
 #>     FROM sweep JOIN row USING (run) JOIN final_estimate USING (run) LEFT JOIN final_error USING (run)
 #> series Point(line, x, full, energy)
 #>     SELECT 100 * family + variant, x, full_norm, energy_norm FROM point ORDER BY 1, 2

@@ -208,6 +208,7 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
 
 const ReferenceKind exact_reference = {
     .name = "exact",
+    .truth = &exact_truth,
     .create = create,
     .destroy = destroy,
     .meter_create = create_meter,

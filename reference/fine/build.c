@@ -2,11 +2,8 @@
 
 #include "reference/fine/compress.h"
 #include "solver/base/checkpoint.h"
-#include "solver/base/file.h"
 #include "solver/base/memory.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <unistd.h>
 
 /* All but the cache is owned. */
@@ -118,25 +115,15 @@ static bool build(Cache *cache, Failure *failure) {
     return ok;
 }
 
-/* The lock ends with the process, however that ends. Polling lets the user interrupt the wait. */
-static bool wait_for_lock(int file, const char *path, const Monitor *monitor, Failure *failure) {
-    while (!failed(failure) && !lock_try(file, path, failure)) {
-        monitor_report(monitor, "waiting for another process to finish the fine reference", 0, failure);
-    }
-    return !failed(failure);
-}
-
 bool build_or_open(Cache *cache, Failure *failure) {
     if (cache_open(cache, failure) || failed(failure)) {
         return !failed(failure);
     }
-    const CachePath path = cache_path(cache, "lock");
-    const int file = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    const int file = cache_lock(cache_path(cache, "lock").text, cache->setup->monitor, "fine", failure);
     if (file < 0) {
-        return FAIL(failure, FAILURE_MACHINE, "cannot write %s: %s", path.text, strerror(errno));
+        return false;
     }
-    const bool ok = wait_for_lock(file, path.text, cache->setup->monitor, failure) &&
-                    (cache_open(cache, failure) || (!failed(failure) && build(cache, failure)));
+    const bool ok = cache_open(cache, failure) || (!failed(failure) && build(cache, failure));
     close(file);
     return ok;
 }

@@ -63,10 +63,7 @@ void cache_release(Cache *cache) {
 }
 
 CachePath cache_path(const Cache *cache, const char *suffix) {
-    CachePath path;
-    snprintf(path.text, sizeof path.text, "%.*s/fine-%016llx.%.32s", PATH_MAX, cache->setup->cache_folder,
-             (unsigned long long)cache->key, suffix);
-    return path;
+    return cache_file(cache->setup, "fine", cache->key, suffix);
 }
 
 static CachePath window_path(const Cache *cache, int number) {

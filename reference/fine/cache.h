@@ -1,10 +1,8 @@
 /* The files of one fine reference: its windows, and an index, which is written once they are complete. */
 #pragma once
 
+#include "reference/common/cache_lock.h"
 #include "reference/fine/window.h"
-#include "reference/reference.h"
-
-#include <limits.h>
 
 /* The arrays are owned. */
 typedef struct {
@@ -24,10 +22,6 @@ Cache cache_for(const ReferenceSetup *setup);
 
 /* Frees the arrays, and leaves a cache without windows. */
 void cache_release(Cache *cache);
-
-typedef struct {
-    char text[PATH_MAX + 64];
-} CachePath;
 
 CachePath cache_path(const Cache *cache, const char *suffix);
 

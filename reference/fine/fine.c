@@ -155,6 +155,7 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
 
 const ReferenceKind fine_reference = {
     .name = "fine",
+    .truth = &fine_truth,
     .create = create,
     .destroy = destroy,
     .prepare = prepare,

@@ -1,16 +1,8 @@
 /* The cosine-Galerkin solution, as a stream of spans of time on each of which it is a polynomial. */
 #pragma once
 
+#include "reference/common/box_problem.h"
 #include "reference/spectral/modes.h"
-#include "solver/problem/problem.h"
-
-/* A problem that the cosines diagonalise. */
-typedef struct {
-    const Problem *problem;
-    const Box *box;
-    Point conductivity; /* the diagonal of M */
-    double end_time;
-} BoxProblem;
 
 enum { SPAN_STEPS = 4, SPAN_LEVELS = SPAN_STEPS + 1 };
 

@@ -51,46 +51,13 @@ struct MeterState {
     Grid *grid;                 /* for local errors, once they are asked for */
 };
 
-static bool refuse(const char *reason, const char *alternative, Failure *failure) {
-    return FAIL(failure, FAILURE_INPUT, "the spectral reference does not apply: %s; use kind = %s", reason,
-                alternative);
-}
-
-static bool read_conductivity(BoxProblem *problem, Failure *failure) {
-    const int dimension = problem->box->dimension;
-    const Point size = problem->box->size;
-    Mesh *mesh = box_mesh(problem->box, fmax(size.x[0], fmax(size.x[1], size.x[2])), failure);
-    if (mesh == NULL) {
-        return false;
-    }
-    const Point centre = mesh_centroid(mesh, 0);
-    double tensor[MAX_DIMENSION * MAX_DIMENSION];
-    problem_conductivity(problem->problem, mesh, 0, &(Points){1, {centre.x, centre.x + 1, centre.x + 2}, 0}, tensor,
-                         NULL);
-    mesh_release(mesh);
-    for (int i = 0; i < dimension; i++) {
-        problem->conductivity.x[i] = tensor[i * dimension + i];
-        for (int j = 0; j < i; j++) {
-            if (fabs(tensor[i * dimension + j]) > 1e-12 * (problem->conductivity.x[i] + problem->conductivity.x[j])) {
-                return refuse("the fibres do not run along the axes", "fine", failure);
-            }
-        }
-    }
-    return true;
-}
-
 static bool applies(BoxProblem *problem, Failure *failure) {
-    if (problem->box == NULL) {
-        return refuse("it needs an interval, a square or a cube, not a mesh file", "fine", failure);
-    }
-    if (problem->problem->has_exact) {
-        return refuse("[exact] sets a flux through the boundary, and cosines have none", "exact or kind = fine",
-                      failure);
-    }
-    if (problem_material(problem->problem, 0)->varies_in_cell) {
-        return refuse("the conductivity varies in space", "fine", failure);
-    }
-    return read_conductivity(problem, failure);
+    const char *obstacle = box_problem_obstacle(problem, failure);
+    return obstacle == NULL
+               ? !failed(failure)
+               : FAIL(failure, FAILURE_INPUT, "the spectral reference does not apply: %s; use kind = %s", obstacle,
+                      problem->box != NULL && problem->problem->has_exact ? "exact or kind = fine"
+                                                                          : "fine or kind = auto");
 }
 
 static ReferenceState *create(const ReferenceSetup *setup, Failure *failure) {
@@ -302,6 +269,7 @@ static bool judge(ReferenceState *reference, const MeterState *meter, const Erro
 
 const ReferenceKind spectral_reference = {
     .name = "spectral",
+    .truth = &ladder_truth,
     .create = create,
     .destroy = destroy,
     .prepare = prepare,

@@ -7,10 +7,10 @@
 /* SQLite stores NaN as NULL, so only the condition tells a failed value from one that does not apply. */
 #define WHEN(condition, value) "CASE WHEN " condition " THEN ifnull(" value ", 'NaN') END"
 #define ALWAYS(value) "ifnull(" value ", 'NaN')"
-#define MEASURED(value) WHEN("r.reference IS NOT NULL", value)
+#define MEASURED(value) WHEN("e.step IS NOT NULL", value)
 #define ESTIMATED(value) WHEN("p.step IS NOT NULL", value)
 #define RATIO(estimate, error)                                                                                         \
-    WHEN("r.reference IS NOT NULL AND v.step IS NOT NULL AND " error " IS NOT 0", estimate " / " error)
+    WHEN("e.step IS NOT NULL AND v.step IS NOT NULL AND " error " IS NOT 0", estimate " / " error)
 
 #define STEPS(aggregate) "(SELECT " aggregate " FROM step WHERE result = r.result)"
 #define U_RELATIVE RELATIVE("e.u_linf_l2", STEPS("max(u_l2)"))
@@ -35,6 +35,8 @@
 #define PROBED(value, quantity)                                                                                        \
     "(SELECT " value                                                                                                   \
     " FROM measurement WHERE (result, probe, beat) = (r.result, at_probe, at_beat) AND quantity = '" quantity "')"
+
+#define MAPPED(value) "(SELECT " value " FROM activation_error WHERE result = r.result)"
 
 static const char NAN_STEP[] = "(SELECT min(step) FROM ("
                                "SELECT step FROM step WHERE result = r.result AND step > 0 AND "
@@ -106,6 +108,14 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
                              "iif(r.relative_target, " U_RELATIVE ", e.error) / r.target"},
     [Q_MISSED_TARGET] = {"missed_target", ROLE_INTERNAL, "iif(r.target IS NULL, NULL, r.missed_target)"},
     [Q_IS_TARGET_RELATIVE] = {"relative_target", ROLE_INTERNAL, "r.relative_target"},
+    [Q_ACTIVATION_ERROR_MEAN] = {"activation_error_mean", ROLE_FREE, MAPPED("mean")},
+    [Q_ACTIVATION_ERROR_RMS] = {"activation_error_rms", ROLE_FREE, MAPPED("rms")},
+    [Q_ACTIVATION_ERROR_MAX] = {"activation_error_max", ROLE_FREE, MAPPED("max")},
+    [Q_MISSED_POINTS] = {"missed_points", ROLE_FREE, MAPPED("missed")},
+    [Q_SPURIOUS_POINTS] = {"spurious_points", ROLE_FREE, MAPPED("spurious")},
+    [Q_COMPARED_POINTS] = {"points", ROLE_INTERNAL, MAPPED("points")},
+    [Q_TRUTH_DESCRIPTION] = {"truth_description", ROLE_INTERNAL, MAPPED("description")},
+    [Q_TRUTH_FALLS_SHORT] = {"truth_falls_short", ROLE_FREE, MAPPED("falls_short")},
     [Q_REFERENCE_ACCURACY] = {"reference_accuracy", ROLE_FREE, "r.reference_accuracy"},
     [Q_REFERENCE_TOO_COARSE] = {"reference_too_coarse", ROLE_FREE, "r.reference_too_coarse"},
     [Q_SECONDS] = {"seconds", ROLE_FREE, "r.seconds"},
@@ -158,6 +168,16 @@ static const QuantityKind KINDS[QUANTITY_COUNT] = {
                  "(SELECT count(value) FROM measurement WHERE (result, probe, quantity) = "
                  "(r.result, at_probe, 'activation_time') AND at_beat = 1 GROUP BY probe)"},
     [Q_BEAT] = {"beat", ROLE_INTERNAL, "at_beat"},
+    [Q_TRUE_ACTIVATION_TIME] = {"true_activation_time", ROLE_FREE, PROBED("truth", "activation_time")},
+    [Q_TRUE_APD] = {"true_apd", ROLE_FREE, PROBED("truth", "apd")},
+    [Q_TRUE_VELOCITY] = {"true_velocity", ROLE_FREE, PROBED("truth", "velocity")},
+    [Q_TRUE_UNCERTAINTY_ACTIVATION_TIME] = {"true_uncertainty_activation_time", ROLE_FREE,
+                                            PROBED("truth_uncertainty", "activation_time")},
+    [Q_TRUE_UNCERTAINTY_APD] = {"true_uncertainty_apd", ROLE_FREE, PROBED("truth_uncertainty", "apd")},
+    [Q_TRUE_UNCERTAINTY_VELOCITY] = {"true_uncertainty_velocity", ROLE_FREE, PROBED("truth_uncertainty", "velocity")},
+    [Q_ERROR_ACTIVATION_TIME] = {"error_activation_time", ROLE_FREE, PROBED("truth - value", "activation_time")},
+    [Q_ERROR_APD] = {"error_apd", ROLE_FREE, PROBED("truth - value", "apd")},
+    [Q_ERROR_VELOCITY] = {"error_velocity", ROLE_FREE, PROBED("truth - value", "velocity")},
 };
 
 const QuantityKind *quantity_kind(Quantity quantity) {

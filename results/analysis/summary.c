@@ -13,7 +13,7 @@ enum { COLUMN_RUN, COLUMN_MEMBER, COLUMN_FIRST };
 /* The quantities' SQL sees the run as r, and its last step, error, estimate and estimated error as s, e, v and p; k is
  * the estimator. */
 static Rows select_scope(Store *store, const char *study, QuantityScope scope, Failure *failure) {
-    enum { SQL_SIZE = 16384 };
+    enum { SQL_SIZE = 32768 };
     static const char *const MEMBER_SQL[] = {
         "SELECT '' AS member, 0 AS place", "SELECT estimator AS member, min(position) AS place" OF_STUDY("estimator"),
         "SELECT probe || iif(beat > 1, '.' || beat, '') AS member, probe AS at_probe, beat AS at_beat, 100 * beat + "
@@ -100,6 +100,11 @@ int summary_transport(const Summary *summary) {
         member++;
     }
     return member;
+}
+
+bool summary_has_true_bars(const Summary *summary) {
+    return summary_has(summary, (Item){Q_COMPARED_POINTS, 0}) &&
+           strcmp(summary_text(summary, (Item){Q_REFERENCE, 0}, 0), "fine") != 0;
 }
 
 Value summary_value(const Summary *summary, Item item, int row) {

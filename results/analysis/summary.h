@@ -33,6 +33,9 @@ bool summary_is_later_beat(const Summary *summary, int member);
 /* The estimator that follows the error itself; past the last, where every value is NULL, without it. */
 int summary_transport(const Summary *summary);
 
+/* Whether a reference gave the true measurements, with error bars. */
+bool summary_has_true_bars(const Summary *summary);
+
 /* A quantity of one member; the run's quantities ignore the member. */
 typedef struct {
     Quantity quantity;

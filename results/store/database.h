@@ -56,3 +56,5 @@ bool database_add_functions(Store *store, Failure *failure);
 
 /* Writes a run's steps, estimates and other lists, inside the caller's transaction. */
 void details_add(Store *store, int64_t result, const RunRecord *run, Failure *failure);
+
+const char *measured_name(Measured quantity);

@@ -39,7 +39,7 @@ static void add_steps(const Target *target, const RunRecord *run) {
                    as_real(step->eta_cell), as_real(step->eta_face), as_real(step->eta_ode), as_real(step->theta),
                    as_real(step->gamma), as_text(OUTCOMES[step->outcome]), as_integer(step->linear_iterations),
                    as_real(step->u_min), as_real(step->u_max), as_real(step->w_min), as_real(step->w_max)));
-        if (run->reference.kind != NULL) {
+        if (run->reference.kind != NULL && !run->reference.lacks_norms) {
             add_norms(target, NULL, n, step->t, &step->error);
         }
     }
@@ -96,15 +96,28 @@ static void add_probes(const Target *target, const RunRecord *run) {
     }
 }
 
+const char *measured_name(Measured quantity) {
+    return (const char *const[]){
+        [MEASURED_ACTIVATION] = "activation_time", [MEASURED_DURATION] = "apd", [MEASURED_VELOCITY] = "velocity"}
+        [quantity];
+}
+
 static void add_measurements(const Target *target, const RunRecord *run) {
-    static const char *const NAMES[] = {
-        [MEASURED_ACTIVATION] = "activation_time", [MEASURED_DURATION] = "apd", [MEASURED_VELOCITY] = "velocity"};
+    const ActivationRecord *errors = run->activation;
+    if (errors != NULL) {
+        add(target, "activation_error",
+            VALUES(as_integer(errors->points), as_integer(errors->missed), as_integer(errors->spurious),
+                   as_real(errors->mean), as_real(errors->rms), as_real(errors->max), as_text(errors->description),
+                   as_integer(errors->falls_short)));
+    }
     for (int i = 0; i < run->measurement_count; i++) {
         const MeasurementRecord *measured = &run->measurements[i];
         add(target, "measurement",
-            VALUES(as_integer(i), as_text(NAMES[measured->quantity]), as_text(measured->probe),
+            VALUES(as_integer(i), as_text(measured_name(measured->quantity)), as_text(measured->probe),
                    as_real(measured->value), as_real(measured->corrected - measured->value),
-                   as_real(measured->uncertainty), as_real(measured->corrected), as_integer(measured->beat + 1)));
+                   as_real(measured->uncertainty), as_real(measured->corrected), as_integer(measured->beat + 1),
+                   as_real(errors != NULL ? measured->truth : NAN),
+                   as_real(errors != NULL ? measured->truth_uncertainty : NAN)));
     }
 }
 

@@ -43,7 +43,7 @@ typedef struct {
     double u_l2, w_l2;
     double u_min, u_max, w_min, w_max; /* over the nodes, and over the states */
     double eta, eta_cell, eta_face, eta_ode, theta, gamma;
-    NormsRecord error; /* read only when the run has a reference */
+    NormsRecord error; /* read only when the run has a reference's norms */
 } StepRecord;
 
 typedef struct {
@@ -113,7 +113,17 @@ typedef struct {
     double corrected;   /* what the true solution should give; NaN when it gives none, or that is not known */
     double uncertainty; /* of that; 0 if the true solution surely gives none, and NaN if it may or may not */
     int beat;           /* from 0 */
+    double truth, truth_uncertainty; /* the reference's, likewise; read only when the run has activation errors */
 } MeasurementRecord;
+
+/* The activation times against the reference's. The errors are over the points that activate in both. */
+typedef struct {
+    int points;
+    int missed, spurious; /* they activate only in the reference, or only in the run */
+    double mean, rms, max;
+    const char *description; /* of how the true times and measurements were found */
+    bool falls_short;        /* they, of the accuracy asked for */
+} ActivationRecord;
 
 /* The solution on a line or in a plane; in 3D, a slice. The cells give the mesh's edges. */
 typedef struct {
@@ -152,6 +162,7 @@ typedef struct {
     bool is_too_coarse;
     int iterate_count;
     const IterateRecord *iterates; /* of its traced steps, which `t` tells apart */
+    bool lacks_norms;
 } ReferenceRecord;
 
 typedef struct {
@@ -183,6 +194,7 @@ typedef struct {
     const MeasurementRecord *measurements;
     const SnapshotRecord *snapshots;
     const SnapshotRecord *activation_map; /* with times in place of u; or NULL */
+    const ActivationRecord *activation;   /* or NULL */
     const PassRecord *passes;
     const RejectionRecord *rejections;
     const FieldRecord *fields;

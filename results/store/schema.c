@@ -117,11 +117,17 @@ static const char *const VERSION_2[] = {
     "ALTER TABLE measurement ADD uncertainty REAL",
     "ALTER TABLE measurement ADD corrected REAL",
     "ALTER TABLE measurement ADD beat INTEGER NOT NULL DEFAULT 1",
+    "ALTER TABLE measurement ADD truth REAL",
+    "ALTER TABLE measurement ADD truth_uncertainty REAL",
     "UPDATE measurement SET corrected = value + error",
     "CREATE INDEX measurement_of_beat ON measurement (result, probe, beat)",
     "CREATE TABLE activation_map (" OF_RESULT "position INTEGER, t REAL, dimension INTEGER, plane TEXT, "
     "point_count INTEGER, cell_count INTEGER, points BLOB, cells BLOB, activation_time BLOB, estimated_error BLOB, "
     "true_error BLOB, PRIMARY KEY (result, position))",
+    "CREATE TABLE activation_error (result INTEGER PRIMARY KEY, points INTEGER, missed INTEGER, spurious INTEGER, "
+    "mean REAL, rms REAL, max REAL, description TEXT, falls_short INTEGER)",
+    "CREATE TABLE lone_truth (study TEXT NOT NULL, after_execution INTEGER, quantity TEXT, probe TEXT, beat INTEGER, "
+    "value REAL, uncertainty REAL)",
     "CREATE TABLE field (" OF_RESULT "position INTEGER, field TEXT, size REAL, error REAL" KEYED("position"),
     "CREATE TABLE warning (" OF_RESULT "position INTEGER, message TEXT" KEYED("position"),
 
@@ -131,12 +137,23 @@ static const char *const VERSION_2[] = {
     VIEW("runs", RUN_COLUMNS ", scheme, mass, relative_target", "result"),
     VIEW("estimators", ESTIMATOR_COLUMNS ", doubt", "estimator"),
     VIEW("measurements",
-         "quantity, probe, value, error, corrected, CASE WHEN corrected NOTNULL THEN uncertainty END AS uncertainty",
+         "quantity, probe, value, error, corrected, CASE WHEN corrected NOTNULL THEN uncertainty END AS uncertainty, "
+         "truth, truth - value AS true_error",
          "measurement") " WHERE beat = 1",
-    VIEW("beats",
-         "probe, beat, " OF_BEAT("", "value") ", " OF_BEAT("corrected_", "corrected") ", " OF_BEAT(
-             "uncertainty_", "uncertainty + 0 * corrected"),
-         "measurement") " GROUP BY study, run, probe, beat HAVING count(value) + count(corrected) > 0",
+    VIEW(
+        "beats",
+        "probe, beat, " OF_BEAT("", "value") ", " OF_BEAT("corrected_", "corrected") ", " OF_BEAT(
+            "uncertainty_",
+            "uncertainty + 0 * corrected") ", " OF_BEAT("true_", "truth") ", " OF_BEAT("true_uncertainty_",
+                                                                                       "truth_uncertainty + 0 * truth"),
+        "measurement") " GROUP BY study, run, probe, beat HAVING count(value) + count(corrected) + count(truth) > 0",
+    "CREATE VIEW shown_truth AS SELECT * FROM lone_truth t "
+    "WHERE after_execution >= ifnull((SELECT execution FROM shown WHERE study = t.study), 0)",
+    "CREATE VIEW truths AS SELECT study, quantity, probe, value, uncertainty FROM shown_truth WHERE beat = 1 "
+    "UNION ALL SELECT study, quantity, probe, truth, truth_uncertainty "
+    "FROM (SELECT study, min(run), result FROM shown_run CROSS JOIN activation_error USING (result) GROUP BY study) "
+    "CROSS JOIN measurement USING (result) WHERE beat = 1 AND study NOT IN (SELECT study FROM shown_truth)",
+    VIEW("activation_errors", "points, missed, spurious, mean, rms, max", "activation_error"),
     VIEW("activation_maps",
          "dimension, plane, point_count, cell_count, points, cells, activation_time, estimated_error, true_error",
          "activation_map"),
@@ -149,11 +166,9 @@ static const char *const VERSION_2[] = {
 static const char *const *const MIGRATIONS[] = {VERSION_1, VERSION_2};
 
 static const char *const RESULT_TABLES[] = {
-    "step",           "step_error", "iterate",         "reference_iterate",
-    "estimator",      "estimate",   "estimated_error", "phase",
-    "probe",          "sample",     "measurement",     "snapshot",
-    "pass",           "rejection",  "field",           "warning",
-    "activation_map", NULL,
+    "step",  "step_error", "iterate",        "reference_iterate", "estimator", "estimate", "estimated_error",
+    "phase", "probe",      "sample",         "measurement",       "snapshot",  "pass",     "rejection",
+    "field", "warning",    "activation_map", "activation_error",  NULL,
 };
 
 const Schema SCHEMA = {MIGRATIONS, COUNT_OF(MIGRATIONS), RESULT_TABLES};

@@ -141,3 +141,17 @@ bool store_set_verdicts(Store *store, const char *study, const Rows *verdicts, F
                      failure);
     return database_finish(store, failure);
 }
+
+bool store_set_truths(Store *store, const char *study, const MeasurementRecord *truths, int count, Failure *failure) {
+    database_begin(store, failure);
+    const int64_t latest = database_integer(store, "SELECT max(id) FROM execution", (Values){0}, failure);
+    database_execute(store, "DELETE FROM lone_truth WHERE study = ?", VALUES(as_text(study)), failure);
+    for (int i = 0; i < count; i++) {
+        database_insert(store, "lone_truth", as_text(study),
+                        VALUES(as_integer(latest), as_text(measured_name(truths[i].quantity)), as_text(truths[i].probe),
+                               as_integer(truths[i].beat + 1), as_real(truths[i].truth),
+                               as_real(truths[i].truth_uncertainty)),
+                        failure);
+    }
+    return database_finish(store, failure);
+}

@@ -44,6 +44,9 @@ void store_release(Store *store);
  * message. */
 bool store_set_verdicts(Store *store, const char *study, const Rows *verdicts, Failure *failure);
 
+/* Replaces the true measurements that a study has without any run. The views show them until it is next executed. */
+bool store_set_truths(Store *store, const char *study, const MeasurementRecord *truths, int count, Failure *failure);
+
 /* Joins the databases of other folders into this one, all or nothing. Merging again changes nothing. Refused: one run
  * with different numbers, and one study with different inputs or builds, unless store_begin has announced those
  * inputs to this store. `added` counts the runs that were new. */

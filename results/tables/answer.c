@@ -6,6 +6,7 @@ typedef struct {
     const Summary *summary;
     int row;
     int transport; /* its place among the estimators */
+    bool cites_reference;
     Answer answer;
 } Speech;
 
@@ -23,15 +24,25 @@ static Digits percent(double share) {
     return table_number(share, STYLE_PERCENT);
 }
 
+/* What a measurement should be: by the reference if it has error bars or stands alone, and else by `transport`. */
+typedef struct {
+    double value, truth, bar;
+} Finding;
+
+static Finding finding_of(const Speech *speech, Item item) {
+    const Quantity truth = speech->cites_reference ? quantity_true(item.quantity) : quantity_corrected(item.quantity);
+    const Quantity bar =
+        speech->cites_reference ? quantity_true_uncertainty(item.quantity) : quantity_uncertainty(item.quantity);
+    return (Finding){number_of(speech, item.quantity, item.member), number_of(speech, truth, item.member),
+                     number_of(speech, bar, item.member)};
+}
+
 /* Relative; infinite where only one of the run and the true solution has it, and NaN where that is not known. */
-static double miss_of(const Speech *speech, Item item) {
-    const double value = number_of(speech, item.quantity, item.member);
-    const double corrected = number_of(speech, quantity_corrected(item.quantity), item.member);
-    const bool is_sure = !isnan(number_of(speech, quantity_uncertainty(item.quantity), item.member));
-    if (isnan(value) != isnan(corrected)) {
-        return is_sure || isnan(value) ? INFINITY : NAN;
+static double miss_of(Finding finding) {
+    if (isnan(finding.value) != isnan(finding.truth)) {
+        return !isnan(finding.bar) || isnan(finding.value) ? INFINITY : NAN;
     }
-    return value == corrected ? 0 : fabs((corrected - value) / corrected);
+    return finding.value == finding.truth ? 0 : fabs((finding.truth - finding.value) / finding.truth);
 }
 
 static void say_measurements(Speech *speech) {
@@ -39,7 +50,7 @@ static void say_measurements(Speech *speech) {
     double most = -1;
     for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
         for (int probe = 0; probe < summary_member_count(speech->summary, SCOPE_PROBE); probe++) {
-            const double miss = miss_of(speech, (Item){quantity, probe});
+            const double miss = miss_of(finding_of(speech, (Item){quantity, probe}));
             worst = miss > most ? (Item){quantity, probe} : worst;
             most = fmax(most, miss);
         }
@@ -48,23 +59,21 @@ static void say_measurements(Speech *speech) {
         return;
     }
     const Label name = summary_item_name(speech->summary, worst);
-    const double value = number_of(speech, worst.quantity, worst.member);
-    const double corrected = number_of(speech, quantity_corrected(worst.quantity), worst.member);
-    const double bar = number_of(speech, quantity_uncertainty(worst.quantity), worst.member);
-    if (isnan(corrected)) {
-        SAY(speech, ", and %s is %.5g, but the true solution has none", name.text, value);
+    const Finding finding = finding_of(speech, worst);
+    if (isnan(finding.truth)) {
+        SAY(speech, ", and %s is %.5g, but the true solution has none", name.text, finding.value);
         return;
     }
-    if (isnan(value)) {
-        SAY(speech, ", and the run has no %s, which should be %.5g", name.text, corrected);
+    if (isnan(finding.value)) {
+        SAY(speech, ", and the run has no %s, which should be %.5g", name.text, finding.truth);
     } else {
         SAY(speech, ", and the measurements by up to %s: %s is %.5g, and should be %.5g", percent(most).text, name.text,
-            value, corrected);
+            finding.value, finding.truth);
     }
-    if (isnan(bar)) {
+    if (!isnan(finding.bar)) {
+        SAY(speech, " ± %s", table_number(finding.bar, STYLE_BAR).text);
+    } else if (!speech->cites_reference || summary_has_true_bars(speech->summary)) {
         SAY(speech, " if it occurs at all");
-    } else {
-        SAY(speech, " ± %s", table_number(bar, STYLE_BAR).text);
     }
 }
 
@@ -76,8 +85,11 @@ static void say_advice(Speech *speech) {
     } else if (!isnan(missed)) {
         SAY(speech, "; the target is %s.", missed > 0 ? "missed" : "met");
     } else {
-        SAY(speech, "; refine %s and run again.",
-            strstr(transport_words(speech, Q_VERDICT), "tau ") != NULL ? "tau" : "h");
+        SAY(speech, "; refine %s and run again%s.",
+            strstr(transport_words(speech, Q_VERDICT), "tau ") != NULL ? "tau" : "h",
+            number_of(speech, Q_TOO_COARSE, speech->transport) > 0
+                ? ", or get the true error with --set reference.kind=auto"
+                : "");
     }
 }
 
@@ -97,21 +109,52 @@ static void say_estimate(Speech *speech) {
     say_advice(speech);
 }
 
+static void say_activation(Speech *speech) {
+    const double rms = number_of(speech, Q_ACTIVATION_ERROR_RMS, 0);
+    const double missed = number_of(speech, Q_MISSED_POINTS, 0), spurious = number_of(speech, Q_SPURIOUS_POINTS, 0);
+    if (isnan(rms)) {
+        SAY(speech, "no node activates in both the run and the reference");
+    } else {
+        SAY(speech, "the activation times are off by %.2g (RMS) and at most %.2g", rms,
+            number_of(speech, Q_ACTIVATION_ERROR_MAX, 0));
+    }
+    if (missed + spurious > 0) {
+        SAY(speech, ", with %s of the nodes activated in only %s",
+            percent((missed + spurious) / number_of(speech, Q_COMPARED_POINTS, 0)).text,
+            spurious == 0 ? "the reference"
+            : missed == 0 ? "the run"
+                          : "one of the two");
+    }
+}
+
 static void say_measured(Speech *speech) {
-    const double accuracy = number_of(speech, Q_REFERENCE_ACCURACY, 0);
-    SAY(speech, "u is off by %s against the %s reference", percent(number_of(speech, Q_U_RELATIVE, 0)).text,
-        summary_text(speech->summary, (Item){Q_REFERENCE, 0}, speech->row));
-    if (number_of(speech, Q_REFERENCE_TOO_COARSE, 0) > 0) {
+    const double accuracy = number_of(speech, Q_REFERENCE_ACCURACY, 0), off = number_of(speech, Q_U_RELATIVE, 0);
+    if (isnan(off)) {
+        say_activation(speech);
+    } else {
+        SAY(speech, "u is off by %s against the %s reference", percent(off).text,
+            summary_text(speech->summary, (Item){Q_REFERENCE, 0}, speech->row));
+    }
+    if (!isnan(off) && number_of(speech, Q_REFERENCE_TOO_COARSE, 0) > 0) {
         SAY(speech, ", which is too coarse to be sure of that");
-    } else if (accuracy > 0) {
+    } else if (!isnan(off) && accuracy > 0) {
         SAY(speech, ", which is good to %s of that", percent(accuracy).text);
+    }
+    speech->cites_reference = true;
+    if (!isnan(number_of(speech, Q_COMPARED_POINTS, 0))) {
+        say_measurements(speech);
+    }
+    if (number_of(speech, Q_TRUTH_FALLS_SHORT, 0) > 0) {
+        SAY(speech, ". The reference's measurements fall short of the accuracy asked for");
     }
 }
 
 Answer answer_of(const Summary *summary) {
-    Speech speech = {summary, summary_finest_row(summary), summary_transport(summary), {""}};
+    Speech speech = {summary, summary_finest_row(summary), summary_transport(summary), .answer = {""}};
+    speech.cites_reference = summary_has_true_bars(summary) && number_of(&speech, Q_TRUTH_FALLS_SHORT, 0) == 0;
     const char *verdict = transport_words(&speech, Q_VERDICT);
-    const bool is_measured = !isnan(number_of(&speech, Q_U_RELATIVE, 0));
+    const bool has_truth = !isnan(number_of(&speech, Q_COMPARED_POINTS, 0));
+    const bool is_measured = has_truth || !isnan(number_of(&speech, Q_U_RELATIVE, 0));
     const bool is_estimated = !isnan(number_of(&speech, Q_ESTIMATE, speech.transport));
     SAY(&speech, "In %s", summary->study);
     if (summary->planned_count > 1) {
@@ -132,12 +175,12 @@ Answer answer_of(const Summary *summary) {
     }
     if (verdict[0] != '\0') {
         SAY(&speech, ". transport %s (%s)", is_estimated ? "is not to be relied on here" : "gave up", verdict);
-        SAY(&speech, "%s", is_measured ? "." : "; a [reference] measures the error without it.");
+        SAY(&speech, "%s", is_measured ? "." : "; --set reference.kind=auto measures the error without it.");
     } else {
         SAY(&speech, ". For %swhat to refine, add --set estimate.variants=transport.",
-            !is_measured                                     ? "the error itself and "
-            : summary_member_count(summary, SCOPE_PROBE) > 0 ? "corrected measurements and "
-                                                             : "");
+            !is_measured                                                   ? "the error itself and "
+            : !has_truth && summary_member_count(summary, SCOPE_PROBE) > 0 ? "corrected measurements and "
+                                                                           : "");
     }
     return speech.answer;
 }

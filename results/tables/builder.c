@@ -57,6 +57,16 @@ void builder_values(const TableBuilder *builder, Values values) {
     rows_add(&builder->table->rows, values, builder->failure);
 }
 
+void builder_runs(const TableBuilder *builder, const Field *fields) {
+    builder_input_columns(builder, false);
+    builder_columns(builder, fields, true);
+    const bool applies = summary_has(builder->summary, (Item){fields[0].quantity, 0});
+    for (int row = 0; applies && row < builder->summary->row_count; row++) {
+        builder_inputs(builder, row);
+        builder_fields(builder, fields, 0, row);
+    }
+}
+
 void builder_order(const TableBuilder *builder, const Series *series, Item item) {
     const double order = series_fit(series, builder->summary, item);
     if (isnan(order)) {

@@ -38,6 +38,9 @@ void builder_columns(const TableBuilder *builder, const Field *fields, bool are_
 void builder_fields(const TableBuilder *builder, const Field *fields, int member, int row);
 void builder_values(const TableBuilder *builder, Values values);
 
+/* The inputs and these fields of every row, unless no row has the first. */
+void builder_runs(const TableBuilder *builder, const Field *fields);
+
 /* Adds the item's least-squares order in one series, unless it has none. */
 void builder_order(const TableBuilder *builder, const Series *series, Item item);
 
@@ -46,6 +49,7 @@ Label builder_rows_with(const TableBuilder *builder, Item item);
 
 /* Notes that belong under every table with true errors, and under every table with an estimator's numbers. */
 void note_reference(const TableBuilder *builder);
+void note_truth(const TableBuilder *builder);
 void note_verdicts(const TableBuilder *builder, int estimator);
 void note_local_estimators(const TableBuilder *builder);
 
@@ -59,6 +63,7 @@ void build_split(const TableBuilder *builder);
 void build_compare(const TableBuilder *builder);
 void build_probes(const TableBuilder *builder);
 void build_beats(const TableBuilder *builder);
+void build_activation(const TableBuilder *builder);
 void build_passes(const TableBuilder *builder);
 void build_phases(const TableBuilder *builder);
 void build_gate(const TableBuilder *builder);

@@ -145,16 +145,6 @@ void build_convergence(const TableBuilder *builder) {
 }
 
 /* It has rows if the study has the first field. */
-static void add_runs(const TableBuilder *builder, const Field *fields) {
-    builder_input_columns(builder, false);
-    builder_columns(builder, fields, true);
-    const bool applies = summary_has(builder->summary, (Item){fields[0].quantity, 0});
-    for (int row = 0; applies && row < builder->summary->row_count; row++) {
-        builder_inputs(builder, row);
-        builder_fields(builder, fields, 0, row);
-    }
-}
-
 void build_errors(const TableBuilder *builder) {
     static const Field FIELDS[] = {
         FIELD(Q_U_L2H1, STYLE_MAGNITUDE, "u L2(H1)"),
@@ -174,7 +164,7 @@ void build_errors(const TableBuilder *builder) {
         LAST_FIELD,
     };
     static const Quantity FITTED[] = {Q_U_L2H1, Q_U_LINF_L2, Q_UT_L2_DUAL, Q_W_LINF_L2, Q_WT_L2L2, Q_ENERGY, Q_ERROR};
-    add_runs(builder, FIELDS);
+    builder_runs(builder, FIELDS);
     add_orders(builder, FITTED, COUNT_OF(FITTED));
     note_reference(builder);
 }
@@ -189,7 +179,7 @@ void build_range(const TableBuilder *builder) {
         FIELD(Q_W_EXCURSION, STYLE_MAGNITUDE, "w outside"),
         LAST_FIELD,
     };
-    add_runs(builder, FIELDS);
+    builder_runs(builder, FIELDS);
     const double bound = summary_number(builder->summary, (Item){Q_W_BOUND, 0}, 0);
     if (!isnan(bound)) {
         table_note(builder->table, builder->failure,

@@ -5,7 +5,7 @@ void note_reference(const TableBuilder *builder) {
     const Summary *summary = builder->summary;
     const Item description = {Q_REFERENCE_DESCRIPTION, 0};
     const char *kind = summary_text(summary, (Item){Q_REFERENCE, 0}, 0);
-    if (kind[0] == '\0') {
+    if (!summary_has(summary, (Item){Q_ERROR, 0})) {
         return;
     }
     bool is_shared = true;
@@ -26,7 +26,16 @@ void note_reference(const TableBuilder *builder) {
         table_note(builder->table, builder->failure,
                    "Warning: the reference is too coarse to judge %s: its own error distorts the error, effectivity "
                    "and order there.%s",
-                   coarse.text, strcmp(kind, "fine") == 0 ? " Refine it, or use kind = spectral or exact." : "");
+                   coarse.text, strcmp(kind, "fine") == 0 ? " Refine it, or use kind = auto." : "");
+    }
+}
+
+void note_truth(const TableBuilder *builder) {
+    const char *words = summary_text(builder->summary, (Item){Q_TRUTH_DESCRIPTION, 0}, 0);
+    if (words[0] != '\0') {
+        const bool falls_short = summary_number(builder->summary, (Item){Q_TRUTH_FALLS_SHORT, 0}, 0) > 0;
+        table_note(builder->table, builder->failure, "%s values from: %s.", falls_short ? "Warning: true" : "True",
+                   words);
     }
 }
 
@@ -43,6 +52,11 @@ void note_verdicts(const TableBuilder *builder, int estimator) {
                        summary_run(summary, row), summary_member(summary, SCOPE_ESTIMATOR, estimator),
                        verdict[0] != '\0' ? " (" : "", verdict, verdict[0] != '\0' ? ")" : "");
         }
+    }
+    if (builder_rows_with(builder, (Item){Q_TOO_COARSE, estimator}).text[0] != '\0' &&
+        !summary_has(summary, (Item){Q_REFERENCE, 0})) {
+        table_note(builder->table, builder->failure,
+                   "For the true error of such a row, add --set reference.kind=auto.");
     }
 }
 

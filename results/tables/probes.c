@@ -21,7 +21,10 @@ static void add_line(const TableBuilder *builder, Item item, int row, const Seri
     const bool is_judged = !isnan(summary_number(summary, (Item){Q_DOUBT, summary_transport(summary)}, row));
     const Extrapolation trend =
         series != NULL ? series_extrapolate(series, summary, item, position) : richardson(NULL, NULL, 0);
-    const char *remark = occurrence(value, corrected, uncertainty, is_judged);
+    const double truth = summary_number(summary, (Item){quantity_true(item.quantity), item.member}, row);
+    const double true_bar = summary_number(summary, (Item){quantity_true_uncertainty(item.quantity), item.member}, row);
+    const char *remark = summary_has_true_bars(summary) ? occurrence(value, truth, true_bar, true)
+                                                        : occurrence(value, corrected, uncertainty, is_judged);
     remark = remark != NULL ? remark : trend_remark(trend.trend);
     const Label name = summary_item_name(summary, item);
     builder_values(builder, VALUES(as_text(name.text), as_text(quantity_kind(item.quantity)->name),
@@ -30,7 +33,8 @@ static void add_line(const TableBuilder *builder, Item item, int row, const Seri
     builder_values(builder, VALUES(as_real(value), as_real(corrected - value), as_real(corrected),
                                    as_text(series != NULL ? quantity_kind(series->against)->name : NULL),
                                    as_real(trend.order), as_real(trend.limit), as_real(trend.index), as_text(remark),
-                                   isnan(corrected) ? NO_VALUE : as_real(uncertainty)));
+                                   isnan(corrected) ? NO_VALUE : as_real(uncertainty), as_real(truth),
+                                   isnan(truth) ? NO_VALUE : as_real(true_bar), as_real(truth - value)));
     if (trend.trend == TREND_ASYMPTOTIC) {
         table_note(builder->table, builder->failure,
                    "Order, limit and grid convergence index (GCI, relative) come from a row and the two before it.");
@@ -66,8 +70,11 @@ static void note_probes(const TableBuilder *builder, bool of_later_beats) {
             !summary_has(summary, (Item){Q_ACTIVATION_TIME, probe})) {
             table_note(builder->table, builder->failure, "The wave did not reach the probe %s%s.",
                        summary_member(summary, SCOPE_PROBE, probe),
-                       summary_has(summary, (Item){Q_CORRECTED_ACTIVATION_TIME, probe}) ? ", but the true wave does"
-                                                                                        : "");
+                       summary_has(summary, (Item){summary_has_true_bars(summary) ? Q_TRUE_ACTIVATION_TIME
+                                                                                  : Q_CORRECTED_ACTIVATION_TIME,
+                                                   probe})
+                           ? ", but the true wave does"
+                           : "");
         }
     }
     for (int i = 0; is_corrected && i < summary_member_count(summary, SCOPE_ESTIMATOR); i++) {
@@ -97,16 +104,21 @@ static void build(const TableBuilder *builder, bool of_later_beats) {
     table_add_column(table, COLUMN("gci", STYLE_MAGNITUDE, "GCI"));
     table_add_column(table, COLUMN("remark", STYLE_TEXT, "remark"));
     table_add_column(table, BAR_COLUMN("uncertainty", STYLE_BAR, "corrected"));
+    table_add_column(table, COLUMN("truth", STYLE_PRECISE, "true"));
+    table_add_column(table, BAR_COLUMN("truth_uncertainty", STYLE_BAR, "truth"));
+    table_add_column(table, COLUMN("true_error", STYLE_MAGNITUDE, "true error"));
     for (Quantity quantity = Q_ACTIVATION_TIME; quantity <= Q_VELOCITY; quantity++) {
         for (int probe = 0; probe < summary_member_count(summary, SCOPE_PROBE); probe++) {
             if (summary_is_later_beat(summary, probe) == of_later_beats &&
                 (quantity == Q_ACTIVATION_TIME || summary_has(summary, (Item){quantity, probe}) ||
-                 summary_has(summary, (Item){quantity_corrected(quantity), probe}))) {
+                 summary_has(summary, (Item){quantity_corrected(quantity), probe}) ||
+                 summary_has(summary, (Item){quantity_true(quantity), probe}))) {
                 add_item(builder, (Item){quantity, probe});
             }
         }
     }
     note_probes(builder, of_later_beats);
+    note_truth(builder);
 }
 
 void build_probes(const TableBuilder *builder) {

@@ -15,13 +15,15 @@ typedef struct {
 
 static const TableKind KINDS[] = {
     {"convergence", "convergence", build_convergence, false, "a run"},
-    {"errors", "the parts of the error", build_errors, false, "a [reference]"},
+    {"errors", "the parts of the error", build_errors, false, "a [reference] with norms"},
     {"estimated", "estimated errors", build_estimated, true, "the transport estimator"},
     {"relative", "relative errors", build_relative, true, "the transport estimator"},
     {"split", "the causes of the error", build_split, true, "the transport estimator's split"},
     {"passes", "adaptive passes", build_passes, true, "an [adapt] section"},
     {"probes", "measurements", build_probes, true, "[probes]"},
     {"beats", "later beats", build_beats, true, "a probe that activates again"},
+    {"activation", "errors of the activation times", build_activation, true,
+     "a [reference], with [probes] or norms = no"},
     {"range", "the range of the solution", build_range, false, "a run"},
     {"compare", "estimators side by side", build_compare, false, "an estimator"},
     {"phases", "time by phase", build_phases, false, "a run"},

@@ -15,3 +15,7 @@ bool tables_build(Store *store, const char *study, const char *name, Table *tabl
  * split, passes and probes that apply. */
 bool tables_print(Store *store, const char *study, const char *name, TableFormat format, FILE *stream,
                   Failure *failure);
+
+/* The measurements that store_set_truths has stored. The description says how they were found. */
+bool tables_print_truths(Store *store, const char *study, const char *description, TableFormat format, FILE *stream,
+                         Failure *failure);

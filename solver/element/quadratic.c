@@ -77,7 +77,7 @@ static bool number_unknowns(Quadratic *space, Failure *failure) {
     return !failed(failure);
 }
 
-Quadratic *quadratic_create(Mesh *mesh, Failure *failure) {
+Quadratic *quadratic_number(Mesh *mesh, Failure *failure) {
     const int per_cell = mesh->dimension + 1 + edges_per_cell(mesh->dimension);
     if ((long)per_cell * per_cell * mesh->cell_count > INT_MAX) {
         failure_record(failure, FAILURE_MACHINE, "%d cells are too many for quadratic elements; the limit is %d",
@@ -90,7 +90,16 @@ Quadratic *quadratic_create(Mesh *mesh, Failure *failure) {
     }
     space->mesh = mesh_retain(mesh);
     space->per_cell = per_cell;
-    if (!number_unknowns(space, failure) || !quadratic_assemble(space, failure)) {
+    if (!number_unknowns(space, failure)) {
+        quadratic_destroy(space);
+        return NULL;
+    }
+    return space;
+}
+
+Quadratic *quadratic_create(Mesh *mesh, Failure *failure) {
+    Quadratic *space = quadratic_number(mesh, failure);
+    if (space != NULL && !quadratic_assemble(space, failure)) {
         quadratic_destroy(space);
         return NULL;
     }

@@ -38,7 +38,8 @@ typedef struct {
 Quadratic *quadratic_create(Mesh *mesh, Failure *failure);
 void quadratic_destroy(Quadratic *space);
 
-/* The last part of quadratic_create: builds the two matrices. */
+/* The two parts of quadratic_create: the unknowns alone, and then the two matrices. */
+Quadratic *quadratic_number(Mesh *mesh, Failure *failure);
 bool quadratic_assemble(Quadratic *space, Failure *failure);
 
 /* tensors: [rule->count] M at the points of a cell, evaluated only once where it does not vary. */

@@ -178,6 +178,14 @@ int probes_beat_count(const Probes *probes, int probe) {
     return probes->beat_counts[probe];
 }
 
+int probes_most_beats(const Probes *probes) {
+    int most = 1;
+    for (int probe = 0; probe < probes->count; probe++) {
+        most = probes->beat_counts[probe] > most ? probes->beat_counts[probe] : most;
+    }
+    return most;
+}
+
 double probes_measure(const Probes *probes, ProbeQuantity quantity, int probe, int beat) {
     const Pulse pulse = pulse_of(probes, probe, beat);
     if (quantity == PROBE_VELOCITY) {

@@ -41,6 +41,7 @@ typedef enum {
 
 /* A beat begins when u reaches the level of activation, once the beat before has recovered. */
 int probes_beat_count(const Probes *probes, int probe);
+int probes_most_beats(const Probes *probes); /* at any probe; at least 1 */
 
 /* Probes and beats count from 0. NaN for what has not happened, and for a velocity at probe 0, between probes that
  * activate together, or with a probe that was active from the start. */

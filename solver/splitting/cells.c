@@ -2,44 +2,40 @@
 
 #include "solver/algebra/vector.h"
 #include "solver/base/memory.h"
-#include "solver/splitting/cell_step.h"
 
 static const double WILD = 1e100;
 
-/* Nodes of one material. One that is not full repeats its first. */
 typedef struct {
-    int material;
-    int count;
-    int nodes[CELL_BATCH];
-} CellGroup;
+    double length;   /* for which they are compiled */
+    CellStep *steps; /* [material], owned */
+} CellSteps;
 
-/* Everything but the space is owned. */
+/* Everything but the sites is owned. */
 struct Cells {
-    const Space *space;
+    CellSites sites;
     int order;
     int state_count;
     int group_count;
     CellGroup *groups;
-    double *states;  /* [group][state][CELL_BATCH] */
-    double length;   /* for which the steps are compiled */
-    CellStep *steps; /* [material] */
+    double *states;        /* [group][state][CELL_BATCH] */
+    CellSteps compiled[2]; /* the latest in use comes first */
 };
 
 /* materials: [node], zeroed. */
-static void choose_materials(const Space *space, int *materials, Failure *failure) {
-    const Mesh *mesh = space->mesh;
-    const Problem *problem = space->problem;
-    double *most = ALLOCATE(double, 2L * mesh->node_count, failure), *own = most + mesh->node_count;
+static void choose_materials(const CellSites *sites, int *materials, Failure *failure) {
+    const Mesh *mesh = sites->mesh;
+    const Problem *problem = sites->problem;
+    double *most = ALLOCATE(double, 2L * sites->count, failure), *own = most + sites->count;
     for (int material = 0; material < problem->material_count && most != NULL; material++) {
-        CLEAR(own, mesh->node_count);
+        CLEAR(own, sites->count);
         for (int cell = 0; cell < mesh->cell_count; cell++) {
-            for (int k = 0; k <= mesh->dimension &&
-                            problem_material(problem, mesh->regions[cell]) == &problem->materials[material];
+            for (int k = 0;
+                 k < sites->per_cell && problem_material(problem, mesh->regions[cell]) == &problem->materials[material];
                  k++) {
-                own[mesh_cell(mesh, cell)[k]] += mesh_cell_measure(mesh, cell);
+                own[sites->of_cells[cell * sites->per_cell + k]] += mesh_cell_measure(mesh, cell);
             }
         }
-        for (int node = 0; node < mesh->node_count; node++) {
+        for (int node = 0; node < sites->count; node++) {
             if (own[node] > (1 - 1e-9) * most[node]) { /* of equal shares, the later section's */
                 most[node] = own[node];
                 materials[node] = material;
@@ -50,14 +46,15 @@ static void choose_materials(const Space *space, int *materials, Failure *failur
 }
 
 static void form_groups(Cells *cells, Failure *failure) {
-    const Problem *problem = cells->space->problem;
-    const int nodes = cells->space->mesh->node_count;
+    const Problem *problem = cells->sites.problem;
+    const int nodes = cells->sites.count;
     int *materials = ALLOCATE(int, nodes, failure), *open = ALLOCATE(int, problem->material_count, failure);
     cells->groups = ALLOCATE(CellGroup, nodes / CELL_BATCH + problem->material_count, failure);
     if (!failed(failure) && problem->material_count > 1) {
-        choose_materials(cells->space, materials, failure);
+        choose_materials(&cells->sites, materials, failure);
     }
-    for (int node = 0; node < nodes && !failed(failure); node++) {
+    for (int place = 0; place < nodes && !failed(failure); place++) {
+        const int node = cells->sites.order != NULL ? cells->sites.order[place] : place;
         int *number = &open[materials[node]]; /* from 1 */
         if (*number == 0 || cells->groups[*number - 1].count == CELL_BATCH) {
             *number = ++cells->group_count;
@@ -73,17 +70,31 @@ static void form_groups(Cells *cells, Failure *failure) {
     free(open);
 }
 
+int cells_group_count(const Cells *cells) {
+    return cells->group_count;
+}
+
+const CellGroup *cells_group(const Cells *cells, int index) {
+    return &cells->groups[index];
+}
+
+static long value_count(const Cells *cells) {
+    return (long)cells->sites.count * (1 + cells->state_count);
+}
+
 static double *states_of(const Cells *cells, int group) {
     return cells->states + (long)group * cells->state_count * CELL_BATCH;
 }
 
-Cells *cells_create(const Space *space, int order, Failure *failure) {
+Cells *cells_create(const CellSites *sites, int order, Failure *failure) {
     Cells *cells = ALLOCATE(Cells, 1, failure);
     if (cells == NULL) {
         return NULL;
     }
-    *cells = (Cells){space, order, space->problem->fields - 1,
-                     .steps = ALLOCATE(CellStep, space->problem->material_count, failure)};
+    *cells = (Cells){*sites, order, .state_count = sites->problem->fields - 1};
+    for (int i = 0; i < COUNT_OF(cells->compiled); i++) {
+        cells->compiled[i].steps = ALLOCATE(CellStep, sites->problem->material_count, failure);
+    }
     form_groups(cells, failure);
     cells->states = ALLOCATE(double, (long)cells->group_count * cells->state_count * CELL_BATCH, failure);
     if (failed(failure)) {
@@ -97,10 +108,12 @@ void cells_destroy(Cells *cells) {
     if (cells == NULL) {
         return;
     }
-    for (int i = 0; i < cells->space->problem->material_count && cells->steps != NULL; i++) {
-        cell_step_release(&cells->steps[i]);
+    for (const CellSteps *compiled = cells->compiled; compiled < cells->compiled + 2; compiled++) {
+        for (int i = 0; i < cells->sites.problem->material_count && compiled->steps != NULL; i++) {
+            cell_step_release(&compiled->steps[i]);
+        }
+        free(compiled->steps);
     }
-    free(cells->steps);
     free(cells->states);
     free(cells->groups);
     free(cells);
@@ -110,7 +123,7 @@ static Points points_of(const Cells *cells, const CellGroup *group, bool needs_p
                         double x[MAX_DIMENSION][CELL_BATCH]) {
     for (int i = 0; i < CELL_BATCH && needs_position; i++) {
         for (int axis = 0; axis < MAX_DIMENSION; axis++) {
-            x[axis][i] = cells->space->mesh->nodes[group->nodes[i]].x[axis];
+            x[axis][i] = cells->sites.positions[group->nodes[i]].x[axis];
         }
     }
     return (Points){CELL_BATCH, {x[0], x[1], x[2]}, t};
@@ -121,7 +134,7 @@ void cells_start(Cells *cells, double *u) {
         const CellGroup *group = &cells->groups[index];
         double x[MAX_DIMENSION][CELL_BATCH], values[MAX_FIELDS * CELL_BATCH];
         const Points points = points_of(cells, group, true, 0, x);
-        problem_initial(cells->space->problem, &points, values);
+        problem_initial(cells->sites.problem, &points, values);
         COPY(states_of(cells, index), values + CELL_BATCH, cells->state_count * CELL_BATCH);
         for (int i = 0; i < group->count; i++) {
             u[group->nodes[i]] = values[i];
@@ -140,7 +153,7 @@ static void take_group(Cells *cells, int index, const double *values) {
 }
 
 void cells_take(Cells *cells, const double *values) {
-    FOR_TASKS(cells->space->size, cells->group_count, index, take_group(cells, index, values));
+    FOR_TASKS(value_count(cells), cells->group_count, index, take_group(cells, index, values));
 }
 
 static void give_group(const Cells *cells, int index, double *values) {
@@ -154,20 +167,24 @@ static void give_group(const Cells *cells, int index, double *values) {
 }
 
 void cells_give(const Cells *cells, double *values) {
-    FOR_TASKS(cells->space->size, cells->group_count, index, give_group(cells, index, values));
+    FOR_TASKS(value_count(cells), cells->group_count, index, give_group(cells, index, values));
 }
 
-typedef struct {
-    double t; /* in the middle */
-    const double *currents, *before;
-    double *after;
-} Reacting;
+static double largest_own_rate(const Reacting *task, const CellGroup *group, const double *u) {
+    double most = 0;
+    for (int i = 0; i < group->count; i++) {
+        const int node = group->nodes[i];
+        const double change = fabs(u[i] - task->before[node] - task->length * task->currents[node]);
+        most = change > most ? change : most;
+    }
+    return most / task->length;
+}
 
 /* Gives 1 if a new u is wild, and otherwise 0. */
 static int react_group(Cells *cells, const Reacting *task, int index) {
     const CellGroup *group = &cells->groups[index];
     const int first = group->nodes[0];
-    const bool is_in_a_row = group->nodes[CELL_BATCH - 1] == first + CELL_BATCH - 1;
+    const bool is_in_a_row = cells->sites.order == NULL && group->nodes[CELL_BATCH - 1] == first + CELL_BATCH - 1;
     _Alignas(64) double u[CELL_BATCH], currents[CELL_BATCH], x[MAX_DIMENSION][CELL_BATCH];
     if (is_in_a_row) {
         COPY(u, task->before + first, CELL_BATCH);
@@ -176,10 +193,13 @@ static int react_group(Cells *cells, const Reacting *task, int index) {
         u[i] = task->before[group->nodes[i]];
         currents[i] = task->currents[group->nodes[i]];
     }
-    const CellStep *step = &cells->steps[group->material];
-    const Points points = points_of(cells, group, step->uses_position, task->t, x);
+    const CellStep *step = &cells->compiled[0].steps[group->material];
+    const Points points = points_of(cells, group, step->uses_position, task->t + task->length / 2, x);
     cell_step_run(step, &points, group->count, is_in_a_row ? task->currents + first : currents, u,
                   states_of(cells, index));
+    if (task->rates != NULL) {
+        task->rates[index] = largest_own_rate(task, group, u);
+    }
     if (is_in_a_row) {
         COPY(task->after + first, u, CELL_BATCH);
     }
@@ -198,43 +218,47 @@ static int react_share(Cells *cells, const Reacting *task, int share) {
     int wild = 0;
     for (int index = share_start(cells->group_count, share); index < share_start(cells->group_count, share + 1);
          index++) {
-        wild += react_group(cells, task, index);
+        wild += task->is_skipped != NULL && task->is_skipped[index] ? 0 : react_group(cells, task, index);
     }
     return wild;
 }
 
-static bool compile_steps(Cells *cells, double length, Failure *failure) {
-    const Problem *problem = cells->space->problem;
-    for (int i = 0; i < problem->material_count && !failed(failure); i++) {
-        cell_step_release(&cells->steps[i]);
-        cell_step_compile(&cells->steps[i], problem, i, cells->order, length, failure);
+/* Puts the steps of this length first. */
+static bool choose_steps(Cells *cells, double length, Failure *failure) {
+    const Problem *problem = cells->sites.problem;
+    CellSteps *first = &cells->compiled[0];
+    if (first->length != length) {
+        const CellSteps other = cells->compiled[1];
+        cells->compiled[1] = *first;
+        *first = other;
     }
-    cells->length = failed(failure) ? 0 : length;
+    for (int i = 0; i < problem->material_count && first->length != length && !failed(failure); i++) {
+        cell_step_release(&first->steps[i]);
+        cell_step_compile(&first->steps[i], problem, i, cells->order, length, failure);
+    }
+    first->length = failed(failure) ? 0 : length;
     return !failed(failure);
 }
 
 static bool blame_node(const Cells *cells, const double *u, Failure *failure) {
-    const Mesh *mesh = cells->space->mesh;
     int node = 0;
-    while (node + 1 < mesh->node_count && fabs(u[node]) < WILD / CELL_BATCH) {
+    while (node + 1 < cells->sites.count && fabs(u[node]) < WILD / CELL_BATCH) {
         node++;
     }
-    return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite u at (%g, %g, %g)", mesh->nodes[node].x[0],
-                mesh->nodes[node].x[1], mesh->nodes[node].x[2]);
+    const double *x = cells->sites.positions[node].x;
+    return FAIL(failure, FAILURE_COMPUTE, "the model gave NaN or an infinite u at (%g, %g, %g)", x[0], x[1], x[2]);
 }
 
-bool cells_react(Cells *cells, double t, double length, const double *currents, const double *before, double *after,
-                 Failure *failure) {
-    if (length != cells->length && !compile_steps(cells, length, failure)) {
+bool cells_react(Cells *cells, const Reacting *task, Failure *failure) {
+    if (!choose_steps(cells, task->length, failure)) {
         return false;
     }
-    const Reacting task = {t + length / 2, currents, before, after};
     double sums[SHARES];
-    FOR_HEAVY_SHARES(4L * cells->space->size, share, sums[share] = react_share(cells, &task, share));
-    return shares_sum(sums) == 0 || blame_node(cells, after, failure);
+    FOR_HEAVY_SHARES(4 * value_count(cells), share, sums[share] = react_share(cells, task, share));
+    return shares_sum(sums) == 0 || blame_node(cells, task->after, failure);
 }
 
-StateSummary cells_summary(const Cells *cells, double *work) {
+StateSummary cells_summary(const Cells *cells, const Sliced *mass, double *work) {
     StateSummary summary = {0, INFINITY, -INFINITY};
     for (int state = 0; state < cells->state_count; state++) {
         for (int index = 0; index < cells->group_count; index++) {
@@ -245,7 +269,7 @@ StateSummary cells_summary(const Cells *cells, double *work) {
                 summary.highest = values[i] > summary.highest ? values[i] : summary.highest;
             }
         }
-        summary.square += sliced_form(cells->space->sliced.mass, work);
+        summary.square += sliced_form(mass, work);
     }
     return summary;
 }

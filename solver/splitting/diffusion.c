@@ -17,9 +17,7 @@ typedef struct {
 } Streak;
 
 struct Diffusion {
-    const Space *space;
-    const double *masses;
-    Mass mass;
+    DiffusionMatrices matrices;
     int stages;
     Streak streak;
     double solver_tau;
@@ -29,23 +27,19 @@ struct Diffusion {
     double *loads, *work;                        /* [node] and [2 × node] */
 };
 
-Diffusion *diffusion_create(const Space *space, const double *masses, Mass mass, int order, Failure *failure) {
+Diffusion *diffusion_create(const DiffusionMatrices *matrices, int order, Failure *failure) {
     Diffusion *diffusion = ALLOCATE(Diffusion, 1, failure);
     if (diffusion == NULL) {
         return NULL;
     }
-    const int nodes = space->mesh->node_count;
-    *diffusion = (Diffusion){space,
-                             masses,
-                             mass,
-                             order,
-                             .loads = ALLOCATE(double, nodes, failure),
+    const int nodes = matrices->mass->rows;
+    *diffusion = (Diffusion){*matrices, order, .loads = ALLOCATE(double, nodes, failure),
                              .work = ALLOCATE(double, 2L * nodes, failure)};
     for (int i = 0; i < order * REMEMBERED; i++) {
         diffusion->increments[i / REMEMBERED][i % REMEMBERED] = ALLOCATE(double, nodes, failure);
     }
-    if (space->problem->has_exact) {
-        diffusion->face_rule = quadrature_create(space->mesh->dimension - 1, FACE_DEGREE, failure);
+    if (matrices->with_flux != NULL) {
+        diffusion->face_rule = quadrature_create(matrices->dimension - 1, FACE_DEGREE, failure);
     }
     if (failed(failure)) {
         diffusion_destroy(diffusion);
@@ -73,11 +67,10 @@ static double gamma_of(const Diffusion *diffusion) {
     return diffusion->stages == 1 ? 1 : 1 - M_SQRT1_2;
 }
 
-/* The matrix is at least the lumped mass, or with the consistent one at least that over dimension + 2. */
 static bool prepare_solver(Diffusion *diffusion, double tau, Failure *failure) {
-    const Space *space = diffusion->space;
-    const bool is_lumped = diffusion->mass == MASS_LUMPED;
-    Sparse *matrix = sparse_sum(!is_lumped, space->mass, gamma_of(diffusion) * tau, space->stiffness, failure);
+    const DiffusionMatrices *matrices = &diffusion->matrices;
+    const bool is_lumped = matrices->fast_mass == NULL;
+    Sparse *matrix = sparse_sum(!is_lumped, matrices->mass, gamma_of(diffusion) * tau, matrices->stiffness, failure);
     if (matrix == NULL) {
         return false;
     }
@@ -85,13 +78,13 @@ static bool prepare_solver(Diffusion *diffusion, double tau, Failure *failure) {
     for (int row = 0; row < matrix->rows; row++) {
         double norm = 0;
         for (int entry = matrix->start[row]; entry < matrix->start[row + 1]; entry++) {
-            matrix->value[entry] += is_lumped && matrix->column[entry] == row ? diffusion->masses[row] : 0;
+            matrix->value[entry] += is_lumped && matrix->column[entry] == row ? matrices->masses[row] : 0;
             norm += fabs(matrix->value[entry]);
         }
-        lowest = fmin(lowest, diffusion->masses[row] / norm / (is_lumped ? 1 : space->mesh->dimension + 2));
+        lowest = fmin(lowest, matrices->share * matrices->masses[row] / norm);
     }
     spd_destroy(diffusion->solver);
-    diffusion->solver = spd_create_bounded(matrix, space->mesh->dimension, lowest, failure);
+    diffusion->solver = spd_create_bounded(matrix, matrices->dimension, lowest, failure);
     diffusion->solver_tau = failed(failure) ? 0 : tau;
     sparse_destroy(matrix);
     return !failed(failure);
@@ -99,25 +92,25 @@ static bool prepare_solver(Diffusion *diffusion, double tau, Failure *failure) {
 
 /* mass × from, plus `length` times the boundary flux at t. */
 static void form_loads(Diffusion *diffusion, const double *from, double t, double length) {
-    const Space *space = diffusion->space;
-    const Sliced *mass = space->sliced.mass;
+    const Sliced *mass = diffusion->matrices.fast_mass;
+    const int nodes = diffusion->matrices.mass->rows;
     double *loads = diffusion->loads;
-    const double *masses = diffusion->masses;
-    if (diffusion->mass == MASS_LUMPED) {
-        FOR_ITEMS(mass->rows, node, loads[node] = masses[node] * from[node]);
+    const double *masses = diffusion->matrices.masses;
+    if (mass == NULL) {
+        FOR_ITEMS(nodes, node, loads[node] = masses[node] * from[node]);
     } else {
-        FOR_SHARES(mass->rows, share, mass->kernels->apply(mass, share, NULL, from, loads));
+        FOR_SHARES(nodes, share, mass->kernels->apply(mass, share, NULL, from, loads));
     }
     if (diffusion->face_rule != NULL) {
-        CLEAR(diffusion->work, mass->rows);
-        boundary_subtract_loads(space, diffusion->face_rule, t, diffusion->work);
-        vector_add(mass->rows, -length, diffusion->work, loads);
+        CLEAR(diffusion->work, nodes);
+        boundary_subtract_loads(diffusion->matrices.with_flux, diffusion->face_rule, t, diffusion->work);
+        vector_add(nodes, -length, diffusion->work, loads);
     }
 }
 
 /* `x` receives the solution for the loads. */
 static bool solve_stage(Diffusion *diffusion, int stage, const double *before, double *x, Failure *failure) {
-    const int nodes = diffusion->space->mesh->node_count;
+    const int nodes = diffusion->matrices.mass->rows;
     const long steps = diffusion->streak.steps;
     const double *latest = diffusion->increments[stage][(steps + 1) % REMEMBERED];
     double *older = diffusion->increments[stage][steps % REMEMBERED];
@@ -141,7 +134,7 @@ bool diffusion_step(Diffusion *diffusion, double t, double tau, const double *be
     form_loads(diffusion, before, t - (1 - gamma) * tau, gamma * tau);
     if (solve_stage(diffusion, 0, before, after, failure) && diffusion->stages == 2) {
         const double weight = (1 - gamma) / gamma;
-        vector_combine(diffusion->space->mesh->node_count, 1 - weight, before, weight, after, after);
+        vector_combine(diffusion->matrices.mass->rows, 1 - weight, before, weight, after, after);
         form_loads(diffusion, after, t, gamma * tau);
         solve_stage(diffusion, 1, before, after, failure);
     }
@@ -152,7 +145,6 @@ bool diffusion_step(Diffusion *diffusion, double t, double tau, const double *be
 void diffusion_persist(Diffusion *diffusion, Archive *archive) {
     ARCHIVE_VALUE(archive, diffusion->streak);
     for (int i = 0; i < diffusion->stages * REMEMBERED; i++) {
-        ARCHIVE_ARRAY(archive, diffusion->increments[i / REMEMBERED][i % REMEMBERED],
-                      diffusion->space->mesh->node_count);
+        ARCHIVE_ARRAY(archive, diffusion->increments[i / REMEMBERED][i % REMEMBERED], diffusion->matrices.mass->rows);
     }
 }

@@ -6,8 +6,17 @@
 
 typedef struct Diffusion Diffusion;
 
-/* masses: [node] ∫φ_i. They and the space must outlive it. */
-Diffusion *diffusion_create(const Space *space, const double *masses, Mass mass, int order, Failure *failure);
+/* Nothing here is owned, and all of it outlives the diffusion. */
+typedef struct {
+    int dimension;
+    const Sparse *mass, *stiffness; /* on one pattern */
+    const Sliced *fast_mass;        /* NULL for the lumped mass, diag(masses) */
+    const double *masses;           /* [node] */
+    double share;                   /* the mass matrix in use is at least this times diag(masses) */
+    const Space *with_flux;         /* whose problem prescribes a flux through the boundary; or NULL */
+} DiffusionMatrices;
+
+Diffusion *diffusion_create(const DiffusionMatrices *matrices, int order, Failure *failure);
 void diffusion_destroy(Diffusion *diffusion);
 
 /* From `before` at t − tau to `after` at t; both are [node]. */

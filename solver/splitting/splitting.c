@@ -42,11 +42,13 @@ static Splitting *create(const Space *space, const MarchSettings *settings, Fail
     }
     const int nodes = space->mesh->node_count, order = scheme_of(settings->scheme)->order;
     const int shown = settings->hides_states ? 1 : space->problem->fields;
+    const Mesh *mesh = space->mesh;
+    const CellSites sites = {space->problem, nodes, mesh->nodes, NULL, mesh, mesh->dimension + 1, mesh->cells};
     *splitting =
         (Splitting){space,
                     order,
                     shown,
-                    cells_create(space, order, failure),
+                    cells_create(&sites, order, failure),
                     .masses = ALLOCATE(double, nodes, failure),
                     .reacted = ALLOCATE(double, nodes, failure),
                     .diffused = shown > 1 ? ALLOCATE(double, nodes, failure) : NULL,
@@ -56,8 +58,17 @@ static Splitting *create(const Space *space, const MarchSettings *settings, Fail
             splitting->reacted[node] = 1;
         }
         sparse_apply(space->mass, splitting->reacted, splitting->masses);
-        splitting->stimulus = stimulus_create(space, splitting->masses, failure);
-        splitting->diffusion = diffusion_create(space, splitting->masses, settings->mass, order, failure);
+        const bool is_lumped = settings->mass == MASS_LUMPED;
+        const DiffusionMatrices matrices = {mesh->dimension,
+                                            space->mass,
+                                            space->stiffness,
+                                            is_lumped ? NULL : space->sliced.mass,
+                                            splitting->masses,
+                                            .share = is_lumped ? 1 : 1.0 / (mesh->dimension + 2),
+                                            .with_flux = space->problem->has_exact ? space : NULL};
+        splitting->stimulus =
+            stimulus_create(&(StimulusSpace){space->problem, mesh, .masses = splitting->masses}, failure);
+        splitting->diffusion = diffusion_create(&matrices, order, failure);
     }
     if (failed(failure)) {
         destroy(splitting);
@@ -77,13 +88,13 @@ static void start(Splitting *splitting, double *values, StepResult *result) {
     double *u = splitting->shown > 1 ? splitting->diffused : values;
     cells_start(splitting->cells, u);
     show(splitting, u, values);
-    result->states = cells_summary(splitting->cells, splitting->reacted);
+    result->states = cells_summary(splitting->cells, splitting->space->sliced.mass, splitting->reacted);
 }
 
 static bool react(Splitting *splitting, double t, double length, const double *before, double *after,
                   Failure *failure) {
-    return cells_react(splitting->cells, t, length, stimulus_at(splitting->stimulus, t + length / 2), before, after,
-                       failure);
+    const double *currents = stimulus_at(splitting->stimulus, t + length / 2, failure);
+    return cells_react(splitting->cells, &(Reacting){t, length, currents, before, .after = after}, failure);
 }
 
 static void charge(StepResult *result, Phase phase, double *clock) {
@@ -117,7 +128,7 @@ static bool step(Splitting *splitting, const StepTask *task, StepResult *result,
     }
     show(splitting, u, current);
     if (task->wants_summary) {
-        result->states = cells_summary(splitting->cells, splitting->reacted);
+        result->states = cells_summary(splitting->cells, splitting->space->sliced.mass, splitting->reacted);
     }
     charge(result, PHASE_ASSEMBLY, &clock);
     return true;

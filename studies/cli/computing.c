@@ -3,6 +3,7 @@
 #include "results/tables/tables.h"
 #include "studies/cli/commands.h"
 #include "studies/cli/workload.h"
+#include "studies/run/truths.h"
 #include "studies/slurm/submit.h"
 
 static bool print_tables(const Workload *workload, int index, const char *table, Failure *failure) {
@@ -35,17 +36,35 @@ bool command_run(const Options *options, Failure *failure) {
     return !failed(failure);
 }
 
+static void print_reference(Workload *workload, const Truth *truth, Failure *failure) {
+    const Plan *plan = workload->plans[0];
+    const TableFormat format = workload->options->format;
+    if (format == FORMAT_TEXT) {
+        printf("%s: the %s reference is ready\n", plan->name, reference_name(plan->study->reference.kind));
+    }
+    if (truth->probe_count > 0 && workload_open_store(workload, failure) &&
+        truths_store(plan, truth, workload->store, failure)) {
+        fputs(format == FORMAT_TEXT ? "\n" : "", stdout);
+        tables_print_truths(workload->store, plan->name, truth->description, format, stdout, failure);
+    } else if (format == FORMAT_TEXT && truth->description[0] != '\0' && !failed(failure)) {
+        printf("Its activation times come from %s. [probes] would show some.\n", truth->description);
+    }
+}
+
 bool command_reference(const Options *options, Failure *failure) {
     Workload *workload = workload_create(options, false, failure);
     if (workload == NULL) {
         return false;
     }
     const Plan *plan = workload->plans[0];
+    Truth truth = {0};
     if (plan->study->reference.kind == NULL) {
-        failure_record(failure, FAILURE_INPUT, "%s has no [reference]", plan->study->path);
-    } else if (workload_run_reference(workload, 0, failure)) {
-        printf("%s: the %s reference is ready\n", plan->name, reference_name(plan->study->reference.kind));
+        failure_record(failure, FAILURE_INPUT,
+                       "%s has no [reference]; --set reference.kind=auto needs no other setting", plan->study->path);
+    } else if (workload_run_reference(workload, 0, &truth, failure)) {
+        print_reference(workload, &truth, failure);
     }
+    free(truth.values);
     workload_destroy(workload);
     return !failed(failure);
 }

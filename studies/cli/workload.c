@@ -88,8 +88,8 @@ bool workload_run(Workload *workload, int index, Failure *failure) {
     return end_computing(failure);
 }
 
-bool workload_run_reference(Workload *workload, int index, Failure *failure) {
+bool workload_run_reference(Workload *workload, int index, Truth *truth, Failure *failure) {
     interrupts_catch();
-    execute_reference(workload->plans[index], &workload->execution, failure);
+    execute_reference(workload->plans[index], &workload->execution, truth, failure);
     return end_computing(failure);
 }

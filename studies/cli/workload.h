@@ -24,4 +24,4 @@ bool workload_open_store(Workload *workload, Failure *failure);
 
 /* Computes one study, or only its reference. Ctrl-C meanwhile is a failure, with a checkpoint left behind. */
 bool workload_run(Workload *workload, int index, Failure *failure);
-bool workload_run_reference(Workload *workload, int index, Failure *failure);
+bool workload_run_reference(Workload *workload, int index, Truth *truth, Failure *failure);

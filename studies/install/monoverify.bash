@@ -25,7 +25,7 @@ _monoverify() {
 
     case $previous:$word:$command in
     --format:*) words='text csv markdown latex json' ;;
-    --table:*) words='convergence errors estimated relative split passes probes beats range compare phases gate' ;;
+    --table:*) words='convergence errors estimated relative split passes probes beats activation range compare phases gate' ;;
     --threads:* | --set:* | --rows:* | --partition:* | --time:* | --memory:* | --throttle:* | --sbatch:*) ;;
     --out:* | --cache:*) files=folders ;;
     --baseline:* | --junit:* | --output:*) files='*' ;;

@@ -28,7 +28,7 @@ static bool name_folder(Sweeper *sweep, Failure *failure) {
 }
 
 static RunTask task_of(const Sweeper *sweep, int index) {
-    return (RunTask){sweep->plan, index, &sweep->plan->study->rows[index], sweep->folder};
+    return (RunTask){sweep->plan, index, &sweep->plan->study->rows[index], sweep->folder, sweep->reference};
 }
 
 static MonitorState progress_of(const Plan *plan, const Execution *execution) {
@@ -81,20 +81,25 @@ static Reference *prepared_reference(const Plan *plan, const Execution *executio
     return reference;
 }
 
-bool execute_reference(const Plan *plan, const Execution *execution, Failure *failure) {
+bool execute_reference(const Plan *plan, const Execution *execution, Truth *truth, Failure *failure) {
     MonitorState progress = progress_of(plan, execution);
     const Monitor monitor = progress_monitor(&progress);
-    reference_destroy(prepared_reference(plan, execution, &monitor, failure));
+    Reference *reference = prepared_reference(plan, execution, &monitor, failure);
+    if (reference_truth(reference) != NULL) {
+        *truth = *reference_truth(reference);
+        truth->values = ALLOCATE(TrueValue, truth_count(truth), failure);
+    }
+    if (truth->values != NULL) {
+        COPY(truth->values, reference_truth(reference)->values, truth_count(truth));
+    }
+    reference_destroy(reference);
     progress_clear(&progress);
     return !failed(failure);
 }
 
 static bool compute_row(const Sweeper *sweep, int index, Failure *failure) {
     const RunTask task = task_of(sweep, index);
-    Run run = {.task = &task,
-               .reference = sweep->reference,
-               .needs_this_build = sweep->execution->needs_this_build,
-               .monitor = sweep->monitor};
+    Run run = {.task = &task, .needs_this_build = sweep->execution->needs_this_build, .monitor = sweep->monitor};
     if (!run_compute(&run, failure) || !run_store(&run, sweep->store, failure)) {
         failure_prefix(failure, "%s, run %d", sweep->plan->name, index + 1);
     }

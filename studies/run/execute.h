@@ -23,5 +23,5 @@ bool execute_begin(const Plan *plan, const Execution *execution, Store *store, b
 /* The same, then computes the other rows. Each is stored as it finishes, and a failure leaves those in place. */
 bool execute(const Plan *plan, const Execution *execution, Store *store, Failure *failure);
 
-/* Only builds and caches the plan's reference, which it must have. */
-bool execute_reference(const Plan *plan, const Execution *execution, Failure *failure);
+/* Only builds and caches the plan's reference, which it must have. A zeroed truth is filled if there is one. */
+bool execute_reference(const Plan *plan, const Execution *execution, Truth *truth, Failure *failure);

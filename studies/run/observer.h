@@ -9,15 +9,17 @@ typedef struct {
     const Plan *plan;
     int index; /* of the row, from 0 */
     const Row *row;
-    const char *folder; /* OUT/STUDY; it exists */
+    const char *folder;   /* OUT/STUDY; it exists */
+    Reference *reference; /* prepared, or NULL */
 } RunTask;
 
 /* A step, and what is known of its error. */
 typedef struct {
     const Step *step;
-    Meter *meter;               /* NULL without a reference; it has observed the step */
-    ErrorSquares error;         /* the meter's */
-    const Transport *transport; /* NULL without that estimator; it has observed the step */
+    Meter *meter;                    /* NULL without a reference's norms; it has observed the step */
+    ErrorSquares error;              /* the meter's */
+    const Transport *transport;      /* NULL without that estimator; it has observed the step */
+    const double *activation_errors; /* [node] at the last step, where the truth is known; otherwise NULL */
 } Sight;
 
 static inline bool sight_has_error_field(const Sight *sight) {
@@ -38,8 +40,8 @@ typedef struct {
     bool (*finish)(ObserverState *state, RunRecord *record, Failure *failure);
 } ObserverKind;
 
-extern const ObserverKind estimates_observer, history_observer, samples_observer, pictures_observer, series_observer,
-    warnings_observer;
+extern const ObserverKind estimates_observer, history_observer, samples_observer, activation_observer,
+    pictures_observer, series_observer, warnings_observer;
 
 /* Whether the VTU files in the task's folder are those of this run. */
 bool series_is_written(const RunTask *task, Failure *failure);
@@ -66,8 +68,8 @@ typedef struct {
     double errors, estimators, output;
 } ObserverSeconds;
 
-/* `reference` is prepared, or NULL. It and the task outlive the observers. */
-Observers *observers_create(const RunTask *task, const Reference *reference, Failure *failure);
+/* The task outlives the observers. `refinements` are the meter's. */
+Observers *observers_create(const RunTask *task, int refinements, Failure *failure);
 void observers_destroy(Observers *observers);
 
 /* `transport` is that of an adaptive pass, or NULL. */

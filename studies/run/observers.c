@@ -1,8 +1,9 @@
 #include "studies/run/observer.h"
 
-/* The estimates come first, because the others show what `transport` has found. */
-static const ObserverKind *const kinds[] = {&estimates_observer, &history_observer, &samples_observer,
-                                            &pictures_observer,  &series_observer,  &warnings_observer};
+/* The pictures show what the estimates and the activation errors have found, so they come later. */
+static const ObserverKind *const kinds[] = {&estimates_observer,  &history_observer,  &samples_observer,
+                                            &activation_observer, &pictures_observer, &series_observer,
+                                            &warnings_observer};
 
 enum { KIND_COUNT = sizeof kinds / sizeof(const ObserverKind *) };
 
@@ -12,13 +13,16 @@ struct Observers {
     ObserverSeconds seconds;
 };
 
-Observers *observers_create(const RunTask *task, const Reference *reference, Failure *failure) {
+Observers *observers_create(const RunTask *task, int refinements, Failure *failure) {
     Observers *observers = ALLOCATE(Observers, 1, failure);
     if (observers == NULL) {
         return NULL;
     }
     const double start = clock_seconds();
-    observers->meter = reference != NULL ? meter_create(reference, failure) : NULL;
+    observers->meter = reference_has_norms(task->reference) ? meter_create(task->reference, failure) : NULL;
+    if (observers->meter != NULL) {
+        meter_refine(observers->meter, refinements);
+    }
     observers->seconds.errors = clock_seconds() - start;
     for (int i = 0; i < KIND_COUNT && !failed(failure); i++) {
         observers->states[i] = kinds[i]->create(task, failure);

@@ -45,14 +45,21 @@ static ObserverState *create(const RunTask *task, Failure *failure) {
     return state;
 }
 
-static void take_map(ObserverState *state, const Step *step, double *work, Failure *failure) {
+static void take_map(ObserverState *state, const Sight *sight, double *work, Failure *failure) {
+    const Step *step = sight->step;
     const double *times = activation_map_times(state->computed);
     const Slice *slice = &state->output->slice;
     bool has_wave = false;
     for (int node = 0; node < step->space->mesh->node_count; node++) {
         has_wave |= times[node] > 0;
     }
-    if (has_wave && snapshot_of_nodes(step, times, slice, &state->map[LAYER_U], failure) && work != NULL) {
+    if (!has_wave || !snapshot_of_nodes(step, times, slice, &state->map[LAYER_U], failure)) {
+        return;
+    }
+    if (sight->activation_errors != NULL) {
+        snapshot_of_nodes(step, sight->activation_errors, slice, &state->map[LAYER_TRUE_ERROR], failure);
+    }
+    if (work != NULL) {
         for (int node = 0; node < step->space->mesh->node_count; node++) {
             work[node] = activation_map_times(state->corrected)[node] - times[node];
         }
@@ -73,7 +80,7 @@ static void follow_activation(ObserverState *state, const Sight *sight, Failure 
         activation_map_observe(state->corrected, step, best, failure);
     }
     if (!failed(failure) && activation_map_observe(state->computed, step, NULL, failure) && step->is_last) {
-        take_map(state, step, best, failure);
+        take_map(state, sight, best, failure);
     }
     free(best);
 }

@@ -76,7 +76,7 @@ static int plan_estimator_count(const Plan *plan, const Row *row) {
 MarchSettings plan_march(const Plan *plan, const Row *row) {
     const Study *study = plan->study;
     /* Handing on many states would cost a split scheme as much as computing them. */
-    const bool is_watched = plan_estimator_count(plan, row) > 0 || study->reference.kind != NULL || row->has_vtu;
+    const bool is_watched = plan_estimator_count(plan, row) > 0 || study->reference.has_norms || row->has_vtu;
     const bool is_heavy = plan->problem->fields > FEW_FIELDS && plan_node_count(plan, row->mesh) > FEW_NODES;
     return (MarchSettings){.end_time = study->end_time,
                            .scheme = row->scheme,
@@ -111,7 +111,14 @@ ReferenceSetup plan_reference_setup(const Plan *plan) {
                                       .skips_indicators = true,
                                       .trace_count = study->output.newton.count,
                                       .trace_times = study->output.newton.values},
-                            .accuracy = study->reference.accuracy};
+                            .accuracy = study->reference.accuracy,
+                            .max_nodes = study->reference.max_nodes,
+                            .skips_norms = !study->reference.has_norms,
+                            .truth = study->reference.truth,
+                            .domain = plan->mesh,
+                            .probe_count = study->probes.count,
+                            .probes = study->probes.points,
+                            .levels = study->probes.levels};
 }
 
 static void read_mesh(Plan *plan, FILE *stream, Failure *failure) {
@@ -217,7 +224,7 @@ static bool prepare(Plan *plan, const PlanSettings *settings, Failure *failure) 
     if (settings->is_comparison && !study->variants.are_listed) {
         variants_add_all(&study->variants);
     }
-    plan->wants_correlation = study->reference.kind != NULL && (settings->is_comparison || study->variants.are_all);
+    plan->wants_correlation = study->reference.has_norms && (settings->is_comparison || study->variants.are_all);
     read_mesh(plan, settings->notices, failure);
     if (failed(failure)) {
         return false;

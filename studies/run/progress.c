@@ -165,5 +165,5 @@ static bool report(MonitorState *state, const char *task, double fraction) {
 }
 
 Monitor progress_monitor(MonitorState *state) {
-    return (Monitor){report, state};
+    return (Monitor){report, state, progress_say};
 }

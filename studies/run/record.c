@@ -53,7 +53,7 @@ static void add_phases(const Run *run, Parts *parts, RunRecord *record) {
 
 static void add_reference(const Run *run, Parts *parts, RunRecord *record, Failure *failure) {
     const NewtonTrace *traces = NULL;
-    const int trace_count = reference_traces(run->reference, &traces);
+    const int trace_count = reference_traces(run->task->reference, &traces);
     const Study *study = run->task->plan->study;
     parts->traced = ALLOCATE(IterateRecord, trace_count * MAX_NEWTON_ITERATIONS, failure);
     int count = 0;
@@ -64,6 +64,7 @@ static void add_reference(const Run *run, Parts *parts, RunRecord *record, Failu
         }
     }
     record->reference = (ReferenceRecord){.kind = reference_name(study->reference.kind),
+                                          .lacks_norms = !study->reference.has_norms,
                                           .description = run->verdict.description,
                                           .accuracy = run->verdict.accuracy,
                                           .is_too_coarse = run->verdict.is_too_coarse,
@@ -103,7 +104,7 @@ bool run_store(Run *run, Store *store, Failure *failure) {
     RunRecord record = record_of_row(run);
     Parts parts = {0};
     add_phases(run, &parts, &record);
-    if (run->reference != NULL) {
+    if (run->task->reference != NULL) {
         add_reference(run, &parts, &record, failure);
     }
     const AdaptReport report = run->adaptive != NULL ? adaptive_report(run->adaptive) : (AdaptReport){0};

@@ -23,7 +23,7 @@ static bool begin_pass(Run *run, Failure *failure) {
                                             : uniform_trajectory(run->mesh, task->plan->problem, &march, failure);
     run->effort.seconds += clock_seconds() - start;
     if (!failed(failure) && (run->adaptive == NULL || !adaptive_is_trial(run->adaptive))) {
-        run->observers = observers_create(task, run->reference, failure);
+        run->observers = observers_create(task, run->verdict.refinements, failure);
     }
     return !failed(failure);
 }
@@ -56,6 +56,7 @@ static Adaptive *create_adaptive(const Run *run, Failure *failure) {
 
 /* Restoring begins the pass that was under way. */
 static bool persist(Run *run, Archive *archive, Failure *failure) {
+    ARCHIVE_VALUE(archive, run->verdict.refinements);
     if ((run->adaptive != NULL && !adaptive_persist(run->adaptive, archive, failure)) ||
         (archive_is_restoring(archive) && !begin_pass(run, failure))) {
         return false;
@@ -169,19 +170,32 @@ static bool begin_next_pass(Run *run, Failure *failure) {
            begin_pass(run, failure);
 }
 
-bool run_compute(Run *run, Failure *failure) {
-    const Plan *plan = run->task->plan;
-    interrupts_in_setup(true);
-    run->mesh = plan_mesh(plan, run->task->row->mesh, failure);
-    if (run->mesh != NULL && plan->study->adapt.is_on) {
+/* From the start, or from a checkpoint. */
+static bool compute_and_judge(Run *run, Failure *failure) {
+    const RunTask *task = run->task;
+    if (task->plan->study->adapt.is_on) {
         run->adaptive = create_adaptive(run, failure);
     }
     for (bool goes_on = !failed(failure) && resume_or_begin(run, failure); goes_on;) {
         goes_on = march(run, failure) && begin_next_pass(run, failure);
     }
     return !failed(failure) &&
-           (run->reference == NULL ||
-            reference_judge(run->reference, observers_meter(run->observers), &run->verdict, failure));
+           (task->reference == NULL ||
+            reference_judge(task->reference, observers_meter(run->observers), &run->verdict, failure));
+}
+
+bool run_compute(Run *run, Failure *failure) {
+    interrupts_in_setup(true);
+    run->mesh = plan_mesh(run->task->plan, run->task->row->mesh, failure);
+    while (run->mesh != NULL && compute_and_judge(run, failure) && run->verdict.refinements > 0) {
+        progress_say(run->monitor->state, "run %d is measured again, on 1/%d of its h", run->task->index + 1,
+                     1 << run->verdict.refinements);
+        run_forget_checkpoint(run);
+        end_pass(run);
+        adaptive_destroy(run->adaptive);
+        run->effort = (RunWork){0};
+    }
+    return !failed(failure);
 }
 
 void run_release(Run *run) {

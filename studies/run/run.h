@@ -15,16 +15,15 @@ typedef struct {
 /* The pointers below the monitor are owned. */
 typedef struct {
     const RunTask *task;
-    Reference *reference;  /* prepared, or NULL */
-    bool needs_this_build; /* as in its setup */
+    bool needs_this_build; /* as in the reference's setup */
     const Monitor *monitor;
     Mesh *mesh;
     Adaptive *adaptive; /* or NULL */
     Trajectory trajectory;
     Observers *observers; /* NULL during a trial pass */
     RunWork effort;
-    ReferenceVerdict verdict;
-    double next_checkpoint; /* on clock_seconds */
+    ReferenceVerdict verdict; /* its refinements are those of the present meter, until that is judged */
+    double next_checkpoint;   /* on clock_seconds */
 } Run;
 
 /* Takes a run that is set up to its monitor to its end, from its checkpoint if it has one. When the monitor

@@ -1,9 +1,11 @@
 /* Observes the solution at the probes, and what is measured there. */
 #include "solver/measure/corrected.h"
 #include "studies/run/observer.h"
+#include "studies/run/truths.h"
 
 struct ObserverState {
     const ProbePoints *points;
+    const Truth *truth; /* or NULL */
     Probes *computed;
     CorrectedProbes *corrected;
     int step_count;
@@ -30,6 +32,7 @@ static ObserverState *create(const RunTask *task, Failure *failure) {
         return NULL;
     }
     state->points = points;
+    state->truth = reference_truth(task->reference);
     state->computed = probes_create(points->points, points->count, points->levels, failure);
     state->corrected = corrected_create(points->points, points->count, points->levels, failure);
     if (failed(failure)) {
@@ -86,19 +89,14 @@ static bool persist(ObserverState *state, const Step *step, Archive *archive, Fa
 }
 
 static void add_beat(ObserverState *state, int probe, int beat, RunRecord *record, Failure *failure) {
-    static const Measured quantities[] = {[PROBE_ACTIVATION_TIME] = MEASURED_ACTIVATION,
-                                          [PROBE_DURATION] = MEASURED_DURATION,
-                                          [PROBE_VELOCITY] = MEASURED_VELOCITY};
-    for (ProbeQuantity quantity = 0; quantity < (probe > 0 ? PROBE_QUANTITY_COUNT : PROBE_VELOCITY); quantity++) {
+    for (ProbeQuantity quantity = 0; quantity < quantities_at(probe); quantity++) {
         const Corrected corrected = corrected_measure(state->corrected, quantity, probe, beat);
         MeasurementRecord *added = APPEND(state->measurements, record->measurement_count, failure);
         if (added != NULL) {
-            *added = (MeasurementRecord){quantities[quantity],
-                                         state->points->entries[probe]->key,
-                                         probes_measure(state->computed, quantity, probe, beat),
-                                         corrected.value,
-                                         corrected.uncertainty,
-                                         beat};
+            *added = true_measurement(state->points, state->truth, (Measurand){beat, probe, quantity});
+            added->value = probes_measure(state->computed, quantity, probe, beat);
+            added->corrected = corrected.value;
+            added->uncertainty = corrected.uncertainty;
         }
     }
 }
@@ -109,7 +107,7 @@ static bool finish(ObserverState *state, RunRecord *record, Failure *failure) {
         state->records[i] =
             (ProbeRecord){state->points->entries[i]->key, x[0], x[1], x[2], state->step_count, state->samples[i]};
         for (int beat = 0; beat == 0 || beat < probes_beat_count(state->computed, i) ||
-                           beat < corrected_beat_count(state->corrected, i);
+                           beat < corrected_beat_count(state->corrected, i) || beat < true_beat_count(state->truth, i);
              beat++) {
             add_beat(state, i, beat, record, failure);
         }

@@ -4,6 +4,9 @@
 #include "solver/formula/constant.h"
 #include "studies/study/sections.h"
 
+/* Defaults. Measurements that come only beside the norms must not cost much more than those. */
+enum { MAX_REFERENCE_NODES = 5000000, MAX_ASIDE_NODES = 100000 };
+
 static void read_fine(Study *study, Failure *failure) {
     ReferenceChoice *reference = &study->reference;
     if (!domain_is_box(&study->domain) && study_entry(study, "reference", "h") == NULL) {
@@ -53,6 +56,15 @@ void read_reference(Study *study, Failure *failure) {
     if (reference->accuracy >= 1) {
         entry_fail(accuracy, failure, "accuracy is relative and must be below 1: write 0.01 for 1%%");
     }
+    reference->has_norms = read_yes(study_entry(study, "reference", "norms"), true, failure) && reference->kind != NULL;
+    const bool is_shown = study_entry(study, "probes", "") != NULL || study_entry(study, "measure", "") != NULL;
+    const bool is_needed = !reference->has_norms || strcmp(names[choice], "auto") == 0;
+    reference->truth = reference->kind == NULL ? TRUTH_UNWANTED
+                       : is_needed             ? TRUTH_NEEDED
+                       : is_shown              ? TRUTH_WANTED
+                                               : TRUTH_UNWANTED;
+    reference->max_nodes = read_number(study_entry(study, "reference", "max_nodes"), NUMBER_POSITIVE,
+                                       is_needed ? MAX_REFERENCE_NODES : MAX_ASIDE_NODES, failure);
 }
 
 static void add_variant(Variants *variants, const EstimatorKind *kind) {

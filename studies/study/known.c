@@ -19,7 +19,7 @@ static const KnownSection sections[] = {
     {"stimulus", {NULL}},
     {"membrane", {"surface_to_volume", "capacitance"}},
     {"sweep", {"end_time", "h", "refine", "tau", "tol", "iterations", "sigma", "stop", "combine", "scheme", "mass"}},
-    {"reference", {"kind", "h", "refine", "tau", "tol", "accuracy", "scheme", "mass"}},
+    {"reference", {"kind", "h", "refine", "tau", "tol", "accuracy", "scheme", "mass", "norms", "max_nodes"}},
     {"estimate", {"variants", "wanted_error"}},
     {"adapt", {"target", "max_nodes", "min_tau", "max_passes"}},
     {"probes", {NULL}},

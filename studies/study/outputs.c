@@ -117,10 +117,9 @@ static void read_slice(const Entry *entry, Slice *slice, Failure *failure) {
 }
 
 static bool read_vtu(Study *study, Failure *failure) {
-    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
     const Entry *entry = study_entry(study, "output", "vtu");
     if (entry == NULL || strpbrk(entry->value, "0123456789") == NULL) {
-        return read_choice(entry, answers, failure) % 2 == 1;
+        return read_yes(entry, false, failure);
     }
     const double interval = read_number(entry, NUMBER_POSITIVE, study->end_time, failure);
     if (study->end_time / interval > MAX_STEPS) {

@@ -43,7 +43,9 @@ typedef struct {
     Fineness mesh;
     SchemeId scheme;
     Mass mass;
-    double tau, tol, accuracy;
+    double tau, tol, accuracy, max_nodes;
+    bool has_norms; /* never without a reference */
+    TruthWish truth;
 } ReferenceChoice;
 
 typedef struct {

@@ -122,6 +122,11 @@ int read_choice(const Entry *entry, const char *const *names, Failure *failure) 
     return entry != NULL ? parse_choice(entry, entry->value, names, failure) : 0;
 }
 
+bool read_yes(const Entry *entry, bool otherwise, Failure *failure) {
+    static const char *const answers[] = {"no", "yes", "false", "true", "off", "on", NULL};
+    return entry != NULL ? read_choice(entry, answers, failure) % 2 == 1 : otherwise;
+}
+
 void next_item(const Entry *entry, const char **list, char item[MAX_WORD], Failure *failure) {
     const size_t length = strcspn(*list, ",");
     const size_t blank = strspn(*list, " \t");

@@ -36,6 +36,9 @@ int parse_choice(const Entry *entry, const char *word, const char *const *names,
 /* The same for the entry's value; 0 when the entry is NULL. */
 int read_choice(const Entry *entry, const char *const *names, Failure *failure);
 
+/* Yes or no; `otherwise` when the entry is NULL. */
+bool read_yes(const Entry *entry, bool otherwise, Failure *failure);
+
 /* Copies the next comma-separated item and moves on; `*list` is NULL after the last. */
 void next_item(const Entry *entry, const char **list, char item[MAX_WORD], Failure *failure);
 

@@ -29,3 +29,10 @@ effectivity: $(PROGRAM) $(TRUTH)
 
 battery: $(JUDGED) $(TRUTH)
 	$(Q)$(call battery,$(JUDGED),$(SEED)) $(ONLY)
+
+# make certify        the error bars of kind = auto, against the true values that `make battery` has tabulated.
+.PHONY: certify
+certify: $(PROGRAM)
+	$(Q)python3 -B tests/effectivity/battery/certify.py $(PROGRAM) --seed $(SEED) --work results/out/battery-$(SEED) $(ONLY) \
+		$(if $(filter $(REPORTED_SEED),$(SEED)),--truths results/effectivity/battery.csv \
+		$(if $(ONLY),,--publish results/effectivity),--truths results/out/battery-$(SEED)/battery.csv)

@@ -42,7 +42,7 @@ static void open_front(Subject *subject) {
 static Failure try_to_prepare(const Subject *subject, MonitorState *state) {
     Failure failure = {0};
     ReferenceSetup setup = subject->setup;
-    setup.monitor = &(Monitor){report, state};
+    setup.monitor = &(Monitor){report, .state = state};
     Reference *reference = reference_create(&fine_reference, &setup, &failure);
     reference_prepare(reference, &failure);
     reference_destroy(reference);

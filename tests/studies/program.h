@@ -53,6 +53,7 @@ static inline void assert_same_results(const char *first, const char *second) {
         "* FROM %s.reference_newton",
         "* FROM %s.samples",
         "* FROM %s.measurements",
+        "* FROM %s.activation_errors",
         "* FROM %s.snapshots",
         "* FROM %s.rejections"};
     char command[6000];

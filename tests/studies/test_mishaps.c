@@ -57,6 +57,7 @@ static const char *const KILLED[] = {
     ONE_ROW FINE_REFERENCE "[estimate]\nvariants = all\n[output]\nvtu = 0.5\nnewton_times = 1\n",
     ONE_ROW "[reference]\nkind = spectral\n[adapt]\ntarget = 0.05\n[output]\nvtu = 0.5\n",
     ONE_ROW "scheme = strang\n" FINE_REFERENCE "[estimate]\nvariants = all\n[output]\nvtu = 0.5\n",
+    ONE_ROW "[tissue]\nfibre = 1, x\n[reference]\nkind = auto\naccuracy = 0.05\n[output]\nvtu = 0.5\n",
     /* Enough nodes and states for the scheme to keep the states to itself. */
     "[domain]\nshape = square\nsize = 4\n[model]\nname = beeler-reuter\n[stimulus]\ncurrent = 60*(x + y < 2)\n"
     "[probes]\na = 0, 0\n[sweep]\nscheme = godunov\nend_time = 2\nh = 0.1\ntau = 0.04\n",
@@ -73,6 +74,24 @@ START_TEST(a_killed_run_finishes_with_the_same_bits) {
     expect_output("cat log", "run 1 resumes from its checkpoint");
     assert_same_results("calm", "monoverify-out");
     expect_status(0, "diff -r calm/s monoverify-out/s");
+}
+END_TEST
+
+/* With cosines, and with elements. */
+START_TEST(a_killed_reference_resumes_with_the_same_bits) {
+    scratch_file("s.ini",
+                 "[domain]\nshape = interval\nsize = 3\n[model]\nname = beeler-reuter\n[stimulus]\n"
+                 "current = 60*(x < 1)*(t < 1)\n[probes]\na = 2.5\n[sweep]\nscheme = godunov\nend_time = 5\nh = 0.5\n"
+                 "tau = 0.05\n[reference]\nkind = auto\nnorms = no\n[tissue]\nconductivity = 0.1\n");
+    expect_status(0, _i == 0 ? "true" : "sed -i '$s/$/ + 0.01*x/' s.ini");
+    expect_status(0, "monoverify run s --out calm");
+    for (int kills = 0; kills < 4; kills++) {
+        ck_assert(WIFSIGNALED(signal_after(start("0"), "monoverify-out/cache", 30, SIGKILL)));
+    }
+    expect_output("monoverify run s --threads 2 2>>log; cat log", "the reference resumes from its checkpoint");
+    assert_same_results("calm", "monoverify-out");
+    expect_status(0, "ls -i calm/cache/*.level >before; monoverify run s --out calm --set sweep.h=0.25; ls -i "
+                     "calm/cache/*.level | cmp before");
 }
 END_TEST
 
@@ -200,6 +219,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_killed_run_finishes_with_the_same_bits, 0, COUNT_OF(KILLED));
+    tcase_add_loop_test(tests, a_killed_reference_resumes_with_the_same_bits, 0, 2);
     tcase_add_test(tests, a_damaged_or_foreign_checkpoint_is_not_used);
     tcase_add_test(tests, ctrl_c_leaves_a_checkpoint_and_says_how_to_go_on);
     tcase_add_test(tests, a_second_ctrl_c_does_not_wait);

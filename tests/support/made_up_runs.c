@@ -62,9 +62,9 @@ void made_up_run(MadeUpRun *made, int run, double h, double tau) {
                                             .time = 9 * tau,
                                             .advice = "halve tau",
                                             .doubt = 0.02};
-    made->measurements[0] = (MeasurementRecord){MEASURED_ACTIVATION, "a", 1 + h * h, 1, 0.002, 0};
-    made->measurements[1] = (MeasurementRecord){MEASURED_DURATION, "a", NAN, NAN, 0, 0};
-    made->measurements[2] = (MeasurementRecord){MEASURED_VELOCITY, "b", 2 - h, NAN, NAN, 0};
+    made->measurements[0] = (MeasurementRecord){MEASURED_ACTIVATION, "a", 1 + h * h, 1, 0.002, .beat = 0};
+    made->measurements[1] = (MeasurementRecord){MEASURED_DURATION, "a", NAN, NAN, 0, .beat = 0};
+    made->measurements[2] = (MeasurementRecord){MEASURED_VELOCITY, "b", 2 - h, NAN, NAN, .beat = 0};
     made->run = (RunRecord){.run = run,
                             .key = (uint64_t)(h * 1e6) << 32 | (uint64_t)(tau * 1e6),
                             .dimension = 1,

@@ -96,14 +96,14 @@ static void add_row(Store *store, const StoredStudy *study, int row, uint64_t ke
     run.space_time_nodes = (study->is_adaptive ? 10 : 100) << 3 * row;
     run.seconds = run.solve_seconds = row;
     if (study->has_reference) {
-        run.reference = (ReferenceRecord){"fine", "made up", NAN, false, COUNT_OF(ITERATES), ITERATES};
+        run.reference = (ReferenceRecord){"fine", "made up", NAN, false, COUNT_OF(ITERATES), ITERATES, false};
     }
     Arrays arrays;
     add_steps(study, &run, &arrays);
     add_snapshots(study, &run, &arrays);
     const ProbeRecord probe = {study->probe, 0.25, 0.5, 0.75, run.step_count, arrays.samples};
     const MeasurementRecord velocity = {
-        MEASURED_VELOCITY, study->probe, 1 + h, study->estimator_count == 3 ? 1 + 0.1 * h : NAN, 0.2 * h, 0};
+        MEASURED_VELOCITY, study->probe, 1 + h, study->estimator_count == 3 ? 1 + 0.1 * h : NAN, 0.2 * h, .beat = 0};
     run.probes = &probe;
     run.measurements = &velocity;
     run.probe_count = run.measurement_count = study->probe != NULL;

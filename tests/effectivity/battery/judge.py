@@ -54,12 +54,17 @@ def run(program: Path, study: Path, out: Path) -> Result:
                   last["u_l2"], measurements)
 
 
-def examine(options: argparse.Namespace, name: str) -> Result:
-    problem = FAMILIES[name.split("-")[0]][0](Dice(f"{options.seed} {name}"))
-    study = options.work / f"{name}.ini"
+def write_study(folder: Path, seed: int, name: str) -> tuple[Path, Problem]:
+    problem = FAMILIES[name.split("-")[0]][0](Dice(f"{seed} {name}"))
+    study = folder / f"{name}.ini"
     study.write_text(problem.text(name))
     for suffix, text in problem.files.items():
         study.with_suffix(suffix).write_text(text)
+    return study, problem
+
+
+def examine(options: argparse.Namespace, name: str) -> Result:
+    study, problem = write_study(options.work, options.seed, name)
     result = run(options.program, study, options.work / f"out-{name}")
     if not result.failure:
         computed = {key: one.value for key, one in result.measurements.items() if math.isfinite(one.value)}
