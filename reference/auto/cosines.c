@@ -11,6 +11,9 @@
 
 enum { FEWEST_ALONG = 8, VECTOR_WIDTH = 4 };
 
+/* Order 4, that of the stimulus's edges. */
+static const double BEST_RATE = 0.25;
+
 /* Of the longest axis: the points at level 0, and the cells of a mesh on which the data must show. */
 static const int COARSEST[MAX_DIMENSION] = {128, 48, 24};
 
@@ -25,13 +28,21 @@ struct SitesState {
     LatticeStimulus *stimulus; /* owned */
 };
 
+/* A jump along the faces of a mesh is not rough there, but would be on other lattices. */
 static Unseen survey_data(const ReferenceSetup *setup, Failure *failure) {
     const Point size = setup->box->size;
     const double longest = fmax(size.x[0], fmax(size.x[1], size.x[2]));
     Mesh *mesh = box_mesh(setup->box, longest / COARSEST[setup->box->dimension - 1], failure);
-    const Unseen unseen =
-        mesh != NULL ? unseen_find(setup->problem, mesh, ALL_DATUM_ROLES, NULL, failure) : (Unseen){0};
+    Unseen unseen = mesh != NULL ? unseen_find(setup->problem, mesh, ALL_DATUM_ROLES, NULL, failure) : (Unseen){0};
     mesh_release(mesh);
+    for (int i = 0; i < setup->problem->spatial_count; i++) {
+        const Datum *datum = &setup->problem->spatial[i];
+        RoughPlace *place = &unseen.roles[datum->role];
+        if (enclosure_may_jump(datum->formula)) {
+            place->roughness = place->roughness == ROUGHNESS_NONE ? ROUGHNESS_STEEP : place->roughness;
+            place->moves |= datum->moves;
+        }
+    }
     return unseen;
 }
 
@@ -134,6 +145,7 @@ static bool create(const Layout *layout, int level, Sites *sites, Failure *failu
         }
     }
     order_by_bricks(lattice, sites->order);
+    sites->best_rate = BEST_RATE;
     state->layout = layout;
     state->cells = sites->cells =
         (CellSites){layout->setup->problem, lattice->count, sites->positions, .order = sites->order};
@@ -212,7 +224,6 @@ static bool diffuse(SitesState *state, double length, const double *before, doub
 const SpaceMethod cosine_method = {
     .name = "cosines",
     .refinement = M_SQRT2,
-    .best_rate = 0.25,
     .bytes = {40, 16, 16},
     .create = create,
     .destroy = destroy,

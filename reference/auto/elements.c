@@ -41,16 +41,19 @@ static Mesh *coarsest_mesh(const ReferenceSetup *setup, int level, Failure *fail
 
 /* A stimulus's edges are integrated, so only one that hides between the nodes needs smaller cells. On a cable they cost
  * so little that the grading is repeated. */
-static Mesh *graded(const Problem *problem, Mesh *mesh, Failure *failure) {
+static Mesh *graded(const ReferenceSetup *setup, Mesh *mesh, Failure *failure) {
+    const Problem *problem = setup->problem;
+    /* Two refinements are to follow, and a cell brings at most about two nodes. */
+    const long most_cells =
+        (long)fmin(2.0 * mesh->cell_count + SPARE_CELLS, ldexp(setup->max_nodes / 2.5, -2 * mesh->dimension));
     const unsigned stimulus = 1U << DATUM_STIMULUS;
     Unseen unseen = unseen_find(problem, mesh, stimulus, NULL, failure);
     const unsigned roles = ALL_DATUM_ROLES - (unseen_hidden_role(&unseen) == DATUM_STIMULUS ? 0 : stimulus);
-    Mesh *once = unseen_resolve(problem, mesh, roles, 2L * mesh->cell_count + SPARE_CELLS, &unseen, failure);
+    Mesh *once = unseen_resolve(problem, mesh, roles, most_cells, &unseen, failure);
     if (once == NULL || mesh->dimension > 1) {
         return once;
     }
-    Mesh *twice = unseen_resolve(problem, once, ALL_DATUM_ROLES - stimulus, 2L * once->cell_count + SPARE_CELLS,
-                                 &unseen, failure);
+    Mesh *twice = unseen_resolve(problem, once, ALL_DATUM_ROLES - stimulus, most_cells, &unseen, failure);
     mesh_release(once);
     return twice;
 }
@@ -62,7 +65,7 @@ static Mesh *mesh_at(const Layout *layout, int level, Failure *failure) {
         mesh_release(mesh);
         mesh = refined;
         if (mesh != NULL && i == layout->graded_level) {
-            mesh = graded(layout->setup->problem, refined, failure);
+            mesh = graded(layout->setup, refined, failure);
             mesh_release(refined);
         }
     }
@@ -85,6 +88,16 @@ static double widest_spacing(const Problem *problem, const Mesh *mesh, Failure *
     }
     free(rule);
     return 0.5 / sqrt(least);
+}
+
+/* Order 3; but order 1 where a jump cuts through cells, or jumps meet at a corner. That slow part may be small beside
+ * the first change between levels, and cancel in the second. A cable's grading leaves none. */
+static double best_rate(const Problem *problem) {
+    bool jumps = problem->material_count > 1;
+    for (int i = 0; i < problem->spatial_count; i++) {
+        jumps |= problem->spatial[i].role != DATUM_STIMULUS && enclosure_may_jump(problem->spatial[i].formula);
+    }
+    return jumps && problem->cell_dimension > 1 ? 0.5 : 0.125;
 }
 
 /* The order is that of first use, since cells that follow one another are neighbours. */
@@ -125,6 +138,7 @@ static bool create(const Layout *layout, int level, Sites *sites, Failure *failu
     snprintf(sites->size, sizeof sites->size, "%d nodes of quadratic elements", space->size);
     if (!failed(failure)) {
         sites->spacing = widest_spacing(state->problem, space->mesh, failure);
+        sites->best_rate = best_rate(state->problem);
         place_sites(space, sites, failure);
     }
     return !failed(failure);
@@ -165,8 +179,9 @@ static bool begin(SitesState *state, Failure *failure) {
         state->diagonal[i] = space->mass->value[sparse_find(space->mass, i, i)];
     }
     const int dimension = space->mesh->dimension;
-    const DiffusionMatrices matrices = {dimension,        space->mass,     state->stiffness,
-                                        state->fast_mass, state->diagonal, .share = DIAGONAL_SHARE[dimension - 1]};
+    const DiffusionMatrices matrices = {dimension,         space->mass,     state->stiffness,
+                                        state->fast_mass,  state->diagonal, .share = DIAGONAL_SHARE[dimension - 1],
+                                        .quadratic = space};
     state->diffusion = diffusion_create(&matrices, DIFFUSION_ORDER, failure);
     state->stimulus = stimulus_create(&(StimulusSpace){state->problem, space->mesh, .quadratic = space}, failure);
     return !failed(failure);
@@ -200,7 +215,6 @@ static void persist(SitesState *state, Archive *archive) {
 const SpaceMethod element_method = {
     .name = "elements",
     .refinement = 2,
-    .best_rate = 0.125,
     .bytes = {500, 1100, 2600},
     .create = create,
     .destroy = destroy,

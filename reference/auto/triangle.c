@@ -3,12 +3,15 @@
 #include "reference/common/arrival.h"
 
 #include <float.h>
-#include <stdio.h> // DBG
 
 enum { MAP_SAMPLES = 2000, MAP_WIDTH = 4 };
 
 /* Relative. The tables of the cell models and the linear solves allow no more. */
 static const double FINEST_BAR = 2e-6;
+
+/* The map jumps where a stimulus just fails to excite, and no resolution is accurate there. So this share of it, in
+ * which the levels differ most, is not judged. */
+static const double SPARED = 0.02;
 
 /* The heights of the wave must agree to this share. */
 static const double SAME_HEIGHT = 0.1;
@@ -104,11 +107,6 @@ static TrueValue judge_measurement(const Triangle *triangle, Measurand measurand
         certainty->is_decided &= is_absent || !counts;
         return (TrueValue){time <= end ? value : NAN, is_absent && certainty->is_resolved ? 0 : NAN};
     }
-    if (getenv("DBG")) {
-        fprintf(stderr, "DBG q%d p%d b%d: %.5f %.5f %.5f | %.5f %.5f | %.5f -> %.5f s %.2g t %.2g rates %.2g %.2g\n",
-                measurand.quantity, measurand.probe, measurand.beat, values.of[0][0], values.of[1][0], values.of[2][0],
-                values.of[0][1], values.of[1][1], values.of[0][2], value, bar.space, bar.time, rates.space, rates.time);
-    } // DBG
     const double doubt = in_time.space + in_time.time;
     if (time - doubt > end) {
         return (TrueValue){NAN, 0};
@@ -129,6 +127,19 @@ static int sample_map(const Triangle *triangle, Sextet *samples) {
     return count;
 }
 
+static double best_rate(const Triangle *triangle) {
+    return fmax(triangle->sites[0]->best_rate, fmax(triangle->sites[1]->best_rate, triangle->sites[2]->best_rate));
+}
+
+static double change_of(const Sextet *values) {
+    return fabs(values->of[1][0] - values->of[0][0]) + fabs(values->of[2][0] - values->of[1][0]);
+}
+
+static int compare_changes(const void *left, const void *right) {
+    const double a = change_of(left), b = change_of(right);
+    return (a > b) - (a < b);
+}
+
 /* A time that is later than the end, or never, counts as the end, so that a missing wave is a difference like any. */
 static void judge_map(const Triangle *triangle, Convergence *convergence, Certainty *certainty, Failure *failure) {
     Sextet *samples = ALLOCATE(Sextet, MAP_SAMPLES, failure);
@@ -141,10 +152,14 @@ static void judge_map(const Triangle *triangle, Convergence *convergence, Certai
             squares += pow(samples[count++].of[2][0], 2);
         }
     }
+    if (count > 0) {
+        qsort(samples, (size_t)count, sizeof *samples, compare_changes);
+    }
+    count -= (int)(SPARED * count);
     for (int i = 0; i < count; i++) {
         convergence_add(convergence, &samples[i], sqrt(squares)); /* the whole map weighs as much as one measurement */
     }
-    const Rates rates = rates_of(convergence, triangle->layout->method->best_rate, certainty->is_resolved);
+    const Rates rates = rates_of(convergence, best_rate(triangle), certainty->is_resolved);
     Limit sum = {0};
     for (int i = 0; i < count; i++) {
         const Limit bar = sextet_limit(&samples[i], rates);
@@ -178,7 +193,7 @@ Certainty triangle_judge(const Triangle *triangle, Truth *truth, Failure *failur
         convergence_add(&convergence, &values, measurand.quantity != PROBE_VELOCITY ? values.of[2][0] : 0);
     }
     judge_map(triangle, &convergence, &certainty, failure);
-    certainty.rates = rates_of(&convergence, triangle->layout->method->best_rate, certainty.is_resolved);
+    certainty.rates = rates_of(&convergence, best_rate(triangle), certainty.is_resolved);
     truth->values = ALLOCATE(TrueValue, truth_count(truth), failure);
     for (int i = 0; i < truth_count(truth) && truth->values != NULL; i++) {
         truth->values[i] =

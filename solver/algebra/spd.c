@@ -199,7 +199,11 @@ static void cycle(SpdSolver *solver, int degree, const double *b, double *from, 
             correct_from_coarse(solver, b, from, to);
         }
         const double weight = solver->smoothers[degree].weights[step % degree];
-        FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
+        if (solver->has_subspace) { /* the rows of the subspace come first, and are twice as long as the others */
+            FOR_HEAVY_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
+        } else {
+            FOR_SHARES(matrix->rows, share, matrix->kernels->relax(matrix, share, weight, b, from, to));
+        }
         from = to;
     }
 }

@@ -172,11 +172,8 @@ void quadratic_restrict(const Quadratic *space, const double *loads, double *lin
     }
 }
 
-SpdSolver *quadratic_solver(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure) {
+SpdSolver *quadratic_two_level(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure) {
     const int dimension = space->mesh->dimension, nodes = space->mesh->node_count;
-    if (linear == NULL && dimension < 3 && space->size <= MAX_FACTORISED) {
-        return spd_create(matrix, dimension, SPD_MANY_SOLVES, failure);
-    }
     Sparse *prolongation = sparse_create(space->size, nodes, 2L * space->size - nodes, failure);
     if (prolongation == NULL) {
         return NULL;
@@ -192,4 +189,11 @@ SpdSolver *quadratic_solver(const Quadratic *space, const Sparse *matrix, SpdSol
         spd_create_over(matrix, &(Subspace){prolongation, linear}, dimension, SPD_PRECONDITIONER, failure);
     sparse_destroy(prolongation);
     return solver;
+}
+
+SpdSolver *quadratic_solver(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure) {
+    const int dimension = space->mesh->dimension;
+    return linear == NULL && dimension < 3 && space->size <= MAX_FACTORISED
+               ? spd_create(matrix, dimension, SPD_MANY_SOLVES, failure)
+               : quadratic_two_level(space, matrix, linear, failure);
 }

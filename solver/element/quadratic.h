@@ -63,3 +63,6 @@ void quadratic_restrict(const Quadratic *space, const double *loads, double *lin
 /* For a symmetric positive definite matrix on the space's pattern, such as mass + laplacian. With a solver for its P1
  * part, which is borrowed, it is quick to make; with NULL it is made for many solves. */
 SpdSolver *quadratic_solver(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure);
+
+/* The same, never factorised: for solves that need only a few digits. */
+SpdSolver *quadratic_two_level(const Quadratic *space, const Sparse *matrix, SpdSolver *linear, Failure *failure);

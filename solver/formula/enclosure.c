@@ -131,3 +131,11 @@ Interval enclosure_range(const Enclosure *enclosure, const Hull *hull, Enclosed 
     }
     return work[enclosure->result].range;
 }
+
+bool enclosure_may_jump(const Enclosure *enclosure) {
+    bool may = false;
+    for (int i = 0; i < enclosure->count; i++) {
+        may |= operation_jumps(enclosure->steps[i].operation) != 0;
+    }
+    return may;
+}

@@ -26,6 +26,9 @@ typedef struct {
 
 int enclosure_length(const Enclosure *enclosure);
 
+/* Whether it holds a comparison or a floor. */
+bool enclosure_may_jump(const Enclosure *enclosure);
+
 Interval enclosure_range(const Enclosure *enclosure, const Hull *hull, Enclosed *work);
 
 /* Of an expression in the coordinates alone. */

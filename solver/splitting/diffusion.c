@@ -5,10 +5,13 @@
 #include "solver/base/memory.h"
 #include "solver/element/face.h"
 
-enum { MOST_STAGES = 2, REMEMBERED = 2 };
+enum { MOST_STAGES = 2, REMEMBERED = 2, FEW_QUADRATIC_NODES = 15000 };
 
 /* Of the error of a solve's guess: one extrapolated from the last two increments, and one without them. */
 static const double WARM_REDUCTION = 1e-4, COLD_REDUCTION = 1e-9;
+
+/* What this leaves is of order 2 in τ like the guess, so a reference measures it with the rest of its error in time. */
+static const double QUADRATIC_REDUCTION = 0.02;
 
 /* A plain value. */
 typedef struct {
@@ -67,6 +70,10 @@ static double gamma_of(const Diffusion *diffusion) {
     return diffusion->stages == 1 ? 1 : 1 - M_SQRT1_2;
 }
 
+static bool is_two_level(const DiffusionMatrices *matrices) {
+    return matrices->quadratic != NULL && matrices->dimension > 1 && matrices->mass->rows > FEW_QUADRATIC_NODES;
+}
+
 static bool prepare_solver(Diffusion *diffusion, double tau, Failure *failure) {
     const DiffusionMatrices *matrices = &diffusion->matrices;
     const bool is_lumped = matrices->fast_mass == NULL;
@@ -84,7 +91,8 @@ static bool prepare_solver(Diffusion *diffusion, double tau, Failure *failure) {
         lowest = fmin(lowest, matrices->share * matrices->masses[row] / norm);
     }
     spd_destroy(diffusion->solver);
-    diffusion->solver = spd_create_bounded(matrix, matrices->dimension, lowest, failure);
+    diffusion->solver = is_two_level(matrices) ? quadratic_two_level(matrices->quadratic, matrix, NULL, failure)
+                                               : spd_create_bounded(matrix, matrices->dimension, lowest, failure);
     diffusion->solver_tau = failed(failure) ? 0 : tau;
     sparse_destroy(matrix);
     return !failed(failure);
@@ -119,7 +127,9 @@ static bool solve_stage(Diffusion *diffusion, int stage, const double *before, d
     } else {
         FOR_ITEMS(nodes, node, x[node] = before[node] + 2 * latest[node] - older[node]);
     }
-    const double reduction = steps < REMEMBERED ? COLD_REDUCTION : WARM_REDUCTION;
+    const double reduction = steps < REMEMBERED                   ? COLD_REDUCTION
+                             : is_two_level(&diffusion->matrices) ? QUADRATIC_REDUCTION
+                                                                  : WARM_REDUCTION;
     const bool ok = spd_improve(diffusion->solver, diffusion->loads, x, reduction, diffusion->work, failure);
     vector_combine(nodes, 1, x, -1, before, older);
     return ok;

@@ -2,6 +2,7 @@
  * two-stage SDIRK method, which like Euler's damps the roughest modes at any step. */
 #pragma once
 
+#include "solver/element/quadratic.h"
 #include "solver/march/scheme.h"
 
 typedef struct Diffusion Diffusion;
@@ -14,6 +15,7 @@ typedef struct {
     const double *masses;           /* [node] */
     double share;                   /* the mass matrix in use is at least this times diag(masses) */
     const Space *with_flux;         /* whose problem prescribes a flux through the boundary; or NULL */
+    const Quadratic *quadratic;     /* whose matrices these are; NULL for P1 */
 } DiffusionMatrices;
 
 Diffusion *diffusion_create(const DiffusionMatrices *matrices, int order, Failure *failure);

@@ -32,7 +32,8 @@ static void write_strip(bool is_folded) {
     fprintf(cells, "%d\n", 2 * COLUMNS);
     for (int n = 0; n < 2 * (COLUMNS + 1); n++) {
         const int column = n / 2;
-        const double s = (column + (column % (COLUMNS / 2) != 0 ? 0.25 * sin(n * n) : 0)) * 16 / COLUMNS, r = 0.8 * (n % 2);
+        const double s = (column + (column % (COLUMNS / 2) != 0 ? 0.25 * sin(n * n) : 0)) * 16 / COLUMNS,
+                     r = 0.8 * (n % 2);
         const double flat = is_folded ? fmin(s, 8) : s;
         fprintf(points, "%.17g %.17g %.17g\n", 0.6 * flat - 0.8 * r, 0.8 * flat + 0.6 * r, s - flat);
         if (n < 2 * COLUMNS) {
@@ -54,8 +55,10 @@ static const struct {
     {"[domain]\nshape = cube\nsize = 0.3, 16, 0.2\n[tissue]\nconductivity = 0.2, 1, 0.5\n[probes]\na = 0.1, 7, 0\nb = "
      "0.1, 9.5, 0\n" FRONT("y") NAGUMO SHORT_RUN "h = 1\n",
      "cosines", false},
-    {STRIP "[probes]\na = 4.2, 5.6\nb = 5.7, 7.6\n" FRONT("0.6*x + 0.8*y") NAGUMO SHORT_RUN, "quadratic elements", false},
-    {STRIP "[probes]\na = 4.2, 5.6, 0\nb = 4.8, 6.4, 1.5\n" FRONT("0.6*x + 0.8*y + z") NAGUMO SHORT_RUN, "quadratic elements", true},
+    {STRIP "[probes]\na = 4.2, 5.6\nb = 5.7, 7.6\n" FRONT("0.6*x + 0.8*y") NAGUMO SHORT_RUN, "quadratic elements",
+     false},
+    {STRIP "[probes]\na = 4.2, 5.6, 0\nb = 4.8, 6.4, 1.5\n" FRONT("0.6*x + 0.8*y + z") NAGUMO SHORT_RUN,
+     "quadratic elements", true},
 };
 
 START_TEST(the_error_bars_hold_a_plane_front) {
@@ -92,6 +95,30 @@ START_TEST(the_edges_of_a_scar_are_resolved) {
                  "b = 5.61\n[sweep]\nend_time = 55\nh = 1\ntau = 1\n[reference]\nkind = auto\n");
     expect_status(0, "monoverify reference s");
     assert_holds("activation_time", "b", 49.83856, 1e-4, 0.005);
+}
+END_TEST
+
+/* A current of 1 on x < a, whose edge lies between two points of some lattices and not of others. Once it has spread,
+ * u(1) = a t − a (1 − a²)/(6 M). */
+START_TEST(a_stimulus_keeps_its_charge_on_every_lattice) {
+    scratch_file("s.ini",
+                 "[domain]\nshape = interval\n[model]\nstates = w\nf = 0\ng_w = 0\n[tissue]\nconductivity = 10\n"
+                 "[stimulus]\ncurrent = x < 3/16\n[probes]\np = 1\n[sweep]\nend_time = 3\nh = 1\ntau = 1\n"
+                 "[reference]\nkind = auto\n");
+    expect_status(0, "monoverify reference s --set reference.accuracy=1e-4 --set reference.max_nodes=260");
+    const double edge = 3.0 / 16, lag = edge * (1 - edge * edge) / 60;
+    assert_holds("activation_time", "p", (0.5 + lag) / edge, 0, 1e-4);
+}
+END_TEST
+
+/* The corner of a chequerboard converges at order 1. The value is from tests/effectivity/truth. */
+START_TEST(a_slow_part_of_the_error_is_not_overlooked) {
+    scratch_file("s.ini", "[domain]\nshape = square\nsize = 0.88\n[tissue]\n"
+                          "conductivity = (x - 0.44)*(y - 0.44) < 0 ? 0.065 : 0.325\n[model]\nname = aliev-panfilov\n"
+                          "a = 0.09081\nepsilon = 0.0673\n[initial]\nu = 1/(1 + exp((x - 0.22)/0.0842))\n[probes]\n"
+                          "b = 0.685, 0.704\n[sweep]\nend_time = 1.425\nh = 1\ntau = 1\n[reference]\nkind = auto\n");
+    expect_status(0, "monoverify reference s --set reference.accuracy=0.02");
+    assert_holds("activation_time", "b", 0.840757, 5e-5, 0.02);
 }
 END_TEST
 
@@ -214,6 +241,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_error_bars_hold_a_plane_front, 0, COUNT_OF(FRONTS));
     tcase_add_test(tests, a_stiff_model_and_a_stimulus_with_an_edge);
     tcase_add_test(tests, the_edges_of_a_scar_are_resolved);
+    tcase_add_test(tests, a_stimulus_keeps_its_charge_on_every_lattice);
+    tcase_add_test(tests, a_slow_part_of_the_error_is_not_overlooked);
     tcase_add_test(tests, at_its_limit_it_gives_a_wider_bar_and_says_so);
     tcase_add_test(tests, the_norms_on_a_mesh_file_are_those_against_the_exact_solution);
     tcase_add_loop_test(tests, every_kind_gives_the_errors_of_the_activation_times, 0, COUNT_OF(GROWTHS));

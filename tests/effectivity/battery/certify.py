@@ -101,7 +101,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, required=True)
     parser.add_argument("--work", type=Path, required=True, help="receives the studies")
     parser.add_argument("--publish", type=Path, help="a folder that receives auto.md")
-    parser.add_argument("--max-nodes", default="150000", help="keeps the hardest problems to minutes")
+    parser.add_argument("--max-nodes", default="50000", help="keeps the hardest problems to minutes")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_intermixed_args()
     options.work.mkdir(parents=True, exist_ok=True)
