@@ -181,9 +181,10 @@ void lattice_stencil(const Lattice *lattice, Point point, int width, Stencil *st
     stencil->count = 1;
     stencil->sites[0] = 0;
     stencil->weights[0] = 1;
-    for (int axis = 0, stride = 1; axis < lattice->dimension; stride *= lattice->along[axis++]) {
-        int places[WIDEST_STENCIL];
-        double weights[WIDEST_STENCIL];
+    for (int axis = 0, stride = 1; axis < lattice->dimension && width <= WIDEST_STENCIL;
+         stride *= lattice->along[axis++]) {
+        int places[WIDEST_STENCIL] = {0};
+        double weights[WIDEST_STENCIL] = {0};
         axis_weights(lattice, axis, point.x[axis], width, places, weights);
         for (int i = width - 1; i >= 0; i--) {
             for (int j = 0; j < stencil->count; j++) {

@@ -222,5 +222,5 @@ bool outcome_obtain(const MarchOrder *order, Outcome *outcome, Failure *failure)
 void outcome_release(Outcome *outcome) {
     free(outcome->measured);
     free(outcome->times);
-    *outcome = (Outcome){0};
+    outcome->measured = outcome->times = NULL;
 }

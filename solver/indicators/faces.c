@@ -40,7 +40,7 @@ static void add_side(TensorReader *reader, Side side, const int *nodes, const Qu
         points[0].weight = 1;
         conormals[0] = tensor_apply(&tensor, normal);
     }
-    for (int q = 0; q < jump->count; q++) {
+    for (int q = 0; q < (rule != NULL ? jump->count : 1); q++) {
         const Point conormal = point_scaled(conormals[q], sqrt(measure * points[q].weight));
         for (int corner = 0; corner <= mesh->dimension; corner++) {
             int place = 0;

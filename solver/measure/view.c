@@ -23,7 +23,8 @@ static void add_point(View *view, int node, double across, double up) {
 
 static void add_cell(View *view, int first, int a, int b, int c) {
     const int corners[] = {first + a, first + b, first + c};
-    COPY(view->cells + 3 * view->cell_count++, corners, 3);
+    COPY(view->cells + 3 * view->cell_count, corners, 3);
+    view->cell_count++;
 }
 
 static void add_ribbon(View *view, const Mesh *mesh, int axis, int cell, double width) {

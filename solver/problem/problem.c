@@ -199,8 +199,8 @@ static void build_terms(Builder *builder, ProblemDraft *draft, Material *materia
     if (problem->has_exact) {
         add_sources(builder, model, &sampling, draft->tissue.tensor, terms);
     }
-    const Section *stimuli[] = {&builder->spec->stimulus, builder->sections[material - problem->materials].stimulus};
-    for (int i = 0; i < COUNT_OF(stimuli) && stimuli[i] != NULL; i++) {
+    const Section *stimuli[2] = {&builder->spec->stimulus, builder->sections[material - problem->materials].stimulus};
+    for (int i = 0; i < 2 && stimuli[i] != NULL; i++) {
         if (problem->has_exact) {
             refuse_beside_exact(stimuli[i], "stimulus", "whose sources would cancel it", graph->failure);
             continue;

@@ -99,7 +99,7 @@ static bool take_bytes(ByteSource *source, size_t count, char *bytes) {
         if (value >= 0) {
             source->bits = source->bits << 6 | (unsigned)value;
             source->bit_count += 6;
-        } else if (source->at == source->end || memchr("= \t\r\n", *source->at, 5) == NULL) {
+        } else if (source->at == source->end || *source->at == '\0' || strchr("= \t\r\n", *source->at) == NULL) {
             return scan_refuse(source->place, "the array's base64 is cut short or damaged");
         } else if (*source->at == '=') {
             source->bit_count = 0;
@@ -208,7 +208,7 @@ static Scanner text_of(const Scanner *file, const xmlNode *array) {
 
 static double *read_text(Scanner *text, int64_t count) {
     double *values = scan_has_room(text, count, 1, "numbers") ? ALLOCATE(double, count, text->failure) : NULL;
-    for (int64_t i = 0; i < count && scan_ok(text); i++) {
+    for (int64_t i = 0; values != NULL && i < count && scan_ok(text); i++) {
         if (scan_at_end(text)) {
             scan_refuse(text, "the array holds %" PRId64 " numbers, but the counts of its piece ask for %" PRId64, i,
                         count);
