@@ -89,12 +89,13 @@ static bool lay_out(const Layout *layout, int level, Lattice *lattice, double *s
         scaled.x[axis] = box->size.x[axis] / sqrt(layout->conductivity.x[axis]);
     }
     const double longest = fmax(scaled.x[0], fmax(scaled.x[1], scaled.x[2]));
-    const double most = COARSEST[box->dimension - 1] * pow(cosine_method.refinement, level);
+    const double most = COARSEST[box->dimension - 1] * pow(M_SQRT2, level);
     *lattice = (Lattice){box->dimension, {1, 1, 1}, .count = 1};
     *spacing = longest / most;
     for (int axis = 0; axis < box->dimension; axis++) {
         /* A thin axis is refined too, or the levels would not show its error. */
-        const double wanted = fmax(most * scaled.x[axis] / longest, FEWEST_ALONG + level);
+        const double wanted =
+            fmax(most * scaled.x[axis] / longest, FEWEST_ALONG + level * (axis == 0 ? VECTOR_WIDTH : 1));
         if (wanted * lattice->count > INT_MAX / 2) {
             return FAIL(failure, FAILURE_MACHINE, "a lattice of cosines cannot have more than %d points", INT_MAX / 2);
         }
@@ -145,6 +146,7 @@ static bool create(const Layout *layout, int level, Sites *sites, Failure *failu
         }
     }
     order_by_bricks(lattice, sites->order);
+    sites->refinement = M_SQRT2;
     sites->best_rate = BEST_RATE;
     state->layout = layout;
     state->cells = sites->cells =
@@ -224,7 +226,6 @@ static bool diffuse(SitesState *state, double length, const double *before, doub
 
 const SpaceMethod cosine_method = {
     .name = "cosines",
-    .refinement = M_SQRT2,
     .bytes = {40, 16, 16},
     .create = create,
     .destroy = destroy,

@@ -27,16 +27,39 @@ struct SitesState {
     NodalStimulus *stimulus;
 };
 
-/* Nested meshes can all misplace an edge of the data by the same amount, and then agree. A box's differ by a division.
- */
-static Mesh *coarsest_mesh(const ReferenceSetup *setup, int level, Failure *failure) {
+static bool tissue_jumps(const Problem *problem) {
+    bool jumps = false;
+    for (int i = 0; i < problem->spatial_count; i++) {
+        jumps |= problem->spatial[i].role != DATUM_STIMULUS && enclosure_may_jump(problem->spatial[i].formula);
+    }
+    return jumps;
+}
+
+/* Of a box's longest side, before the grading. Nested meshes can all misplace a jump by the same amount, and then
+ * agree, so there each level has one more. */
+static int divisions_at(const Layout *layout, int level) {
+    const int before = layout->graded_level;
+    return (COARSEST[layout->setup->box->dimension - 1] << before) +
+           (tissue_jumps(layout->setup->problem) ? level - before : 0);
+}
+
+static Mesh *refined(Mesh *mesh, int times, Failure *failure) {
+    for (int i = 0; mesh != NULL && i < times; i++) {
+        Mesh *finer = mesh_refine(mesh, NULL, failure);
+        mesh_release(mesh);
+        mesh = finer;
+    }
+    return mesh;
+}
+
+static Mesh *before_grading(const Layout *layout, int level, Failure *failure) {
+    const ReferenceSetup *setup = layout->setup;
     if (setup->box == NULL) {
-        return mesh_retain(setup->domain);
+        return refined(mesh_retain(setup->domain), layout->graded_level, failure);
     }
     const Point size = setup->box->size;
     const Box box = {setup->box->dimension, size, PATTERN_ALTERNATING};
-    return box_mesh(&box, fmax(size.x[0], fmax(size.x[1], size.x[2])) / (COARSEST[box.dimension - 1] + level % 3),
-                    failure);
+    return box_mesh(&box, fmax(size.x[0], fmax(size.x[1], size.x[2])) / divisions_at(layout, level), failure);
 }
 
 /* A stimulus's edges are integrated, so only one that hides between the nodes needs smaller cells. On a cable they cost
@@ -59,17 +82,10 @@ static Mesh *graded(const ReferenceSetup *setup, Mesh *mesh, Failure *failure) {
 }
 
 static Mesh *mesh_at(const Layout *layout, int level, Failure *failure) {
-    Mesh *mesh = coarsest_mesh(layout->setup, level, failure);
-    for (int i = 0; mesh != NULL && i <= level; i++) {
-        Mesh *refined = i > 0 ? mesh_refine(mesh, NULL, failure) : mesh_retain(mesh);
-        mesh_release(mesh);
-        mesh = refined;
-        if (mesh != NULL && i == layout->graded_level) {
-            mesh = graded(layout->setup, refined, failure);
-            mesh_release(refined);
-        }
-    }
-    return mesh;
+    Mesh *plain = before_grading(layout, level, failure);
+    Mesh *mesh = plain != NULL ? graded(layout->setup, plain, failure) : NULL;
+    mesh_release(plain);
+    return refined(mesh, level - layout->graded_level, failure);
 }
 
 /* Half the greatest height of any cell, where lengths are measured by M. */
@@ -93,11 +109,7 @@ static double widest_spacing(const Problem *problem, const Mesh *mesh, Failure *
 /* Order 3; but order 1 where a jump cuts through cells, or jumps meet at a corner. That slow part may be small beside
  * the first change between levels, and cancel in the second. A cable's grading leaves none. */
 static double best_rate(const Problem *problem) {
-    bool jumps = problem->material_count > 1;
-    for (int i = 0; i < problem->spatial_count; i++) {
-        jumps |= problem->spatial[i].role != DATUM_STIMULUS && enclosure_may_jump(problem->spatial[i].formula);
-    }
-    return jumps && problem->cell_dimension > 1 ? 0.5 : 0.125;
+    return (problem->material_count > 1 || tissue_jumps(problem)) && problem->cell_dimension > 1 ? 0.5 : 0.125;
 }
 
 /* The order is that of first use, since cells that follow one another are neighbours. */
@@ -138,6 +150,8 @@ static bool create(const Layout *layout, int level, Sites *sites, Failure *failu
     snprintf(sites->size, sizeof sites->size, "%d nodes of quadratic elements", space->size);
     if (!failed(failure)) {
         sites->spacing = widest_spacing(state->problem, space->mesh, failure);
+        sites->refinement =
+            layout->setup->box != NULL ? 2.0 * divisions_at(layout, level + 1) / divisions_at(layout, level) : 2;
         sites->best_rate = best_rate(state->problem);
         place_sites(space, sites, failure);
     }
@@ -214,7 +228,6 @@ static void persist(SitesState *state, Archive *archive) {
 
 const SpaceMethod element_method = {
     .name = "elements",
-    .refinement = 2,
     .bytes = {500, 1100, 2600},
     .create = create,
     .destroy = destroy,

@@ -17,6 +17,9 @@ enum {
 /* A refinement has helped when it narrows the bars by this factor. */
 static const double GAIN = 1.5;
 
+/* Of the range of u. */
+static const double CLEAR_OF_RECOVERY = 0.4;
+
 /* The marches go this far, as a share of the end time. */
 static const double BEYOND = 1.02;
 
@@ -25,8 +28,9 @@ typedef TruthState Ladder;
 struct TruthState {
     Layout layout;
     Stepping stepping;   /* before any halving */
-    int level, halvings; /* of the triangle's coarsest march */
+    int level, halvings; /* of the triangle's coarsest march. Level -1 repeats 0, where there is room for only two */
     MarchEnd end;        /* of the marches to come */
+    bool owes_forecast;  /* for this triangle, unless it is all cached */
     bool refined_space;  /* at the latest move */
     Sites sites[MOST_LEVELS];
     Outcome outcomes[MOST_LEVELS][MOST_HALVINGS]; /* made when first needed */
@@ -59,13 +63,23 @@ static Sites *sites_at(Ladder *ladder, int level, Failure *failure) {
     return failed(failure) ? NULL : sites;
 }
 
+static int level_of(const Ladder *ladder, int i) {
+    return ladder->level + i > 0 ? ladder->level + i : 0;
+}
+
+static void step_up(Ladder *ladder) {
+    if (ladder->level++ >= 0) {
+        sites_release(&ladder->sites[ladder->level - 1]);
+    }
+}
+
 /* Forecast from the finest level that exists, or from that one itself. */
 static double count_at(const Ladder *ladder, int level) {
     int known = level;
     while (known > 0 && ladder->sites[known].state == NULL) {
         known--;
     }
-    const double growth = pow(ladder->layout.method->refinement, ladder->layout.setup->problem->cell_dimension);
+    const double growth = pow(ladder->sites[known].refinement, ladder->layout.setup->problem->cell_dimension);
     return ladder->sites[known].cells.count * pow(growth, level - known);
 }
 
@@ -93,7 +107,7 @@ static double pilot(Ladder *ladder, Failure *failure) {
         Failure attempt = {0};
         const double rise_time = outcome_obtain(&order, &outcome, &attempt) ? outcome_rise_time(&outcome) : 0;
         outcome_release(&outcome);
-        if (failed(&attempt) && (attempt.kind != FAILURE_COMPUTE || tries == MOST_PILOTS / 2)) {
+        if (failed(&attempt) && (attempt.kind != FAILURE_COMPUTE || tries >= MOST_PILOTS / 2)) {
             *failure = attempt;
         } else if (rise_time >= 0.7 * STEPS_IN_RISE * order.stepping.tau || tries == MOST_PILOTS) {
             return rise_time;
@@ -122,7 +136,7 @@ static bool choose_start(Ladder *ladder, Failure *failure) {
                                   setup->problem->is_scaled ? LONG_STRIDE : 1, BEYOND * setup->end_time};
     for (double spacing = ladder->sites[0].spacing;
          !resolves(spacing, rise_time) && affords(ladder, ladder->level + SIDE);
-         spacing /= layout->method->refinement) {
+         spacing /= fmin(ladder->sites[0].refinement, 2)) {
         ladder->level++;
     }
     layout->graded_level = layout->method == &element_method ? ladder->level : 0;
@@ -131,11 +145,13 @@ static bool choose_start(Ladder *ladder, Failure *failure) {
         sites_release(&ladder->sites[ladder->level--]);
         layout->graded_level -= layout->graded_level > 0;
     }
-    return failed(failure) || affords(ladder, ladder->level + SIDE - 1) ||
-           FAIL(failure, FAILURE_INPUT,
-                "an error bar takes three resolutions, and the least on this mesh reach about %.3g nodes and %.2g GB; "
-                "raise [reference] max_nodes, or use a coarser mesh of the same shape",
-                count_at(ladder, SIDE - 1), bytes_at(ladder, SIDE - 1) / 1e9);
+    ladder->level -= !failed(failure) && !affords(ladder, ladder->level + SIDE - 1);
+    return !failed(failure) &&
+           (affords(ladder, ladder->level + SIDE - 1) ||
+            FAIL(failure, FAILURE_INPUT,
+                 "an error bar takes at least two resolutions, which on this mesh reach about %.3g nodes and %.2g GB; "
+                 "raise [reference] max_nodes, or use a coarser mesh of the same shape",
+                 count_at(ladder, 1), bytes_at(ladder, 1) / 1e9));
 }
 
 static double work_of(const Ladder *ladder, int level, int halvings) {
@@ -146,7 +162,7 @@ static void forecast(const Ladder *ladder) {
     double work = 0;
     for (int i = 0; i < SIDE; i++) {
         for (int k = 0; i + k < SIDE; k++) {
-            const int level = ladder->level + i, halvings = ladder->halvings + k;
+            const int level = level_of(ladder, i), halvings = ladder->halvings + k;
             work += ladder->outcomes[level][halvings].times == NULL ? work_of(ladder, level, halvings) : 0;
         }
     }
@@ -161,7 +177,9 @@ static void forecast(const Ladder *ladder) {
 /* Whether a march shows that no probe comes near to recovering, so that activations are all there is to measure. */
 static bool stays_excited(const Ladder *ladder, const Outcome *outcome) {
     const ReferenceSetup *setup = ladder->layout.setup;
-    bool stays = outcome->summary.progress.lowest_probe > 0.5 * (setup->levels.activation + setup->levels.recovery);
+    const StrangProgress *progress = &outcome->summary.progress;
+    bool stays =
+        progress->lowest_probe > setup->levels.recovery + CLEAR_OF_RECOVERY * (progress->highest - progress->lowest);
     for (int probe = 0; probe < setup->probe_count; probe++) {
         stays &= isnan(outcome->measured[measurand_index(setup->probe_count, (Measurand){0, probe, PROBE_DURATION})]);
     }
@@ -169,17 +187,24 @@ static bool stays_excited(const Ladder *ladder, const Outcome *outcome) {
 }
 
 static bool march(Ladder *ladder, int i, int k, Failure *failure) {
-    MarchOrder order = {&ladder->layout, ladder->level + i, sites_at(ladder, ladder->level + i, failure),
+    MarchOrder order = {&ladder->layout, level_of(ladder, i), sites_at(ladder, level_of(ladder, i), failure),
                         ladder->stepping, ladder->end};
     order.stepping.halvings = ladder->halvings + k;
     Outcome *outcome = &ladder->outcomes[order.level][order.stepping.halvings];
-    if (failed(failure) || (outcome->times == NULL && !outcome_obtain(&order, outcome, failure))) {
+    if (!failed(failure) && outcome->times == NULL && !outcome_find(&order, outcome, failure) && !failed(failure)) {
+        if (i + k > 0 && ladder->owes_forecast) {
+            forecast(ladder);
+            ladder->owes_forecast = false;
+        }
+        outcome_obtain(&order, outcome, failure);
+    }
+    if (failed(failure)) {
         return false;
     }
     if (i + k == 0) {
         ladder->seconds_per_work = outcome->summary.seconds / work_of(ladder, order.level, order.stepping.halvings);
         ladder->end = stays_excited(ladder, outcome) ? END_WHEN_ALL_ACTIVATED : ladder->end;
-        forecast(ladder);
+        ladder->owes_forecast = true;
     }
     return true;
 }
@@ -188,9 +213,9 @@ static bool march(Ladder *ladder, int i, int k, Failure *failure) {
 static Triangle triangle_of(const Ladder *ladder, int steps) {
     Triangle triangle = {.layout = &ladder->layout};
     for (int i = 0; i < SIDE; i++) {
-        triangle.sites[i] = &ladder->sites[ladder->level + i];
+        triangle.sites[i] = &ladder->sites[level_of(ladder, i)];
         for (int k = 0; i + k < SIDE; k++) {
-            triangle.outcomes[i][k] = &ladder->outcomes[ladder->level + i][ladder->halvings + k % steps];
+            triangle.outcomes[i][k] = &ladder->outcomes[level_of(ladder, i)][ladder->halvings + k % steps];
         }
     }
     return triangle;
@@ -218,7 +243,7 @@ static bool complete_triangle(Ladder *ladder, Failure *failure) {
         MONITOR_SAY(ladder->layout.setup->monitor,
                     "the reference on %s is uncertain by %.2g%% in space, and is refined",
                     ladder->sites[ladder->level + SIDE - 1].size, 100 * doubt);
-        sites_release(&ladder->sites[ladder->level++]);
+        step_up(ladder);
         ladder->refined_space = true;
     }
     return false;
@@ -250,10 +275,11 @@ static const char *refine(Ladder *ladder, Certainty certainty, bool has_gained) 
                              (!certainty.is_decided && certainty.time < allowed / 2);
     ladder->refined_space = wants_space && has_room && !is_noisy;
     if (ladder->refined_space) {
-        sites_release(&ladder->sites[ladder->level++]);
+        step_up(ladder);
         return NULL;
     }
-    if (is_noisy || (can_halve(ladder) && certainty.is_resolved && certainty.time > certainty.space / 2)) {
+    if (is_noisy ||
+        (can_halve(ladder) && certainty.is_resolved && certainty.time > fmax(certainty.space, allowed) / 2)) {
         ladder->halvings++;
         return NULL;
     }
@@ -264,8 +290,8 @@ static void describe(const Ladder *ladder, Certainty certainty, const char *shor
     char *text = truth->description;
     const size_t size = sizeof truth->description;
     const double tau = ldexp(ladder->stepping.tau, -ladder->halvings);
-    text_append(text, size, "", "three resolutions up to %s, and τ from %.2g to %.2g; ",
-                ladder->sites[ladder->level + SIDE - 1].size, tau, tau / 4);
+    text_append(text, size, "", "%s resolutions up to %s, and τ from %.2g to %.2g; ",
+                ladder->level < 0 ? "only two" : "three", ladder->sites[ladder->level + SIDE - 1].size, tau, tau / 4);
     text_append(text, size, "", "uncertain by up to %.2g%%, and the activation map by %.2g%%", 100 * truth->accuracy,
                 100 * certainty.map);
     text_append(text, size, "", "%s%s",
@@ -285,7 +311,8 @@ static bool climb(Ladder *ladder, Truth *truth, Failure *failure) {
         const Triangle triangle = triangle_of(ladder, SIDE);
         const Certainty certainty = triangle_judge(&triangle, truth, failure);
         ladder->rates = certainty.rates;
-        truth->falls_short = !certainty.is_resolved || !certainty.is_decided || truth->accuracy > allowed_of(setup);
+        truth->falls_short =
+            ladder->level < 0 || !certainty.is_resolved || !certainty.is_decided || truth->accuracy > allowed_of(setup);
         describe(ladder, certainty, NULL, truth);
         const bool has_gained = truth->accuracy < best / GAIN && truth->accuracy > allowed_of(setup);
         in_vain = has_gained ? 0 : in_vain + 1;

@@ -204,6 +204,10 @@ static bool compute(Marcher *marcher, Outcome *outcome, Failure *failure) {
     return !failed(failure);
 }
 
+bool outcome_find(const MarchOrder *order, Outcome *outcome, Failure *failure) {
+    return read_outcome(&(Marcher){order, order->layout->setup, .key = key_of(order)}, outcome, failure);
+}
+
 bool outcome_obtain(const MarchOrder *order, Outcome *outcome, Failure *failure) {
     Marcher marcher = {order, order->layout->setup, .key = key_of(order)};
     if (read_outcome(&marcher, outcome, failure) || failed(failure)) {

@@ -28,6 +28,9 @@ typedef struct {
     MarchEnd end;
 } MarchOrder;
 
+/* Reads it from the cache. False without a failure when it is not there. */
+bool outcome_find(const MarchOrder *order, Outcome *outcome, Failure *failure);
+
 /* Reads it from the cache, or marches for it, from a checkpoint if there is one. Release it in any case. */
 bool outcome_obtain(const MarchOrder *order, Outcome *outcome, Failure *failure);
 void outcome_release(Outcome *outcome);

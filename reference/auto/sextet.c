@@ -13,7 +13,7 @@ static const double STEADY_INTERPLAY = 0.75;
  * change may be small by chance; and the rate assumed where nothing converges. */
 static const double OWN_RATE = 0.6, WORST_RATE = 0.85;
 
-/* A value converges steadily when its own rate is within this factor of the common one, and that is below OWN_RATE. */
+/* A value converges steadily when its own rate is within this factor of the common one, and both are below OWN_RATE. */
 static const double STEADY_SPREAD = 1.5;
 
 /* What extrapolation to τ = 0 adds to the value with k halvings, at order 2. */
@@ -56,7 +56,7 @@ Limit sextet_limit(const Sextet *values, Rates rates) {
     const double interplay = for_step - correction(values, 0, 0);
     const double time = TIME_SAFETY * fmax(fabs(for_order), rates.time * fabs(correction(values, 0, 0)));
     const double value = values->of[2][0] + (isnan(for_step) ? 0 : for_step + (isnan(for_order) ? 0 : for_order));
-    const bool is_steady = rates.space < OWN_RATE && own > rates.space / STEADY_SPREAD &&
+    const bool is_steady = fmax(rates.space, own) < OWN_RATE && own > rates.space / STEADY_SPREAD &&
                            own < rates.space * STEADY_SPREAD && !isnan(interplay);
     const double shared = (is_steady ? STEADY_INTERPLAY : 1) * fabs(interplay) / 2;
     return is_steady ? (Limit){value + second * own / (1 - own) + STEADY_INTERPLAY * interplay,

@@ -23,9 +23,10 @@ typedef struct {
     CellSites cells;
     Point *positions;
     int *order;
-    double spacing;   /* the widest, over the root of the conductivity: its square is a time */
-    double best_rate; /* no change between levels is expected to be below this share of the one before */
-    char size[64];    /* in words */
+    double spacing;    /* the widest, over the root of the conductivity: its square is a time */
+    double refinement; /* this spacing over the next level's */
+    double best_rate;  /* no change between levels is expected to be below this share of the one before */
+    char size[64];     /* in words */
     SitesState *state;
 } Sites;
 
@@ -40,7 +41,6 @@ typedef struct {
 
 struct SpaceMethod {
     const char *name;
-    double refinement;           /* a level's spacing over the next one's */
     double bytes[MAX_DIMENSION]; /* that the diffusion takes for each site */
     bool (*create)(const Layout *layout, int level, Sites *sites, Failure *failure);
     void (*destroy)(SitesState *state);

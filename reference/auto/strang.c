@@ -121,9 +121,11 @@ static Leg next_leg(const Strang *strang) {
     const Problem *problem = strang->setup->problem;
     const Stepping *stepping = &strang->stepping;
     const double hair = SAME_SWITCH * stepping->end_time;
-    Leg leg = {strang->leg.end, .end = stepping->end_time};
+    const double start = strang->leg.end, study_end = strang->setup->end_time;
+    const double last = start < study_end - hair ? study_end : stepping->end_time;
+    Leg leg = {start, .end = last};
     for (int i = problem->switch_count - 1; i >= 0 && problem->switch_times[i] > leg.start + hair; i--) {
-        leg.end = problem->switch_times[i] < stepping->end_time - hair ? problem->switch_times[i] : leg.end;
+        leg.end = problem->switch_times[i] < last - hair ? problem->switch_times[i] : leg.end;
     }
     const double strides = ceil((leg.end - leg.start) / (stepping->stride * stepping->tau) * (1 - SAME_SWITCH));
     leg.strides = (long)ldexp(strides, stepping->halvings);

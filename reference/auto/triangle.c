@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-enum { MAP_SAMPLES = 2000, MAP_WIDTH = 4 };
+enum { MAP_SAMPLES = 2000, MOST_CANDIDATES = 200000, MAP_WIDTH = 4 };
 
 /* Relative. The tables of the cell models and the linear solves allow no more. */
 static const double FINEST_BAR = 2e-6;
@@ -12,6 +12,9 @@ static const double FINEST_BAR = 2e-6;
 /* The map jumps where a stimulus just fails to excite, and no resolution is accurate there. So this share of it, in
  * which the levels differ most, is not judged. */
 static const double SPARED = 0.02;
+
+/* Two resolutions show no rate. With this one the bar is three times their difference, as Roache advises. */
+static const double UNOBSERVED_RATE = 0.6;
 
 /* The heights of the wave must agree to this share. */
 static const double SAME_HEIGHT = 0.1;
@@ -103,7 +106,7 @@ static TrueValue judge_measurement(const Triangle *triangle, Measurand measurand
     const double value = bar.value, time = in_time.value;
     const int missing = censor(&when, DBL_MAX);
     if (missing > 0) {
-        const bool is_absent = censor(&by_the_end, end) == ALL;
+        const bool is_absent = censor(&by_the_end, end) == ALL && !(time <= end);
         certainty->is_decided &= is_absent || !counts;
         return (TrueValue){time <= end ? value : NAN, is_absent && certainty->is_resolved ? 0 : NAN};
     }
@@ -115,20 +118,35 @@ static TrueValue judge_measurement(const Triangle *triangle, Measurand measurand
     return (TrueValue){time <= end ? value : NAN, time <= end ? bar.space + bar.time + FINEST_BAR * fabs(value) : NAN};
 }
 
-/* The activation times at some of the coarsest sites, in a sequence that follows no row or plane, except on the rim.
- * Gives their count. */
+/* The activation times at some of the coarsest sites that activate, in a sequence that follows no row or plane, except
+ * on the rim. A time that is later than the end, or never, counts as the end, so that a missing wave is a difference
+ * like any. Gives their count. */
 static int sample_map(const Triangle *triangle, Sextet *samples) {
     const CellSites *cells = &triangle->sites[0]->cells;
     int count = 0;
-    for (int i = 0; i < cells->count && i < MAP_SAMPLES; i++) {
+    for (int i = 0; i < cells->count && i < MOST_CANDIDATES && count < MAP_SAMPLES; i++) {
         const int site = cells->count <= MAP_SAMPLES ? i : (int)(fmod(i * 0.6180339887498949, 1) * cells->count);
-        count += !triangle_activation(triangle, cells->positions[site], &samples[count]);
+        count += !triangle_activation(triangle, cells->positions[site], &samples[count]) &&
+                 censor(&samples[count], triangle->layout->setup->end_time) < SIDE * (SIDE + 1) / 2;
     }
     return count;
 }
 
-static double best_rate(const Triangle *triangle) {
-    return fmax(triangle->sites[0]->best_rate, fmax(triangle->sites[1]->best_rate, triangle->sites[2]->best_rate));
+static bool has_wave(const Triangle *triangle) {
+    const double *times = triangle->outcomes[2][0]->times;
+    bool has = false;
+    for (int site = 0; site < triangle->sites[2]->cells.count; site++) {
+        has |= times[site] > 0 && times[site] <= triangle->layout->setup->end_time;
+    }
+    return has;
+}
+
+static Rates rates_in(const Triangle *triangle, const Convergence *convergence, bool is_resolved) {
+    const Sites *const *sites = triangle->sites;
+    Rates rates =
+        rates_of(convergence, fmax(sites[0]->best_rate, fmax(sites[1]->best_rate, sites[2]->best_rate)), is_resolved);
+    rates.space = sites[0] == sites[1] && is_resolved ? UNOBSERVED_RATE : rates.space;
+    return rates;
 }
 
 static double change_of(const Sextet *values) {
@@ -140,18 +158,14 @@ static int compare_changes(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-/* A time that is later than the end, or never, counts as the end, so that a missing wave is a difference like any. */
 static void judge_map(const Triangle *triangle, Convergence *convergence, Certainty *certainty, Failure *failure) {
     Sextet *samples = ALLOCATE(Sextet, MAP_SAMPLES, failure);
-    const int sampled = samples != NULL ? sample_map(triangle, samples) : 0;
-    int count = 0;
+    int count = samples != NULL ? sample_map(triangle, samples) : 0;
     double squares = 0;
-    for (int i = 0; i < sampled; i++) {
-        samples[count] = samples[i];
-        if (censor(&samples[count], triangle->layout->setup->end_time) < SIDE * (SIDE + 1) / 2) {
-            squares += pow(samples[count++].of[2][0], 2);
-        }
+    for (int i = 0; i < count; i++) {
+        squares += pow(samples[i].of[2][0], 2);
     }
+    certainty->is_resolved &= squares > 0 || !has_wave(triangle);
     if (count > 0) {
         qsort(samples, (size_t)count, sizeof *samples, compare_changes);
     }
@@ -159,7 +173,7 @@ static void judge_map(const Triangle *triangle, Convergence *convergence, Certai
     for (int i = 0; i < count; i++) {
         convergence_add(convergence, &samples[i], sqrt(squares)); /* the whole map weighs as much as one measurement */
     }
-    const Rates rates = rates_of(convergence, best_rate(triangle), certainty->is_resolved);
+    const Rates rates = rates_in(triangle, convergence, certainty->is_resolved);
     Limit sum = {0};
     for (int i = 0; i < count; i++) {
         const Limit bar = sextet_limit(&samples[i], rates);
@@ -178,6 +192,19 @@ static bool is_resolved(const Triangle *triangle) {
            apart <= SAME_HEIGHT * (finest->highest - finest->lowest) + FINEST_BAR * fabs(finest->highest);
 }
 
+/* Where nothing activates, the peak of u must stay clear of the level, with its error bar. */
+static void judge_peak(const Triangle *triangle, Certainty *certainty) {
+    Sextet peaks = {0};
+    for (int i = 0; i < SIDE; i++) {
+        for (int k = 0; i + k < SIDE; k++) {
+            peaks.of[i][k] = triangle->outcomes[i][k]->summary.progress.highest;
+        }
+    }
+    const double level = triangle->layout->setup->levels.activation;
+    const Limit peak = sextet_limit(&peaks, certainty->rates);
+    certainty->is_resolved &= peaks.of[2][0] >= level || peak.value + peak.space + peak.time < level;
+}
+
 Certainty triangle_judge(const Triangle *triangle, Truth *truth, Failure *failure) {
     Certainty certainty = {.is_resolved = is_resolved(triangle), .is_decided = true};
     truth->probe_count = triangle->layout->setup->probe_count;
@@ -193,7 +220,8 @@ Certainty triangle_judge(const Triangle *triangle, Truth *truth, Failure *failur
         convergence_add(&convergence, &values, measurand.quantity != PROBE_VELOCITY ? values.of[2][0] : 0);
     }
     judge_map(triangle, &convergence, &certainty, failure);
-    certainty.rates = rates_of(&convergence, best_rate(triangle), certainty.is_resolved);
+    certainty.rates = rates_in(triangle, &convergence, certainty.is_resolved);
+    judge_peak(triangle, &certainty);
     truth->values = ALLOCATE(TrueValue, truth_count(truth), failure);
     for (int i = 0; i < truth_count(truth) && truth->values != NULL; i++) {
         truth->values[i] =

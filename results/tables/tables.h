@@ -17,5 +17,5 @@ bool tables_print(Store *store, const char *study, const char *name, TableFormat
                   Failure *failure);
 
 /* The measurements that store_set_truths has stored. The description says how they were found. */
-bool tables_print_truths(Store *store, const char *study, const char *description, TableFormat format, FILE *stream,
-                         Failure *failure);
+bool tables_print_truths(Store *store, const char *study, const char *description, bool has_bars, TableFormat format,
+                         FILE *stream, Failure *failure);

@@ -2,8 +2,8 @@
 #include "results/tables/builder.h"
 #include "results/tables/tables.h"
 
-bool tables_print_truths(Store *store, const char *study, const char *description, TableFormat format, FILE *stream,
-                         Failure *failure) {
+bool tables_print_truths(Store *store, const char *study, const char *description, bool has_bars, TableFormat format,
+                         FILE *stream, Failure *failure) {
     const Column columns[] = {
         COLUMN("measurement", STYLE_TEXT, "measurement"),
         COLUMN("quantity", STYLE_TEXT, NULL),
@@ -18,16 +18,15 @@ bool tables_print_truths(Store *store, const char *study, const char *descriptio
     for (int i = 0; i < COUNT_OF(columns); i++) {
         table_add_column(&table, columns[i]);
     }
-    Rows rows =
-        store_select(store,
-                     "SELECT quantity || '.' || probe || iif(beat > 1, '.' || beat, ''), quantity, probe, beat, value, "
-                     "uncertainty + 0 * value, "
-                     "CASE WHEN uncertainty ISNULL AND has_bars THEN 'may or may not occur' WHEN value ISNULL THEN "
-                     "'does not occur' END "
-                     "FROM lone_truth, (SELECT count(uncertainty) > 0 AS has_bars FROM lone_truth WHERE study = ?1) "
-                     "WHERE study = ?1 AND (value NOTNULL OR quantity = 'activation_time') ORDER BY beat, quantity, "
-                     "lone_truth.rowid",
-                     VALUES(as_text(study)), failure);
+    Rows rows = store_select(
+        store,
+        "SELECT quantity || '.' || probe || iif(beat > 1, '.' || beat, ''), quantity, probe, beat, value, "
+        "uncertainty + 0 * value, "
+        "CASE WHEN uncertainty ISNULL AND ?2 THEN 'may or may not occur' WHEN value ISNULL THEN 'does not occur' END "
+        "FROM lone_truth WHERE study = ?1 AND (value NOTNULL OR quantity = 'activation_time' OR uncertainty ISNULL AND "
+        "?2) "
+        "ORDER BY beat, quantity, rowid",
+        VALUES(as_text(study), as_integer(has_bars)), failure);
     rows_add(&table.rows, (Values){rows.cells, rows.cell_count}, failure);
     table_note(&table, failure, "From: %s.", description);
     if (!failed(failure)) {

@@ -45,7 +45,8 @@ static void print_reference(Workload *workload, const Truth *truth, Failure *fai
     if (truth->probe_count > 0 && workload_open_store(workload, failure) &&
         truths_store(plan, truth, workload->store, failure)) {
         fputs(format == FORMAT_TEXT ? "\n" : "", stdout);
-        tables_print_truths(workload->store, plan->name, truth->description, format, stdout, failure);
+        tables_print_truths(workload->store, plan->name, truth->description, !truth->lacks_bars, format, stdout,
+                            failure);
     } else if (format == FORMAT_TEXT && truth->description[0] != '\0' && !failed(failure)) {
         printf("Its activation times come from %s. [probes] would show some.\n", truth->description);
     }

@@ -1,8 +1,13 @@
 #include "studies/run/truths.h"
 
+static bool is_absent(const Truth *truth, int probe, int beat) {
+    const TrueValue time = truth_of(truth, (Measurand){beat, probe, PROBE_ACTIVATION_TIME});
+    return isnan(time.value) && (truth->lacks_bars || time.uncertainty == 0);
+}
+
 int true_beat_count(const Truth *truth, int probe) {
     int count = truth != NULL ? truth->beat_count : 0;
-    while (count > 1 && isnan(truth_of(truth, (Measurand){count - 1, probe, PROBE_ACTIVATION_TIME}).value)) {
+    while (count > 1 && is_absent(truth, probe, count - 1)) {
         count--;
     }
     return count;

@@ -41,8 +41,23 @@ START_TEST(an_old_baseline_passes_and_an_old_database_takes_new_runs) {
 }
 END_TEST
 
+START_TEST(version_2_opens_whole_and_its_baseline_passes) {
+    ck_assert_int_eq(shell("cp -r tests/results/fixtures/v2 $SCRATCH/old && chmod -R u+w $SCRATCH/old").status, 0);
+    const Shell tables = shell("cd $SCRATCH && $MONOVERIFY table split --out old && $MONOVERIFY merge old --out new");
+    ck_assert_msg(tables.status == 0, "%s", tables.err);
+    ASSERT_CONTAINS(tables.out, "errors of the activation times");
+    ck_assert_double_eq(query_number("new/results.db", "SELECT count(*) FROM runs WHERE mass = 'lumped'"), 1);
+    ck_assert_double_eq(query_number("new/results.db", "SELECT count(value) FROM truths"), 3);
+    ck_assert_double_eq(query_number("new/results.db", "SELECT count(doubt) FROM estimators"), 2);
+    const Shell checked =
+        shell("cd $SCRATCH && $MONOVERIFY check old/split.ini --out old --quiet --set tolerance.default=1e-4");
+    ck_assert_msg(checked.status == 0, "%.2000s%s", checked.out, checked.err);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, an_old_database_gives_its_tables_untouched);
     tcase_add_test(tests, an_old_database_merges);
     tcase_add_test(tests, an_old_baseline_passes_and_an_old_database_takes_new_runs);
+    tcase_add_test(tests, version_2_opens_whole_and_its_baseline_passes);
 }

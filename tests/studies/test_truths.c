@@ -122,6 +122,16 @@ START_TEST(a_slow_part_of_the_error_is_not_overlooked) {
 }
 END_TEST
 
+/* u' = √(1 − t) from 0 reaches ½ where (1 − t)^1.5 = ¼. */
+START_TEST(formulas_need_not_hold_beyond_the_end) {
+    scratch_file("s.ini",
+                 "[domain]\nshape = interval\n[model]\nstates = w\nf = 0\ng_w = 0\n[stimulus]\ncurrent = sqrt(1 - t)\n"
+                 "[probes]\np = 1\n[sweep]\nend_time = 1\nh = 1\ntau = 1\n[reference]\nkind = auto\n");
+    expect_status(0, "monoverify reference s");
+    assert_holds("activation_time", "p", 1 - pow(0.25, 2.0 / 3), 0, 0.005);
+}
+END_TEST
+
 START_TEST(at_its_limit_it_gives_a_wider_bar_and_says_so) {
     write_strip(false);
     scratch_file("s.ini", FRONTS[2].study);
@@ -131,6 +141,8 @@ START_TEST(at_its_limit_it_gives_a_wider_bar_and_says_so) {
     ASSERT_CONTAINS(run.out, "fall short");
     assert_holds("activation_time", "b", 2.5, 1e-5, 0.2);
     ck_assert(stored("SELECT reference_too_coarse AND reference_accuracy > 1e-5 FROM runs") == 1);
+    expect_output("monoverify reference s --set reference.max_nodes=1000", "only two resolutions");
+    assert_holds("activation_time", "b", 2.5, 1e-5, 0.5);
     expect_error(2, "monoverify reference s --set reference.max_nodes=100", "raise [reference] max_nodes");
 }
 END_TEST
@@ -243,6 +255,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_edges_of_a_scar_are_resolved);
     tcase_add_test(tests, a_stimulus_keeps_its_charge_on_every_lattice);
     tcase_add_test(tests, a_slow_part_of_the_error_is_not_overlooked);
+    tcase_add_test(tests, formulas_need_not_hold_beyond_the_end);
     tcase_add_test(tests, at_its_limit_it_gives_a_wider_bar_and_says_so);
     tcase_add_test(tests, the_norms_on_a_mesh_file_are_those_against_the_exact_solution);
     tcase_add_loop_test(tests, every_kind_gives_the_errors_of_the_activation_times, 0, COUNT_OF(GROWTHS));
