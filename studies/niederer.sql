@@ -9,7 +9,7 @@ CREATE TEMP VIEW true_point AS
 SELECT '| Scheme | Mass | h | τ | P1 | P2 | P3 | P4 | P5 | P6 | P7 | P8 | P9 |';
 SELECT '| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |';
 SELECT '| **True** | | | | ' || group_concat(printf('%.3f', value), ' | ') || ' |' FROM true_point;
-SELECT '| ± | | | | ' || group_concat(printf('%.3f', uncertainty), ' | ') || ' |' FROM true_point;
+SELECT '| ± | | | | ' || group_concat(printf('%.2g', uncertainty), ' | ') || ' |' FROM true_point;
 SELECT printf('| %s | %s | %g | %g | %s |', scheme, mass, h, tau,
               group_concat(CASE WHEN value NOTNULL THEN printf('%.2f', value) ELSE 'none' END, ' | '))
 FROM point JOIN runs USING (run) WHERE study = 'niederer' GROUP BY run;

@@ -23,12 +23,13 @@ do for [c = 1:2] {
     set xtics ('' 0) noenhanced
     do for [p = 1:Probe_count] { set xtics add (Probe_name[p] p) }
     if (c == 1) {
-        eval linear_axis('y', 0, True_time_max)
-        plot $True using 2:3:4 with yerrorbars linestyle ERROR
+        eval linear_axis('y', 0, 1.08 * True_time_max)
+        plot $True using 2:3:4 with yerrorbars linestyle ERROR, \
+             $True using 2:3:($4 > 0 && Probe_count <= 16 ? sprintf('±%.1g', $4) : '') with labels offset 0, 1 font ',7'
     } else {
         eval legend
         eval linear_axis('y', min(otherwise(Late_lateness_min, 0), -True_bar_max), max(otherwise(Late_lateness_max, 0), True_bar_max))
         plot for [i = 1:Line_count] $Late index block(i) using 2:3 with points linestyle line(i) title Line_title[i], \
-             $True using 2:(0):4 with yerrorbars linestyle GUIDE pointtype 0 title 'true'
+             0 with lines linestyle GUIDE notitle
     }
 }
