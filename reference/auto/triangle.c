@@ -161,9 +161,11 @@ static int compare_changes(const void *left, const void *right) {
 static void judge_map(const Triangle *triangle, Convergence *convergence, Certainty *certainty, Failure *failure) {
     Sextet *samples = ALLOCATE(Sextet, MAP_SAMPLES, failure);
     int count = samples != NULL ? sample_map(triangle, samples) : 0;
+    /* Beside the initial data's contour the times tend to 0, and have no relative accuracy. */
+    const double shortest = fmin(outcome_rise_time(triangle->outcomes[2][0]), triangle->layout->setup->end_time);
     double squares = 0;
     for (int i = 0; i < count; i++) {
-        squares += pow(samples[i].of[2][0], 2);
+        squares += pow(fmax(samples[i].of[2][0], shortest), 2);
     }
     certainty->is_resolved &= squares > 0 || !has_wave(triangle);
     if (count > 0) {
