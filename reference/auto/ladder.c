@@ -31,6 +31,7 @@ struct TruthState {
     int level, halvings; /* of the triangle's coarsest march. Level -1 repeats 0, where there is room for only two */
     MarchEnd end;        /* of the marches to come */
     bool owes_forecast;  /* for this triangle, unless it is all cached */
+    bool has_stalled;    /* the latest level did not lessen the doubt in space */
     bool refined_space;  /* at the latest move */
     Sites sites[MOST_LEVELS];
     Outcome outcomes[MOST_LEVELS][MOST_HALVINGS]; /* made when first needed */
@@ -236,6 +237,7 @@ static bool complete_triangle(Ladder *ladder, Failure *failure) {
     while (march(ladder, 0, 0, failure) && march(ladder, 1, 0, failure) && march(ladder, 2, 0, failure)) {
         const double doubt = doubt_in_space(ladder, failure);
         const bool has_gained = doubt < ladder->doubt_in_space / GAIN;
+        ladder->has_stalled = !has_gained && doubt > allowed_of(ladder->layout.setup);
         ladder->doubt_in_space = fmin(ladder->doubt_in_space, doubt);
         if (doubt <= allowed_of(ladder->layout.setup) || !has_gained || !affords(ladder, ladder->level + SIDE)) {
             return march(ladder, 0, 1, failure) && march(ladder, 0, 2, failure) && march(ladder, 1, 1, failure);
@@ -270,7 +272,8 @@ static bool complete_stably(Ladder *ladder, Failure *failure) {
 static const char *refine(Ladder *ladder, Certainty certainty, bool has_gained) {
     const double allowed = allowed_of(ladder->layout.setup);
     const bool has_room = affords(ladder, ladder->level + SIDE);
-    const bool is_noisy = certainty.is_resolved && ladder->refined_space && !has_gained && can_halve(ladder);
+    const bool is_noisy =
+        certainty.is_resolved && ladder->refined_space && (!has_gained || ladder->has_stalled) && can_halve(ladder);
     const bool wants_space = !certainty.is_resolved || certainty.space >= certainty.time || certainty.space > allowed ||
                              (!certainty.is_decided && certainty.time < allowed / 2);
     ladder->refined_space = wants_space && has_room && !is_noisy;
