@@ -1,7 +1,8 @@
 # Every tests/**/test_*.c is one Check program. `make test T=mesh` runs those with "mesh" in their path.
+# SKIP='runs beats' leaves out test_runs.c and test_beats.c.
 PACKAGES += check sqlite3 python3-meshio gmsh
 
-TEST_SOURCES := $(sort $(shell find tests -name 'test_*.c' -path '*$(T)*'))
+TEST_SOURCES := $(filter-out $(SKIP:%=\%/test_%.c),$(sort $(shell find tests -name 'test_*.c' -path '*$(T)*')))
 TEST_PROGRAMS := $(TEST_SOURCES:%.c=$(BUILD)/%)
 TEST_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 TEST_RUNS := $(TEST_PROGRAMS:%=%.run)

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { KEY_BITS = 48, DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS };
+enum { KEY_BITS = 48, DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, MANY_CELLS = 100000 };
 
 typedef struct {
     uint64_t key;
@@ -38,6 +38,7 @@ static void key_cells(const Mesh *mesh, Keyed *items) {
     const Point size = point_difference(centres.upper, centres.lower);
     const double extent = fmax(size.x[0], fmax(size.x[1], size.x[2]));
     const int bits = KEY_BITS / (mesh->space_dimension == 3 ? 3 : 2);
+#pragma omp parallel for if (mesh->cell_count > MANY_CELLS)
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const Point offset = point_difference(mesh_centroid(mesh, cell), centres.lower);
         uint32_t x[MAX_DIMENSION] = {0};
